@@ -1,0 +1,92 @@
+// Package job is the contract between the queue and the code that does the work.
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+)
+
+// Kind says what a job asks for.
+type Kind string
+
+// The kinds of job. They are stored, so a value never changes.
+const (
+	// Review judges a pull request.
+	Review Kind = "review"
+	// MergeGroup judges a merge queue's commit.
+	MergeGroup Kind = "merge_group"
+	// Command answers a slash command.
+	Command Kind = "command"
+	// Forget drops what is cached of a repository, or of a whole installation.
+	Forget Kind = "forget"
+)
+
+// Job is what is kept of a webhook. It is stored as JSON, so fields are only ever added.
+type Job struct {
+	Kind         Kind       `json:"kind"`
+	Delivery     string     `json:"delivery"`
+	Received     time.Time  `json:"received"`
+	Installation int64      `json:"installation"`
+	Repository   Repository `json:"repository"`
+	PullRequest  int        `json:"pull_request,omitempty"`
+	// HeadSHA is the commit that the event named, if it named one.
+	HeadSHA string `json:"head_sha,omitempty"`
+}
+
+// Repository names a repository. Its ID outlives a rename.
+type Repository struct {
+	ID    int64  `json:"id"`
+	Owner string `json:"owner"`
+	Name  string `json:"name"`
+}
+
+// Lane names the jobs that run one at a time, across all replicas.
+func (j Job) Lane() string {
+	if j.PullRequest == 0 {
+		return fmt.Sprintf("%d/%s/%s", j.Repository.ID, j.Kind, j.HeadSHA)
+	}
+	return fmt.Sprintf("%d/%s/%d", j.Repository.ID, j.Kind, j.PullRequest)
+}
+
+// Attempt is one try at a job.
+type Attempt struct {
+	// Repeated is true if an earlier try may have written to GitHub: it failed, was put off or was killed.
+	Repeated bool
+	// Waiting returns the unfinished jobs of this lane that were stored after this one.
+	Waiting func(context.Context) ([]Job, error)
+	// Enqueue stores a further job. A repeated Delivery is dropped, as for webhooks.
+	Enqueue func(context.Context, Job) error
+}
+
+// Handler does the work.
+type Handler interface {
+	// Handle may be called again for the same job after an error or a crash, and
+	// then repeats no write. Any error is retried, unless it is [Permanent] or a [Postponed].
+	Handle(ctx context.Context, j Job, a Attempt) error
+	// GiveUp tells the pull request that the job failed for good. It is retried until it succeeds.
+	GiveUp(ctx context.Context, j Job, cause error) error
+}
+
+// Postponed puts a job off without using up an attempt, as a rate limit demands.
+type Postponed struct {
+	Until time.Time
+	Cause error
+}
+
+func (p *Postponed) Error() string {
+	return fmt.Sprintf("postponed until %s: %v", p.Until.Format(time.RFC3339), p.Cause)
+}
+
+func (p *Postponed) Unwrap() error { return p.Cause }
+
+type permanent struct{ error }
+
+func (p permanent) Unwrap() error { return p.error }
+
+// Permanent marks an error that another try would meet again.
+func Permanent(err error) error { return permanent{err} }
+
+// IsPermanent reports whether err was marked by [Permanent].
+func IsPermanent(err error) bool { return errors.As(err, new(permanent)) }
