@@ -1,0 +1,137 @@
+// Package gittree presents a git commit, or a work tree with its uncommitted
+// files, as an [io/fs.FS] for package rules. It runs the git program, and reads
+// all objects of a repository through one process.
+//
+// A commit may come from a stranger. One that git would refuse to check out, or
+// that exceeds a limit, gives an error that matches [rules.ErrInput].
+package gittree
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+)
+
+// ErrNoRepository is returned by [Open] for a directory that is not in a repository.
+var ErrNoRepository = errors.New("not in a git repository")
+
+// Repository is a git repository. It is safe for concurrent use.
+type Repository struct {
+	dir  string // the top of the work tree, or the bare repository
+	bare bool
+
+	objects *catFile
+
+	loading sync.Mutex
+	// directories holds parsed tree objects by id, so that commits share what they have in common.
+	directories map[string][]entry
+}
+
+// Open finds the repository that holds dir, which may be bare. It does not run
+// git yet. The repository's trees can be read until ctx ends or Close is called.
+func Open(ctx context.Context, dir string) (*Repository, error) {
+	start, err := filepath.Abs(dir)
+	if err == nil {
+		start, err = filepath.EvalSymlinks(start)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for at := start; ; at = filepath.Dir(at) {
+		if top := isTop(at); top || isGitDir(at) {
+			r := &Repository{dir: at, bare: !top, directories: map[string][]entry{}}
+			r.objects = newCatFile(ctx, r.command)
+			return r, nil
+		}
+		if at == filepath.Dir(at) {
+			return nil, fmt.Errorf("%s is %w", dir, ErrNoRepository)
+		}
+	}
+}
+
+// Top returns the top directory of the work tree, with symbolic links
+// resolved, or "" for a bare repository.
+func (r *Repository) Top() string {
+	if r.bare {
+		return ""
+	}
+	return r.dir
+}
+
+// Close ends the git process. It always returns nil.
+func (r *Repository) Close() error {
+	r.objects.close()
+	return nil
+}
+
+func isTop(dir string) bool {
+	dotGit := filepath.Join(dir, ".git")
+	info, err := os.Stat(dotGit)
+	// In a linked work tree or a submodule, .git is a file.
+	return err == nil && (info.Mode().IsRegular() || isGitDir(dotGit))
+}
+
+func isGitDir(dir string) bool {
+	for _, name := range []string{"HEAD", "objects", "refs"} {
+		if _, err := os.Lstat(filepath.Join(dir, name)); err != nil {
+			return false
+		}
+	}
+	return true
+}
+
+func (r *Repository) command(ctx context.Context, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, "git", append([]string{"--no-replace-objects", "-c", "core.fsmonitor="}, args...)...)
+	cmd.Dir = r.dir
+	cmd.Env = slices.DeleteFunc(cmd.Environ(), locatesRepository)
+	return cmd
+}
+
+// locatesRepository picks the variables that git sets for its hooks, and that
+// would lead it away from the directory that was asked for.
+func locatesRepository(variable string) bool {
+	switch name, _, _ := strings.Cut(variable, "="); name {
+	case "GIT_DIR", "GIT_WORK_TREE", "GIT_COMMON_DIR", "GIT_INDEX_FILE", "GIT_PREFIX":
+		return true
+	}
+	return false
+}
+
+// output runs git to its end, with input on its standard input.
+func (r *Repository) output(ctx context.Context, input string, args ...string) (string, error) {
+	var stdout strings.Builder
+	var stderr bytes.Buffer
+	cmd := r.command(ctx, args...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	if input != "" {
+		cmd.Stdin = strings.NewReader(input)
+	}
+	if err := cmd.Run(); err != nil {
+		return "", gitFailure(ctx, err, stderr.String())
+	}
+	return stdout.String(), nil
+}
+
+// gitFailure prefers git's own words to its exit status.
+func gitFailure(ctx context.Context, err error, stderr string) error {
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	if said := strings.TrimSpace(stderr); said != "" {
+		return fmt.Errorf("git: %s", strings.TrimPrefix(said, "fatal: "))
+	}
+	return fmt.Errorf("run git: %w", err)
+}
+
+// saidNo reports whether git answered a question with exit status 1.
+func saidNo(err error) bool {
+	exit, ok := errors.AsType[*exec.ExitError](err)
+	return ok && exit.ExitCode() == 1
+}

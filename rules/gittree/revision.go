@@ -1,0 +1,128 @@
+package gittree
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+type commit struct {
+	id      string
+	tree    string
+	parents []string
+}
+
+// MergeBase returns the id of the best common ancestor of two revisions. If a
+// shallow clone lacks it, the error says what to fetch.
+func (r *Repository) MergeBase(ctx context.Context, base, head string) (string, error) {
+	from, err := r.resolve(ctx, base)
+	if err != nil {
+		return "", err
+	}
+	to, err := r.resolve(ctx, head)
+	if err != nil {
+		return "", err
+	}
+	if from.id == to.id || slices.Contains(to.parents, from.id) {
+		return from.id, nil
+	}
+
+	id, err := r.output(ctx, "", "merge-base", from.id, to.id)
+	switch {
+	case !saidNo(err):
+		return strings.TrimSpace(id), err
+	case r.isShallow(ctx):
+		remote, _ := r.remoteOf(ctx, base)
+		return "", fmt.Errorf("this shallow clone lacks the merge base of %s and %s: run `git fetch --unshallow %s %s %s`%s",
+			base, head, remote, from.id, to.id, checkoutHint)
+	default:
+		return "", fmt.Errorf("%s and %s have no history in common", base, head)
+	}
+}
+
+const checkoutHint = " (in GitHub Actions, give actions/checkout `fetch-depth: 0`)"
+
+// resolve sends rev to git as data, so it cannot be taken for an option.
+func (r *Repository) resolve(ctx context.Context, rev string) (commit, error) {
+	if rev == "" || strings.HasPrefix(rev, "-") || strings.ContainsFunc(rev, unicode.IsControl) {
+		return commit{}, fmt.Errorf("%q is not a revision", rev)
+	}
+	found, err := r.objects.read(maxFileSize, rev+"^{commit}")
+	if err != nil {
+		return commit{}, fmt.Errorf("resolve %q: %w", rev, err)
+	}
+	if found[0].kind != "commit" {
+		return commit{}, fmt.Errorf("unknown revision %q%s", rev, r.adviceOn(ctx, rev))
+	}
+	return parseCommit(found[0])
+}
+
+func parseCommit(o object) (commit, error) {
+	parsed := commit{id: o.id}
+	// Only the leading lines count, as in git: a "parent" further down is none.
+	for line := range strings.Lines(string(o.data)) {
+		key, id, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
+		if len(id) != len(o.id) || !isHex(id) {
+			break
+		}
+		if key == "tree" && parsed.tree == "" {
+			parsed.tree = id
+		} else if key == "parent" && parsed.tree != "" {
+			parsed.parents = append(parsed.parents, id)
+		} else {
+			break
+		}
+	}
+	if parsed.tree == "" {
+		return commit{}, refuse("commit %s is malformed or too large", o.id)
+	}
+	return parsed, nil
+}
+
+func isHex(s string) bool {
+	return s != "" && strings.Trim(s, "0123456789abcdef") == ""
+}
+
+// adviceOn says how to get a revision that the repository does not have, if it can tell.
+func (r *Repository) adviceOn(ctx context.Context, rev string) string {
+	remote, branch := r.remoteOf(ctx, rev)
+	if found, err := r.objects.read(0, remote+"/"+rev+"^{commit}"); err == nil && found[0].kind == "commit" {
+		return fmt.Sprintf(": did you mean %s/%s?", remote, rev)
+	}
+	if !r.isShallow(ctx) {
+		return ""
+	}
+	fetch := ": this clone is shallow: run `git fetch --unshallow " + remote
+	switch {
+	case strings.ContainsAny(rev, "~^@: "):
+		return fetch + "`" + checkoutHint
+	case isHex(rev) && len(rev) >= 40:
+		return fmt.Sprintf("%s %s`%s", fetch, rev, checkoutHint)
+	case isHex(rev) && len(rev) >= 7:
+		return fetch + "`" + checkoutHint
+	case branch == rev:
+		return fmt.Sprintf("%s %s:%s`%s", fetch, rev, rev, checkoutHint)
+	default:
+		return fmt.Sprintf("%s %s:refs/remotes/%s`%s", fetch, branch, rev, checkoutHint)
+	}
+}
+
+// remoteOf splits a name such as upstream/main. For any other it guesses the remote.
+func (r *Repository) remoteOf(ctx context.Context, rev string) (remote, branch string) {
+	listed, _ := r.output(ctx, "", "remote") // without a list, the usual name is the best guess
+	remotes := strings.Fields(listed)
+	if first, rest, ok := strings.Cut(rev, "/"); ok && slices.Contains(remotes, first) {
+		return first, rest
+	}
+	if len(remotes) == 1 {
+		return remotes[0], rev
+	}
+	return "origin", rev
+}
+
+func (r *Repository) isShallow(ctx context.Context) bool {
+	answer, err := r.output(ctx, "", "rev-parse", "--is-shallow-repository")
+	return err == nil && strings.TrimSpace(answer) == "true"
+}

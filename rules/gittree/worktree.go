@@ -1,0 +1,122 @@
+package gittree
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"iter"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// WorkTree returns the regular files that `git add --all` would record:
+// tracked ones as they are on disk, and untracked ones that git does not
+// ignore. What a sparse checkout leaves out is read from the index.
+func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
+	if r.bare {
+		return nil, fmt.Errorf("%s is a bare repository, which has no work tree", r.dir)
+	}
+	// Each of the two spends its time waiting for the file system.
+	var tracked, untracked string
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() (err error) {
+		tracked, err = r.output(ctx, "", "ls-files", "-z", "-v", "--stage", "--modified")
+		return err
+	})
+	group.Go(func() (err error) {
+		untracked, err = r.output(ctx, "", "ls-files", "-z", "--others", "--exclude-standard")
+		return err
+	})
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+
+	t := &Tree{
+		files:   make(map[string]string, strings.Count(tracked, "\x00")),
+		objects: r.objects,
+		top:     r.dir,
+		sparse:  map[string]bool{},
+	}
+	for record := range records(tracked) {
+		e, err := parseIndexEntry(record)
+		if err != nil {
+			return nil, err
+		}
+		t.addTracked(e)
+	}
+	for path := range records(untracked) {
+		t.addFromDisk(path)
+	}
+	if len(t.files) > maxFiles {
+		return nil, errTooManyFiles
+	}
+	return t, nil
+}
+
+// Ignores reports whether git ignores a path, given with slashes from the top.
+func (r *Repository) Ignores(ctx context.Context, path string) (bool, error) {
+	_, err := r.output(ctx, "./"+path+"\x00", "check-ignore", "-z", "--stdin")
+	if saidNo(err) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func records(listing string) iter.Seq[string] {
+	return strings.FieldsFuncSeq(listing, func(r rune) bool { return r == 0 })
+}
+
+// indexEntry is a record of `git ls-files -v --stage --modified`.
+type indexEntry struct {
+	tag     string
+	regular bool
+	id      string
+	path    string
+}
+
+func parseIndexEntry(record string) (indexEntry, error) {
+	head, path, _ := strings.Cut(record, "\t")
+	tag, head, _ := strings.Cut(head, " ")
+	mode, head, _ := strings.Cut(head, " ")
+	id, _, complete := strings.Cut(head, " ")
+	if !complete || !validPath(path) {
+		return indexEntry{}, fmt.Errorf("unexpected entry %q in git's index", record)
+	}
+	return indexEntry{tag: tag, regular: strings.HasPrefix(mode, "100"), id: id, path: path}, nil
+}
+
+func (t *Tree) addTracked(e indexEntry) {
+	switch e.tag {
+	case "H": // if the file was modified, a second record follows
+		if e.regular {
+			t.files[e.path] = e.id
+		}
+	case "S", "s": // git does not look at the disk for this file
+		if absent := t.addFromDisk(e.path); absent && e.regular {
+			t.files[e.path] = e.id
+			t.sparse[e.path] = true
+		}
+	default: // modified, deleted, unmerged, or merely assumed to be unchanged
+		t.addFromDisk(e.path)
+	}
+}
+
+// addFromDisk lists a path, with no digest, if it is a regular file.
+func (t *Tree) addFromDisk(path string) (absent bool) {
+	info, err := os.Lstat(t.diskPath(path))
+	// A file that may not be looked at stays listed, so that reading it fails aloud.
+	if err == nil && info.Mode().IsRegular() || errors.Is(err, fs.ErrPermission) {
+		t.files[path] = ""
+		return false
+	}
+	delete(t.files, path)
+	return err != nil
+}
+
+func (t *Tree) diskPath(path string) string {
+	return filepath.Join(t.top, filepath.FromSlash(path))
+}
