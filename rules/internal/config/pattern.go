@@ -1,0 +1,110 @@
+package config
+
+import (
+	"errors"
+	"path"
+	"strings"
+
+	"github.com/bmatcuk/doublestar/v4"
+	"golang.org/x/mod/module"
+)
+
+// maxBraces bounds matching, which tries every combination of alternatives.
+const maxBraces = 8
+
+// Pattern is a glob anchored at the top of the tree.
+type Pattern struct {
+	Glob string
+	Line int
+}
+
+// Match reports whether the pattern names a file or directory, given by its
+// slash-separated path; the top is ".". "x/**" also matches "x".
+func (p Pattern) Match(path string) bool {
+	if path == "." {
+		return p.Glob == "." || p.Glob == "**"
+	}
+	if dir, ok := strings.CutSuffix(p.Glob, "/**"); ok && doublestar.MatchUnvalidated(dir, path) {
+		return true
+	}
+	return doublestar.MatchUnvalidated(p.Glob, path)
+}
+
+// Covers reports whether the pattern matches name or a directory above it.
+func (p Pattern) Covers(name string) bool {
+	for !p.Match(name) {
+		parent := path.Dir(name)
+		if parent == name {
+			return false
+		}
+		name = parent
+	}
+	return true
+}
+
+// The errors below complete a sentence that starts with the faulty value.
+
+func cleanPath(text string) (string, error) {
+	clean := path.Clean(text)
+	switch {
+	case strings.Contains(text, `\`):
+		return "", errors.New("has a backslash; separate directories with `/`")
+	case path.IsAbs(text) || strings.HasPrefix(text[min(1, len(text)):], ":/"):
+		return "", errors.New("is an absolute path; write a relative one, without a leading `/`")
+	case clean == ".." || strings.HasPrefix(clean, "../"):
+		return "", errors.New("leaves its directory through `..`")
+	}
+	return clean, nil
+}
+
+func cleanGlob(text string) (string, error) {
+	glob, err := cleanPath(text)
+	switch {
+	case err != nil:
+		return "", err
+	case strings.HasPrefix(text, "!"):
+		return "", errors.New("starts with `!`, but patterns cannot be negated")
+	case !doublestar.ValidatePattern(glob):
+		return "", errors.New("is not a valid pattern; check its `[…]` and `{…}`")
+	case strings.Count(glob, "{") > maxBraces:
+		return "", errors.New("has too many `{…}` groups; split it into several patterns")
+	case path.Base(glob) == "...": // as the go command writes it
+		return path.Join(path.Dir(glob), "**"), nil
+	}
+	return glob, nil
+}
+
+// cleanSubtreeGlob is cleanGlob where "x/" means everything in x.
+func cleanSubtreeGlob(text string) (string, error) {
+	glob, err := cleanGlob(text)
+	if err == nil && strings.HasSuffix(text, "/") && path.Base(glob) != "**" {
+		glob = path.Join(glob, "**")
+	}
+	return glob, err
+}
+
+func cleanLayerDirectory(text string) (string, error) {
+	dir, err := cleanPath(trimSubtree(text))
+	if err == nil && strings.ContainsAny(dir, "*?[{") {
+		return "", errors.New("is a pattern, but a service's layer takes plain directories")
+	}
+	return dir, err
+}
+
+func cleanImportPath(text string) (string, error) {
+	importPath := trimSubtree(text)
+	if module.CheckImportPath(importPath) != nil {
+		return "", errors.New("is not an import path; write one such as `net/http`, which also covers its subpackages")
+	}
+	return importPath, nil
+}
+
+// trimSubtree drops an "and all below it" from a path that means that anyway.
+func trimSubtree(text string) string {
+	for _, suffix := range []string{"/", "/...", "/**"} {
+		if rest, ok := strings.CutSuffix(text, suffix); ok && rest != "" {
+			text = rest
+		}
+	}
+	return text
+}

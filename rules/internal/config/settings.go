@@ -1,0 +1,222 @@
+package config
+
+import (
+	"slices"
+	"strings"
+)
+
+// The words of the file. A test holds docs/archbot.schema.json to them.
+var (
+	topKeys           = []string{"version", "fail_on", "strict", "inline_ignores", "exclude", "rules", "services", "domain_imports", "layers", "comments"}
+	serviceKeys       = []string{"root", "convention", "layers"}
+	domainImportsKeys = []string{"allow", "deny"}
+	layerKeys         = []string{"name", "paths", "may_import", "deny", "why"}
+	commentsKeys      = []string{"max", "min_severity"}
+
+	severities  = []string{"critical", "warning", "info"}
+	thresholds  = []string{"critical", "warning", "info", "never"}
+	ruleLevels  = []string{"critical", "warning", "info", "off"}
+	conventions = []string{"threedots", "layered", "clean", "hexagonal", "wire", "none"}
+)
+
+// layersOf returns the layer names of a convention; for "", those of any.
+func layersOf(convention string) []string {
+	switch convention {
+	case "threedots", "layered":
+		return []string{"domain", "app", "ports", "adapters", "composition"}
+	case "clean":
+		return []string{"domain", "usecase", "repository", "http"}
+	case "hexagonal":
+		return []string{"domain", "application", "infrastructure", "presentation", "main"}
+	case "wire":
+		return []string{"wire", "handler", "service", "repository", "dto"}
+	case "none":
+		return nil
+	}
+	var all []string
+	for _, convention := range conventions {
+		all = append(all, layersOf(convention)...)
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
+}
+
+func (d *decoder) config(root *node) *Config {
+	c := Default()
+	// The version goes first: it explains the unknown keys of a newer file.
+	if version := root.field("version"); version != nil {
+		if text := d.text(version, "`version`"); text != "1" && text != "1.0" {
+			d.fail(version, "unknown version %s; this archbot reads version `1`", quote(text))
+			return c
+		}
+	}
+	for key, value := range d.fields(root, "the configuration", topKeys) {
+		name := quote(key)
+		switch key {
+		case "fail_on":
+			c.FailOn = d.word(value, name, thresholds)
+		case "strict":
+			c.Strict = d.boolean(value, name)
+		case "inline_ignores":
+			c.InlineIgnores = d.boolean(value, name)
+		case "exclude":
+			c.Exclude = d.patterns(value, name)
+		case "rules":
+			c.Rules = d.rules(value)
+		case "services":
+			for _, item := range d.items(value, name) {
+				c.Services = append(c.Services, d.service(item))
+			}
+		case "domain_imports":
+			d.domainImports(value, c)
+		case "layers":
+			c.Layers = d.layers(d.items(value, name))
+		case "comments":
+			d.comments(value, c)
+		}
+	}
+	return c
+}
+
+func (d *decoder) rules(n *node) map[string]string {
+	levels, lines := map[string]string{}, map[string]int{}
+	for _, e := range d.entries(n, "`rules`") {
+		id, ok := find(d.ruleIDs, e.key.text)
+		if !ok {
+			d.unknown(e.key, "rule", "", d.ruleIDs)
+			continue
+		}
+		id = strings.ToUpper(id)
+		if first, repeated := lines[id]; repeated {
+			d.fail(e.key, "`%s` is already set on line %d", id, first)
+		}
+		lines[id] = e.key.line
+		if _, off := find([]string{"false", "no"}, e.value.text); off {
+			levels[id] = "off"
+		} else {
+			levels[id] = d.word(e.value, quote(id), ruleLevels)
+		}
+	}
+	return levels
+}
+
+func (d *decoder) service(n *node) Service {
+	service := Service{Line: n.line}
+	for key, value := range d.fields(n, "a service", serviceKeys) {
+		switch key {
+		case "root":
+			service.Root = Pattern{Glob: d.path(value, "`root`", cleanGlob), Line: value.line}
+		case "convention":
+			service.Convention = d.word(value, "`convention`", conventions)
+		}
+	}
+	if layers := n.field("layers"); layers != nil {
+		service.Layers = d.serviceLayers(layers, service.Convention)
+	}
+	d.require(n, "a service", "root")
+	return service
+}
+
+func (d *decoder) serviceLayers(n *node, convention string) map[string][]string {
+	valid, where := layersOf(convention), ""
+	if convention != "" {
+		where = " for the " + convention + " convention"
+	}
+	layers, owners := map[string][]string{}, map[string]string{}
+	for _, e := range d.entries(n, "a service's `layers`") {
+		layer, known := find(valid, e.key.text)
+		switch _, repeated := layers[layer]; {
+		case len(valid) == 0:
+			d.fail(e.key, "a service with `convention: none` has no layers; remove `layers`")
+		case !known:
+			d.unknown(e.key, "layer", where, valid)
+		case repeated:
+			d.fail(e.key, "`%s` is already set for this service", layer)
+		}
+		layers[layer] = d.paths(e.value, quote(layer), cleanLayerDirectory)
+		for i, dir := range layers[layer] {
+			if owner, taken := owners[dir]; taken && owner != layer {
+				d.fail(e.value.items[i], "%s is already in the layer `%s`; a directory belongs to one layer", quote(dir), owner)
+			}
+			owners[dir] = layer
+		}
+	}
+	return layers
+}
+
+func (d *decoder) domainImports(n *node, c *Config) {
+	imports := &c.DomainImports
+	for key, value := range d.fields(n, "`domain_imports`", domainImportsKeys) {
+		paths := d.paths(value, quote(key), cleanImportPath)
+		if key == "allow" {
+			imports.Allow = paths
+		} else {
+			imports.Deny = paths
+		}
+	}
+	for i, path := range imports.Deny {
+		if d.fault == nil && slices.Contains(imports.Allow, path) {
+			d.fail(n.field("deny").items[i], "%s is in both `allow` and `deny`; keep one", quote(path))
+		}
+	}
+}
+
+func (d *decoder) layers(items []*node) []Layer {
+	var layers []Layer
+	var names []string
+	lines := map[string]int{}
+	for _, item := range items {
+		layer := d.layer(item)
+		if first, repeated := lines[layer.Name]; repeated && d.fault == nil {
+			d.fail(item.field("name"), "the layer %s is already declared on line %d", quote(layer.Name), first)
+		}
+		lines[layer.Name] = item.line
+		layers, names = append(layers, layer), append(names, layer.Name)
+	}
+	if d.fault != nil {
+		return nil // with a name missing, references to it would be blamed
+	}
+	for i, layer := range layers {
+		for j, name := range layer.MayImport {
+			if _, declared := lines[name]; !declared {
+				d.unknown(items[i].field("may_import").items[j], "layer", " in `may_import`", names)
+			}
+		}
+	}
+	return layers
+}
+
+func (d *decoder) layer(n *node) Layer {
+	var layer Layer
+	for key, value := range d.fields(n, "a layer", layerKeys) {
+		name := quote(key)
+		switch key {
+		case "name":
+			layer.Name = d.text(value, name)
+		case "paths":
+			if layer.Paths = d.patterns(value, name); len(layer.Paths) == 0 {
+				d.fail(value, "`paths` needs at least one pattern")
+			}
+		case "may_import":
+			for _, item := range d.items(value, name) {
+				layer.MayImport = append(layer.MayImport, d.text(item, "an item of "+name))
+			}
+		case "deny":
+			layer.Deny = d.paths(value, name, cleanImportPath)
+		case "why":
+			layer.Why = strings.Join(strings.Fields(d.text(value, name)), " ")
+		}
+	}
+	d.require(n, "a layer", "name", "paths")
+	return layer
+}
+
+func (d *decoder) comments(n *node, c *Config) {
+	for key, value := range d.fields(n, "`comments`", commentsKeys) {
+		if key == "max" {
+			c.Comments.Max = d.count(value, quote(key))
+		} else {
+			c.Comments.MinSeverity = d.word(value, quote(key), severities)
+		}
+	}
+}
