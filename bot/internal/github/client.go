@@ -1,0 +1,156 @@
+package github
+
+import (
+	"context"
+	"errors"
+	"iter"
+	"net/http"
+	"net/url"
+	"regexp"
+	"time"
+
+	gh "github.com/google/go-github/v62/github"
+)
+
+// A request that does no harm when it is repeated gets these tries at once, before its job is retried as a whole.
+const (
+	quickRetries    = 2
+	quickRetryDelay = 100 * time.Millisecond
+)
+
+// client sends requests under one identity.
+type client struct {
+	api    *url.URL
+	http   *http.Client
+	limits *limits
+	// tokens is nil where http signs the requests as the App.
+	tokens  *tokenSource
+	observe func(resource string, remaining int)
+}
+
+type request struct {
+	method string
+	// path is relative to the root of the REST API.
+	path string
+	body any
+	// into receives the answer, and next the path of the following page.
+	into any
+	next *string
+	// write is true if the request counts towards the limit on writes.
+	write bool
+	// repeatable is true if sending it twice has the effect of sending it once.
+	repeatable bool
+}
+
+func (c *client) get(ctx context.Context, path string, into any) error {
+	return c.do(ctx, request{method: http.MethodGet, path: path, into: into, repeatable: true})
+}
+
+// add sends a write that GitHub may store although it answers with an error.
+// Before another try, the caller has to look for what was stored.
+func (c *client) add(ctx context.Context, method, path string, body, into any) error {
+	return c.do(ctx, request{method: method, path: path, body: body, into: into, write: true})
+}
+
+// replace sends a write that may be repeated.
+func (c *client) replace(ctx context.Context, method, path string, body any) error {
+	return c.do(ctx, request{method: method, path: path, body: body, write: true, repeatable: true})
+}
+
+// pages gets a list page by page.
+func pages[Page any](ctx context.Context, c *client, path string) iter.Seq2[Page, error] {
+	return func(yield func(Page, error) bool) {
+		for path != "" {
+			var page Page
+			err := c.do(ctx, request{method: http.MethodGet, path: path, into: &page, next: &path, repeatable: true})
+			if !yield(page, err) || err != nil {
+				return
+			}
+		}
+	}
+}
+
+func (c *client) do(ctx context.Context, r request) error {
+	refreshed := false
+	for retries := 0; ; {
+		err := c.send(ctx, r)
+		switch status := statusOf(err); {
+		case status == http.StatusUnauthorized && c.tokens != nil && !refreshed:
+			refreshed = true
+		case status >= http.StatusInternalServerError && r.repeatable && retries < quickRetries:
+			retries++
+			if err := sleep(ctx, time.Duration(retries)*quickRetryDelay); err != nil {
+				return err
+			}
+		default:
+			return err
+		}
+	}
+}
+
+func (c *client) send(ctx context.Context, r request) error {
+	if err := c.limits.admit(ctx, r); err != nil {
+		return err
+	}
+	// go-github's own memory of rate limits can lock a client for an hour
+	// over a limit of a minute, so none lives longer than a request.
+	rest := gh.NewClient(c.http)
+	rest.BaseURL, rest.UserAgent = c.api, "archbot"
+	req, err := rest.NewRequest(r.method, r.path, r.body)
+	if err != nil {
+		return err
+	}
+	var secret string
+	if c.tokens != nil {
+		token, err := c.tokens.get(ctx)
+		if err != nil {
+			return err
+		}
+		secret = token.Secret
+		req.Header.Set("Authorization", "Bearer "+secret)
+	}
+
+	resp, err := rest.Do(ctx, req, r.into)
+	if resp == nil {
+		return err
+	}
+	if resp.StatusCode == http.StatusUnauthorized && c.tokens != nil {
+		c.tokens.drop(secret)
+	}
+	if c.observe != nil && resp.Rate.Limit > 0 {
+		c.observe(resourceOf(resp.Response), resp.Rate.Remaining)
+	}
+	switch {
+	case resp.StatusCode >= http.StatusMultipleChoices:
+		err = newStatusError(req, resp.Response, err, secret)
+	case errors.As(err, new(*gh.AcceptedError)):
+		err = nil
+	case r.next != nil:
+		*r.next = nextPage(resp.Response)
+	}
+	return c.limits.learn(resp.Response, err)
+}
+
+var nextLink = regexp.MustCompile(`<([^>]+)>\s*;\s*rel="next"`)
+
+// nextPage leaves out the link's host, so that a token goes to no other.
+func nextPage(resp *http.Response) string {
+	match := nextLink.FindStringSubmatch(resp.Header.Get("Link"))
+	if match == nil {
+		return ""
+	}
+	link, err := url.Parse(match[1])
+	if err != nil {
+		return ""
+	}
+	return link.RequestURI()
+}
+
+func sleep(ctx context.Context, d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}

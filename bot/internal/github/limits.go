@@ -1,0 +1,144 @@
+package github
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/archbot/archbot/bot/internal/job"
+)
+
+const (
+	// GitHub allows 80 writes a minute. The margins cover the time on the wire.
+	writesPerMinute = 78
+	writeWindow     = 61 * time.Second
+	// A longer wait would keep a worker from other installations.
+	maxWriteWait = 2 * time.Second
+	// A secondary limit that names no time is given a minute, doubled each time up to this often.
+	maxDoublings = 4
+)
+
+var (
+	errPaused       = errors.New("GitHub's rate limit is in force")
+	errWritesSpent  = errors.New("this minute's writes are spent")
+	errGraphQLSpent = errors.New("GitHub's GraphQL rate limit is in force")
+)
+
+// limits keeps one installation within GitHub's rate limits.
+//
+// Writes draw on a token bucket to which each token returns a minute after it
+// was taken. Unlike a steady refill, that allows a full burst and the full
+// rate, and still no minute holds more than the limit.
+type limits struct {
+	capacity int
+
+	mu            sync.Mutex
+	returning     []time.Time // when the taken tokens come back, earliest first
+	pausedUntil   time.Time
+	graphQLResets time.Time
+	strikes       int
+}
+
+func newLimits(writesPerMinute int) *limits { return &limits{capacity: writesPerMinute} }
+
+// admit returns when the request may be sent, or else a [job.Postponed].
+func (l *limits) admit(ctx context.Context, r request) error {
+	sendAt, err := l.reserve(r, time.Now())
+	if wait := time.Until(sendAt); err == nil && wait > 0 {
+		return sleep(ctx, wait)
+	}
+	return err
+}
+
+func (l *limits) reserve(r request, now time.Time) (time.Time, error) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	switch {
+	case now.Before(l.pausedUntil):
+		return now, &job.Postponed{Until: l.pausedUntil, Cause: errPaused}
+	case r.path == graphQLPath && now.Before(l.graphQLResets):
+		return now, errGraphQLSpent
+	case !r.write:
+		return now, nil
+	}
+	sendAt := l.whenHolding(1, now)
+	if sendAt.Sub(now) > maxWriteWait {
+		return now, &job.Postponed{Until: sendAt, Cause: errWritesSpent}
+	}
+	l.returning = append(l.returning, sendAt.Add(writeWindow))
+	return sendAt, nil
+}
+
+// spare returns a [job.Postponed] while the bucket is down to the share that is kept for finishing reviews.
+func (l *limits) spare() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	now := time.Now()
+	if at := l.whenHolding(l.capacity/8+1, now); at.After(now) {
+		return &job.Postponed{Until: at, Cause: errWritesSpent}
+	}
+	return nil
+}
+
+// whenHolding returns the time from which the bucket holds so many tokens.
+func (l *limits) whenHolding(tokens int, now time.Time) time.Time {
+	back, _ := slices.BinarySearchFunc(l.returning, now, time.Time.Compare)
+	l.returning = l.returning[back:]
+	if missing := tokens - (l.capacity - len(l.returning)); missing > 0 {
+		return l.returning[missing-1]
+	}
+	return now
+}
+
+// learn notes what an answer says about limits. It returns err, or a [job.Postponed] if a limit caused it.
+func (l *limits) learn(resp *http.Response, err error) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	now := time.Now()
+	retryAfter, toldToWait := headerNumber(resp, "Retry-After")
+	reset, _ := headerNumber(resp, "X-RateLimit-Reset")
+	spent := resp.Header.Get("X-RateLimit-Remaining") == "0" && reset > 0
+	limited := resp.StatusCode == http.StatusTooManyRequests || resp.StatusCode == http.StatusForbidden &&
+		(toldToWait || spent || strings.Contains(strings.ToLower(err.Error()), "rate limit"))
+
+	var until time.Time
+	switch {
+	case limited && toldToWait:
+		until = now.Add(time.Duration(max(retryAfter, 1)) * time.Second)
+	case spent && resourceOf(resp) == "graphql":
+		// GraphQL is counted apart, and no verdict depends on it.
+		l.graphQLResets = time.Unix(reset, 0)
+		return err
+	case spent:
+		// The extra second covers rounding, and a clock that is ahead of GitHub's.
+		until = time.Unix(max(reset, now.Unix())+1, 0)
+	case limited && now.After(l.pausedUntil):
+		until = now.Add(time.Minute << l.strikes)
+		l.strikes = min(l.strikes+1, maxDoublings)
+	case err == nil && resp.Request.Method != http.MethodGet:
+		l.strikes = 0
+	}
+	if until.After(l.pausedUntil) {
+		l.pausedUntil = until
+	}
+	if limited {
+		// The cause is kept as text, so that this 403 is not taken for a refusal.
+		return &job.Postponed{Until: l.pausedUntil, Cause: errors.New(err.Error())}
+	}
+	return err
+}
+
+func headerNumber(resp *http.Response, name string) (int64, bool) {
+	number, err := strconv.ParseInt(resp.Header.Get(name), 10, 64)
+	return number, err == nil
+}
+
+func resourceOf(resp *http.Response) string {
+	return cmp.Or(resp.Header.Get("X-RateLimit-Resource"), "core")
+}
