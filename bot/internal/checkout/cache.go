@@ -1,0 +1,224 @@
+// Package checkout fetches the commits of a change into a cache of bare repositories.
+//
+// A repository holds no history and few files that no rule reads, so it is
+// cheap to fetch again. It is never repaired or repacked: one that fails or has
+// grown untidy is thrown away.
+package checkout
+
+import (
+	"cmp"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"time"
+)
+
+// The defaults of [Config].
+const (
+	DefaultMaxBytes      = 10 << 30
+	DefaultMaxFetchBytes = 1 << 30
+	DefaultFetchTimeout  = 3 * time.Minute
+)
+
+// maxPacks is when a repository is started afresh. Each fetch adds a pack, and each pack slows git.
+const maxPacks = 200
+
+// Config sets up a [Cache]. Only Dir is required.
+type Config struct {
+	// Dir belongs to the cache alone, and to one process at a time.
+	Dir string
+	// MaxBytes is the size above which the least recently used repositories are removed.
+	MaxBytes int64
+	// MaxFetchBytes and FetchTimeout bound what one change may download, and for how long.
+	MaxFetchBytes int64
+	FetchTimeout  time.Duration
+}
+
+// Cache holds the repositories. It is safe for concurrent use.
+type Cache struct {
+	config Config
+
+	mu           sync.Mutex
+	repositories map[key]*repository
+}
+
+type key struct{ installation, repository int64 }
+
+// dirPrefix starts a repository's directory name, with the version of the layout.
+const dirPrefix = "v1-%d-%d-"
+
+type repository struct {
+	key key
+	dir string
+
+	// writing is held during a fetch: git cannot run two in one shallow repository.
+	writing chan struct{}
+	// complete has the commits of which every file that rules read is here.
+	complete sync.Map
+
+	// The rest is guarded by the cache's mutex.
+	users int
+	used  time.Time
+	bytes int64
+}
+
+// Open takes over what an earlier process left in the directory.
+func Open(config Config) (*Cache, error) {
+	dir, err := filepath.Abs(config.Dir)
+	if err != nil {
+		return nil, err
+	}
+	c := &Cache{repositories: map[key]*repository{}, config: Config{
+		Dir:           dir,
+		MaxBytes:      cmp.Or(config.MaxBytes, DefaultMaxBytes),
+		MaxFetchBytes: cmp.Or(config.MaxFetchBytes, DefaultMaxFetchBytes),
+		FetchTimeout:  cmp.Or(config.FetchTimeout, DefaultFetchTimeout),
+	}}
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return nil, fmt.Errorf("opening the repository cache: %w", err)
+	}
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return nil, fmt.Errorf("opening the repository cache: %w", err)
+	}
+	for _, entry := range entries {
+		var k key
+		if _, err := fmt.Sscanf(entry.Name(), dirPrefix, &k.installation, &k.repository); err != nil {
+			continue
+		}
+		path := filepath.Join(dir, entry.Name())
+		fetched, err := os.Stat(filepath.Join(path, "FETCH_HEAD"))
+		if err != nil || c.repositories[k] != nil {
+			remove(path)
+			continue
+		}
+		r := newRepository(k, path)
+		r.used = fetched.ModTime()
+		r.bytes, _ = measure(path)
+		c.repositories[k] = r
+	}
+	remove(c.evict()...)
+	return c, nil
+}
+
+func newRepository(k key, dir string) *repository {
+	return &repository{key: k, dir: dir, writing: make(chan struct{}, 1)}
+}
+
+// Forget removes a repository, or with repositoryID 0 all those of the installation.
+// One that is being read goes when its last [Change] is closed.
+func (c *Cache) Forget(installation, repositoryID int64) {
+	c.drop(func(r *repository) bool {
+		return r.key.installation == installation && (repositoryID == 0 || r.key.repository == repositoryID)
+	})
+}
+
+// Bytes returns the size of the cache.
+func (c *Cache) Bytes() int64 {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.total()
+}
+
+func (c *Cache) drop(matches func(*repository) bool) {
+	var unused []string
+	c.mu.Lock()
+	for k, r := range c.repositories {
+		if !matches(r) {
+			continue
+		}
+		delete(c.repositories, k)
+		if r.users == 0 {
+			unused = append(unused, r.dir)
+		}
+	}
+	c.mu.Unlock()
+	remove(unused...)
+}
+
+// acquire keeps a repository on disk until release.
+func (c *Cache) acquire(k key) (*repository, error) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	r := c.repositories[k]
+	if r == nil {
+		// A name of its own lets a dropped repository serve its last readers beside its successor.
+		if err := os.MkdirAll(c.config.Dir, 0o700); err != nil {
+			return nil, err
+		}
+		dir, err := os.MkdirTemp(c.config.Dir, fmt.Sprintf(dirPrefix, k.installation, k.repository)+"*.git")
+		if err != nil {
+			return nil, err
+		}
+		r = newRepository(k, dir)
+		c.repositories[k] = r
+	}
+	r.users++
+	return r, nil
+}
+
+func (c *Cache) release(r *repository) {
+	bytes, packs := measure(r.dir)
+	c.mu.Lock()
+	r.users, r.used, r.bytes = r.users-1, time.Now(), bytes
+	if c.repositories[r.key] == r && packs > maxPacks {
+		delete(c.repositories, r.key)
+	}
+	unused := c.evict()
+	if c.repositories[r.key] != r && r.users == 0 {
+		unused = append(unused, r.dir)
+	}
+	c.mu.Unlock()
+	remove(unused...)
+}
+
+// evict unlists idle repositories until the rest fit, and returns their directories.
+func (c *Cache) evict() (dirs []string) {
+	excess := c.total() - c.config.MaxBytes
+	if excess <= 0 {
+		return nil
+	}
+	byAge := slices.SortedFunc(maps.Values(c.repositories), func(a, b *repository) int { return a.used.Compare(b.used) })
+	for _, r := range byAge {
+		if excess > 0 && r.users == 0 {
+			excess -= r.bytes
+			delete(c.repositories, r.key)
+			dirs = append(dirs, r.dir)
+		}
+	}
+	return dirs
+}
+
+func (c *Cache) total() (bytes int64) {
+	for _, r := range c.repositories {
+		bytes += r.bytes
+	}
+	return bytes
+}
+
+// remove does its best: what stays behind is found again by the next [Open].
+func remove(dirs ...string) {
+	for _, dir := range dirs {
+		_ = os.RemoveAll(dir)
+	}
+}
+
+// measure sizes a repository's objects. Files that vanish meanwhile, as git's temporary ones do, count as nothing.
+func measure(dir string) (bytes int64, packs int) {
+	_ = filepath.WalkDir(filepath.Join(dir, "objects"), func(path string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			if info, err := entry.Info(); err == nil {
+				bytes += info.Size()
+			}
+			if filepath.Ext(path) == ".pack" {
+				packs++
+			}
+		}
+		return nil
+	})
+	return bytes, packs
+}

@@ -1,0 +1,74 @@
+package checkout_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+
+	"github.com/archbot/archbot/bot/internal/checkout"
+)
+
+// numbered returns 30 lines, of which the given ones are edited.
+func numbered(prefix string, edited ...int) string {
+	lines := make([]string, 30)
+	for i := range lines {
+		lines[i] = fmt.Sprintf("%s line %d\n", prefix, i+1)
+	}
+	for _, n := range edited {
+		lines[n-1] = "edited\n"
+	}
+	return strings.Join(lines, "")
+}
+
+func TestDiff(t *testing.T) {
+	t.Parallel()
+	const odd = "dir with space/ü \"q\" *\n.go"
+	r := newRemote(t, true)
+	if err := os.Symlink("edited.go", filepath.Join(r.dir, "link.go")); err != nil {
+		t.Fatal(err)
+	}
+	r.commit(files{"edited.go": numbered("a"), "old.go": numbered("b"), "same.go": numbered("c"), "gone.go": "gone\n"})
+	head := r.propose(files{
+		"edited.go": numbered("a", 2, 20),
+		"old.go":    "", "new.go": numbered("b", 10),
+		"same.go": "", "sub/same.go": numbered("c"),
+		"gone.go":   "",
+		"link.go":   "now a file\n",
+		"binary.go": "\x00",
+		"tricky.go": "diff --git a/x b/x\n@@ -1 +1 @@\n++ b/x\n" + strings.Repeat("x", 100<<10) + "\nno newline",
+		odd:         "odd\n",
+		// Were this obeyed, no file would have hunks.
+		".gitattributes": "*.go -diff\n",
+	})
+	got, err := fetch(t, open(t, checkout.Config{}), r.request(head)).Diff(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	delete(got, ".gitattributes")
+	oneLine := []checkout.Hunk{{Start: 1, End: 1, Added: []int{1}}}
+	want := checkout.Diff{}
+	for _, f := range []checkout.File{
+		{Path: "edited.go", OldPath: "edited.go", Status: checkout.Modified,
+			Hunks: []checkout.Hunk{{Start: 1, End: 5, Added: []int{2}}, {Start: 17, End: 23, Added: []int{20}}}},
+		{Path: "new.go", OldPath: "old.go", Status: checkout.Renamed, Hunks: []checkout.Hunk{{Start: 7, End: 13, Added: []int{10}}}},
+		{Path: "sub/same.go", OldPath: "same.go", Status: checkout.Renamed},
+		{Path: "gone.go", OldPath: "gone.go", Status: checkout.Deleted},
+		{Path: "link.go", OldPath: "link.go", Status: checkout.Modified, Hunks: oneLine},
+		{Path: "binary.go", Status: checkout.Added},
+		{Path: "tricky.go", Status: checkout.Added, Hunks: []checkout.Hunk{{Start: 1, End: 5, Added: []int{1, 2, 3, 4, 5}}}},
+		{Path: odd, Status: checkout.Added, Hunks: oneLine},
+	} {
+		want[f.Path] = f
+	}
+	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(checkout.File{})); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
+	}
+	if f := got["edited.go"]; !f.Shows(17, 23) || f.Shows(5, 17) || !f.Adds(20) || f.Adds(19) {
+		t.Errorf("Shows or Adds disagrees with %+v", f.Hunks)
+	}
+}
