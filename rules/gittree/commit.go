@@ -26,7 +26,7 @@ func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read %s: %w", rev, err)
 	}
-	return &Tree{files: files, objects: r.objects}, nil
+	return &Tree{files: files, objects: r.objects, rev: c.id}, nil
 }
 
 func (r *Repository) list(ctx context.Context, root string) (map[string]string, error) {

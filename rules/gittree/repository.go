@@ -24,8 +24,9 @@ var ErrNoRepository = errors.New("not in a git repository")
 
 // Repository is a git repository. It is safe for concurrent use.
 type Repository struct {
-	dir  string // the top of the work tree, or the bare repository
-	bare bool
+	dir    string // the top of the work tree, or the bare repository
+	bare   bool
+	prefix string
 
 	objects *catFile
 
@@ -48,6 +49,9 @@ func Open(ctx context.Context, dir string) (*Repository, error) {
 		if top := isTop(at); top || isGitDir(at) {
 			r := &Repository{dir: at, bare: !top, directories: map[string][]entry{}}
 			r.objects = newCatFile(ctx, r.command)
+			if top {
+				r.prefix = strings.TrimPrefix(filepath.ToSlash(start[len(at):]), "/")
+			}
 			return r, nil
 		}
 		if at == filepath.Dir(at) {
@@ -64,6 +68,10 @@ func (r *Repository) Top() string {
 	}
 	return r.dir
 }
+
+// Prefix returns the way from the top to the directory that was given to
+// [Open], with slashes. It is "" at the top and in a bare repository.
+func (r *Repository) Prefix() string { return r.prefix }
 
 // Close ends the git process. It always returns nil.
 func (r *Repository) Close() error {

@@ -17,6 +17,7 @@ import (
 type Tree struct {
 	files   map[string]string // path to blob id
 	objects *catFile
+	rev     string // the commit itself, or the one that a work tree is based on
 
 	top    string          // where the files are on disk; "" for a commit
 	sparse map[string]bool // files of a work tree that are not on disk

@@ -38,6 +38,7 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 	t := &Tree{
 		files:   make(map[string]string, strings.Count(tracked, "\x00")),
 		objects: r.objects,
+		rev:     "HEAD",
 		top:     r.dir,
 		sparse:  map[string]bool{},
 	}
@@ -55,15 +56,6 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 		return nil, errTooManyFiles
 	}
 	return t, nil
-}
-
-// Ignores reports whether git ignores a path, given with slashes from the top.
-func (r *Repository) Ignores(ctx context.Context, path string) (bool, error) {
-	_, err := r.output(ctx, "./"+path+"\x00", "check-ignore", "-z", "--stdin")
-	if saidNo(err) {
-		return false, nil
-	}
-	return err == nil, err
 }
 
 func records(listing string) iter.Seq[string] {

@@ -1,0 +1,147 @@
+// Package target turns the directory and the revisions on a command line into
+// the trees that the engine reads.
+package target
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strings"
+	"sync"
+
+	"github.com/archbot/archbot/rules"
+	"github.com/archbot/archbot/rules/gittree"
+)
+
+// Target is a directory to check, with the repository that holds it, if any.
+type Target struct {
+	dir    string              // as it was given
+	root   string              // where the paths of a report start
+	within string              // dir from root, with slashes; "" for all
+	repo   *gittree.Repository // nil when the files are read without git
+	say    func(string)
+}
+
+// Open finds the repository around dir. What the user should know about the
+// way in which the files are read is passed to say.
+func Open(ctx context.Context, dir string, say func(string)) (*Target, error) {
+	dir = strings.TrimSuffix(dir, "/...") // the go command's way to say what is meant anyway
+	switch info, err := os.Stat(dir); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("the directory %q does not exist", dir)
+	case err != nil:
+		return nil, err
+	case !info.IsDir():
+		return nil, fmt.Errorf("%s is not a directory", dir)
+	}
+
+	t := &Target{dir: dir, root: dir, say: say}
+	repo, err := gittree.Open(ctx, dir)
+	if errors.Is(err, gittree.ErrNoRepository) {
+		return t, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	t.repo, t.root, t.within = repo, repo.Top(), repo.Prefix()
+	return t, nil
+}
+
+// Root returns the directory from which the paths of a report start. It is
+// settled once the files have been read.
+func (t *Target) Root() string { return t.root }
+
+// Close ends the git process, if there is one.
+func (t *Target) Close() {
+	if t.repo != nil {
+		t.repo.Close()
+		t.repo = nil
+	}
+}
+
+// Files returns the files as they are now, and the directory among them that was asked for.
+func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err error) {
+	if t.repo == nil {
+		return os.DirFS(t.root), t.within, nil
+	}
+	work, err := t.repo.WorkTree(ctx)
+	switch {
+	case err != nil && (ctx.Err() != nil || errors.Is(err, rules.ErrInput) || t.repo.Top() == ""):
+		return nil, "", err
+	case err != nil:
+		t.say(fmt.Sprintf("reading every file, also those that git would ignore, because git cannot list them: %v", err))
+	case !t.isIn(work):
+		t.say(fmt.Sprintf("git ignores %s or finds no file in it, so it is read as a directory outside git", t.dir))
+		t.root, t.within = t.dir, ""
+	default:
+		t.prefetch(ctx, work)
+		return work, t.within, nil
+	}
+	t.Close()
+	return t.Files(ctx)
+}
+
+// Audit checks the files as they are now.
+func (t *Target) Audit(ctx context.Context, opts rules.Options) (*rules.Report, error) {
+	tree, within, err := t.Files(ctx)
+	if err != nil {
+		return nil, err
+	}
+	opts.Within = within
+	return rules.Check(ctx, tree, opts)
+}
+
+// Compare judges the change from the merge base to head or, if head is "", to
+// the work tree. As for the bot, the tip of base has the configuration.
+func (t *Target) Compare(ctx context.Context, base, head string, opts rules.Options) (*rules.Report, error) {
+	if t.repo == nil {
+		return nil, fmt.Errorf("--base compares commits, but %s is %w", t.dir, gittree.ErrNoRepository)
+	}
+	var tip, before, after *gittree.Tree
+	var tipErr, beforeErr, afterErr error
+	var reading sync.WaitGroup
+	reading.Go(func() { tip, tipErr = t.repo.Commit(ctx, base) })
+	reading.Go(func() { before, beforeErr = t.mergeBase(ctx, base, cmp.Or(head, "HEAD")) })
+	if head == "" {
+		after, afterErr = t.repo.WorkTree(ctx)
+	} else {
+		after, afterErr = t.repo.Commit(ctx, head)
+	}
+	reading.Wait()
+	if err := cmp.Or(tipErr, afterErr, beforeErr); err != nil {
+		return nil, err
+	}
+	if !t.isIn(after) && !t.isIn(before) {
+		return nil, fmt.Errorf("neither side of the change has a file in %s; does git ignore it?", t.dir)
+	}
+
+	t.prefetch(ctx, before, after)
+	opts.Within, opts.ConfigTree = t.within, tip
+	return rules.Compare(ctx, before, after, opts)
+}
+
+func (t *Target) mergeBase(ctx context.Context, base, head string) (*gittree.Tree, error) {
+	id, err := t.repo.MergeBase(ctx, base, head)
+	if err != nil {
+		return nil, err
+	}
+	return t.repo.Commit(ctx, id)
+}
+
+// prefetch only saves time: a file that is needed and cannot be had fails when it is read.
+func (t *Target) prefetch(ctx context.Context, trees ...*gittree.Tree) {
+	if err := t.repo.Prefetch(ctx, trees...); err != nil && ctx.Err() == nil {
+		t.say(err.Error())
+	}
+}
+
+func (t *Target) isIn(tree fs.FS) bool {
+	if t.within == "" {
+		return true
+	}
+	_, err := fs.Stat(tree, t.within)
+	return err == nil
+}

@@ -1,0 +1,125 @@
+package report
+
+import (
+	"fmt"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules"
+)
+
+// Explain describes a rule in plain text, with its examples.
+func Explain(rule rules.Rule) string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "%s\n%s\n", heading(rule), scope(rule))
+	for _, s := range sections(rule) {
+		fmt.Fprintf(&out, "\n%s\n%s", s.title, indent(wrap(s.text), "  "))
+	}
+	for _, e := range examples(rule) {
+		fmt.Fprintf(&out, "\n%s", e.title)
+		for _, file := range e.files {
+			fmt.Fprintf(&out, "\n  %s:\n%s", file.Path, indent(strings.ReplaceAll(file.Source, "\t", "    "), "    "))
+		}
+	}
+	return out.String()
+}
+
+// ExplainMarkdown describes a rule in Markdown, under a third-level heading.
+func ExplainMarkdown(rule rules.Rule) string {
+	var out strings.Builder
+	fmt.Fprintf(&out, "### %s\n\n%s\n", heading(rule), scope(rule))
+	for _, s := range sections(rule) {
+		fmt.Fprintf(&out, "\n**%s**\n\n%s\n", s.title, s.text)
+	}
+	for _, e := range examples(rule) {
+		fmt.Fprintf(&out, "\n**%s**\n", e.title)
+		for _, file := range e.files {
+			fmt.Fprintf(&out, "\n`%s`\n\n%s", file.Path, fenced(language(file.Path), file.Source))
+		}
+	}
+	return out.String()
+}
+
+func scope(rule rules.Rule) string {
+	where := "any repository"
+	if rule.Convention != "" {
+		where = "the " + rule.Convention + " convention"
+	}
+	return fmt.Sprintf("Severity: %s. Applies to %s.", rule.Severity, where)
+}
+
+type section struct{ title, text string }
+
+func sections(rule rules.Rule) []section {
+	all := []section{
+		{"Why it matters", strings.TrimSpace(rule.Why)},
+		{"What is reported", strings.TrimSpace(rule.Details)},
+		{"How to fix it", strings.TrimSpace(rule.Fix)},
+	}
+	return slices.DeleteFunc(all, func(s section) bool { return s.text == "" })
+}
+
+type example struct {
+	title string
+	files []rules.ExampleFile
+}
+
+func examples(rule rules.Rule) []example {
+	all := []example{{"Wrong", rule.Wrong}, {"Right", rule.Right}}
+	return slices.DeleteFunc(all, func(e example) bool { return len(e.files) == 0 })
+}
+
+func language(file string) string {
+	switch path.Ext(file) {
+	case ".go":
+		return "go"
+	case ".yml", ".yaml":
+		return "yaml"
+	default:
+		return "text"
+	}
+}
+
+func indent(text, margin string) string {
+	var out strings.Builder
+	for line := range strings.SplitSeq(strings.Trim(text, "\n"), "\n") {
+		out.WriteString(strings.TrimRight(margin+line, " ") + "\n")
+	}
+	return out.String()
+}
+
+// wrap fills the paragraphs and list items of Markdown to the width of a terminal.
+func wrap(markdown string) string {
+	const lineWidth = 76
+	var out strings.Builder
+	for i, paragraph := range strings.Split(markdown, "\n\n") {
+		if i > 0 {
+			out.WriteString("\n")
+		}
+		if strings.HasPrefix(paragraph, "|") || strings.HasPrefix(paragraph, "```") {
+			out.WriteString(paragraph + "\n")
+			continue
+		}
+		for _, item := range strings.Split(strings.ReplaceAll(paragraph, "\n- ", "\n\n- "), "\n\n") {
+			margin := ""
+			if strings.HasPrefix(item, "- ") {
+				margin = "  "
+			}
+			line := ""
+			for word := range strings.FieldsSeq(item) {
+				switch {
+				case line == "":
+					line = word
+				case cells(line+" "+word) > lineWidth:
+					out.WriteString(line + "\n")
+					line = margin + word
+				default:
+					line += " " + word
+				}
+			}
+			out.WriteString(line + "\n")
+		}
+	}
+	return out.String()
+}

@@ -1,0 +1,46 @@
+package report
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules"
+)
+
+// GitHub writes workflow commands, which GitHub Actions shows as annotations.
+func GitHub(w io.Writer, r *rules.Report) error {
+	data := strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A")
+	property := strings.NewReplacer("%", "%25", "\r", "%0D", "\n", "%0A", ":", "%3A", ",", "%2C")
+
+	out := bufio.NewWriter(w)
+	// GitHub keeps only so many annotations, so the most severe go first.
+	for _, f := range slices.Concat(byRule(r.With(rules.New))...) {
+		rule, _ := describe(f.Rule)
+		message := messageAndFix(f)
+		for _, place := range f.Related {
+			message += fmt.Sprintf("\nSee %s: %s", position(place.Path, place.Line, 0), printable(place.Message))
+		}
+		fmt.Fprintf(out, "::%s file=%s,line=%d,col=%d,title=%s::%s\n", workflowCommand(f.Severity),
+			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f), property.Replace(heading(rule)), data.Replace(message))
+	}
+	for _, note := range r.Notes {
+		fmt.Fprintf(out, "::notice title=%s::%s\n", toolName, data.Replace(printable(note.Message)))
+	}
+	outcome, counts := verdict(r)
+	fmt.Fprintf(out, "%s: %s. %s\n", outcome, counts, coverage(r))
+	return out.Flush()
+}
+
+func workflowCommand(severity rules.Severity) string {
+	switch severity {
+	case rules.Critical:
+		return "error"
+	case rules.Warning:
+		return "warning"
+	default:
+		return "notice"
+	}
+}
