@@ -3,6 +3,7 @@ package gittree
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -70,7 +71,7 @@ func (c *catFile) spawn() error {
 
 // read returns an object for each name, keeping at most budget bytes of content in all.
 func (c *catFile) read(budget int64, names ...string) ([]object, error) {
-	if err := c.start(); err != nil {
+	if err := cmp.Or(c.ctx.Err(), c.start()); err != nil {
 		return nil, err
 	}
 	done := make(chan struct{})
