@@ -67,7 +67,7 @@ func pullRequest(p *payload, j job.Job) []job.Job {
 		return nil
 	}
 	j.Kind = job.Review
-	j.Update = &job.Update{At: pr.UpdatedAt, BeforeSHA: p.Before, BaseRef: pr.Base.Ref, Draft: pr.Draft}
+	j.Update = &job.Update{At: pr.UpdatedAt, BeforeSHA: p.Before, BaseRef: pr.Base.Ref, Draft: pr.Draft, Reopened: p.Action == "reopened"}
 	return []job.Job{j}
 }
 

@@ -28,7 +28,6 @@ type Run struct {
 	ID         int64  `json:"id"`
 	ExternalID string `json:"external_id"`
 	Status     string `json:"status"`
-	URL        string `json:"html_url"`
 	// fresh is true for a run that was just made, and so has no annotations.
 	fresh bool
 }

@@ -95,7 +95,10 @@ func (r *Repository) Reply(ctx context.Context, number int, body string) error {
 	return r.client.add(ctx, http.MethodPost, r.path("/issues/%d/comments", number), text{body}, nil)
 }
 
-// Acknowledge puts 👀 on a comment in the conversation.
+// Acknowledge puts 👀 on a comment in the conversation, unless writes are getting scarce.
 func (r *Repository) Acknowledge(ctx context.Context, commentID int64) error {
+	if err := r.client.limits.spare(keptForReviews); err != nil {
+		return err
+	}
 	return r.client.replace(ctx, http.MethodPost, r.path("/issues/comments/%d/reactions", commentID), gh.Reaction{Content: new("eyes")})
 }

@@ -24,6 +24,12 @@ const (
 	maxDoublings = 4
 )
 
+// The shares of the bucket that are kept for finishing reviews, and for all that is more than a reaction.
+const (
+	keptForVerdicts = 0.125
+	keptForReviews  = 0.5
+)
+
 var (
 	errPaused       = errors.New("GitHub's rate limit is in force")
 	errWritesSpent  = errors.New("this minute's writes are spent")
@@ -75,12 +81,12 @@ func (l *limits) reserve(r request, now time.Time) (time.Time, error) {
 	return sendAt, nil
 }
 
-// spare returns a [job.Postponed] while the bucket is down to the share that is kept for finishing reviews.
-func (l *limits) spare() error {
+// spare returns a [job.Postponed] while the bucket holds no more than the share that is kept for what matters more.
+func (l *limits) spare(kept float64) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	now := time.Now()
-	if at := l.whenHolding(l.capacity/8+1, now); at.After(now) {
+	if at := l.whenHolding(int(kept*float64(l.capacity))+1, now); at.After(now) {
 		return &job.Postponed{Until: at, Cause: errWritesSpent}
 	}
 	return nil

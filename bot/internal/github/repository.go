@@ -42,7 +42,7 @@ func (r *Repository) Remote(ctx context.Context) (address, secret string, err er
 }
 
 // Spare returns a [job.Postponed] if the writes that are left this minute should go to reviews under way.
-func (r *Repository) Spare() error { return r.client.limits.spare() }
+func (r *Repository) Spare() error { return r.client.limits.spare(keptForVerdicts) }
 
 // Gone reports whether an error came about because the repository was deleted or the App removed from it.
 func (r *Repository) Gone(ctx context.Context, err error) bool {

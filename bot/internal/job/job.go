@@ -53,6 +53,7 @@ type Update struct {
 	BeforeSHA string `json:"before_sha,omitempty"`
 	BaseRef   string `json:"base_ref"`
 	Draft     bool   `json:"draft,omitempty"`
+	Reopened  bool   `json:"reopened,omitempty"`
 }
 
 // Comment is a comment that holds slash commands.

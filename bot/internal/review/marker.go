@@ -1,0 +1,46 @@
+package review
+
+import (
+	"regexp"
+	"strings"
+)
+
+// A marker is a hidden comment by which the bot knows its own words again. It
+// is all the memory there is of a pull request. Markers are stored on GitHub,
+// so the format of a version never changes.
+//
+// A marker counts only at the end of a line, where escaped text cannot put
+// one; and in a comment only on the first, since a suggestion is not escaped.
+type marker struct {
+	kind markerKind
+	// key is a finding's fingerprint, or a digest of a reply.
+	key string
+}
+
+type markerKind string
+
+const (
+	openFinding   markerKind = "open"
+	closedFinding markerKind = "closed"
+	reply         markerKind = "reply"
+)
+
+var markerPattern = regexp.MustCompile(`<!-- archbot:v1 (open|closed|reply) ([0-9a-z.]{1,80}) -->\r?$`)
+
+func (m marker) String() string { return "<!-- archbot:v1 " + string(m.kind) + " " + m.key + " -->" }
+
+// cutMarker splits a line into its text and its marker, which is zero if it has none.
+func cutMarker(line string) (string, marker) {
+	match := markerPattern.FindStringSubmatch(line)
+	if match == nil {
+		return line, marker{}
+	}
+	return strings.TrimSuffix(line, match[0]), marker{kind: markerKind(match[1]), key: match[2]}
+}
+
+// commentMarker splits a comment into its marker and the lines after it.
+func commentMarker(body string) (marker, string) {
+	first, rest, _ := strings.Cut(body, "\n")
+	_, m := cutMarker(first)
+	return m, strings.TrimSpace(rest)
+}

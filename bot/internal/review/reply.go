@@ -1,0 +1,99 @@
+package review
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/bot/internal/job"
+	"github.com/archbot/archbot/rules"
+)
+
+// Within replyWindow no reply is repeated, and there are no more than maxReplies.
+const (
+	replyWindow = time.Minute
+	maxReplies  = 5
+)
+
+const help = "**archbot** reviews the architecture of the Go code that a pull request changes.\n\n" +
+	"| Command | What it does |\n" +
+	"|---|---|\n" +
+	"| `/archbot recheck` | Reviews the pull request again. No comment is repeated. |\n" +
+	"| `/archbot explain RULE` | Explains a rule, with a wrong and a right example. |\n" +
+	"| `/archbot help` | Shows this help. |\n\n" +
+	"Commands are for the author and for anyone with write permission. " +
+	"To keep a finding on purpose, put `//archbot:ignore RULE your reason` on the line above it."
+
+// AsksForRecheck reports whether a comment wants the pull request judged again.
+func AsksForRecheck(comment job.Comment) bool {
+	return slices.ContainsFunc(comment.Commands, isRecheck)
+}
+
+func isRecheck(command job.SlashCommand) bool { return command.Name == "recheck" }
+
+// Answer returns what to say to a comment's commands. A recheck needs no words.
+func Answer(comment job.Comment) string {
+	p := page{limit: maxPost}
+	for _, command := range comment.Commands {
+		if text := answer(command); !strings.Contains(p.String(), text) {
+			p.add(text)
+		}
+	}
+	return p.text()
+}
+
+func answer(command job.SlashCommand) string {
+	switch {
+	case isRecheck(command):
+		return ""
+	case command.Name == "explain" && command.Argument != "":
+		rule, err := rules.Lookup(command.Argument)
+		if err != nil {
+			return "archbot cannot explain that: " + quote(err.Error())
+		}
+		return explanation(rule)
+	case command.Name == "explain" || command.Name == "help" || command.Name == "":
+		return help
+	default:
+		return "That is not a command that archbot knows.\n\n" + help
+	}
+}
+
+func explanation(rule rules.Rule) string {
+	p := page{limit: maxPost}
+	p.add(fmt.Sprintf("### %s %s · %s", icon(rule.Severity), name(rule), rule.Severity))
+	p.add(labelled("Why it matters", rule.Why))
+	p.add(rule.Details)
+	p.add(labelled("How to fix it", rule.Fix))
+	p.add(examples(rule))
+	return p.text()
+}
+
+// CommandFailed returns what to say when a comment's commands could not be carried out.
+func CommandFailed(cause error) string {
+	return "archbot could not carry out that command. Please try it again.\n\n" + labelled("Cause", quote(cause.Error()))
+}
+
+// Reply returns the comment that says text in answer to another, unless the earlier replies make it needless.
+func Reply(to job.Comment, text string, earlier []github.Post) (body string, needed bool) {
+	digest := sha256.Sum256([]byte(text))
+	topic, asked := fmt.Sprintf("%x", digest[:8]), fmt.Sprint(to.ID)
+	recent := 0
+	for _, post := range earlier {
+		m, _ := commentMarker(post.Body)
+		if m.kind != reply {
+			continue
+		}
+		earlierTopic, earlierAsked, _ := strings.Cut(m.key, ".")
+		isRecent := to.At.Sub(post.CreatedAt) < replyWindow
+		if earlierAsked == asked || isRecent && earlierTopic == topic {
+			return "", false
+		} else if isRecent {
+			recent++
+		}
+	}
+	return marker{reply, topic + "." + asked}.String() + "\n" + text, recent < maxReplies
+}

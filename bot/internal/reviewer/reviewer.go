@@ -1,0 +1,134 @@
+// Package reviewer carries out jobs: it reads the state of a pull request from
+// GitHub, has the change fetched and analysed, and posts what there is to say.
+//
+// Any step can fail or be killed, and the job is then run from the top. So
+// each write is preceded by a look at what GitHub already has.
+package reviewer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/rs/zerolog"
+
+	"github.com/archbot/archbot/bot/internal/analysis"
+	"github.com/archbot/archbot/bot/internal/checkout"
+	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/bot/internal/job"
+	"github.com/archbot/archbot/bot/internal/review"
+	"github.com/archbot/archbot/rules"
+)
+
+// Config has the parts that a [Reviewer] works with.
+type Config struct {
+	App      *github.App
+	Cache    *checkout.Cache
+	Analysis *analysis.Runner
+	// Observe, if set, is told of each check run that is completed.
+	Observe func(Outcome)
+}
+
+// Outcome is how a check run ended.
+type Outcome struct {
+	Job job.Job
+	// Conclusion is "success", "failure" or "cancelled".
+	Conclusion string
+	// Report is nil if the commit was not judged: it was superseded, or the review could not run.
+	Report *rules.Report
+}
+
+// Reviewer is the [job.Handler].
+type Reviewer struct {
+	config   Config
+	rechecks cooldown
+}
+
+// New returns a reviewer, which is safe for concurrent use.
+func New(config Config) *Reviewer { return &Reviewer{config: config} }
+
+// task is one attempt at one job.
+type task struct {
+	*Reviewer
+	job     job.Job
+	attempt job.Attempt
+	repo    *github.Repository
+	// run is the job's check run, once there is one.
+	run *github.Run
+}
+
+func (r *Reviewer) task(j job.Job, attempt job.Attempt) *task {
+	return &task{Reviewer: r, job: j, attempt: attempt, repo: r.config.App.Repository(j.Installation, j.Repository)}
+}
+
+// Handle does what a job asks for.
+func (r *Reviewer) Handle(ctx context.Context, j job.Job, attempt job.Attempt) error {
+	if j.Kind == job.Forget {
+		r.forget(j)
+		return nil
+	}
+	t := r.task(j, attempt)
+	var err error
+	switch j.Kind {
+	case job.Review:
+		err = t.reviewPullRequest(ctx)
+	case job.MergeGroup:
+		err = t.reviewMergeGroup(ctx)
+	case job.Command:
+		err = t.obeyCommands(ctx)
+	case job.Rerun:
+		err = t.rerun(ctx)
+	case job.Close:
+		_, err = t.recheckSharers(ctx)
+	default:
+		// It is retried, since a replica of a newer version may know it.
+		err = fmt.Errorf("unknown kind of job %q", j.Kind)
+	}
+	return t.unlessGone(ctx, err)
+}
+
+// GiveUp fails the job's check run with the cause or, for a command, replies with it.
+func (r *Reviewer) GiveUp(ctx context.Context, j job.Job, cause error) error {
+	t := r.task(j, job.Attempt{Repeated: true})
+	var err error
+	switch j.Kind {
+	case job.Review, job.MergeGroup, job.Rerun:
+		if err = t.resumeRun(ctx); err == nil {
+			err = t.completeRun(ctx, review.CouldNotRun(cause), nil)
+		}
+	case job.Command:
+		err = t.reply(ctx, review.CommandFailed(cause))
+	}
+	if err = t.unlessGone(ctx, err); github.Refused(err) {
+		zerolog.Ctx(ctx).Error().Err(err).Msg("GitHub refuses to take word of the failure")
+		return nil
+	}
+	return err
+}
+
+// unlessGone ends a job whose repository is out of reach for good. That is not
+// believed at the first attempt: GitHub is slow to learn of what is brand new.
+func (t *task) unlessGone(ctx context.Context, err error) error {
+	if err == nil || !t.attempt.Repeated || !t.repo.Gone(ctx, err) {
+		return err
+	}
+	zerolog.Ctx(ctx).Info().Err(err).Msg("the repository is deleted or the App uninstalled")
+	t.forget(t.job)
+	return nil
+}
+
+func (r *Reviewer) forget(j job.Job) {
+	r.config.App.Forget(j.Installation, j.Repository.ID)
+	r.config.Cache.Forget(j.Installation, j.Repository.ID)
+}
+
+// follow returns a job that carries this one's work on, for the given commit.
+// Its delivery id is the same at every attempt, so it is stored only once.
+func (t *task) follow(kind job.Kind, number int, head string) job.Job {
+	next := t.job
+	next.Kind, next.PullRequest, next.HeadSHA, next.Update = kind, number, head, nil
+	next.Delivery = fmt.Sprintf("%s/%s-%.7s", t.job.Delivery, kind, head)
+	return next
+}
+
+func postponed(err error) bool { return errors.As(err, new(*job.Postponed)) }
