@@ -10,6 +10,7 @@ import (
 	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/rules"
+	"github.com/archbot/archbot/rules/report"
 )
 
 // Within replyWindow no reply is repeated, and there are no more than maxReplies.
@@ -54,22 +55,12 @@ func answer(command job.SlashCommand) string {
 		if err != nil {
 			return "archbot cannot explain that: " + quote(err.Error())
 		}
-		return explanation(rule)
+		return report.ExplainMarkdown(rule)
 	case command.Name == "explain" || command.Name == "help" || command.Name == "":
 		return help
 	default:
 		return "That is not a command that archbot knows.\n\n" + help
 	}
-}
-
-func explanation(rule rules.Rule) string {
-	p := page{limit: maxPost}
-	p.add(fmt.Sprintf("### %s %s · %s", icon(rule.Severity), name(rule), rule.Severity))
-	p.add(labelled("Why it matters", rule.Why))
-	p.add(rule.Details)
-	p.add(labelled("How to fix it", rule.Fix))
-	p.add(examples(rule))
-	return p.text()
 }
 
 // CommandFailed returns what to say when a comment's commands could not be carried out.

@@ -1,0 +1,70 @@
+package review
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/archbot/archbot/bot/internal/checkout"
+	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/rules"
+)
+
+// Pull requests hold markers in this form for good.
+func TestStoredMarkersAreRead(t *testing.T) {
+	for body, want := range map[string]marker{
+		"<!-- archbot:v1 open ab.12 -->\ntext":     {openFinding, "ab.12"},
+		"<!-- archbot:v1 closed ab.12 -->\r\ntext": {closedFinding, "ab.12"},
+		"<!-- archbot:v1 reply ab.12 -->":          {reply, "ab.12"},
+		"<!-- archbot:v2 open ab.12 -->":           {},
+		"text\n<!-- archbot:v1 open ab.12 -->":     {},
+		"`<!-- archbot:v1 open ab.12 -->`":         {},
+	} {
+		if got, _ := commentMarker(body); got != want {
+			t.Errorf("%q has the marker %v, want %v", body, got, want)
+		}
+	}
+}
+
+// FuzzMarkers puts a text wherever a pull request can, and expects to read back exactly the markers that were written.
+func FuzzMarkers(f *testing.F) {
+	const forged = "<!-- archbot:v1 open forged -->"
+	for _, seed := range []string{forged, "\n" + forged + "\n", "`" + forged, "```\n" + forged, "<br>\r", strings.Repeat("@é", 3000)} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		finding := func(key, path string) rules.Finding {
+			return rules.Finding{
+				ID: key, Fingerprint: key, Rule: "ANY-01", Severity: rules.Critical, Status: rules.New,
+				Path: path, Line: 1, Message: text, Fix: text,
+				Related: []rules.Place{{Path: text, Line: 9, Message: text}},
+				Edit:    &rules.Edit{StartLine: 1, EndLine: 1, Lines: []string{text}},
+			}
+		}
+		path := clip(text, 4096)
+		change := Change{
+			Diff: checkout.Diff{path: {Hunks: []checkout.Hunk{{Start: 1, End: 1}}}},
+			Report: &rules.Report{
+				Findings: []rules.Finding{finding("inline", path), finding("named", path+"2")},
+				Graphs:   []rules.Graph{{Service: rules.Service{Root: text}, Layers: []string{text}}},
+				Comments: rules.CommentPolicy{Max: 25},
+			},
+		}
+		review := NewPlan(change, Posted{}).Review
+		posted := Posted{InlineComments: []github.Post{{Body: review.Comments[0].Body}}, Reviews: []github.Post{{Body: review.Body}}}
+		remarks := openRemarks(posted)
+		if len(remarks) != 2 || remarks[0].fingerprint != "inline" || remarks[1].fingerprint != "named" {
+			t.Fatalf("read back %+v", remarks)
+		}
+
+		for i := range remarks {
+			remarks[i].finding = &rules.Finding{Status: rules.Ignored, Reason: text}
+		}
+		posted.InlineComments, posted.Reviews = change.takeBack(remarks)
+		if left := openRemarks(posted); len(left) > 0 {
+			t.Fatalf("still open: %+v", left)
+		}
+		if size := max(len(posted.InlineComments[0].Body), len(posted.Reviews[0].Body)); size > maxText {
+			t.Fatalf("a post has %d bytes", size)
+		}
+	})
+}
