@@ -3,7 +3,6 @@ package gittree
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -22,57 +21,37 @@ type object struct {
 	data []byte // nil if the object is larger than the request allowed
 }
 
-// catFile is a `git cat-file --batch` that starts when it is first needed.
-// Callers send their requests without waiting for each other's answers, and
-// then take turns to read, in the order in which they sent.
+// catFile is a `git cat-file` that starts when it is first needed. Callers
+// send their requests without waiting for each other's answers, and then take
+// turns to read, in the order in which they sent.
 type catFile struct {
 	ctx     context.Context
 	cancel  context.CancelFunc
-	command func(context.Context, ...string) *exec.Cmd
+	process func() (*process, error)
 
 	sending  sync.Mutex
 	lastTurn chan struct{} // closed when all that was sent has been read
-	start    func() error
-
-	cmd      *exec.Cmd
-	requests io.WriteCloser
-	answers  *bufio.Reader
-	stderr   bytes.Buffer
-	stopped  sync.Once
-	err      error // belongs to whoever's turn it is
+	err      error         // belongs to whoever's turn it is
 }
 
-func newCatFile(ctx context.Context, command func(context.Context, ...string) *exec.Cmd) *catFile {
-	c := &catFile{command: command, lastTurn: make(chan struct{})}
+type commandFunc func(ctx context.Context, args ...string) *exec.Cmd
+
+func newCatFile(ctx context.Context, git commandFunc) *catFile {
+	c := &catFile{lastTurn: make(chan struct{})}
 	c.ctx, c.cancel = context.WithCancel(ctx)
-	c.start = sync.OnceValue(c.spawn)
+	c.process = sync.OnceValues(func() (*process, error) { return startCatFile(c.ctx, git) })
 	close(c.lastTurn)
 	return c
 }
 
-func (c *catFile) spawn() error {
-	cmd := c.command(c.ctx, "cat-file", "--batch")
-	cmd.Stderr = &c.stderr
-	cmd.WaitDelay = time.Second // in a partial clone, a fetch that git started may outlive it
-	requests, err := cmd.StdinPipe()
-	if err != nil {
-		return err
-	}
-	answers, err := cmd.StdoutPipe()
-	if err != nil {
-		return err
-	}
-	if err := cmd.Start(); err != nil {
-		return gitFailure(c.ctx, err, "")
-	}
-	c.cmd, c.requests, c.answers = cmd, requests, bufio.NewReaderSize(answers, 64<<10)
-	return nil
-}
-
 // read returns an object for each name, keeping at most budget bytes of content in all.
 func (c *catFile) read(budget int64, names ...string) ([]object, error) {
-	if err := cmp.Or(c.ctx.Err(), c.start()); err != nil {
+	if err := c.ctx.Err(); err != nil || len(names) == 0 {
 		return nil, err
+	}
+	git, err := c.process()
+	if err != nil {
+		return nil, gitFailure(c.ctx, err, "")
 	}
 	done := make(chan struct{})
 	defer close(done)
@@ -83,16 +62,14 @@ func (c *catFile) read(budget int64, names ...string) ([]object, error) {
 	// git stops reading requests while its answers lie unread, so send and read at once.
 	go func() {
 		defer c.sending.Unlock()
-		_, _ = io.WriteString(c.requests, strings.Join(names, "\n")+"\n") // if git is gone, reading fails too
+		git.send(names...)
 	}()
 	<-turn
 
 	objects := make([]object, len(names))
 	for i := 0; i < len(names) && c.err == nil; i++ {
-		var err error
-		if objects[i], err = readObject(c.answers, budget); err != nil {
-			c.stop()
-			c.err = gitFailure(c.ctx, err, c.stderr.String())
+		if objects[i], err = readObject(git.answers, budget); err != nil {
+			c.err = gitFailure(c.ctx, err, git.stop())
 		}
 		budget -= int64(len(objects[i].data))
 	}
@@ -102,18 +79,65 @@ func (c *catFile) read(budget int64, names ...string) ([]object, error) {
 	return objects, nil
 }
 
-func (c *catFile) stop() {
-	c.stopped.Do(func() {
-		_ = c.cmd.Process.Kill() // it may have ended by itself
-		_ = c.cmd.Wait()         // its last words say more than its status
-	})
-}
-
 func (c *catFile) close() {
 	c.cancel()
-	if c.start() == nil {
-		c.stop()
+	if git, err := c.process(); err == nil {
+		git.stop()
 	}
+}
+
+// process is a running `git cat-file`.
+type process struct {
+	requests io.Writer
+	answers  *bufio.Reader
+	// A request is verb and a name on a line, and flush follows the last of a batch.
+	verb, flush string
+	// stop ends the process and returns its standard error.
+	stop func() string
+}
+
+// startCatFile prefers --batch-command, which came with git 2.36: it answers
+// many requests in one write, where --batch takes three writes for each.
+func startCatFile(ctx context.Context, git commandFunc) (*process, error) {
+	p, err := start(git(ctx, "cat-file", "--batch-command", "--buffer"))
+	if err != nil {
+		return nil, err
+	}
+	p.verb, p.flush = "contents ", "flush\n"
+	p.send("refs/archbot/probe")
+	if _, err := readObject(p.answers, 0); err == nil {
+		return p, nil
+	}
+	p.stop()
+	return start(git(ctx, "cat-file", "--batch"))
+}
+
+func start(cmd *exec.Cmd) (*process, error) {
+	var stderr bytes.Buffer
+	cmd.Stderr = &stderr
+	cmd.WaitDelay = time.Second // in a partial clone, a fetch that git started may outlive it
+	requests, err := cmd.StdinPipe()
+	if err != nil {
+		return nil, err
+	}
+	answers, err := cmd.StdoutPipe()
+	if err != nil {
+		return nil, err
+	}
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	stop := sync.OnceValue(func() string {
+		_ = cmd.Process.Kill() // it may have ended by itself
+		_ = cmd.Wait()         // its last words say more than its status
+		return stderr.String()
+	})
+	return &process{requests: requests, answers: bufio.NewReaderSize(answers, 64<<10), stop: stop}, nil
+}
+
+func (p *process) send(names ...string) {
+	// If git is gone, reading its answer fails too.
+	_, _ = io.WriteString(p.requests, p.verb+strings.Join(names, "\n"+p.verb)+"\n"+p.flush)
 }
 
 // readObject reads one answer: "ID KIND SIZE\nCONTENT\n", or a line that says why there is none.

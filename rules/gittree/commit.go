@@ -1,20 +1,12 @@
 package gittree
 
 import (
+	"cmp"
 	"context"
-	"encoding/hex"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
+	"sync"
 )
-
-// entry is a regular file or a subdirectory in a tree object.
-type entry struct {
-	name  string
-	id    string
-	isDir bool
-}
 
 // Commit returns the regular files of a revision. Symbolic links and submodules are left out.
 func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
@@ -22,70 +14,81 @@ func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	files, err := r.list(ctx, c.tree)
+	root, err := r.forest.load(ctx, c.tree)
 	if err != nil {
 		return nil, fmt.Errorf("read %s: %w", rev, err)
 	}
-	return &Tree{files: files, objects: r.objects, rev: c.id}, nil
+	return &Tree{files: root.files(), objects: r.objects, rev: c.id}, nil
 }
 
-func (r *Repository) list(ctx context.Context, root string) (map[string]string, error) {
-	r.loading.Lock()
-	defer r.loading.Unlock()
-	if err := r.load(ctx, root); err != nil {
-		return nil, err
-	}
-	total, err := r.measure(root, map[string]extent{})
-	if err != nil {
-		return nil, err
-	}
-	files := make(map[string]string, total.files)
-	r.flatten(root, "", files)
-	return files, nil
+// forest holds the tree objects that have been read, so that a second commit
+// costs only the directories in which it differs from the first.
+type forest struct {
+	objects *catFile
+
+	mu    sync.Mutex
+	nodes map[string]*node
 }
 
-// load reads the tree objects below root that no earlier commit had, one round trip for each level.
-func (r *Repository) load(ctx context.Context, root string) error {
-	seen := map[string]bool{root: true}
+// node is a tree object. Once it is measured, it and all below it are loaded and do not change.
+type node struct {
+	id               string
+	entries          []entry
+	extent           extent
+	loaded, measured bool
+
+	listing sync.Once
+	listed  map[string]string
+}
+
+func (f *forest) node(id string) *node {
+	n := f.nodes[id]
+	if n == nil {
+		n = &node{id: id}
+		f.nodes[id] = n
+	}
+	return n
+}
+
+// load reads a tree with one round trip for each level, and holds it to the limits.
+func (f *forest) load(ctx context.Context, id string) (*node, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+
+	root := f.node(id)
+	seen := map[*node]bool{root: true}
 	budget := int64(maxListingSize)
-	for level, depth := []string{root}, 0; len(level) > 0; depth++ {
-		switch {
-		case ctx.Err() != nil:
-			return ctx.Err()
-		case depth > maxDepth:
-			return errTooDeep
-		case len(seen) > maxDirectories:
-			return errTooManyDirectories
+	for level, depth := []*node{root}, 0; len(level) > 0; depth++ {
+		if err := cmp.Or(ctx.Err(), extent{directories: len(seen) - 1, depth: depth}.check()); err != nil {
+			return nil, err
 		}
-		used, err := r.loadLevel(level, budget)
+		used, err := f.loadLevel(level, budget)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		budget -= used
 
-		var next []string
-		for _, id := range level {
-			for _, e := range r.directories[id] {
-				if e.isDir && !seen[e.id] {
-					seen[e.id] = true
-					next = append(next, e.id)
+		var next []*node
+		for _, n := range level {
+			for _, e := range n.entries {
+				if e.isDir && !e.below.measured && !seen[e.below] {
+					seen[e.below] = true
+					next = append(next, e.below)
 				}
 			}
 		}
 		level = next
 	}
-	return nil
+	return root, root.measure(0)
 }
 
-func (r *Repository) loadLevel(ids []string, budget int64) (used int64, err error) {
-	ids = slices.DeleteFunc(slices.Clone(ids), func(id string) bool {
-		_, loaded := r.directories[id]
-		return loaded
-	})
-	if len(ids) == 0 {
-		return 0, nil
+func (f *forest) loadLevel(level []*node, budget int64) (used int64, err error) {
+	level = slices.DeleteFunc(slices.Clone(level), func(n *node) bool { return n.loaded })
+	ids := make([]string, len(level))
+	for i, n := range level {
+		ids[i] = n.id
 	}
-	objects, err := r.objects.read(budget, ids...)
+	objects, err := f.objects.read(budget, ids...)
 	if err != nil {
 		return 0, err
 	}
@@ -102,107 +105,60 @@ func (r *Repository) loadLevel(ids []string, budget int64) (used int64, err erro
 		if err != nil {
 			return 0, err
 		}
-		r.directories[ids[i]] = entries
+		for j, e := range entries {
+			if e.isDir {
+				entries[j].below = f.node(e.id)
+			}
+		}
+		level[i].entries, level[i].loaded = entries, true
 		used += o.size
 	}
 	return used, nil
 }
 
-// The file types in a git mode.
-const (
-	typeMask      = 0o170000
-	typeDirectory = 0o040000
-	typeRegular   = 0o100000
-)
-
-// parseTree reads records of the form "MODE NAME\x00ID", whose ids are idSize raw bytes.
-func parseTree(data string, idSize int) ([]entry, error) {
-	entries := make([]entry, 0, len(data)/(idSize+16))
-	names := make([]string, 0, cap(entries))
-	for data != "" {
-		head, rest, _ := strings.Cut(data, "\x00")
-		octal, name, _ := strings.Cut(head, " ")
-		mode, err := strconv.ParseUint(octal, 8, 32)
-		if err != nil || len(rest) < idSize {
-			return nil, refuse("a tree object is malformed")
-		}
-		if !validName(name) || strings.EqualFold(name, ".git") {
-			return nil, refuse("the tree has an entry named %q, which git does not allow", name)
-		}
-		names = append(names, name)
-		if kind := mode & typeMask; kind == typeDirectory || kind == typeRegular {
-			entries = append(entries, entry{name, hex.EncodeToString([]byte(rest[:idSize])), kind == typeDirectory})
-		}
-		data = rest[idSize:]
+// measure visits each node once, however often the tree names it.
+func (n *node) measure(depth int) error {
+	if n.measured {
+		return nil
 	}
-
-	slices.Sort(names)
-	for i := 1; i < len(names); i++ {
-		if names[i] == names[i-1] {
-			return nil, refuse("a directory has two entries named %q", names[i])
-		}
+	if depth > maxDepth {
+		return errTooDeep
 	}
-	return entries, nil
-}
-
-func validName(name string) bool {
-	return name != "" && name != "." && name != ".." && !strings.Contains(name, "/")
-}
-
-// extent is how large a directory is with all that lies below it.
-type extent struct {
-	files, directories, depth int
-	pathBytes                 int64
-}
-
-// measure holds a tree to the limits before it is listed, visiting each object once.
-func (r *Repository) measure(id string, known map[string]extent) (extent, error) {
-	total, ok := known[id]
-	if ok {
-		return total, nil
-	}
-	for _, e := range r.directories[id] {
+	var total extent
+	for _, e := range n.entries {
 		below := extent{files: 1}
 		if e.isDir {
-			var err error
-			if below, err = r.measure(e.id, known); err != nil {
-				return extent{}, err
+			if err := e.below.measure(depth + 1); err != nil {
+				return err
 			}
+			below = e.below.extent
 			below.directories++
 			below.depth++
 		}
-		total.files += below.files
-		total.directories += below.directories
-		total.depth = max(total.depth, below.depth)
-		total.pathBytes += below.pathBytes + int64(len(e.name)+1)*int64(below.files+below.directories)
+		total.add(e.name, below)
 		if err := total.check(); err != nil {
-			return extent{}, err
+			return err
 		}
 	}
-	known[id] = total
-	return total, nil
-}
-
-func (e extent) check() error {
-	switch {
-	case e.files > maxFiles:
-		return errTooManyFiles
-	case e.directories > maxDirectories:
-		return errTooManyDirectories
-	case e.depth > maxDepth:
-		return errTooDeep
-	case e.pathBytes > maxListingSize:
-		return errListingTooLarge
-	}
+	n.extent, n.measured = total, true
 	return nil
 }
 
-func (r *Repository) flatten(id, prefix string, files map[string]string) {
-	for _, e := range r.directories[id] {
+// files maps the path of each file below n to its id. Callers share the map.
+func (n *node) files() map[string]string {
+	n.listing.Do(func() {
+		n.listed = make(map[string]string, n.extent.files)
+		n.flatten(make([]byte, 0, 256), n.listed)
+	})
+	return n.listed
+}
+
+func (n *node) flatten(prefix []byte, files map[string]string) {
+	for _, e := range n.entries {
 		if e.isDir {
-			r.flatten(e.id, prefix+e.name+"/", files)
+			e.below.flatten(append(append(prefix, e.name...), '/'), files)
 		} else {
-			files[prefix+e.name] = e.id
+			files[string(prefix)+e.name] = e.id
 		}
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -37,6 +39,19 @@ func TestCommitIsAFileSystem(t *testing.T) {
 			wantContents(t, s.clone("--bare").tree("HEAD~1"), sample)
 		})
 	}
+}
+
+func TestGitWithoutBatchCommand(t *testing.T) {
+	s := newSandbox(t)
+	s.commit(sample)
+	git, err := exec.LookPath("git")
+	must(t, err)
+	bin := t.TempDir()
+	script := fmt.Sprintf("#!/bin/sh\ncase \"$*\" in *--batch-command*) exit 129;; esac\nexec %q \"$@\"\n", git)
+	must(t, os.WriteFile(filepath.Join(bin, "git"), []byte(script), 0o755))
+	t.Setenv("PATH", bin)
+
+	wantContents(t, s.tree("HEAD"), sample)
 }
 
 func TestCommitWithoutFiles(t *testing.T) {

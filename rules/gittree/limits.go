@@ -16,6 +16,33 @@ const (
 	maxListingSize = 128 << 20
 )
 
+// extent is how large a directory is with all that lies below it.
+type extent struct {
+	files, directories, depth int
+	pathBytes                 int64
+}
+
+func (e *extent) add(name string, child extent) {
+	e.files += child.files
+	e.directories += child.directories
+	e.depth = max(e.depth, child.depth)
+	e.pathBytes += child.pathBytes + int64(len(name)+1)*int64(child.files+child.directories)
+}
+
+func (e extent) check() error {
+	switch {
+	case e.files > maxFiles:
+		return errTooManyFiles
+	case e.directories > maxDirectories:
+		return errTooManyDirectories
+	case e.depth > maxDepth:
+		return errTooDeep
+	case e.pathBytes > maxListingSize:
+		return errListingTooLarge
+	}
+	return nil
+}
+
 // inputError is a fault of the tree itself.
 type inputError string
 

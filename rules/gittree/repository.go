@@ -16,7 +16,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 )
 
 // ErrNoRepository is returned by [Open] for a directory that is not in a repository.
@@ -29,10 +28,7 @@ type Repository struct {
 	prefix string
 
 	objects *catFile
-
-	loading sync.Mutex
-	// directories holds parsed tree objects by id, so that commits share what they have in common.
-	directories map[string][]entry
+	forest  *forest
 }
 
 // Open finds the repository that holds dir, which may be bare. It does not run
@@ -47,8 +43,9 @@ func Open(ctx context.Context, dir string) (*Repository, error) {
 	}
 	for at := start; ; at = filepath.Dir(at) {
 		if top := isTop(at); top || isGitDir(at) {
-			r := &Repository{dir: at, bare: !top, directories: map[string][]entry{}}
+			r := &Repository{dir: at, bare: !top}
 			r.objects = newCatFile(ctx, r.command)
+			r.forest = &forest{objects: r.objects, nodes: map[string]*node{}}
 			if top {
 				r.prefix = strings.TrimPrefix(filepath.ToSlash(start[len(at):]), "/")
 			}
