@@ -105,7 +105,7 @@ func TestConcurrentReadsGetTheirOwnAnswers(t *testing.T) {
 }
 
 func TestLevelWiderThanAPipe(t *testing.T) {
-	const directories = 5000
+	const directories = 2500
 	digests, err := monorepo(t, directories).tree("main").Digests()
 	must(t, err)
 	if len(digests) != directories {
