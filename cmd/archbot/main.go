@@ -65,6 +65,7 @@ It reads source alone: the code need not compile, and nothing in it is run.`,
 		newGraphCommand(),
 		newInitCommand(),
 		newRulesCommand(),
+		newServeCommand(),
 		newVersionCommand(),
 	)
 	return root

@@ -1,0 +1,121 @@
+// Package pgtest gives tests empty databases on a throwaway PostgreSQL cluster.
+package pgtest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+)
+
+var errAbsent = errors.New("PostgreSQL's initdb is neither on the PATH nor in /usr/lib/postgresql")
+
+// cluster is shared by the tests of a package, and starts when the first needs it.
+var cluster struct {
+	once      sync.Once
+	err       error
+	dir       string
+	address   string
+	server    *exec.Cmd
+	databases atomic.Int64
+}
+
+// Main is the TestMain of a package that calls [Database].
+func Main(m *testing.M) {
+	m.Run()
+	if cluster.server != nil {
+		_ = cluster.server.Process.Signal(os.Interrupt)
+		_ = cluster.server.Wait()
+	}
+	_ = os.RemoveAll(cluster.dir)
+}
+
+// Database returns the URL of a new database. Where PostgreSQL is absent it
+// skips the test, or fails it if ARCHBOT_TEST_NO_SKIP is 1.
+func Database(t testing.TB) string {
+	t.Helper()
+	cluster.once.Do(func() { cluster.err = start() })
+	if errors.Is(cluster.err, errAbsent) && os.Getenv("ARCHBOT_TEST_NO_SKIP") != "1" {
+		t.Skip(cluster.err)
+	} else if cluster.err != nil {
+		t.Fatal(cluster.err)
+	}
+	name := fmt.Sprint("test", cluster.databases.Add(1))
+	if err := administer("CREATE DATABASE " + name); err != nil {
+		t.Fatal(err)
+	}
+	return url(name)
+}
+
+func url(database string) string {
+	return fmt.Sprintf("postgres://archbot@%s/%s?sslmode=disable", cluster.address, database)
+}
+
+func administer(statement string) error {
+	ctx := context.Background()
+	conn, err := pgx.Connect(ctx, url("postgres"))
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, statement)
+	return err
+}
+
+func start() (err error) {
+	programs, err := findPrograms()
+	if err != nil {
+		return err
+	}
+	if cluster.dir, err = os.MkdirTemp("", "archbot-postgres"); err != nil {
+		return err
+	}
+	if cluster.address, err = freeAddress(); err != nil {
+		return err
+	}
+	host, port, _ := net.SplitHostPort(cluster.address)
+	initdb := exec.Command(filepath.Join(programs, "initdb"), "-D", cluster.dir, "-U", "archbot", "--auth=trust", "--no-sync", "--no-locale", "-E", "UTF8")
+	server := exec.Command(filepath.Join(programs, "postgres"), "-D", cluster.dir, "-h", host, "-p", port, "-k", "", "-F", "-N", "200")
+	if err := errors.Join(runAsOwner(initdb, cluster.dir), runAsOwner(server, cluster.dir)); err != nil {
+		return err
+	}
+	if output, err := initdb.CombinedOutput(); err != nil {
+		return fmt.Errorf("initdb: %w\n%s", err, output)
+	}
+	if err := server.Start(); err != nil {
+		return err
+	}
+	cluster.server = server
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(20 * time.Millisecond) {
+		if err := administer("SELECT 1"); err == nil || time.Now().After(deadline) {
+			return err
+		}
+	}
+}
+
+func findPrograms() (string, error) {
+	if initdb, err := exec.LookPath("initdb"); err == nil {
+		return filepath.Dir(initdb), nil
+	}
+	if found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb"); len(found) > 0 {
+		return filepath.Dir(found[len(found)-1]), nil
+	}
+	return "", errAbsent
+}
+
+func freeAddress() (string, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return listener.Addr().String(), listener.Close()
+}

@@ -1,0 +1,175 @@
+package queue
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/riverqueue/river"
+	"github.com/rs/zerolog"
+
+	"github.com/archbot/archbot/bot/internal/job"
+)
+
+// Result says how an attempt ended.
+type Result string
+
+// The results of an attempt.
+const (
+	Done      Result = "done"
+	Retried   Result = "retried"
+	Postponed Result = "postponed"
+	// Interrupted: the server is stopping, or the lease was lost.
+	Interrupted Result = "interrupted"
+	// GaveUp: the job failed for good, and the pull request was told.
+	GaveUp Result = "gave_up"
+	// Abandoned: not even that could be done.
+	Abandoned Result = "abandoned"
+)
+
+const (
+	giveUpTimeout = time.Minute
+	// abandonAfter frees a lane whose failure GitHub will not hear of.
+	abandonAfter = 72 * time.Hour
+)
+
+// outcome is a result with its cause and, for an unfinished job, the wait before its next attempt.
+type outcome struct {
+	result Result
+	cause  error
+	wait   time.Duration
+}
+
+func (o outcome) final() bool { return o.result == Done || o.result == GaveUp || o.result == Abandoned }
+
+// work makes one attempt. To River it only ever succeeds or snoozes, so River never discards a turn.
+func (q *Queue) work(ctx context.Context, t *river.Job[turn]) error {
+	s, err := q.claim(ctx, t.Args.Job)
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil
+	} else if err != nil {
+		q.log.Warn().Err(err).Msg("cannot claim a job")
+		return river.JobSnooze(q.firstRetry)
+	}
+	log := s.job.Logger(q.log).With().Int("attempt", s.attempts).Logger()
+	ctx, release := q.holdLease(log.WithContext(ctx), t.ID)
+	defer release()
+
+	started := time.Now()
+	o := q.attempt(ctx, s)
+	if err := q.record(ctx, s, o); err != nil {
+		o = outcome{result: Retried, cause: fmt.Errorf("recording the attempt: %w", err), wait: max(o.wait, q.firstRetry)}
+	}
+	o.log(log, time.Since(started))
+	if q.observe != nil {
+		q.observe(s.job, o.result)
+	}
+	if o.final() {
+		return nil
+	}
+	return river.JobSnooze(o.wait)
+}
+
+// attempt calls the handler, decides what comes next, and counts failures in s.
+func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
+	started := time.Now()
+	// After an outage that kept even the failure from being reported, a verdict is tried for once more.
+	cause := q.handle(ctx, s)
+	if o, ok := withoutFailure(ctx, cause); ok {
+		return o
+	}
+	if job.IsPermanent(cause) {
+		s.fatal = strings.ToValidUTF8(strings.ReplaceAll(cause.Error(), "\x00", "?"), "?")
+	}
+	// The jitter spreads the jobs that one outage hit.
+	wait := min(q.firstRetry<<min(s.failures, 16), q.lastRetry)
+	wait -= rand.N(wait / 4)
+	s.failures++
+	s.failing += time.Since(started) + wait
+	if s.fatal == "" && s.failing < q.patience {
+		return outcome{Retried, cause, wait}
+	}
+
+	err := guarded(ctx, giveUpTimeout, func(ctx context.Context) error { return q.handler.GiveUp(ctx, s.job, cause) })
+	if err == nil {
+		return outcome{result: GaveUp, cause: cause}
+	}
+	err = fmt.Errorf("reporting %q: %w", cause.Error(), err)
+	if o, ok := withoutFailure(ctx, err); ok {
+		return o
+	}
+	if job.IsPermanent(err) || time.Since(s.storedAt) > abandonAfter {
+		return outcome{result: Abandoned, cause: err}
+	}
+	return outcome{Retried, err, wait}
+}
+
+func (q *Queue) handle(ctx context.Context, s *stored) error {
+	if s.fatal != "" {
+		return job.Permanent(errors.New(s.fatal))
+	}
+	return guarded(ctx, q.deadline-min(s.failing, q.patience), func(ctx context.Context) error {
+		return q.handler.Handle(ctx, s.job, job.Attempt{
+			Repeated: s.attempts > 1,
+			Waiting:  func(ctx context.Context) ([]job.Job, error) { return q.waiting(ctx, s) },
+			Enqueue:  q.Enqueue,
+		})
+	})
+}
+
+// withoutFailure returns the outcome if err is not to be held against the job.
+func withoutFailure(ctx context.Context, err error) (outcome, bool) {
+	if err == nil {
+		return outcome{result: Done}, true
+	}
+	if postponed, ok := errors.AsType[*job.Postponed](err); ok {
+		return outcome{Postponed, postponed.Cause, max(time.Until(postponed.Until), 0)}, true
+	}
+	if ctx.Err() != nil {
+		return outcome{result: Interrupted, cause: context.Cause(ctx)}, true
+	}
+	return outcome{}, false
+}
+
+// guarded calls the handler under a time limit, and turns its panic into a permanent error.
+func guarded(ctx context.Context, limit time.Duration, call func(context.Context) error) (err error) {
+	ctx, cancel := context.WithTimeoutCause(ctx, limit, fmt.Errorf("the attempt took longer than %s", limit.Round(time.Second)))
+	defer cancel()
+	defer func() {
+		if value := recover(); value != nil {
+			zerolog.Ctx(ctx).Error().Bytes("stack", debug.Stack()).Msgf("panic: %v", value)
+			err = job.Permanent(fmt.Errorf("archbot crashed, which is a bug: %v", value))
+		}
+	}()
+	return call(ctx)
+}
+
+// record saves an outcome even when the attempt was cancelled.
+func (q *Queue) record(ctx context.Context, s *stored, o outcome) error {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), statementTimeout)
+	defer cancel()
+	if o.final() {
+		return q.finish(ctx, s)
+	}
+	return q.saveFailures(ctx, s)
+}
+
+func (o outcome) log(log zerolog.Logger, took time.Duration) {
+	level := zerolog.InfoLevel
+	switch o.result {
+	case Retried:
+		level = zerolog.WarnLevel
+	case GaveUp, Abandoned:
+		level = zerolog.ErrorLevel
+	}
+	line := log.WithLevel(level).Err(o.cause).Str("result", string(o.result)).Int64("took_ms", took.Milliseconds())
+	if !o.final() {
+		line = line.Int64("wait_ms", o.wait.Milliseconds())
+	}
+	line.Msg("attempt ended")
+}
