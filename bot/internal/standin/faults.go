@@ -3,6 +3,7 @@ package standin
 import (
 	"cmp"
 	"context"
+	"io"
 	"math/rand/v2"
 	"net/http"
 	"slices"
@@ -32,8 +33,9 @@ type Fault struct {
 	Hang time.Duration
 	// Drop closes the connection without an answer.
 	Drop bool
-	// Status replaces the answer.
+	// Status replaces the answer, with Body or else a message that suits it.
 	Status int
+	Body   string
 	// RateLimit answers as that limit does, with Status or else 403, for the time of Wait.
 	RateLimit RateLimit
 	Wait      time.Duration
@@ -115,6 +117,9 @@ func (f *Fault) answer(w http.ResponseWriter, r Request) {
 		resource = "graphql"
 	}
 	switch {
+	case f.Body != "":
+		w.WriteHeader(status)
+		_, _ = io.WriteString(w, f.Body)
 	case f.RateLimit == Primary:
 		replyTo(primaryLimit(w.Header(), status, resource, 5000, time.Now().Add(f.Wait))).write(w)
 	case f.RateLimit == Secondary:

@@ -37,7 +37,7 @@ type Pull struct {
 	earlierHeads         []string
 	draft, fork, lagging bool
 	closed, merged       bool
-	created              time.Time
+	created, updated     time.Time
 	reviews              []*Review
 	reviewComments       []*ReviewComment
 	comments             []*Comment
@@ -213,6 +213,7 @@ func (p *Pull) diffAt(sha string) (diff, error) {
 }
 
 func (p *Pull) emit(action string, payload object) {
+	p.updated = time.Now()
 	payload["action"], payload["number"], payload["pull_request"] = action, p.Number, p.json(p.head)
 	p.Repository.emit("pull_request", p.author, payload)
 }

@@ -14,6 +14,9 @@ func listPulls(c *call) (reply, error) {
 		return (state == "all" || state == p.state()) && (base == "" || base == p.base) &&
 			(head == "" || head == p.headOwner()+":"+p.Branch)
 	})
+	if c.query("sort") == "updated" {
+		slices.SortStableFunc(pulls, func(a, b *Pull) int { return a.updated.Compare(b.updated) })
+	}
 	if c.query("direction") != "asc" {
 		slices.Reverse(pulls)
 	}
@@ -48,7 +51,7 @@ func (p *Pull) json(head string) object {
 	return object{
 		"id": p.id, "node_id": nodeID("PR", p.id), "number": p.Number, "title": p.title, "body": nil,
 		"state": p.state(), "draft": p.draft, "merged": p.merged, "mergeable": nil, "user": userJSON(p.author),
-		"url": p.apiURL(), "html_url": p.webURL(), "created_at": timeJSON(p.created),
+		"url": p.apiURL(), "html_url": p.webURL(), "created_at": timeJSON(p.created), "updated_at": timeJSON(p.updated),
 		"head": object{"ref": p.Branch, "label": p.headOwner() + ":" + p.Branch, "sha": head, "repo": headRepo},
 		"base": object{"ref": p.base, "label": r.Owner + ":" + p.base, "sha": p.baseSHA, "repo": r.json()},
 	}
