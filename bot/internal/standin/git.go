@@ -2,11 +2,15 @@ package standin
 
 import (
 	"bytes"
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -61,6 +65,19 @@ func output(cmd *exec.Cmd) (string, error) {
 	return strings.TrimSuffix(string(out), "\n"), nil
 }
 
+// borrow reads objects from another repository, and takes over where its history ends if it is shallow.
+func (d gitDir) borrow(from string) error {
+	alternate := quote(filepath.ToSlash(filepath.Join(from, "objects"))) + "\n"
+	if err := os.WriteFile(filepath.Join(string(d), "objects", "info", "alternates"), []byte(alternate), 0o600); err != nil {
+		return err
+	}
+	shallow, err := os.ReadFile(filepath.Join(from, "shallow"))
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return cmp.Or(err, os.WriteFile(filepath.Join(string(d), "shallow"), shallow, 0o600))
+}
+
 // commit makes a commit that no ref points at. Its serial number keeps it apart from an equal one.
 func (d gitDir) commit(parent string, files Files, serial int64) (string, error) {
 	var script bytes.Buffer
@@ -70,9 +87,8 @@ func (d gitDir) commit(parent string, files Files, serial int64) (string, error)
 	if parent != "" {
 		fmt.Fprintf(&script, "from %s\n", parent)
 	}
-	quote := strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`)
 	for _, path := range slices.Sorted(maps.Keys(files)) {
-		content, quoted := files[path], `"`+quote.Replace(path)+`"`
+		content, quoted := files[path], quote(path)
 		switch {
 		case content == Deleted:
 			fmt.Fprintf(&script, "D %s\n", quoted)
@@ -100,4 +116,9 @@ func (d gitDir) commitTree(tree string, serial int64, parents ...string) (string
 		}
 	}
 	return d.run(args...)
+}
+
+// quote writes a path as git reads it.
+func quote(path string) string {
+	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`, "\n", `\n`).Replace(path) + `"`
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"hash/crc32"
-	"os"
 	"path/filepath"
 	"strings"
 )
@@ -48,13 +47,12 @@ func (g *GitHub) NewRepository(fullName string, files Files) *Repository {
 	return r
 }
 
-// Import makes a repository without branches that has every commit of a local one,
-// for [Repository.SetBranch] and [Repository.Snapshot]. The local objects directory is only read.
-func (g *GitHub) Import(fullName, objectsDir string) *Repository {
+// Import makes a repository that has every commit of a local one, with its default branch at a SHA.
+// localGitDir is the absolute path of the directory that holds "objects". It is only read.
+func (g *GitHub) Import(fullName, localGitDir, sha string) *Repository {
 	r := g.emptyRepository(fullName)
-	g.play(func() error {
-		return os.WriteFile(filepath.Join(string(r.git), "objects", "info", "alternates"), []byte(filepath.ToSlash(objectsDir)+"\n"), 0o600)
-	})
+	g.play(func() error { return r.git.borrow(localGitDir) })
+	r.SetBranch(DefaultBranch, sha)
 	return r
 }
 
@@ -85,13 +83,6 @@ func (r *Repository) CloneURL() string { return r.webURL() + ".git" }
 // Commit makes a commit on no branch, and returns its SHA. The parent is a branch, a SHA or empty.
 func (r *Repository) Commit(parent string, files Files) string {
 	return r.newCommit(func() (string, error) { return r.git.commit(r.resolve(parent), files, r.g.nextID()) })
-}
-
-// Snapshot is like [Repository.Commit], but takes all files from another commit.
-func (r *Repository) Snapshot(parent, of string) string {
-	return r.newCommit(func() (string, error) {
-		return r.git.commitTree(r.resolve(of)+"^{tree}", r.g.nextID(), r.resolve(parent))
-	})
 }
 
 // Merge makes a merge commit on no branch.
