@@ -16,8 +16,8 @@ type symbol struct{ receiver, name string }
 
 // api is what the catalogue declares for one major version of a package.
 type api struct {
-	roles        map[symbol]Role   // of every declared symbol
-	closeMethods map[string]string // of every declared type
+	roles        map[symbol]Role     // of every declared symbol
+	closeMethods map[string][]string // of every declared type
 	funcs        []Func
 }
 
@@ -43,7 +43,7 @@ func apiOf(importPath string) *api {
 }
 
 func parseAPI(importPath string, major int, declarations string) (*api, error) {
-	a := &api{roles: map[symbol]Role{}, closeMethods: map[string]string{}}
+	a := &api{roles: map[symbol]Role{}, closeMethods: map[string][]string{}}
 	for line := range strings.Lines(declarations) {
 		words, err := forVersion(wordsOf(line), major)
 		if err == nil && len(words) > 0 {
@@ -75,7 +75,7 @@ func forVersion(words []string, major int) ([]string, error) {
 	return words[1:], nil
 }
 
-// declare adds one line: KEYWORD [(RECEIVERS)] NAMES [is ROLE] [close METHOD] [-> RESULTS].
+// declare adds one line: KEYWORD [(RECEIVERS)] NAMES [is ROLE] [close METHODS] [-> RESULTS].
 func (a *api) declare(importPath string, words []string) error {
 	keyword := words[0]
 	words, resultWords := cutClause(words[1:], "->")
@@ -101,7 +101,7 @@ func (a *api) declare(importPath string, words []string) error {
 			}
 			a.roles[symbol{receiver, name}] = role
 			if keyword == "type" {
-				a.closeMethods[name] = strings.Join(closeWords, " ")
+				a.closeMethods[name] = closeWords
 			} else if len(results) > 0 {
 				a.funcs = append(a.funcs, Func{Receiver: receiver, Name: name, Results: results})
 			}

@@ -6,7 +6,10 @@
 // version, and is safe for concurrent use.
 package catalog
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Kind is a sort of infrastructure. The zero Kind is not infrastructure.
 type Kind string
@@ -96,7 +99,16 @@ func IsType(importPath, name string) bool {
 // CloseMethod returns the method that releases a value of the type, or "" if
 // it needs none.
 func CloseMethod(importPath, typeName string) string {
-	return apiOf(importPath).closeMethods[typeName]
+	if methods := apiOf(importPath).closeMethods[typeName]; len(methods) > 0 {
+		return methods[0]
+	}
+	return ""
+}
+
+// Closes reports whether a method releases a value of the type: it is
+// CloseMethod, or an equal one such as the Drain of a NATS connection.
+func Closes(importPath, typeName, method string) bool {
+	return slices.Contains(apiOf(importPath).closeMethods[typeName], method)
 }
 
 // Funcs returns the functions and methods whose results are known. Types of

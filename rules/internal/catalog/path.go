@@ -50,7 +50,7 @@ func findVersion(importPath string) (start, end int) {
 
 // guessName follows the habits of package authors, much as goimports does.
 func guessName(importPath string) string {
-	if !strings.HasPrefix(importPath, "k8s.io/") { // whose packages really are named v1
+	if !strings.HasPrefix(importPath, "k8s.io/api") { // whose packages really are named v1
 		importPath = Canonical(importPath)
 	}
 	name := strings.TrimPrefix(path.Base(importPath), "go-")
