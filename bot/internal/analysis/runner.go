@@ -74,19 +74,14 @@ func (r *Runner) ask(ctx context.Context, req request) (*response, error) {
 	if err != nil {
 		return nil, err
 	}
-	self, err := executable()
-	if err != nil {
-		return nil, err
-	}
 	tooSlow := job.Permanent(fmt.Errorf("the analysis took longer than its limit of %s", r.timeout()))
 	ctx, cancel := context.WithTimeoutCause(ctx, r.timeout(), tooSlow)
 	defer cancel()
 
-	var output bytes.Buffer
-	var messages process.Excerpt
-	cmd := process.Command(ctx, self)
-	cmd.Args = []string{childName}
-	cmd.Env = append(cmd.Env, r.environment()...)
+	cmd, err := r.command(ctx)
+	if err != nil {
+		return nil, err
+	}
 	if r.Deps {
 		// A child that is killed cannot remove its temporary tree.
 		scratch, err := os.MkdirTemp("", childName)
@@ -96,6 +91,8 @@ func (r *Runner) ask(ctx context.Context, req request) (*response, error) {
 		defer os.RemoveAll(scratch)
 		cmd.Env = append(cmd.Env, "TMPDIR="+scratch, "TMP="+scratch)
 	}
+	var output bytes.Buffer
+	var messages process.Excerpt
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(input), &output, &messages
 	if err := cmd.Run(); err != nil {
 		if ctx.Err() != nil {
@@ -109,6 +106,17 @@ func (r *Runner) ask(ctx context.Context, req request) (*response, error) {
 		return nil, fmt.Errorf("reading the analysis's answer: %w", err)
 	}
 	return &answer, nil
+}
+
+func (r *Runner) command(ctx context.Context) (*exec.Cmd, error) {
+	self, err := executable()
+	if err != nil {
+		return nil, err
+	}
+	cmd := process.Command(ctx, self)
+	cmd.Args = []string{childName}
+	cmd.Env = append(cmd.Env, r.environment()...)
+	return cmd, nil
 }
 
 // environment names what the child gets, so that no secret of the bot's is among it.

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 	"sync"
 
@@ -48,14 +47,14 @@ func (c *Change) Discard() {
 	c.cache.drop(func(r *repository) bool { return r == c.repository })
 }
 
-var objectID = regexp.MustCompile(`^[0-9a-f]{40}$`)
+func isCommitID(s string) bool { return len(s) == 40 && strings.Trim(s, "0123456789abcdef") == "" }
 
 func (r Request) validate() error {
-	if !objectID.MatchString(r.HeadSHA) {
+	if !isCommitID(r.HeadSHA) {
 		return fmt.Errorf("the head %q is not a commit id", r.HeadSHA)
 	}
 	isRef := strings.HasPrefix(r.Base, "refs/") && !strings.ContainsAny(r.Base, ":*^ \r\n\x00")
-	if !isRef && !objectID.MatchString(r.Base) {
+	if !isRef && !isCommitID(r.Base) {
 		return fmt.Errorf("the base %q is neither a full ref nor a commit id", r.Base)
 	}
 	return nil

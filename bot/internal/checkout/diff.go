@@ -83,7 +83,7 @@ func (c *Change) diff(ctx context.Context) (Diff, error) {
 		}
 	}
 	// Added and deleted files go first, so that the halves of a rename share a batch.
-	readable := append(unpaired, modified...) //nolint:gocritic // unpaired is not used again.
+	readable := slices.Concat(unpaired, modified)
 	excluded := unreadBelow(readable, diff)
 	for _, batch := range batches(readable) {
 		patched, err := c.diffTree(ctx, []string{"--patch", "--unified=3", "--find-renames"}, append(batch, excluded...))

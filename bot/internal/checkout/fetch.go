@@ -81,7 +81,7 @@ func (f *fetcher) mergeBase(ctx context.Context, baseTip string, req Request) (s
 	switch {
 	case isPostponed(err):
 		return "", err
-	case err != nil || !objectID.MatchString(base):
+	case err != nil || !isCommitID(base):
 		zerolog.Ctx(ctx).Warn().Err(err).Msg("GitHub named no merge base; fetching the history")
 		return f.mergeBaseFromHistory(ctx, baseTip, req.HeadSHA)
 	}

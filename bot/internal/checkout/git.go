@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/process"
@@ -21,9 +21,8 @@ var ErrDenied = errors.New("the token was refused")
 var errRemote = errors.New("git could not fetch")
 
 var (
-	deniedMessage = regexp.MustCompile(`could not read Username|Authentication failed|HTTP 401`)
-	remoteMessage = regexp.MustCompile(`unable to access|repository '.*' not found|RPC failed|` +
-		`not our ref|couldn't find remote ref|unadvertised object`)
+	deniedMessages = []string{"could not read Username", "Authentication failed", "HTTP 401"}
+	remoteMessages = []string{"unable to access", "/' not found", "RPC failed", "not our ref", "couldn't find remote ref", "unadvertised object"}
 )
 
 // localSettings hold for every run of git.
@@ -80,7 +79,7 @@ func (g git) with(key, value string) git {
 func (g git) environment() []string {
 	env := append(process.Network(), "GIT_DIR="+g.dir, "LC_ALL=C", "GIT_TERMINAL_PROMPT=0",
 		"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1")
-	settings := append(append([]setting{}, localSettings...), g.settings...)
+	settings := slices.Concat(localSettings, g.settings)
 	for i, s := range settings {
 		env = append(env, fmt.Sprintf("GIT_CONFIG_KEY_%d=%s", i, s.key), fmt.Sprintf("GIT_CONFIG_VALUE_%d=%s", i, s.value))
 	}
@@ -136,10 +135,11 @@ func (g git) failure(command, messages string, exit error) error {
 	messages = strings.ReplaceAll(messages, g.dir, "[cache]")
 	messages = strings.ReplaceAll(messages, "warning: filtering not recognized by server, ignoring", "")
 	messages = strings.Join(strings.Fields(messages), " ")
+	said := func(phrase string) bool { return strings.Contains(messages, phrase) }
 	switch {
-	case deniedMessage.MatchString(messages):
+	case slices.ContainsFunc(deniedMessages, said):
 		return fmt.Errorf("%w: %w", errRemote, ErrDenied)
-	case remoteMessage.MatchString(messages):
+	case slices.ContainsFunc(remoteMessages, said):
 		return fmt.Errorf("%w: %s", errRemote, messages)
 	}
 	return fmt.Errorf("git %s: %s (%w)", command, messages, exit)

@@ -15,9 +15,9 @@ import (
 	"time"
 
 	"github.com/jackc/pgx/v5"
-)
 
-var errAbsent = errors.New("PostgreSQL's initdb is neither on the PATH nor in /usr/lib/postgresql")
+	"github.com/archbot/archbot/bot/internal/bottest"
+)
 
 // cluster is shared by the tests of a package, and starts when the first needs it.
 var cluster struct {
@@ -29,9 +29,8 @@ var cluster struct {
 	databases atomic.Int64
 }
 
-// Main is the TestMain of a package that calls [Database].
-func Main(m *testing.M) {
-	m.Run()
+// Stop removes the cluster. The TestMain of a package that calls [Database] defers it.
+func Stop() {
 	if cluster.server != nil {
 		_ = cluster.server.Process.Signal(os.Interrupt)
 		_ = cluster.server.Wait()
@@ -44,8 +43,8 @@ func Main(m *testing.M) {
 func Database(t testing.TB) string {
 	t.Helper()
 	cluster.once.Do(func() { cluster.err = start() })
-	if errors.Is(cluster.err, errAbsent) && os.Getenv("ARCHBOT_TEST_NO_SKIP") != "1" {
-		t.Skip(cluster.err)
+	if errors.Is(cluster.err, exec.ErrNotFound) {
+		bottest.Missing(t, "PostgreSQL (initdb, on the PATH or in /usr/lib/postgresql)")
 	} else if cluster.err != nil {
 		t.Fatal(cluster.err)
 	}
@@ -109,7 +108,7 @@ func findPrograms() (string, error) {
 	if found, _ := filepath.Glob("/usr/lib/postgresql/*/bin/initdb"); len(found) > 0 {
 		return filepath.Dir(found[len(found)-1]), nil
 	}
-	return "", errAbsent
+	return "", exec.ErrNotFound
 }
 
 func freeAddress() (string, error) {

@@ -37,7 +37,10 @@ func onBoth(t *testing.T, test func(*testing.T, Config)) {
 	})
 }
 
-func TestMain(m *testing.M) { pgtest.Main(m) }
+func TestMain(m *testing.M) {
+	defer pgtest.Stop()
+	m.Run()
+}
 
 type handler struct {
 	handle func(context.Context, job.Job, job.Attempt) error

@@ -12,7 +12,6 @@ import (
 	"mime"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 	"time"
 
@@ -55,12 +54,19 @@ var (
 	tooLarge     = &refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the body is larger than the limit of %d MB", maxBody>>20)}
 )
 
-var deliveryID = regexp.MustCompile(`^[!-~]{1,200}$`)
+// deliveryID returns "" unless the id is fit to be stored and logged.
+func deliveryID(r *http.Request) string {
+	id := r.Header.Get("X-GitHub-Delivery")
+	if len(id) > 200 || strings.ContainsFunc(id, func(c rune) bool { return c < ' ' || c > '~' }) {
+		return ""
+	}
+	return id
+}
 
 func (h *handler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	jobs, refused := h.read(w, r)
 	if refused != nil {
-		h.log.Warn().Str("delivery", deliveryID.FindString(r.Header.Get("X-GitHub-Delivery"))).
+		h.log.Warn().Str("delivery", deliveryID(r)).
 			Int("status", refused.status).Str("reason", refused.reason).Msg("delivery refused")
 		http.Error(w, refused.reason, refused.status)
 		return
@@ -88,8 +94,8 @@ func (h *handler) read(w http.ResponseWriter, r *http.Request) ([]job.Job, *refu
 	if refused != nil {
 		return nil, refused
 	}
-	name, delivery := r.Header.Get("X-GitHub-Event"), r.Header.Get("X-GitHub-Delivery")
-	if name == "" || !deliveryID.MatchString(delivery) {
+	name, delivery := r.Header.Get("X-GitHub-Event"), deliveryID(r)
+	if name == "" || delivery == "" {
 		return nil, &refusal{http.StatusBadRequest, "X-GitHub-Event or X-GitHub-Delivery is missing or malformed"}
 	}
 	if mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType == "application/x-www-form-urlencoded" {

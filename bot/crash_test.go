@@ -1,0 +1,121 @@
+package bot_test
+
+import (
+	"fmt"
+	"net/http"
+	"sync"
+	"testing"
+
+	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/pgtest"
+	"github.com/archbot/archbot/bot/internal/standin"
+)
+
+// hold keeps the request that a fault picks waiting until release. Its arrival closes reached.
+func hold(t *testing.T, gh *standin.GitHub, fault standin.Fault) (reached chan struct{}, release func()) {
+	reached, released := make(chan struct{}), make(chan struct{})
+	fault.Times, fault.Call = 1, func(standin.Request) { close(reached); <-released }
+	gh.Inject(fault)
+	release = sync.OnceFunc(func() { close(released) })
+	t.Cleanup(release)
+	return reached, release
+}
+
+func TestKillAtEveryStep(t *testing.T) {
+	t.Parallel()
+	for name, step := range map[string]standin.Fault{
+		"asking for a token":       {Operation: standin.CreateToken},
+		"before the run is made":   {Operation: standin.CreateCheckRun, Drop: true},
+		"after the run is made":    {Operation: standin.CreateCheckRun, AfterStoring: true},
+		"fetching the commits":     {Operation: standin.Git, Skip: 2},
+		"fetching the files":       {Operation: standin.Git, Skip: 4},
+		"before the review":        {Operation: standin.CreateReview, Drop: true},
+		"after the review":         {Operation: standin.CreateReview, AfterStoring: true},
+		"before the run completes": {Operation: standin.UpdateCheckRun, Drop: true},
+		"after the run completes":  {Operation: standin.UpdateCheckRun, AfterStoring: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			gh, repo := sample(t)
+			bot := bottest.Serve(t, gh)
+			reached, release := hold(t, gh, step)
+			pull := repo.Open(bottest.Violation("leak"))
+			<-reached
+			bot.Kill()
+			release()
+
+			bot.Start()
+			awaitIdle(t, bot)
+			expectOneVerdict(t, pull)
+			expectText(t, "the log", bot.Log(), "taking over an interrupted job")
+		})
+	}
+}
+
+func TestSIGTERMDrains(t *testing.T) {
+	t.Parallel()
+	gh, repo := sample(t)
+	bot := bottest.Serve(t, gh)
+	reached, release := hold(t, gh, standin.Fault{Operation: standin.Git})
+	running := repo.Open(bottest.Violation("running"))
+	<-reached
+	exit := make(chan int)
+	go func() { exit <- bot.Stop() }()
+	awaitLog(t, bot, `"stopping"`)
+	if status, _ := get(t, bot.URL+"/readyz"); status != http.StatusServiceUnavailable {
+		t.Errorf("/readyz answered %d during the drain", status)
+	}
+	late := repo.Open(bottest.Violation("late"))
+	if delivery := gh.LastDelivery(); !delivery.OK() {
+		t.Errorf("a webhook during the drain was answered %d", delivery.Status)
+	}
+	release()
+	if code := <-exit; code != 0 {
+		t.Errorf("exit code %d", code)
+	}
+	expectOneVerdict(t, running)
+
+	bot.Start()
+	awaitIdle(t, bot)
+	expectOneVerdict(t, late)
+}
+
+// workers is how many reviews each replica runs at once.
+const workers = 3
+
+// replicas starts two processes together on one new database.
+func replicas(t *testing.T, gh *standin.GitHub) []*bottest.Bot {
+	settings := []string{"ARCHBOT_DATABASE_URL=" + pgtest.Database(t), fmt.Sprint("ARCHBOT_WORKERS=", workers), unlimitedWrites}
+	bots := []*bottest.Bot{bottest.New(t, gh, settings...), bottest.New(t, gh, settings...)}
+	for _, bot := range bots {
+		bot.Launch()
+	}
+	for _, bot := range bots {
+		bot.WaitHealthy()
+	}
+	gh.SendWebhooksTo(bots[0].WebhookURL(), bots[1].WebhookURL())
+	return bots
+}
+
+func TestReplicaTakesOver(t *testing.T) {
+	t.Parallel()
+	gh, repo := sample(t)
+	bots := replicas(t, gh)
+
+	// With every stored review left unanswered, the workers of both replicas are caught at the worst moment.
+	killed := make(chan struct{})
+	gh.Inject(standin.Fault{Operation: standin.CreateReview, AfterStoring: true, Call: func(standin.Request) { <-killed }})
+	var pulls []*standin.Pull
+	for i := range 30 {
+		pulls = append(pulls, repo.Open(bottest.Violation(fmt.Sprint("leak", i))))
+	}
+	gh.WaitFor("both replicas to have posted", func() bool { return len(gh.Requests(standin.CreateReview)) > workers })
+	bots[0].Kill()
+	close(killed)
+
+	awaitIdle(t, bots[1])
+	for _, pull := range pulls {
+		expectOneVerdict(t, pull)
+	}
+	expectText(t, "the survivor's log", bots[1].Log(), "taking over an interrupted job")
+}

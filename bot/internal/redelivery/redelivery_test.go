@@ -1,0 +1,33 @@
+package redelivery
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/archbot/archbot/bot/internal/github"
+)
+
+func TestMissed(t *testing.T) {
+	now := time.Now()
+	var tries []github.Delivery
+	try := func(id int64, guid, status string, code int, ago time.Duration) {
+		tries = slices.Insert(tries, 0, github.Delivery{ID: id, GUID: guid, Status: status, StatusCode: code, DeliveredAt: now.Add(-ago)})
+	}
+	try(1, "failing for long", "failed to connect", 0, 8*time.Hour)
+	try(2, "arrived later", "timed out", 0, time.Hour)
+	try(3, "arrived first", "OK", 202, time.Hour)
+	try(4, "failing for long", "Invalid HTTP Response: 503", 503, time.Hour)
+	try(5, "arrived later", "OK", 202, time.Minute)
+	try(6, "arrived first", "timed out", 0, time.Minute)
+	try(7, "malformed", "Invalid HTTP Response: 400", 400, time.Minute)
+	try(8, "wrong secret", "Invalid HTTP Response: 401", 401, time.Second)
+
+	misses := missed(tries)
+	if len(misses) != 2 || misses[0].last.ID != 4 || misses[1].last.ID != 8 {
+		t.Fatalf("missed %+v, want the tries 4 and 8", misses)
+	}
+	if old, fresh := misses[0], misses[1]; old.due(now) || !old.due(now.Add(time.Hour)) || !fresh.due(now) {
+		t.Error("the wait does not grow with the time that an event has been failing")
+	}
+}
