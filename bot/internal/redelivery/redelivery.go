@@ -83,11 +83,12 @@ func sweep(ctx context.Context, app *github.App, marks Marks, justStarted bool) 
 type miss struct {
 	first time.Time
 	last  github.Delivery
+	tries int
 }
 
-// due backs off: the longer an event has been failing, the longer the wait.
+// due doubles the wait with each failed redelivery, from a minute to about an hour.
 func (m miss) due(now time.Time) bool {
-	return now.Sub(m.last.DeliveredAt) >= m.last.DeliveredAt.Sub(m.first)/4
+	return m.tries == 1 || now.Sub(m.last.DeliveredAt) >= time.Minute<<min(m.tries-2, 6)
 }
 
 // missed takes the tries newest first, and returns the missed events oldest first.
@@ -99,9 +100,9 @@ func missed(deliveries []github.Delivery) []*miss {
 		if d.Status == "OK" || d.StatusCode == http.StatusBadRequest || d.StatusCode == http.StatusRequestEntityTooLarge {
 			settled[d.GUID] = true
 		} else if m := byGUID[d.GUID]; m != nil {
-			m.last = d
+			m.last, m.tries = d, m.tries+1
 		} else {
-			byGUID[d.GUID] = &miss{first: d.DeliveredAt, last: d}
+			byGUID[d.GUID] = &miss{first: d.DeliveredAt, last: d, tries: 1}
 			misses = append(misses, byGUID[d.GUID])
 		}
 	}
