@@ -1,13 +1,13 @@
 package catalog
 
 import (
-	"go/importer"
-	"go/token"
 	"go/types"
 	"slices"
 	"strings"
 	"testing"
 	"testing/fstest"
+
+	"golang.org/x/tools/go/packages"
 )
 
 // Major versions above this one have no lines of their own in the data.
@@ -71,16 +71,19 @@ func mustParse(t *testing.T, path string, major int) *api {
 }
 
 func TestStandardLibraryEntriesAreTrue(t *testing.T) {
-	source := importer.ForCompiler(token.NewFileSet(), "gc", nil)
+	var paths []string
 	for path := range entries() {
 		// The last two differ between operating systems.
-		if host, _, _ := strings.Cut(path, "/"); strings.Contains(host, ".") || path == "syscall" || path == "log/syslog" {
-			continue
+		if host, _, _ := strings.Cut(path, "/"); !strings.Contains(host, ".") && path != "syscall" && path != "log/syslog" {
+			paths = append(paths, path)
 		}
-		pkg, err := source.Import(path)
-		if err != nil {
-			t.Fatal(err)
-		}
+	}
+	loaded, err := packages.Load(&packages.Config{Mode: packages.NeedName | packages.NeedTypes}, paths...)
+	if err != nil || packages.PrintErrors(loaded) > 0 || len(loaded) != len(paths) {
+		t.Fatalf("loaded %d of %d packages: %v", len(loaded), len(paths), err)
+	}
+	for _, each := range loaded {
+		path, pkg := each.PkgPath, each.Types
 		lookup := func(s symbol) types.Object {
 			if s.receiver == "" {
 				return pkg.Scope().Lookup(s.name)

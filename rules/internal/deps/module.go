@@ -2,20 +2,16 @@ package deps
 
 import (
 	"errors"
-	"fmt"
 	"maps"
 	"os"
 	"path"
 	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/mod/modfile"
 	gomodule "golang.org/x/mod/module"
 )
-
-// absentDir, beside the copy, holds an empty module. It takes the place of
-// those that are outside the tree or cannot be downloaded.
-const absentDir = "../absent"
 
 // module says how the go command is to be run in a directory with a go.mod.
 type module struct {
@@ -64,10 +60,10 @@ func hasHost(importPath string) bool {
 	return strings.Contains(first, ".")
 }
 
-// doWithout replaces a requirement of m with the empty module.
+// doWithout replaces a requirement of m with an empty module.
 func (s *scratch) doWithout(m *module, modulePath string, cause error) error {
 	m.unavailable[modulePath] = cause
-	if err := m.file.AddReplace(modulePath, "", s.path(absentDir), ""); err != nil {
+	if err := m.file.AddReplace(modulePath, "", s.emptyModule(modulePath), ""); err != nil {
 		return err
 	}
 	m.file.Cleanup()
@@ -82,9 +78,6 @@ func (s *scratch) doWithout(m *module, modulePath string, cause error) error {
 // addModules copies every go.mod and go.work, changed so that none names a
 // directory outside the copy. One that cannot be parsed is not copied.
 func (s *scratch) addModules() error {
-	if err := s.write(path.Join(absentDir, "go.mod"), []byte("module absent\n")); err != nil {
-		return err
-	}
 	for _, name := range s.named("go.mod") {
 		m := &module{dir: path.Dir(name), unavailable: map[string]error{}, mode: "mod"} // which completes go.sum, in the copy
 		m.file, m.err = parseFile(s, name, modfile.Parse)
@@ -170,7 +163,7 @@ func (s *scratch) isWorkspaceVendor(dir string) bool {
 	return err == nil && strings.HasPrefix(string(data), "## workspace")
 }
 
-// confine points the replacements that leave the tree at the empty module, and
+// confine points the replacements that leave the tree at empty modules, and
 // returns the modules that are unavailable for that reason.
 func (s *scratch) confine(dir string, replacements []*modfile.Replace) map[string]error {
 	outside := map[string]error{}
@@ -182,7 +175,7 @@ func (s *scratch) confine(dir string, replacements []*modfile.Replace) map[strin
 			s.sources[target] = true
 			continue
 		}
-		r.Syntax.Token[len(r.Syntax.Token)-1] = fmt.Sprintf("%q", s.path(absentDir))
+		r.Syntax.Token[len(r.Syntax.Token)-1] = strconv.Quote(s.emptyModule(r.Old.Path))
 		outside[r.Old.Path] = errors.New("its module is replaced by a directory outside the repository")
 	}
 	return outside

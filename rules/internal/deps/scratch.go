@@ -2,6 +2,7 @@ package deps
 
 import (
 	"bytes"
+	"crypto/sha256"
 	"fmt"
 	"io/fs"
 	"os"
@@ -120,6 +121,15 @@ func (s *scratch) write(name string, data []byte) error {
 		return err
 	}
 	return os.WriteFile(file, data, 0o600)
+}
+
+// emptyModule returns a directory beside the copy, to take the place of a
+// module that is outside the tree or cannot be downloaded. The go command
+// wants one directory for each module path.
+func (s *scratch) emptyModule(modulePath string) string {
+	dir := fmt.Sprintf("../empty/%x", sha256.Sum256([]byte(modulePath)))
+	_ = s.write(dir+"/go.mod", nil) // the go command says so if it misses the file
+	return s.path(dir)
 }
 
 // addImporter adds a package that imports importPaths to a module, and returns
