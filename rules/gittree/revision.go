@@ -60,23 +60,21 @@ func (r *Repository) resolve(ctx context.Context, rev string) (commit, error) {
 }
 
 func parseCommit(o object) (commit, error) {
-	parsed := commit{id: o.id}
+	rest := string(o.data)
 	// Only the leading lines count, as in git: a "parent" further down is none.
-	for line := range strings.Lines(string(o.data)) {
-		key, id, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
-		if len(id) != len(o.id) || !isHex(id) {
-			break
-		}
-		if key == "tree" && parsed.tree == "" {
-			parsed.tree = id
-		} else if key == "parent" && parsed.tree != "" {
-			parsed.parents = append(parsed.parents, id)
-		} else {
-			break
-		}
+	next := func(key string) (id string, ok bool) {
+		var line string
+		line, rest, _ = strings.Cut(rest, "\n")
+		id, ok = strings.CutPrefix(line, key+" ")
+		return id, ok && len(id) == len(o.id) && isHex(id)
 	}
-	if parsed.tree == "" {
+	tree, ok := next("tree")
+	if !ok {
 		return commit{}, refuse("commit %s is malformed or too large", o.id)
+	}
+	parsed := commit{id: o.id, tree: tree}
+	for parent, ok := next("parent"); ok; parent, ok = next("parent") {
+		parsed.parents = append(parsed.parents, parent)
 	}
 	return parsed, nil
 }
@@ -94,19 +92,17 @@ func (r *Repository) adviceOn(ctx context.Context, rev string) string {
 	if !r.isShallow(ctx) {
 		return ""
 	}
-	fetch := ": this clone is shallow: run `git fetch --unshallow " + remote
+	var refspec string // none for what can only be an ancestor, such as HEAD~1 or a short id
 	switch {
-	case strings.ContainsAny(rev, "~^@: "):
-		return fetch + "`" + checkoutHint
 	case isHex(rev) && len(rev) >= 40:
-		return fmt.Sprintf("%s %s`%s", fetch, rev, checkoutHint)
-	case isHex(rev) && len(rev) >= 7:
-		return fetch + "`" + checkoutHint
+		refspec = " " + rev
+	case isHex(rev) && len(rev) >= 7, strings.ContainsAny(rev, "~^@: "):
 	case branch == rev:
-		return fmt.Sprintf("%s %s:%s`%s", fetch, rev, rev, checkoutHint)
+		refspec = " " + rev + ":" + rev
 	default:
-		return fmt.Sprintf("%s %s:refs/remotes/%s`%s", fetch, branch, rev, checkoutHint)
+		refspec = " " + branch + ":refs/remotes/" + rev
 	}
+	return fmt.Sprintf(": this clone is shallow, so run `git fetch --unshallow %s%s`%s", remote, refspec, checkoutHint)
 }
 
 // remoteOf splits a name such as upstream/main. For any other it guesses the remote.
