@@ -83,7 +83,7 @@ func (t *task) reply(ctx context.Context, text string) error {
 	return nil
 }
 
-// cooldown remembers the lanes that were rechecked just now. The zero value is ready to use.
+// cooldown remembers the lanes that were rechecked just now.
 type cooldown struct {
 	mu    sync.Mutex
 	until map[string]time.Time
@@ -91,22 +91,15 @@ type cooldown struct {
 
 var errJustRechecked = errors.New("the pull request was rechecked just now")
 
-func (c *cooldown) check(lane string) error {
+// take starts the lane's interval, or returns a [job.Postponed] while the last one runs.
+func (c *cooldown) take(lane string) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if until := c.until[lane]; time.Now().Before(until) {
+	now := time.Now()
+	maps.DeleteFunc(c.until, func(_ string, until time.Time) bool { return !until.After(now) })
+	if until, cooling := c.until[lane]; cooling {
 		return &job.Postponed{Until: until, Cause: errJustRechecked}
 	}
-	return nil
-}
-
-func (c *cooldown) start(lane string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.until == nil {
-		c.until = map[string]time.Time{}
-	}
-	now := time.Now()
-	maps.DeleteFunc(c.until, func(_ string, until time.Time) bool { return until.Before(now) })
 	c.until[lane] = now.Add(recheckInterval)
+	return nil
 }

@@ -14,48 +14,57 @@ import (
 // An API that has seen something this much later than an event has seen that event too.
 const maxAPILag = time.Minute
 
-// wanted reads the pull request, and decides whether the job's head is the one to judge.
-// Events come late and out of order, and the API can be behind them, so neither is simply believed.
-func (t *task) wanted(ctx context.Context) (github.PullRequest, bool, error) {
-	if t.superseded(ctx) {
-		return github.PullRequest{}, false, nil
-	}
-	if t.job.Comment != nil && t.run == nil {
-		if err := t.rechecks.check(t.job.Lane()); err != nil {
-			return github.PullRequest{}, false, err
-		}
-	}
-	pr, err := t.repo.PullRequest(ctx, t.job.PullRequest)
-	if err != nil {
-		return pr, false, err
-	}
-	if update := t.job.Update; update != nil && update.At.After(pr.UpdatedAt) {
-		pr.Base.Ref, pr.Draft = update.BaseRef, update.Draft
-		return pr, pr.Open() || update.Reopened, nil
-	}
-	if !pr.Open() || pr.Head.SHA == t.job.HeadSHA {
-		return pr, pr.Open(), nil
-	}
-	if ahead, err := t.aheadOf(ctx, pr); ahead || err != nil {
-		return pr, ahead, err
-	}
-	return pr, false, t.catchUp(ctx, pr)
-}
+// standing says whether a job's head is the one to judge.
+type standing int
 
-// aheadOf reports whether the job's head is newer than the one that the API shows.
-func (t *task) aheadOf(ctx context.Context, pr github.PullRequest) (bool, error) {
+const (
+	// outdated: the pull request is closed or has a newer head, or another job takes over.
+	outdated standing = iota
+	// doubtful: after force pushes there is no telling. The head gets a verdict, which harms nobody, but no comments.
+	doubtful
+	current
+)
+
+// locate reads the pull request, and finds where the job's head stands in it.
+// Events come late and out of order, and the API can be behind them, so neither is simply believed.
+func (t *task) locate(ctx context.Context) (github.PullRequest, standing, error) {
+	pr, err := t.repo.PullRequest(ctx, t.job.PullRequest)
 	update := t.job.Update
 	switch {
+	case err != nil:
+		return pr, outdated, err
+	case update != nil && update.At.After(pr.UpdatedAt) && (pr.Open() || update.Reopened):
+		pr.Base.Ref, pr.Draft = update.BaseRef, update.Draft
+		return pr, current, nil
+	case !pr.Open():
+		return pr, outdated, nil
+	}
+	head, err := t.compareHeads(ctx, pr)
+	if err == nil && head != current {
+		err = t.catchUp(ctx, pr)
+	}
+	return pr, head, err
+}
+
+// compareHeads weighs the job's head against the one that the API shows.
+func (t *task) compareHeads(ctx context.Context, pr github.PullRequest) (standing, error) {
+	update := t.job.Update
+	switch {
+	case pr.Head.SHA == t.job.HeadSHA:
+		return current, nil
 	case update == nil || !update.At.IsZero() && pr.UpdatedAt.Sub(update.At) > maxAPILag:
-		return false, nil
+		return outdated, nil
 	case update.BeforeSHA == pr.Head.SHA:
-		return true, nil
+		return current, nil
 	}
-	base, err := t.repo.MergeBase(ctx, pr.Head.SHA, t.job.HeadSHA)
-	if github.Refused(err) {
-		return false, nil // A force push has done away with one of them.
+	switch base, err := t.repo.MergeBase(ctx, pr.Head.SHA, t.job.HeadSHA); {
+	case base == t.job.HeadSHA || github.Refused(err):
+		return outdated, nil
+	case base == pr.Head.SHA:
+		return current, nil
+	default:
+		return doubtful, err
 	}
-	return base == pr.Head.SHA, err
 }
 
 // catchUp passes the job on to the current head. A late event does so only if that head's own seems lost.

@@ -13,10 +13,13 @@ func (t *task) reviewPullRequest(ctx context.Context) error {
 	if err := t.resumeRun(ctx); err != nil {
 		return err
 	}
-	pr, wanted, err := t.wanted(ctx)
+	if t.superseded(ctx) {
+		return t.abandon(ctx)
+	}
+	pr, head, err := t.locate(ctx)
 	if err != nil {
 		return err
-	} else if !wanted {
+	} else if head == outdated {
 		return t.abandon(ctx)
 	}
 	if err := t.startRun(ctx); err != nil {
@@ -42,7 +45,7 @@ func (t *task) reviewPullRequest(ctx context.Context) error {
 
 	// The comments go first, so that whoever sees the verdict finds them.
 	var plan review.Plan
-	if !t.superseded(ctx) {
+	if head == current && !t.superseded(ctx) {
 		if plan, err = t.comment(ctx, change, fetched, pr.Draft); err != nil {
 			return err
 		}

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -45,7 +46,9 @@ type Reviewer struct {
 }
 
 // New returns a reviewer, which is safe for concurrent use.
-func New(config Config) *Reviewer { return &Reviewer{config: config} }
+func New(config Config) *Reviewer {
+	return &Reviewer{config: config, rechecks: cooldown{until: map[string]time.Time{}}}
+}
 
 // task is one attempt at one job.
 type task struct {

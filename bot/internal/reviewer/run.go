@@ -38,14 +38,16 @@ func (t *task) startRun(ctx context.Context) error {
 	if err := t.repo.Spare(); err != nil {
 		return err
 	}
+	if t.job.Comment != nil {
+		if err := t.rechecks.take(t.job.Lane()); err != nil {
+			return err
+		}
+	}
 	run, err := t.repo.StartRun(ctx, t.job.HeadSHA, t.job.RunID())
 	if err != nil {
 		return err
 	}
 	t.run = &run
-	if t.job.Comment != nil {
-		t.rechecks.start(t.job.Lane())
-	}
 	return nil
 }
 
