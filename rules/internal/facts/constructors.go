@@ -1,0 +1,135 @@
+package facts
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Constructor is an exported function that returns the application.
+type Constructor struct {
+	*source.Func
+	// ForTests is true for the test constructor, and false for the production constructor.
+	ForTests bool
+}
+
+// Constructors returns the application constructors that a package would have as a composition root.
+func (r *Repo) Constructors(pkg *source.Package) []Constructor {
+	type key struct{ *source.Package }
+	return Once(r, key{pkg}, func() []Constructor { return r.ConstructorsIn(pkg.Files()) })
+}
+
+// ConstructorsIn returns the application constructors that the files declare.
+func (r *Repo) ConstructorsIn(files []*source.File) []Constructor {
+	var constructors []Constructor
+	for _, f := range files {
+		for _, fn := range f.Funcs() {
+			if fn.Name == nil || !fn.Name.IsExported() || fn.Symbol().Receiver != "" {
+				continue
+			}
+			forTests := strings.Contains(fn.Name.Name, "Test")
+			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), r.holdsApplication) {
+				constructors = append(constructors, Constructor{fn, forTests})
+			}
+		}
+	}
+	return constructors
+}
+
+// ReturnsApplication reports whether a result's type is named Application or App. It needs no types.
+func ReturnsApplication(fn *source.Func) bool {
+	return fn.Type.Results != nil && slices.ContainsFunc(fn.Type.Results.List, func(result *ast.Field) bool {
+		name := source.NameIn(result.Type)
+		return name != nil && isApplicationName(name.Name) && !isOutsideType(fn.File, result.Type)
+	})
+}
+
+// isOutsideType tells firebase.App and fiber.App from the service's own.
+func isOutsideType(f *source.File, expr ast.Expr) bool {
+	for selector := range source.Nodes[*ast.SelectorExpr](expr) {
+		return f.FirstImport(func(imp *source.Import) bool { return !imp.Own() && imp.Name() == source.Brief(selector.X) }) != nil
+	}
+	return false
+}
+
+func isApplicationName(name string) bool { return name == "Application" || name == "App" }
+
+// IsApplication reports whether t is the application or points to it.
+func (r *Repo) IsApplication(t types.Type) bool {
+	symbol := r.TypeSymbol(t)
+	return symbol.Package != nil && isApplicationName(symbol.Name)
+}
+
+func (r *Repo) holdsApplication(result source.Param) bool {
+	for field := range source.Fields(result.Type) {
+		if r.IsApplication(field.Type()) {
+			return true
+		}
+	}
+	return false
+}
+
+// ProductionConstructors returns the production constructors of a package, if it is a composition root.
+func (r *Repo) ProductionConstructors(pkg *source.Package) []*source.Func {
+	if !r.isCompositionRoot(pkg) {
+		return nil
+	}
+	var funcs []*source.Func
+	for _, constructor := range r.Constructors(pkg) {
+		if !constructor.ForTests && !constructor.File.IsTestDouble() {
+			funcs = append(funcs, constructor.Func)
+		}
+	}
+	return funcs
+}
+
+// ConstructorCalls returns the file's calls of production constructors in other packages.
+func (r *Repo) ConstructorCalls(f *source.File) []source.Call {
+	var constructors []source.Symbol
+	for _, imp := range f.Imports() {
+		if imp.Package == nil || r.PlaceOfImport(imp).Layer != "" && r.PlaceOfImport(imp).Layer != layout.Composition {
+			continue
+		}
+		for _, fn := range r.ProductionConstructors(imp.Package) {
+			if f.Mentions(fn.Name.Name) {
+				constructors = append(constructors, fn.Symbol())
+			}
+		}
+	}
+	if len(constructors) == 0 {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(f.Calls()), func(c source.Call) bool { return !slices.Contains(constructors, c.Callee) })
+}
+
+// BuildsAdapter reports whether a call is of an adapter constructor: a New… function of the
+// adapters layer that returns one of that layer's types, or an interface of app or domain.
+func (r *Repo) BuildsAdapter(call source.Call) bool {
+	callee := call.Callee
+	if !IsNewFunc(callee) || !r.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) {
+		return false
+	}
+	if file := callee.File(); file == nil || file.IsTestDouble() {
+		return false
+	}
+	return slices.ContainsFunc(call.Results(), func(t types.Type) bool {
+		place := r.PlaceOfType(t)
+		return place.In(layout.Threedots, layout.Adapters) && !isErrorType(t) ||
+			place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
+	})
+}
+
+// IsNewFunc reports whether a symbol is a function named New or New….
+func IsNewFunc(s source.Symbol) bool { return s.Receiver == "" && StartsWithWord(s.Name, "New") }
+
+// StartsWithWord reports whether a camel-case name starts with one of the words: NewX does with New, Newest does not.
+func StartsWithWord(name string, words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool {
+		rest, ok := strings.CutPrefix(name, word)
+		return ok && (rest == "" || rest[0] < 'a' || rest[0] > 'z')
+	})
+}

@@ -1,0 +1,168 @@
+package facts
+
+import (
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// The layers, of any convention, that declare interfaces and that implement them.
+var (
+	innerLayers   = []layout.Layer{layout.Domain, layout.App, layout.Usecase, layout.Application, layout.Services}
+	adapterLayers = []layout.Layer{layout.Adapters, layout.Repository, layout.Infrastructure}
+)
+
+// IsAdapterLayer reports whether the layer is where a convention implements its interfaces.
+func IsAdapterLayer(layer layout.Layer) bool { return slices.Contains(adapterLayers, layer) }
+
+// IsInnerLayer reports whether the layer holds a convention's domain or use cases.
+func IsInnerLayer(layer layout.Layer) bool { return slices.Contains(innerLayers, layer) }
+
+// NamedTypes returns the types that the packages declare, test doubles and aliases aside.
+func (r *Repo) NamedTypes(packages ...*source.Package) []*types.Named {
+	source.ReadAhead(packages)
+	var all []*types.Named
+	for _, pkg := range packages {
+		scope := pkg.Types().Scope()
+		for _, name := range scope.Names() {
+			if typeName, ok := scope.Lookup(name).(*types.TypeName); ok {
+				named, ok := typeName.Type().(*types.Named)
+				if file := r.FileAt(typeName.Pos()); ok && file != nil && !file.IsTestDouble() {
+					all = append(all, named)
+				}
+			}
+		}
+	}
+	return all
+}
+
+// Implementers returns the types of a service's adapter layer that implement an interface. None
+// implements an empty one.
+func (r *Repo) Implementers(s *layout.Service, iface types.Type) []*types.Named {
+	type key struct {
+		service *layout.Service
+		iface   types.Type
+	}
+	return Once(r, key{s, iface}, func() []*types.Named {
+		return slices.DeleteFunc(r.NamedTypes(s.Packages(adapterLayers...)...), func(t *types.Named) bool {
+			return types.IsInterface(t) || !Implements(t, iface)
+		})
+	})
+}
+
+// Implements reports whether t, or a pointer to it, has every known method of a non-empty
+// interface. Unlike types.Implements it gives the same answer with stand-ins as without.
+func Implements(t, iface types.Type) bool {
+	contract, ok := iface.Underlying().(*types.Interface)
+	if !ok || contract.NumMethods() == 0 {
+		return false
+	}
+	for wanted := range contract.Methods() {
+		method := MethodOf(t, wanted.Pkg(), wanted.Name())
+		if method == nil || !sameTypes(method.Signature().Params(), wanted.Signature().Params()) ||
+			!sameTypes(method.Signature().Results(), wanted.Signature().Results()) {
+			return false
+		}
+	}
+	return true
+}
+
+// MethodOf returns a method of t or of a pointer to it, promoted ones included, or nil. Only an
+// unexported name needs its package.
+func MethodOf(t types.Type, pkg *types.Package, name string) *types.Func {
+	if t == nil {
+		return nil
+	}
+	found, _, _ := types.LookupFieldOrMethod(t, true, pkg, name)
+	method, _ := found.(*types.Func)
+	return method
+}
+
+func sameTypes(a, b *types.Tuple) bool {
+	if a.Len() != b.Len() {
+		return false
+	}
+	for i := range a.Len() {
+		x, y := a.At(i).Type(), b.At(i).Type()
+		if !types.Identical(x, y) && !isGeneric(x) && !isGeneric(y) && x.String() != y.String() {
+			return false
+		}
+	}
+	return true
+}
+
+func isGeneric(t types.Type) bool {
+	switch t := t.(type) {
+	case *types.TypeParam:
+		return true
+	case *types.Pointer:
+		return isGeneric(t.Elem())
+	case *types.Slice:
+		return isGeneric(t.Elem())
+	}
+	return false
+}
+
+// Holds reports whether a struct has a field whose type is accepted, itself or within the
+// repository's own structs that it holds.
+func (r *Repo) Holds(t types.Type, accept func(source.Symbol) bool) bool {
+	queue := []types.Type{t}
+	seen := map[source.Symbol]bool{r.TypeSymbol(t): true}
+	for i := 0; i < len(queue); i++ {
+		for field := range source.Fields(queue[i]) {
+			symbol := r.TypeSymbol(field.Type())
+			if symbol.Known() && accept(symbol) {
+				return true
+			}
+			if symbol.Package != nil && !seen[symbol] {
+				seen[symbol] = true
+				queue = append(queue, field.Type())
+			}
+		}
+	}
+	return false
+}
+
+// IsRepository reports whether t is an interface of an inner layer that is named like a
+// repository, or whose adapter holds a database client.
+func (r *Repo) IsRepository(t types.Type) bool {
+	place := r.PlaceOfType(t)
+	if !IsInnerLayer(place.Layer) || !types.IsInterface(t) {
+		return false
+	}
+	return NamedLikeRepository(r.TypeSymbol(t).Name) || slices.ContainsFunc(r.Implementers(place.Service, t), func(adapter *types.Named) bool {
+		return r.Holds(adapter, func(s source.Symbol) bool { return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null") })
+	})
+}
+
+// NamedLikeRepository reports whether a type's name ends in Repository, Repo or Store.
+func NamedLikeRepository(name string) bool {
+	return slices.ContainsFunc([]string{"Repository", "Repo", "Store"}, func(suffix string) bool {
+		return strings.HasSuffix(name, suffix) || name == strings.ToLower(suffix)
+	})
+}
+
+// CallsRepository reports whether a call is of a repository's method.
+func (r *Repo) CallsRepository(call source.Call) bool {
+	receiver := call.Receiver()
+	if receiver == nil {
+		return false
+	}
+	if r.IsRepository(call.File.TypeOf(receiver)) {
+		return true
+	}
+	owner := call.Callee.Owner().Object() // promoted from an embedded repository
+	return owner != nil && r.IsRepository(owner.Type())
+}
+
+// IsWriteName reports whether a method of that name changes what a repository stores.
+func IsWriteName(name string) bool {
+	return StartsWithWord(name, "Add", "Create", "Insert", "Save", "Store", "Update", "Upsert", "Put", "Delete", "Remove")
+}
+
+// Writes reports whether a call writes to a repository.
+func (r *Repo) Writes(call source.Call) bool { return IsWriteName(call.Name()) && r.CallsRepository(call) }

@@ -1,0 +1,77 @@
+// Package facts works out, once, what several rules need to know about a tree.
+package facts
+
+import (
+	"go/types"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Repo is one side of a change, or an audited tree.
+type Repo struct {
+	*source.Program
+	Layout *layout.Layout
+	Config *config.Config
+	Strict bool
+
+	known map[any]any
+}
+
+// New finds the services of a program.
+func New(program *source.Program, cfg *config.Config) *Repo {
+	program.Excluded = func(name string) bool {
+		for _, pattern := range cfg.Exclude {
+			if pattern.Covers(name) {
+				return true
+			}
+		}
+		return false
+	}
+	return &Repo{Program: program, Layout: layout.Find(program, cfg), Config: cfg, Strict: cfg.Strict, known: make(map[any]any)}
+}
+
+// Once computes a fact the first time that it is asked for. Each fact has a key type of its
+// own. A fact that depends on itself, as in recursive code, sees the zero value.
+func Once[K comparable, V any](r *Repo, key K, compute func() V) V {
+	if value, ok := r.known[key].(V); ok {
+		return value
+	}
+	var value V
+	r.known[key] = value
+	value = compute()
+	r.known[key] = value
+	return value
+}
+
+// PlaceOf says where a package stands. It may be nil, as for an outside symbol.
+func (r *Repo) PlaceOf(pkg *source.Package) layout.Place {
+	if pkg == nil {
+		return layout.Place{}
+	}
+	return r.Layout.PlaceOf(pkg.Dir)
+}
+
+// PlaceOfImport says where an imported package stands.
+func (r *Repo) PlaceOfImport(imp *source.Import) layout.Place { return r.Layout.PlaceByPath(imp.Dir) }
+
+// PlaceOfType says where the named type that t is or points to is declared.
+func (r *Repo) PlaceOfType(t types.Type) layout.Place { return r.PlaceOf(r.TypeSymbol(t).Package) }
+
+// ImportsLayer returns a test for imports of the given layers, of any service of the convention.
+func (r *Repo) ImportsLayer(convention layout.Convention, layers ...layout.Layer) func(*source.Import) bool {
+	return func(imp *source.Import) bool { return r.PlaceOfImport(imp).In(convention, layers...) }
+}
+
+// OwnLayer returns the first of the configuration's own layers that holds a directory, or nil.
+func (r *Repo) OwnLayer(dir string) *config.Layer {
+	for i, layer := range r.Config.Layers {
+		for _, pattern := range layer.Paths {
+			if pattern.Match(dir) {
+				return &r.Config.Layers[i]
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,110 @@
+// Package ignore reads //archbot:ignore and //archbot:file-ignore comments.
+package ignore
+
+import (
+	"bytes"
+	"go/scanner"
+	"go/token"
+	"slices"
+	"strings"
+	"unicode"
+)
+
+// Comment is one ignore comment.
+type Comment struct {
+	// Offset and Line are where the comment starts.
+	Offset, Line int
+	WholeFile    bool
+	// Rules are in upper case.
+	Rules  []string
+	Reason string
+	// Unknown is the first of Rules that does not exist, if any.
+	Unknown string
+	// Used is set by Silence.
+	Used bool
+
+	target int // the line that it applies to
+}
+
+// Valid reports whether the comment can silence anything.
+func (c *Comment) Valid() bool { return len(c.Rules) > 0 && c.Reason != "" && c.Unknown == "" }
+
+// Silence reports whether the comment covers a finding of the rule on that line, and notes that it did.
+func (c *Comment) Silence(ruleID string, line int) bool {
+	covers := c.Valid() && (c.WholeFile || line == c.target) && slices.Contains(c.Rules, ruleID)
+	c.Used = c.Used || covers
+	return covers
+}
+
+// Parse returns the ignore comments of a Go file. The file need not be valid.
+func Parse(src []byte, ruleIDs []string) []*Comment {
+	if !bytes.Contains(src, []byte("archbot:")) {
+		return nil
+	}
+	file := token.NewFileSet().AddFile("", -1, len(src))
+	var s scanner.Scanner
+	s.Init(file, src, nil, scanner.ScanComments)
+
+	var comments []*Comment
+	waiting := 0 // comments[waiting:] stand alone, and have met no code yet
+	codeLine := 0
+	for {
+		pos, tok, text := s.Scan()
+		line := file.PositionFor(pos, false).Line
+		switch {
+		case tok == token.EOF:
+			return comments
+		case tok == token.COMMENT:
+			if c := parseComment(text, ruleIDs); c != nil {
+				c.Offset, c.Line = file.Offset(pos), line
+				if comments = append(comments, c); line == codeLine {
+					c.target, waiting = line, len(comments)
+				}
+			}
+		case tok != token.SEMICOLON || text == ";":
+			for _, c := range comments[waiting:] {
+				c.target = line
+			}
+			waiting, codeLine = len(comments), line+strings.Count(text, "\n")
+		}
+	}
+}
+
+func parseComment(text string, ruleIDs []string) *Comment {
+	text, isLineComment := strings.CutPrefix(text, "//")
+	// One space may follow the slashes; more make it an example in a doc comment.
+	text = strings.TrimPrefix(text, " ")
+	directive, rest := cutWord(text)
+	if !isLineComment || directive != "archbot:ignore" && directive != "archbot:file-ignore" {
+		return nil
+	}
+	c := &Comment{WholeFile: directive == "archbot:file-ignore"}
+	for more := rest != ""; more; {
+		var list string
+		list, rest = cutWord(rest)
+		for id := range strings.SplitSeq(strings.ToUpper(strings.TrimSuffix(list, ":")), ",") {
+			if id == "" {
+				continue
+			}
+			if c.Rules = append(c.Rules, id); c.Unknown == "" && !slices.Contains(ruleIDs, id) {
+				c.Unknown = id
+			}
+		}
+		next, _ := cutWord(rest)
+		more = strings.HasSuffix(list, ",") && looksLikeID(next)
+	}
+	c.Reason = strings.TrimLeft(rest, "-/:—– \t")
+	return c
+}
+
+func looksLikeID(word string) bool {
+	_, number, ok := strings.Cut(word, "-")
+	return ok && number != "" && unicode.IsDigit(rune(number[0]))
+}
+
+func cutWord(text string) (word, rest string) {
+	if i := strings.IndexFunc(text, unicode.IsSpace); i >= 0 {
+		return text[:i], strings.TrimSpace(text[i:])
+	}
+	return text, ""
+}

@@ -1,0 +1,125 @@
+// Package judge runs the rules on one tree and applies the configuration and ignore comments.
+package judge
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"go/token"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/ignore"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Result is a finding with its place and severity settled.
+type Result struct {
+	rule.Finding
+	Rule     *rule.Rule
+	Severity rule.Severity
+	Position token.Position
+	// File is nil for a finding outside Go code.
+	File *source.File
+	// Place is where the file stands; for a finding that belongs to a service, only that service.
+	Place     layout.Place
+	OfService bool
+	// IgnoredBy is the comment that silences it, if any.
+	IgnoredBy *ignore.Comment
+}
+
+// Scope is what the rules run on.
+type Scope struct {
+	Packages []*source.Package
+	Services []*layout.Service
+}
+
+// Judge runs rules on one tree.
+type Judge struct {
+	Repo  *facts.Repo
+	Rules []*rule.Rule
+	// Base and ConfigFault are set for the head of a change.
+	Base        *facts.Repo
+	ConfigFault *config.Error
+	// Done is called after each package, and may be nil.
+	Done func()
+
+	comments map[*source.File][]*ignore.Comment
+}
+
+// PanicError says that a rule broke. The run then has no verdict.
+type PanicError struct {
+	Rule, Where string
+	Value       string
+}
+
+func (e *PanicError) Error() string {
+	return fmt.Sprintf("rule %s panicked on %s: %s; this is a bug in archbot, and `rules: {%[1]s: off}` in the configuration works around it", e.Rule, e.Where, e.Value)
+}
+
+// Run returns the findings in scope, ordered by place and rule.
+func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
+	source.ReadAhead(scope.Packages)
+	source.ParseAhead(slices.DeleteFunc(slices.Clone(scope.Packages), func(pkg *source.Package) bool {
+		return j.Repo.Layout.PlaceByPath(pkg.Dir).Service == nil
+	}))
+	found := collector{judge: j, byPlace: make(map[place]*Result)}
+	if j.Base != nil {
+		if err := found.run("the change", nil, nil, func(r *rule.Rule, p *rule.Pass) {
+			if r.Change != nil {
+				r.Change(p)
+			}
+		}); err != nil {
+			return nil, err
+		}
+	}
+	for _, service := range scope.Services {
+		if err := found.run(service.Root, nil, service, func(r *rule.Rule, p *rule.Pass) {
+			if r.Service != nil {
+				r.Service(p, service)
+			}
+		}); err != nil {
+			return nil, err
+		}
+	}
+	for _, pkg := range scope.Packages {
+		if err := cmp.Or(ctx.Err(), found.run(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
+			if r.Package != nil && len(pkg.Files()) > 0 {
+				r.Package(p)
+			}
+		})); err != nil {
+			return nil, err
+		}
+		if j.Done != nil {
+			j.Done()
+		}
+	}
+	return found.sorted(), nil
+}
+
+// Affected returns the packages that rules want judged again when pkg changes.
+func (j *Judge) Affected(pkg *source.Package) (affected []*source.Package, err error) {
+	found := collector{judge: j}
+	err = found.run(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
+		if r.Affects != nil {
+			affected = append(affected, r.Affects(p)...)
+		}
+	})
+	return affected, err
+}
+
+// Ignores returns the ignore comments of a file; none where the configuration turns them off.
+func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
+	comments, known := j.comments[f]
+	if !known && j.Repo.Config.InlineIgnores {
+		if j.comments == nil {
+			j.comments = make(map[*source.File][]*ignore.Comment)
+		}
+		comments = ignore.Parse(f.Bytes(), rule.IDs(j.Rules))
+		j.comments[f] = comments
+	}
+	return comments
+}

@@ -1,0 +1,166 @@
+package layout
+
+import (
+	"maps"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Layout is the services of one tree.
+type Layout struct {
+	program *source.Program
+	byRoot  map[string]*Service
+	// off has the directories that the configuration switches off.
+	off     map[string]bool
+	ordered []*Service
+}
+
+// Place is where a package stands. The zero value is outside every service.
+type Place struct {
+	// Service has the nearest root above the package.
+	Service *Service
+	// Layer is "" for a package in no layer.
+	Layer Layer
+}
+
+// In reports whether the place is in a service of the convention and, if any are given, in one of the layers.
+func (p Place) In(convention Convention, layers ...Layer) bool {
+	return p.Service != nil && p.Service.Convention == convention && (len(layers) == 0 || slices.Contains(layers, p.Layer))
+}
+
+// Find recognises the services of a program. The configuration adds to them and wins over them.
+func Find(program *source.Program, cfg *config.Config) *Layout {
+	l := &Layout{program: program, byRoot: make(map[string]*Service), off: make(map[string]bool)}
+	entries := configured(program, cfg)
+	for _, root := range parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(entries))) {
+		entry, isConfigured := entries[root]
+		named := isConfigured && !isGlob(entry.Root)
+		switch {
+		case entry.Convention == "none":
+			l.off[root] = true
+		case !named && l.inLayerOrOff(root) || root != "." && program.Excluded(root):
+		case entry.Convention != "":
+			// A glob such as internal/* also matches directories that are plainly no service.
+			if s := newService(program, root, Convention(entry.Convention), entry.Layers); named || len(s.dirs) > 0 {
+				l.byRoot[root] = s
+			}
+		default:
+			if s := recognise(program, root, entry.Layers); s != nil {
+				l.byRoot[root] = s
+			}
+		}
+	}
+	return l
+}
+
+// configured finds the entry for each directory: the last that names it, or else the last whose glob matches.
+func configured(program *source.Program, cfg *config.Config) map[string]config.Service {
+	entries := make(map[string]config.Service)
+	if len(cfg.Services) == 0 {
+		return entries
+	}
+	for _, dir := range Directories(program) {
+		for _, entry := range cfg.Services {
+			if old, taken := entries[dir]; entry.Root.Match(dir) && (!taken || isGlob(old.Root) || !isGlob(entry.Root)) {
+				entries[dir] = entry
+			}
+		}
+	}
+	return entries
+}
+
+func isGlob(pattern config.Pattern) bool { return strings.ContainsAny(pattern.Glob, "*?[{") }
+
+// Directories returns every directory that has Go files in or below it.
+func Directories(program *source.Program) []string {
+	dirs := []string{"."}
+	for _, pkg := range program.Packages {
+		for dir := pkg.Dir; dir != "."; dir = path.Dir(dir) {
+			dirs = append(dirs, dir)
+		}
+	}
+	return parentsFirst(dirs)
+}
+
+func (l *Layout) inLayerOrOff(dir string) bool {
+	for above := dir; above != "."; {
+		above = path.Dir(above)
+		if l.off[above] {
+			return true
+		}
+		if s := l.byRoot[above]; s != nil {
+			return s.layerAt(dir) != ""
+		}
+	}
+	return false
+}
+
+// Adopt takes over the services that the other side of a change has, so that a change can
+// neither hide a service by renaming a directory nor be blamed for making one recognisable.
+func (l *Layout) Adopt(other *Layout) {
+	for _, theirs := range other.Services() {
+		ours := l.byRoot[theirs.Root]
+		if ours != nil && slices.Index(precedence, ours.Convention) <= slices.Index(precedence, theirs.Convention) || l.inLayerOrOff(theirs.Root) {
+			continue
+		}
+		if s := newService(l.program, theirs.Root, theirs.Convention, theirs.overrides); len(s.dirs) > 0 {
+			l.byRoot[s.Root], l.ordered = s, nil
+		}
+	}
+}
+
+// Services returns the services, ordered by root.
+func (l *Layout) Services() []*Service {
+	if l.ordered == nil {
+		for _, root := range parentsFirst(slices.Collect(maps.Keys(l.byRoot))) {
+			l.ordered = append(l.ordered, l.byRoot[root])
+		}
+	}
+	return l.ordered
+}
+
+// Service returns the service with this root, or nil.
+func (l *Layout) Service(root string) *Service { return l.byRoot[root] }
+
+// Uses reports whether any service follows the convention.
+func (l *Layout) Uses(convention Convention) bool {
+	return slices.ContainsFunc(l.Services(), func(s *Service) bool { return s.Convention == convention })
+}
+
+// SwitchedOff reports whether the configuration says `convention: none` for a directory.
+func (l *Layout) SwitchedOff(dir string) bool {
+	for ; !l.off[dir] && l.byRoot[dir] == nil && dir != "."; dir = path.Dir(dir) {
+	}
+	return l.off[dir]
+}
+
+// PlaceOf says where a directory stands; "" is nowhere. A package main is in no layer but
+// Main, whatever its directory: nothing can import it, and it is there to wire the rest.
+func (l *Layout) PlaceOf(dir string) Place {
+	place := l.PlaceByPath(dir)
+	if pkg := l.program.Package(dir); place.Service != nil && pkg != nil && pkg.IsMain() {
+		place.Layer = ""
+		if place.In(Hexagonal) {
+			place.Layer = Main
+		}
+	}
+	return place
+}
+
+// PlaceByPath is PlaceOf for a directory that is known, or assumed, to hold no package main. It reads no file.
+func (l *Layout) PlaceByPath(dir string) Place {
+	if dir == "" {
+		return Place{}
+	}
+	root := dir
+	for ; l.byRoot[root] == nil; root = path.Dir(root) {
+		if root == "." || l.off[root] {
+			return Place{}
+		}
+	}
+	return Place{l.byRoot[root], l.byRoot[root].layerAt(dir)}
+}

@@ -1,0 +1,135 @@
+// Package rule defines what a rule is and what it works with.
+package rule
+
+import (
+	"go/token"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/ignore"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Severity is named as in the configuration.
+type Severity string
+
+// The severities.
+const (
+	Critical Severity = "critical"
+	Warning  Severity = "warning"
+	Info     Severity = "info"
+)
+
+// Lowered returns the severity one level down; Info stays.
+func (s Severity) Lowered() Severity {
+	if s == Critical {
+		return Warning
+	}
+	return Info
+}
+
+// Rule is a rule's logic and all that is said about it. Texts are Markdown, and ´ stands for a backtick.
+type Rule struct {
+	ID         string
+	Title      string
+	Severity   Severity
+	Convention layout.Convention
+	// Why says in a sentence or two why the rule matters.
+	Why string
+	// Fix says how a violation is mended in general.
+	Fix string
+	// Details says what is reported, what is left alone and what strict mode adds.
+	Details string
+	// Wrong and Right are txtar archives of a short file or two. A test lays each over the
+	// convention's sample, and expects the rule to report the first and not the second.
+	Wrong, Right string
+
+	// Package is called for each package in scope, and reports within that package only.
+	Package func(*Pass)
+	// Service is called for each service in scope. Its findings belong to the service,
+	// whichever file they point at.
+	Service func(*Pass, *layout.Service)
+	// Change is called once for a change.
+	Change func(*Pass)
+	// Affects is called for each package that a change touches, on each side that has it. It names
+	// further packages whose verdict under this rule may differ, beyond what package change finds
+	// by itself: the users of changed names, and the packages that wire a service together.
+	Affects func(*Pass) []*source.Package
+}
+
+// Pass is what a rule sees.
+type Pass struct {
+	*facts.Repo
+	// Pkg and Place are set for Rule.Package and Rule.Affects.
+	Pkg   *source.Package
+	Place layout.Place
+	// Base is the merge base while the head of a change is judged, and else nil.
+	Base *facts.Repo
+	// ConfigFault is set, for Rule.Change, when the change leaves the configuration invalid.
+	ConfigFault *config.Error
+	// Ignores returns a file's ignore comments, marked as used by the rules that ran before.
+	Ignores func(*source.File) []*ignore.Comment
+	// Report records a finding. Of several at one position, a rule keeps the first of the most severe.
+	Report func(Finding)
+}
+
+// Habits is the tree by which to judge whether the repository has a habit. In a change that is
+// the base, so that adding a helper does not blame old code.
+func (p *Pass) Habits() *facts.Repo {
+	if p.Base != nil {
+		return p.Base
+	}
+	return p.Repo
+}
+
+// Finding is a violation as a rule reports it.
+type Finding struct {
+	// At is where it points. With Import set, At and Subject may be left out.
+	At     token.Pos
+	Import *source.Import
+	// Outside stands in for At in a file that is not Go.
+	Outside *token.Position
+	// AlsoAt lists further places where an ignore comment silences it.
+	AlsoAt []token.Pos
+
+	// Message names the user's identifiers and the consequence; Fix says what to do, in their
+	// paths. Both are full sentences of plain text, with `backticks` around code.
+	Message, Fix string
+	// Lowered puts it one level below the rule's severity, except under strict.
+	Lowered bool
+	Related []Related
+	Edit    *Edit
+
+	// Clause, Subject and Faults tell whether a finding at the head is one from the base.
+
+	// Clause names the kind of violation within the rule, with any value that sets it apart, such
+	// as a topic. It holds no name of the user's code, since a rename must not make it new.
+	Clause string
+	// Subject is what the finding is about: the imported package, the callee, or the declaration
+	// that it points at. Renames of the repository's own symbols are followed.
+	Subject source.Symbol
+	// Faults lists the parts of a finding that names several. It is new once it gains one.
+	Faults []string
+}
+
+// Related is a place that helps to understand a finding.
+type Related struct {
+	At      token.Pos
+	Message string
+}
+
+// Edit replaces whole lines of the finding's file.
+type Edit struct {
+	StartLine, EndLine int
+	Lines              []string
+}
+
+// IDs lists the ids of rules.
+func IDs(rules []*Rule) []string {
+	ids := make([]string, len(rules))
+	for i, r := range rules {
+		ids[i] = r.ID
+	}
+	return ids
+}

@@ -1,0 +1,168 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// Call is a call of a function or method. Conversions are no calls.
+type Call struct {
+	File *File
+	Expr *ast.CallExpr
+	// Callee is followed through a local variable that is given a function once.
+	Callee Symbol
+}
+
+// Calls returns the file's calls, ordered by where they start, outer ones first.
+func (f *File) Calls() []Call {
+	if f.calls == nil {
+		f.calls = []Call{}
+		for expr := range Nodes[*ast.CallExpr](f.Syntax()) {
+			if !f.Info().Types[expr.Fun].IsType() {
+				f.calls = append(f.calls, f.Call(expr))
+			}
+		}
+	}
+	return f.calls
+}
+
+// CallsIn returns the calls within a node.
+func (f *File) CallsIn(node ast.Node) []Call {
+	calls := f.Calls()
+	index := func(pos token.Pos) int {
+		i, _ := slices.BinarySearchFunc(calls, pos, func(c Call, pos token.Pos) int { return int(c.Expr.Pos() - pos) })
+		return i
+	}
+	start, end := index(node.Pos()), index(node.End())
+	for start < end && !Holds(node, calls[start].Expr) { // in a.b().c(), both start at a
+		start++
+	}
+	return calls[start:end:end]
+}
+
+// Call describes a call expression of Syntax.
+func (f *File) Call(expr *ast.CallExpr) Call {
+	callee := f.SymbolOf(expr.Fun)
+	if !callee.Known() {
+		callee = f.SymbolOf(f.Resolve(expr.Fun))
+	}
+	return Call{File: f, Expr: expr, Callee: callee}
+}
+
+// CallOf returns the call that an expression is, or that a variable was given once.
+func (f *File) CallOf(expr ast.Expr) (Call, bool) {
+	if call, ok := f.Resolve(expr).(*ast.CallExpr); ok {
+		return f.Call(call), true
+	}
+	return Call{}, false
+}
+
+// Pos is the position of the called name. In a chain over several lines, that is not where the call starts.
+func (c Call) Pos() token.Pos {
+	selector, ok := ast.Unparen(c.Expr.Fun).(*ast.SelectorExpr)
+	if !ok {
+		return c.Expr.Pos()
+	}
+	if _, short := selector.X.(*ast.Ident); short && c.File.Line(selector.Pos()) == c.File.Line(selector.Sel.Pos()) {
+		return selector.Pos()
+	}
+	return selector.Sel.Pos()
+}
+
+// Name returns the called name even where the callee is unknown, or "".
+func (c Call) Name() string {
+	if c.Callee.Known() {
+		return c.Callee.Name
+	}
+	if name := NameIn(c.Expr.Fun); name != nil {
+		return name.Name
+	}
+	return ""
+}
+
+// Receiver returns the x of a method call x.m(), or nil.
+func (c Call) Receiver() ast.Expr {
+	if selector, ok := c.File.Resolve(c.Expr.Fun).(*ast.SelectorExpr); ok {
+		if _, isPackage := c.File.ObjectOf(selector.X).(*types.PkgName); !isPackage {
+			return selector.X
+		}
+	}
+	return nil
+}
+
+// Arg returns the argument at an index, or nil.
+func (c Call) Arg(i int) ast.Expr {
+	if i >= 0 && i < len(c.Expr.Args) {
+		return c.Expr.Args[i]
+	}
+	return nil
+}
+
+// Results returns the result types, or none where they are unknown.
+func (c Call) Results() []types.Type {
+	var results []types.Type
+	if t := c.File.TypeOf(c.Expr); t != nil {
+		tuple, ok := t.(*types.Tuple)
+		if !ok {
+			return []types.Type{t}
+		}
+		for result := range tuple.Variables() {
+			results = append(results, result.Type())
+		}
+	}
+	return results
+}
+
+// Func returns the called function if it is the repository's own and has a body, or nil.
+func (c Call) Func() *Func { return c.File.FuncOf(c.Expr.Fun) }
+
+// Targets returns what the call's results are assigned to, or none if they are used in another way.
+func (c Call) Targets() []ast.Expr {
+	var targets, values []ast.Expr
+	switch parent := c.File.Parent(c.Expr).(type) {
+	case *ast.AssignStmt:
+		targets, values = parent.Lhs, parent.Rhs
+	case *ast.ValueSpec:
+		targets, values = Expressions(parent.Names), parent.Values
+	}
+	i := slices.Index(values, ast.Expr(c.Expr))
+	switch {
+	case i < 0 || i >= len(targets):
+		return nil
+	case len(values) == 1:
+		return targets
+	}
+	return targets[i : i+1]
+}
+
+// DropsResult reports whether the result at an index is thrown away: the call stands
+// alone, is run by go or defer, or the result goes to "_". Index -1 is the last result.
+func (c Call) DropsResult(index int) bool {
+	switch c.File.Parent(c.Expr).(type) {
+	case *ast.ExprStmt, *ast.GoStmt, *ast.DeferStmt:
+		return true
+	}
+	targets := c.Targets()
+	if index < 0 {
+		index += len(targets)
+	}
+	return index >= 0 && index < len(targets) && IsBlank(targets[index])
+}
+
+// String returns the called expression as it is written, with the arguments in it left out.
+func (c Call) String() string { return Brief(c.Expr.Fun) }
+
+// Brief renders an expression for a message.
+func Brief(expr ast.Expr) string {
+	switch expr := ast.Unparen(expr).(type) {
+	case *ast.SelectorExpr:
+		return Brief(expr.X) + "." + expr.Sel.Name
+	case *ast.CallExpr:
+		if len(expr.Args) > 0 {
+			return Brief(expr.Fun) + "(…)"
+		}
+	}
+	return types.ExprString(expr)
+}

@@ -1,0 +1,208 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// Func is a function, a method or a function literal, with its body.
+type Func struct {
+	File *File
+	// Node is a FuncDecl or a FuncLit.
+	Node ast.Node
+	// Name is nil for a literal.
+	Name *ast.Ident
+	Type *ast.FuncType
+	Body *ast.BlockStmt
+	// Outer is the function in which a literal stands, if any.
+	Outer *Func
+}
+
+// Funcs returns the file's functions, methods and literals in their order. It needs no types.
+func (f *File) Funcs() []*Func {
+	if f.funcs != nil {
+		return f.funcs
+	}
+	f.funcs = []*Func{}
+	var outer *Func
+	for node := range ast.Preorder(f.Syntax()) {
+		fn := Func{File: f, Node: node}
+		switch node := node.(type) {
+		case *ast.FuncDecl:
+			fn.Name, fn.Type, fn.Body = node.Name, node.Type, node.Body
+		case *ast.FuncLit:
+			fn.Type, fn.Body = node.Type, node.Body
+		}
+		if fn.Body == nil {
+			continue
+		}
+		for outer != nil && !Holds(outer.Node, node) {
+			outer = outer.Outer
+		}
+		found := fn
+		found.Outer, outer = outer, &found
+		f.funcs = append(f.funcs, &found)
+	}
+	return f.funcs
+}
+
+// FuncAt returns the innermost function that is node or holds it, or nil.
+func (f *File) FuncAt(node ast.Node) *Func {
+	funcs := f.Funcs()
+	i, exact := slices.BinarySearchFunc(funcs, node.Pos(), func(fn *Func, pos token.Pos) int { return int(fn.Node.Pos() - pos) })
+	if !exact {
+		i--
+	}
+	if i < 0 {
+		return nil
+	}
+	fn := funcs[i]
+	for fn != nil && !Holds(fn.Node, node) {
+		fn = fn.Outer
+	}
+	return fn
+}
+
+// Func returns the function or method that a symbol of the repository's own names, or nil.
+func (s Symbol) Func() *Func {
+	if file := s.File(); file != nil {
+		for _, fn := range file.Funcs() {
+			if fn.Name != nil && fn.Symbol().Local() == s.Local() {
+				return fn
+			}
+		}
+	}
+	return nil
+}
+
+// FuncOf returns the function that an expression stands for: a literal, a function or method
+// of the repository's own, or a variable that is given one of these once. It may be nil.
+func (f *File) FuncOf(expr ast.Expr) *Func {
+	expr = f.Resolve(expr)
+	if literal, ok := expr.(*ast.FuncLit); ok {
+		return f.FuncAt(literal)
+	}
+	return f.SymbolOf(expr).Func()
+}
+
+// Symbol names a declared function or method; a literal has no symbol.
+func (fn *Func) Symbol() Symbol {
+	decl, ok := fn.Node.(*ast.FuncDecl)
+	if !ok {
+		return Symbol{}
+	}
+	symbol := fn.File.Package.Symbol()
+	symbol.Receiver, symbol.Name = receiverName(decl), decl.Name.Name
+	return symbol
+}
+
+// Pos is the position of the name, or of a literal's func keyword.
+func (fn *Func) Pos() token.Pos {
+	if fn.Name != nil {
+		return fn.Name.Pos()
+	}
+	return fn.Node.Pos()
+}
+
+// Declared returns the outermost function around a literal, or fn itself.
+func (fn *Func) Declared() *Func {
+	for fn.Outer != nil {
+		fn = fn.Outer
+	}
+	return fn
+}
+
+// Param is a parameter or a result.
+type Param struct {
+	// Name is nil where there is none, and so is Object.
+	Name   *ast.Ident
+	Object types.Object
+	Expr   ast.Expr
+	// Type is nil where it is unknown.
+	Type types.Type
+}
+
+// Pos is the position of the name, or else of the type.
+func (p Param) Pos() token.Pos {
+	if p.Name != nil {
+		return p.Name.Pos()
+	}
+	return p.Expr.Pos()
+}
+
+// Params returns the parameters, without the receiver.
+func (fn *Func) Params() []Param { return fn.File.ParamsOf(fn.Type.Params) }
+
+// Results returns the results.
+func (fn *Func) Results() []Param { return fn.File.ParamsOf(fn.Type.Results) }
+
+// ParamsOf flattens a list of parameters, results or struct fields, which may be nil.
+func (f *File) ParamsOf(list *ast.FieldList) []Param {
+	if list == nil {
+		return nil
+	}
+	var params []Param
+	for _, field := range list.List {
+		param := Param{Expr: field.Type, Type: f.TypeOf(field.Type)}
+		if len(field.Names) == 0 {
+			params = append(params, param)
+		}
+		for _, name := range field.Names {
+			param.Name, param.Object = name, f.Info().Defs[name]
+			params = append(params, param)
+		}
+	}
+	return params
+}
+
+// Returns lists the function's return statements, without those of literals in it.
+func (fn *Func) Returns() []*ast.ReturnStmt { return slices.Collect(OwnNodes[*ast.ReturnStmt](fn.Body)) }
+
+// Returned lists what a return statement hands back; for a bare one, the named results.
+func (fn *Func) Returned(ret *ast.ReturnStmt) []ast.Expr {
+	if len(ret.Results) > 0 {
+		return ret.Results
+	}
+	var names []ast.Expr
+	for _, result := range fn.Results() {
+		if result.Name != nil {
+			names = append(names, result.Name)
+		}
+	}
+	return names
+}
+
+// Calls returns the calls in the function, those in its literals included.
+func (fn *Func) Calls() []Call { return fn.File.CallsIn(fn.Body) }
+
+// Reach returns fn and the functions that it calls or refers to, directly or not, as far as follow accepts them.
+func (fn *Func) Reach(follow func(Symbol) bool) []*Func {
+	reached := []*Func{fn}
+	seen := map[Symbol]bool{fn.Symbol(): true}
+	for i := 0; i < len(reached); i++ {
+		file := reached[i].File
+		for name := range Nodes[*ast.Ident](reached[i].Body) {
+			used, ok := file.Info().Uses[name].(*types.Func)
+			if !ok {
+				continue
+			}
+			symbol := file.Package.Program.SymbolFor(used.Origin())
+			if symbol.Package == nil || seen[symbol] {
+				continue
+			}
+			if seen[symbol] = true; follow(symbol) {
+				if next := symbol.Func(); next != nil {
+					reached = append(reached, next)
+				}
+			}
+		}
+	}
+	return reached
+}
+
+// ReachInPackage is Reach within fn's own package.
+func (fn *Func) ReachInPackage() []*Func {
+	return fn.Reach(func(s Symbol) bool { return s.Package == fn.File.Package })
+}

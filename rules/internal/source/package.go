@@ -1,0 +1,136 @@
+package source
+
+import (
+	"go/types"
+	"path"
+	"slices"
+	"strings"
+)
+
+// Package is the Go code of one directory, under all build constraints at once.
+type Package struct {
+	Program *Program
+	Dir     string
+
+	listed, listedTests []*File
+
+	read       bool
+	name       string
+	files      []*File
+	reportable []*File
+
+	types *types.Package
+}
+
+// Files returns the files that are read, without tests, ordered by path.
+func (p *Package) Files() []*File {
+	if p.read {
+		return p.files
+	}
+	ReadAhead([]*Package{p})
+	p.read = true
+	votes := make(map[string]int)
+	for _, f := range p.listed {
+		if f.content.ignored {
+			continue
+		}
+		p.files = append(p.files, f)
+		if f.Reportable() {
+			p.reportable = append(p.reportable, f)
+		}
+		// A directory may also hold a stray program under a build tag.
+		if name := f.content.header().Name.Name; name != "" && name != "_" {
+			if votes[name]++; votes[name] > votes[p.name] || votes[name] == votes[p.name] && p.name == "main" {
+				p.name = name
+			}
+		}
+	}
+	if p.name == "" {
+		p.name = path.Base(p.Dir)
+	}
+	return p.files
+}
+
+// Reportable returns the files in which findings are reported.
+func (p *Package) Reportable() []*File {
+	p.Files()
+	return p.reportable
+}
+
+// Tests returns the _test.go files.
+func (p *Package) Tests() []*File {
+	InParallel(p.listedTests, func(f *File) { f.content.header() })
+	return slices.DeleteFunc(slices.Clone(p.listedTests), func(f *File) bool { return f.content.ignored })
+}
+
+// AnyFile reports whether ok holds for one of Files. It reads no more of them than it
+// must, and may be called from several goroutines.
+func (p *Package) AnyFile(ok func(*File) bool) bool {
+	return slices.ContainsFunc(p.listed, func(f *File) bool {
+		f.content.header()
+		return !f.content.ignored && ok(f)
+	})
+}
+
+// Name returns the name in the package clause.
+func (p *Package) Name() string {
+	p.Files()
+	return p.name
+}
+
+// IsMain reports whether the package is a program.
+func (p *Package) IsMain() bool {
+	// Most packages can tell from their first file, without reading the others.
+	startsAsMain := false
+	p.AnyFile(func(f *File) bool {
+		startsAsMain = f.content.header().Name.Name == "main"
+		return true
+	})
+	return startsAsMain && p.Name() == "main"
+}
+
+// Path returns the import path; outside any module, the directory.
+func (p *Package) Path() string {
+	m := p.Program.ModuleOf(p.Dir)
+	switch {
+	case m == nil:
+		return p.Dir
+	case m.Dir == ".":
+		return path.Join(m.Path(), p.Dir)
+	}
+	return m.Path() + strings.TrimPrefix(p.Dir, m.Dir)
+}
+
+// Imports reports whether a file of the package has an import for which match holds.
+func (p *Package) Imports(match func(*Import) bool) bool {
+	return slices.ContainsFunc(p.Files(), func(f *File) bool { return f.FirstImport(match) != nil })
+}
+
+// Imported returns the repository's packages that this one imports.
+func (p *Package) Imported() []*Package {
+	var imported []*Package
+	for _, f := range p.Files() {
+		for _, imp := range f.Imports() {
+			if imp.Package != nil && !slices.Contains(imported, imp.Package) {
+				imported = append(imported, imp.Package)
+			}
+		}
+	}
+	return imported
+}
+
+// Mentions reports whether one of Files has one of the words; see [File.Mentions].
+func (p *Package) Mentions(words ...string) bool {
+	return slices.ContainsFunc(p.Files(), func(f *File) bool { return f.Mentions(words...) })
+}
+
+// Symbol names the package itself.
+func (p *Package) Symbol() Symbol { return Symbol{Path: p.Path(), Package: p} }
+
+// Declares reports whether the package has a top-level declaration with the name that
+// [Symbol.Local] gives. It needs no types.
+func (p *Package) Declares(name string) bool {
+	return slices.ContainsFunc(p.Files(), func(f *File) bool {
+		return slices.ContainsFunc(Declarations(f.Outline()), func(d Declaration) bool { return d.Name == name })
+	})
+}

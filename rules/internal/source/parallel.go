@@ -1,0 +1,53 @@
+package source
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// InParallel calls do for each item. It uses more goroutines than cores, since many wait for git.
+func InParallel[T any](items []T, do func(T)) {
+	if len(items) == 1 {
+		do(items[0])
+		return
+	}
+	var next atomic.Int64
+	var workers sync.WaitGroup
+	for range min(len(items), 4*runtime.GOMAXPROCS(0)) {
+		workers.Go(func() {
+			for i := next.Add(1); i <= int64(len(items)); i = next.Add(1) {
+				do(items[i-1])
+			}
+		})
+	}
+	workers.Wait()
+}
+
+// ReadAhead reads the imports of the packages in parallel, to make later use quick.
+func ReadAhead(packages []*Package) {
+	InParallel(unreadFiles(packages), func(f *File) { f.content.header() })
+}
+
+// ParseAhead parses the reportable files of the packages in parallel, to make later use quick.
+func ParseAhead(packages []*Package) {
+	var files []*File
+	for _, pkg := range packages {
+		files = append(files, pkg.listed...)
+	}
+	InParallel(files, func(f *File) {
+		if f.Reportable() {
+			f.content.syntax()
+		}
+	})
+}
+
+func unreadFiles(packages []*Package) []*File {
+	var files []*File
+	for _, pkg := range packages {
+		if !pkg.read {
+			files = append(files, pkg.listed...)
+		}
+	}
+	return files
+}

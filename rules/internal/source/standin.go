@@ -1,0 +1,179 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strconv"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+)
+
+// standIn takes the place of an outside package. It has the catalogue's functions, and
+// an opaque named type for each name that the code uses as a type.
+type standIn struct {
+	program *Program
+	pkg     *types.Package
+}
+
+func (p *Program) standIn(importPath string) *standIn {
+	if s := p.standIns[importPath]; s != nil {
+		return s
+	}
+	s := &standIn{program: p, pkg: types.NewPackage(importPath, catalog.PackageName(importPath))}
+	p.standIns[importPath] = s
+	for _, fn := range catalog.Funcs(importPath) {
+		s.declareFunc(fn)
+	}
+	return s
+}
+
+var anything = types.Universe.Lookup("any").Type()
+
+func (s *standIn) declareFunc(fn catalog.Func) {
+	results := make([]*types.Var, len(fn.Results))
+	for i, result := range fn.Results {
+		results[i] = types.NewParam(token.NoPos, s.pkg, "", s.program.catalogued(result))
+	}
+	params := types.NewTuple(types.NewParam(token.NoPos, s.pkg, "", types.NewSlice(anything)))
+	declare := func(receiver *types.Var) *types.Func {
+		return types.NewFunc(token.NoPos, s.pkg, fn.Name, types.NewSignatureType(receiver, nil, nil, params, types.NewTuple(results...), true))
+	}
+	if fn.Receiver == "" {
+		s.pkg.Scope().Insert(declare(nil))
+	} else if named, ok := s.named(fn.Receiver, 0).(*types.Named); ok {
+		named.AddMethod(declare(types.NewParam(token.NoPos, s.pkg, "", named)))
+	}
+}
+
+func (p *Program) catalogued(t catalog.Type) types.Type {
+	var typ types.Type = types.Typ[types.Invalid]
+	if t.Path != "" {
+		typ = p.standIn(t.Path).named(t.Name, 0)
+	} else if t.Name == "func" {
+		typ = types.NewSignatureType(nil, nil, nil, nil, nil, false)
+	} else if predeclared := types.Universe.Lookup(t.Name); predeclared != nil {
+		typ = predeclared.Type()
+	}
+	if t.Pointer {
+		typ = types.NewPointer(typ)
+	}
+	if t.Slice {
+		typ = types.NewSlice(typ)
+	}
+	return typ
+}
+
+// named returns the type of that name, and declares it if need be. Its underlying type is
+// invalid, which makes the checker accept almost any use of it.
+func (s *standIn) named(name string, typeParams int) types.Type {
+	if declared := s.pkg.Scope().Lookup(name); declared != nil {
+		return declared.Type()
+	}
+	typeName := types.NewTypeName(token.NoPos, s.pkg, name, nil)
+	named := types.NewNamed(typeName, types.Typ[types.Invalid], nil)
+	var params []*types.TypeParam
+	for i := range typeParams {
+		params = append(params, types.NewTypeParam(types.NewTypeName(token.NoPos, s.pkg, "T"+strconv.Itoa(i), nil), anything))
+	}
+	named.SetTypeParams(params)
+	s.pkg.Scope().Insert(typeName)
+	return named
+}
+
+// declareOutsideTypes visits each place of syntax where only a type can stand.
+func (f *File) declareOutsideTypes(syntax *ast.File) {
+	if f.FirstImport(f.hasStandIn) == nil {
+		return
+	}
+	for node := range ast.Preorder(syntax) {
+		var typeExprs []ast.Expr
+		switch n := node.(type) {
+		case *ast.Field:
+			typeExprs = []ast.Expr{n.Type}
+		case *ast.ValueSpec:
+			typeExprs = []ast.Expr{n.Type}
+		case *ast.TypeSpec:
+			typeExprs = []ast.Expr{n.Type}
+		case *ast.CompositeLit:
+			typeExprs = []ast.Expr{n.Type}
+		case *ast.TypeAssertExpr:
+			typeExprs = []ast.Expr{n.Type}
+		case *ast.ArrayType:
+			typeExprs = []ast.Expr{n.Elt}
+		case *ast.Ellipsis:
+			typeExprs = []ast.Expr{n.Elt}
+		case *ast.ChanType:
+			typeExprs = []ast.Expr{n.Value}
+		case *ast.MapType:
+			typeExprs = []ast.Expr{n.Key, n.Value}
+		case *ast.TypeSwitchStmt:
+			for _, clause := range n.Body.List {
+				if clause, ok := clause.(*ast.CaseClause); ok {
+					typeExprs = append(typeExprs, clause.List...)
+				}
+			}
+		case *ast.CallExpr:
+			if id, ok := n.Fun.(*ast.Ident); ok && id.Name == "new" && len(n.Args) == 1 {
+				typeExprs = n.Args
+			}
+		}
+		for _, expr := range typeExprs {
+			f.declareOutsideType(expr, 0)
+		}
+	}
+}
+
+func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
+	switch expr := expr.(type) {
+	case *ast.ParenExpr:
+		f.declareOutsideType(expr.X, 0)
+	case *ast.StarExpr:
+		f.declareOutsideType(expr.X, 0)
+	case *ast.IndexExpr:
+		f.declareOutsideType(expr.X, 1)
+		f.declareOutsideType(expr.Index, 0)
+	case *ast.IndexListExpr:
+		f.declareOutsideType(expr.X, len(expr.Indices))
+		for _, argument := range expr.Indices {
+			f.declareOutsideType(argument, 0)
+		}
+	case *ast.SelectorExpr:
+		if qualifier, ok := expr.X.(*ast.Ident); ok && expr.Sel.IsExported() {
+			if imp := f.FirstImport(func(i *Import) bool { return f.hasStandIn(i) && i.Name() == qualifier.Name }); imp != nil {
+				f.Package.Program.standIn(imp.Path).named(expr.Sel.Name, typeParams)
+			}
+		}
+	case *ast.Ident:
+		if imp := f.dotImportOf(expr); imp != nil && !f.Package.Declares(expr.Name) {
+			f.Package.Program.standIn(imp.Path).named(expr.Name, typeParams)
+		}
+	}
+}
+
+func (f *File) hasStandIn(imp *Import) bool {
+	return imp.Package == nil && f.Package.dependency(imp.Path) == nil
+}
+
+// dotImportOf returns the dot import that an undeclared name must come from, or nil if that is unsure.
+func (f *File) dotImportOf(name *ast.Ident) *Import {
+	var candidates []*Import
+	for _, imp := range f.Imports() {
+		if imp.Alias == "." && name.IsExported() {
+			if imp.Package != nil && imp.Package.Declares(name.Name) {
+				return nil
+			}
+			if f.hasStandIn(imp) {
+				candidates = append(candidates, imp)
+			}
+		}
+	}
+	if len(candidates) > 1 {
+		candidates = slices.DeleteFunc(candidates, func(imp *Import) bool { return catalog.RoleOf(imp.Path, "", name.Name) == "" })
+	}
+	if len(candidates) != 1 {
+		return nil
+	}
+	return candidates[0]
+}

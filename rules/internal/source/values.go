@@ -1,0 +1,109 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// Assignment gives a value to a variable or to a struct field.
+type Assignment struct {
+	// Node is an AssignStmt, ValueSpec, RangeStmt or a struct literal's KeyValueExpr.
+	Node ast.Node
+	// Value is the assigned expression; for a range, what is ranged over.
+	Value ast.Expr
+	// Result says which of Value's results is meant, where it has several.
+	Result int
+}
+
+// ObjectOf returns the variable, field or other object that x or a.b.x names, or nil.
+func (f *File) ObjectOf(expr ast.Expr) types.Object {
+	switch expr := ast.Unparen(expr).(type) {
+	case *ast.Ident:
+		return f.Info().ObjectOf(expr)
+	case *ast.SelectorExpr:
+		return f.Info().Uses[expr.Sel]
+	}
+	return nil
+}
+
+// Assignments returns the places of this file that assign to a variable or field, in their order.
+func (f *File) Assignments(obj types.Object) []Assignment {
+	if f.assignments != nil {
+		return f.assignments[obj]
+	}
+	f.assignments = make(map[types.Object][]Assignment)
+	record := func(node ast.Node, targets, values []ast.Expr) {
+		for i, target := range targets {
+			variable, ok := f.ObjectOf(target).(*types.Var)
+			switch {
+			case !ok:
+			case len(values) == len(targets):
+				f.assignments[variable] = append(f.assignments[variable], Assignment{node, values[i], 0})
+			case len(values) == 1:
+				f.assignments[variable] = append(f.assignments[variable], Assignment{node, values[0], i})
+			}
+		}
+	}
+	for node := range ast.Preorder(f.Syntax()) {
+		switch node := node.(type) {
+		case *ast.AssignStmt:
+			record(node, node.Lhs, node.Rhs)
+		case *ast.ValueSpec:
+			record(node, Expressions(node.Names), node.Values)
+		case *ast.RangeStmt:
+			record(node, []ast.Expr{node.Key, node.Value}, []ast.Expr{node.X})
+		case *ast.KeyValueExpr:
+			if field, ok := f.ObjectOf(node.Key).(*types.Var); ok && field.IsField() {
+				record(node, []ast.Expr{node.Key}, []ast.Expr{node.Value})
+			}
+		}
+	}
+	return f.assignments[obj]
+}
+
+// Resolve follows a local variable that is assigned once to the expression it was given. For
+// the first of several results that is the call. Any other expression is returned as it is.
+func (f *File) Resolve(expr ast.Expr) ast.Expr {
+	var seen []types.Object
+	for {
+		expr = ast.Unparen(expr)
+		variable, ok := f.ObjectOf(expr).(*types.Var)
+		if !ok || variable.Kind() != types.LocalVar || slices.Contains(seen, types.Object(variable)) {
+			return expr
+		}
+		assignments := f.Assignments(variable)
+		if len(assignments) != 1 || assignments[0].Result != 0 {
+			return expr
+		}
+		switch node := assignments[0].Node.(type) {
+		case *ast.RangeStmt:
+			return expr
+		case *ast.AssignStmt:
+			if node.Tok != token.DEFINE && node.Tok != token.ASSIGN {
+				return expr
+			}
+		}
+		seen, expr = append(seen, variable), assignments[0].Value
+	}
+}
+
+// Refers reports whether the object is named anywhere in node.
+func (f *File) Refers(node ast.Node, obj types.Object) bool {
+	for name := range Nodes[*ast.Ident](node) {
+		if obj != nil && f.Info().ObjectOf(name) == obj {
+			return true
+		}
+	}
+	return false
+}
+
+// Expressions converts a list of names.
+func Expressions(names []*ast.Ident) []ast.Expr {
+	exprs := make([]ast.Expr, len(names))
+	for i, name := range names {
+		exprs[i] = name
+	}
+	return exprs
+}
