@@ -32,7 +32,7 @@ func (r *Repo) ConstructorsIn(files []*source.File) []Constructor {
 				continue
 			}
 			forTests := strings.Contains(fn.Name.Name, "Test")
-			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), r.holdsApplication) {
+			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), func(result source.Param) bool { return r.HoldsApplication(result.Type) }) {
 				constructors = append(constructors, Constructor{fn, forTests})
 			}
 		}
@@ -64,8 +64,9 @@ func (r *Repo) IsApplication(t types.Type) bool {
 	return symbol.Package != nil && isApplicationName(symbol.Name)
 }
 
-func (r *Repo) holdsApplication(result source.Param) bool {
-	for field := range source.Fields(result.Type) {
+// HoldsApplication reports whether t is a struct, or points to one, with the application as a field.
+func (r *Repo) HoldsApplication(t types.Type) bool {
+	for field := range source.Fields(t) {
 		if r.IsApplication(field.Type()) {
 			return true
 		}

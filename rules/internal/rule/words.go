@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // List joins names as a sentence does, each as code: "`a`, `b` and `c`".
@@ -32,4 +33,26 @@ func KindName(kind catalog.Kind) string {
 		return "logging"
 	}
 	return string(kind)
+}
+
+// FuncName names a function for a message; a literal, by the function around it.
+func FuncName(fn *source.Func) string {
+	switch outer := fn.Declared(); {
+	case fn.Name != nil:
+		return "`" + fn.Symbol().Local() + "`"
+	case outer.Name != nil:
+		return "a function literal of " + FuncName(outer)
+	}
+	return "a function literal"
+}
+
+// Sentence gives a phrase the capital that starts a sentence.
+func Sentence(phrase string) string { return strings.ToUpper(phrase[:1]) + phrase[1:] }
+
+// FullStop ends a text like a sentence.
+func FullStop(text string) string {
+	if strings.HasSuffix(text, ".") || strings.HasSuffix(text, "?") {
+		return text
+	}
+	return text + "."
 }

@@ -6,6 +6,7 @@ import (
 	"go/types"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 )
@@ -66,6 +67,15 @@ func (s Symbol) Local() string {
 		return s.Receiver + "." + s.Name
 	}
 	return s.Name
+}
+
+// Member names a declaration of the symbol's package, given as "F" or "T.M".
+func (s Symbol) Member(local string) Symbol {
+	s.Receiver, s.Name = "", local
+	if receiver, name, isMethod := strings.Cut(local, "."); isMethod {
+		s.Receiver, s.Name = receiver, name
+	}
+	return s
 }
 
 // PackageName returns the name of the symbol's package.

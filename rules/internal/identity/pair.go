@@ -1,0 +1,186 @@
+package identity
+
+import (
+	"cmp"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Side is one side of a change with its findings.
+type Side struct {
+	Repo    *facts.Repo
+	Results []*judge.Result
+}
+
+// places lists what two findings must have in common beside their package, the best evidence first.
+var places = []func(*traits) string{
+	func(t *traits) string { return join(t.file, t.decl, t.text) },
+	func(t *traits) string { return join(t.file, t.decl) },
+	func(t *traits) string { return join(t.decl, t.text) },
+	func(t *traits) string { return t.decl },
+	func(t *traits) string { return join(t.file, t.text) },
+	func(t *traits) string { return t.text },
+	func(t *traits) string { return t.file },
+	func(*traits) string { return "" },
+}
+
+// Pair returns, for each finding at the head that the base already had, that earlier finding.
+func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
+	p := pairing{base: base.Repo, head: head.Repo, earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
+	if len(base.Results) == 0 || len(head.Results) == 0 {
+		return p.earlier
+	}
+	p.renames = findRenames(base.Repo, head.Repo, changed)
+	var d describer
+	for _, r := range base.Results {
+		p.before = append(p.before, p.atHead(d.describe(r)))
+	}
+	for _, r := range head.Results {
+		p.after = append(p.after, d.describe(r))
+	}
+	for _, place := range places {
+		p.pairBy(func(t *traits) string { return join(t.kind, t.dir, t.subjectDir, t.subjectName, place(t)) }, noWorse)
+	}
+	for _, place := range places {
+		p.pairBy(func(t *traits) string { return join(t.kind, t.dir, place(t)) }, func(before, after *traits) bool {
+			return noWorse(before, after) && p.subjectRenamed(before, after)
+		})
+	}
+	return p.earlier
+}
+
+type pairing struct {
+	base, head    *facts.Repo
+	renames       *renames
+	before, after []*traits
+	earlier       map[*judge.Result]*judge.Result
+	paired        map[*judge.Result]bool
+}
+
+// atHead translates the paths of a finding at the base.
+func (p *pairing) atHead(t *traits) *traits {
+	switch to := p.renames.file(t.file); {
+	case t.result.OfService:
+		t.dir = p.renames.root(t.dir)
+	case to != t.file:
+		t.file, t.dir = to, path.Dir(to)
+	default:
+		t.dir = p.renames.dir(t.dir)
+	}
+	if t.self {
+		t.subjectDir = t.dir
+	} else if t.subjectDir != "" {
+		t.subjectDir = p.renames.dir(t.subjectDir)
+	}
+	return t
+}
+
+// noWorse reports whether a finding has neither gained a fault nor lost its lowering.
+func noWorse(before, after *traits) bool {
+	gained := slices.ContainsFunc(after.result.Faults, func(fault string) bool { return !slices.Contains(before.result.Faults, fault) })
+	return !gained && (after.result.Lowered || !before.result.Lowered)
+}
+
+// subjectRenamed reports whether the one subject has gone and the other has come in its place.
+func (p *pairing) subjectRenamed(before, after *traits) bool {
+	if before.subjectDir == "" || after.subjectDir == "" || before.self != after.self ||
+		exists(p.head, before.subjectDir, before.subjectName) || exists(p.base, after.subjectDir, after.subjectName) {
+		return false
+	}
+	return !before.self || wordOverlap(before.result.File.Text(before.declNode), after.result.File.Text(after.declNode)) >= alike
+}
+
+func exists(repo *facts.Repo, dir, name string) bool {
+	pkg := repo.Package(dir)
+	if pkg == nil || name == "" {
+		return pkg != nil && layout.HoldsSource(repo.Program, dir)
+	}
+	return source.Symbol{Path: dir, Package: pkg}.Member(name).Object() != nil
+}
+
+func wordOverlap(a, b string) float64 {
+	words := func(text string) []string {
+		all := strings.FieldsFunc(text, func(r rune) bool { return r < 0x80 && !source.IsWordByte(byte(r)) })
+		slices.Sort(all)
+		return slices.Compact(all)
+	}
+	first, second := words(a), words(b)
+	total := len(first) + len(second)
+	shared := len(slices.DeleteFunc(first, func(word string) bool {
+		_, found := slices.BinarySearch(second, word)
+		return !found
+	}))
+	return 2 * float64(shared) / float64(total)
+}
+
+// pairBy pairs the findings that are still single and have the same key.
+func (p *pairing) pairBy(key func(*traits) string, accept func(before, after *traits) bool) {
+	type group struct{ before, after []*traits }
+	groups := make(map[string]*group)
+	for _, t := range p.before {
+		if !p.paired[t.result] {
+			k := key(t)
+			groups[k] = cmp.Or(groups[k], new(group))
+			groups[k].before = append(groups[k].before, t)
+		}
+	}
+	for _, t := range p.after {
+		if g := groups[key(t)]; g != nil && !p.paired[t.result] {
+			g.after = append(g.after, t)
+		}
+	}
+	for _, g := range groups {
+		p.pairWithin(g.before, g.after, accept)
+	}
+}
+
+// pairWithin prefers the copies whose surroundings did not change, so that the one on the changed lines is left as new.
+func (p *pairing) pairWithin(before, after []*traits, accept func(before, after *traits) bool) {
+	// Of thousands of copies, only those near each other in order are compared.
+	const reach = 64
+	type candidate struct {
+		before, after *traits
+		score         int
+	}
+	var candidates []candidate
+	shift := len(after) - len(before)
+	for i, b := range before {
+		for _, j := range []int{i, i + shift} {
+			for _, a := range after[min(max(j-reach, 0), len(after)):min(max(j+reach, 0), len(after))] {
+				if accept(b, a) {
+					candidates = append(candidates, candidate{b, a, sameSurroundings(b.result, a.result)})
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(candidates, func(x, y candidate) int { return y.score - x.score })
+	for _, c := range candidates {
+		if !p.paired[c.before.result] && !p.paired[c.after.result] {
+			p.earlier[c.after.result] = c.before.result
+			p.paired[c.before.result], p.paired[c.after.result] = true, true
+		}
+	}
+}
+
+// sameSurroundings counts the equal lines from two findings upwards and downwards.
+func sameSurroundings(before, after *judge.Result) int {
+	const span = 12
+	if before.File == nil || after.File == nil {
+		return 0
+	}
+	old, now := before.File.Lines(), after.File.Lines()
+	same := 0
+	for _, step := range []int{-1, 1} {
+		i, j := before.Position.Line-1, after.Position.Line-1
+		for n := 0; n < span && min(i, j) >= 0 && i < len(old) && j < len(now) && old[i] == now[j]; n++ {
+			same, i, j = same+1, i+step, j+step
+		}
+	}
+	return same
+}

@@ -1,0 +1,158 @@
+package identity
+
+import (
+	"cmp"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// renames tells where the files and directories of the base went. It goes by content, since a tree need not come from git.
+type renames struct {
+	base, head *facts.Repo
+	files      map[string]string
+}
+
+// alike is the share of lines, or words, from which two texts count as one that was edited.
+const alike = 0.5
+
+func findRenames(base, head *facts.Repo, changed []string) *renames {
+	var removed, added []*source.File
+	for _, name := range changed {
+		if before, after := base.File(name), head.File(name); before != nil && after == nil && !before.IsTest() {
+			removed = append(removed, before)
+		} else if before == nil && after != nil && !after.IsTest() {
+			added = append(added, after)
+		}
+	}
+	r := &renames{base: base, head: head, files: make(map[string]string)}
+	if len(removed) == 0 || len(added) == 0 {
+		return r
+	}
+	source.InParallel(slices.Concat(removed, added), func(f *source.File) { f.Bytes() })
+
+	type candidate struct {
+		from, to string
+		score    float64
+	}
+	var candidates []candidate
+	index := newLineIndex(added)
+	for _, from := range removed {
+		for to, score := range index.similarTo(from) {
+			// Twins in several services are told apart by their paths.
+			score += 0.01 * float64(commonSegments(from.Path, to.Path))
+			candidates = append(candidates, candidate{from.Path, to.Path, score})
+		}
+	}
+	slices.SortFunc(candidates, func(a, b candidate) int {
+		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
+	})
+	taken := make(map[string]bool)
+	for _, c := range candidates {
+		if r.files[c.from] == "" && !taken[c.to] {
+			r.files[c.from], taken[c.to] = c.to, true
+		}
+	}
+	return r
+}
+
+func commonSegments(a, b string) int {
+	others := strings.Split(b, "/")
+	return len(slices.DeleteFunc(strings.Split(a, "/"), func(s string) bool { return !slices.Contains(others, s) }))
+}
+
+// file returns the path that a file of the base has at the head.
+func (r *renames) file(name string) string { return cmp.Or(r.files[name], name) }
+
+// dir returns where a directory went if it is gone: where most of its files are now.
+func (r *renames) dir(dir string) string {
+	if len(r.files) == 0 || layout.HoldsSource(r.head.Program, dir) && r.head.Package(dir) != nil {
+		return dir
+	}
+	if own := r.base.Package(dir); own != nil {
+		return r.vote(dir, []*source.Package{own})
+	}
+	return r.vote(dir, r.base.PackagesUnder(dir))
+}
+
+// root returns the root that a service of the base has at the head.
+func (r *renames) root(root string) string {
+	if r.head.Layout.Service(root) != nil {
+		return root
+	}
+	return r.vote(root, r.base.PackagesUnder(root))
+}
+
+func (r *renames) vote(dir string, packages []*source.Package) string {
+	votes := make(map[string]int)
+	winner := dir
+	for _, pkg := range packages {
+		for _, f := range pkg.Files() {
+			to, moved := r.files[f.Path]
+			if !moved {
+				continue
+			}
+			to = path.Dir(to)
+			for below := pkg.Dir; below != dir; below = path.Dir(below) {
+				to = path.Dir(to)
+			}
+			if votes[to]++; votes[to] > votes[winner] {
+				winner = to
+			}
+		}
+	}
+	return winner
+}
+
+// lineIndex finds, among many files, those that share most lines with another.
+type lineIndex struct {
+	files map[string][]*source.File
+	sizes map[*source.File]int
+}
+
+func newLineIndex(files []*source.File) lineIndex {
+	index := lineIndex{make(map[string][]*source.File), make(map[*source.File]int)}
+	for _, f := range files {
+		for line := range telling(f) {
+			index.files[line] = append(index.files[line], f)
+			index.sizes[f]++
+		}
+	}
+	return index
+}
+
+func (index lineIndex) similarTo(f *source.File) map[*source.File]float64 {
+	lines := telling(f)
+	scores := make(map[*source.File]float64)
+	for line := range lines {
+		for _, other := range index.files[line] {
+			scores[other]++
+		}
+	}
+	for other, shared := range scores {
+		scores[other] = 2 * shared / float64(len(lines)+index.sizes[other])
+		// A file that keeps its name in a renamed package may change more.
+		if scores[other] < alike && (scores[other] < alike/2 || path.Base(other.Path) != path.Base(f.Path)) {
+			delete(scores, other)
+		}
+	}
+	return scores
+}
+
+// telling returns the lines that say something about which file this is. The package clause
+// counts as the same in all, since a move changes it.
+func telling(f *source.File) map[string]bool {
+	lines := make(map[string]bool)
+	for _, line := range f.Lines() {
+		if line = strings.TrimSpace(line); strings.HasPrefix(line, "package ") {
+			lines["package"] = true
+		} else if len(line) > 2 {
+			lines[line] = true
+		}
+	}
+	return lines
+}
