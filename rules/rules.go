@@ -15,6 +15,12 @@ import (
 	"context"
 	"errors"
 	"io/fs"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/identity"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // Options adjust a run. The zero value is ready to use.
@@ -44,58 +50,51 @@ type ConfigFile struct {
 }
 
 // ErrInput marks errors that lie in the tree itself and that another try would
-// meet again: an invalid configuration, or a limit that is exceeded.
+// meet again: an invalid configuration, a limit that is exceeded, or code on
+// which a rule panics.
 var ErrInput = errors.New("the input cannot be checked")
 
-// Rule describes a rule. Its texts are Markdown, and trusted.
-type Rule struct {
-	ID       string
-	Title    string
-	Severity Severity
-	// Convention is "threedots", "clean", "hexagonal", "wire", or "" for any repository.
-	Convention string
-	// Why says in a sentence or two why the rule matters.
-	Why string
-	// Fix says how a violation is mended in general.
-	Fix string
-	// Details says exactly what is reported, what is left alone and what strict mode adds.
-	Details string
-	// Wrong is reported by the rule, and Right is not.
-	Wrong, Right []ExampleFile
-}
-
-// ExampleFile is a file of a rule's example.
-type ExampleFile struct {
-	Path   string
-	Source string
-}
-
-var errPending = errors.New("the engine is not linked in")
-
 // Check audits a tree.
-func Check(ctx context.Context, tree fs.FS, opts Options) (*Report, error) { return nil, errPending }
+func Check(ctx context.Context, tree fs.FS, opts Options) (*Report, error) {
+	audit, err := runAudit(ctx, tree, opts)
+	if err != nil {
+		return nil, classify(err)
+	}
+	return audit.report(), nil
+}
 
 // Compare judges the change from base, the merge base, to head.
 func Compare(ctx context.Context, base, head fs.FS, opts Options) (*Report, error) {
-	return nil, errPending
+	comparison, err := runComparison(ctx, base, head, opts)
+	if err != nil {
+		return nil, classify(err)
+	}
+	return comparison.report(), nil
 }
-
-// Graphs draws the imports between the layers of each service of a tree.
-func Graphs(ctx context.Context, tree fs.FS, opts Options) ([]Graph, error) { return nil, errPending }
-
-// StarterConfig returns a short, commented .archbot.yml for what is recognised in a tree.
-func StarterConfig(ctx context.Context, tree fs.FS) ([]byte, error) { return nil, errPending }
 
 // Match pairs findings with the fingerprints of earlier ones, across shifted
 // lines, moves and renames. For each finding it returns an index into earlier,
 // or -1. No index is returned twice; among equals, the earliest wins.
-func Match(earlier []string, findings []Finding) []int { return nil }
+func Match(earlier []string, findings []Finding) []int {
+	present := make([]string, len(findings))
+	for i, f := range findings {
+		present[i] = f.Fingerprint
+	}
+	return identity.Match(earlier, present)
+}
 
-// Reads reports whether a run may read the file at this path, so that callers can skip fetching the rest.
-func Reads(path string) bool { return true }
+// Reads reports whether a run without Deps may read the file at this path, so that callers can skip fetching the rest.
+func Reads(path string) bool { return source.Reads(path) || slices.Contains(config.Names, path) }
 
-// All returns every rule, in the order of the reference.
-func All() []Rule { return nil }
+// inputError is an error that matches ErrInput and keeps its own words.
+type inputError struct{ error }
 
-// Lookup finds a rule by its id, in any letter case. The error names the nearest id.
-func Lookup(id string) (Rule, error) { return Rule{}, errPending }
+func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
+
+// classify marks the errors that another try would meet again.
+func classify(err error) error {
+	if errors.As(err, new(*config.Error)) || errors.As(err, new(*judge.PanicError)) || errors.Is(err, source.ErrTooManyFiles) {
+		return inputError{err}
+	}
+	return err
+}

@@ -99,6 +99,7 @@ func reportAdapterConstructors(p *rule.Pass, f *source.File) (found bool) {
 		s := p.PlaceOf(call.Callee.Package).Service
 		finding := rule.Finding{
 			At: call.Pos(), Clause: "builds adapter", Subject: call.Callee,
+			Import:  f.FirstImport(func(imp *source.Import) bool { return imp.Package == call.Callee.Package }),
 			Message: fmt.Sprintf("`%s` builds an adapter with `%s`, outside the composition root, where tests cannot swap it.", p.Pkg.Dir, call.Callee),
 			Fix:     fmt.Sprintf("Call `%s` in `%s`, and hand the adapter to the command or query that needs it.", call.Callee, s.Dir(layout.Composition)),
 		}

@@ -165,4 +165,6 @@ func IsWriteName(name string) bool {
 }
 
 // Writes reports whether a call writes to a repository.
-func (r *Repo) Writes(call source.Call) bool { return IsWriteName(call.Name()) && r.CallsRepository(call) }
+func (r *Repo) Writes(call source.Call) bool {
+	return IsWriteName(call.Name()) && r.CallsRepository(call)
+}

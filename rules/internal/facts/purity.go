@@ -33,7 +33,7 @@ const (
 )
 
 // ioPackages are the parts of the standard library in which the catalogue may know an I/O call.
-var ioPackages = []string{"os", "io/ioutil", "net", "path/filepath", "syscall", "crypto/tls", "plugin", "archive/zip", "text/template", "html/template"}
+var ioPackages = []string{"os", "io/ioutil", "net", "path/filepath", "syscall", "crypto/tls", "log/syslog", "archive/zip", "text/template", "html/template"}
 
 // Impurities lists what a file of a domain layer should not do.
 func (r *Repo) Impurities(f *source.File) []Impurity {
@@ -60,9 +60,8 @@ func (r *Repo) Impurities(f *source.File) []Impurity {
 	}
 	for _, call := range f.Calls() {
 		callee := call.Callee
-		// A method acts on something whose opening is the I/O.
-		if callee.Receiver != "" || callee.Kind() != "" {
-			continue
+		if callee.Kind() != "" {
+			continue // its import is the finding
 		}
 		if role := callee.Role(); role == catalog.IO || role == catalog.Listener || role == catalog.Signal || role == catalog.Client {
 			if allowed, denied := r.domainVerdict(callee.Path); !allowed && !denied {

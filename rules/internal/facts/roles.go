@@ -120,7 +120,9 @@ func (r *Repo) ServicesOf(pkg *source.Package) []*layout.Service {
 // packages outside that import its app layer and, if asked for, its OtherWiring.
 func (r *Repo) CompositionRoots(s *layout.Service, withOthers bool) []*source.Package {
 	roots := s.Packages(layout.Composition)
-	importsApp := func(imp *source.Import) bool { return r.PlaceOfImport(imp) == layout.Place{Service: s, Layer: layout.App} }
+	importsApp := func(imp *source.Import) bool {
+		return r.PlaceOfImport(imp) == layout.Place{Service: s, Layer: layout.App}
+	}
 	for _, pkg := range r.MayImport(s.Root) {
 		name := path.Base(pkg.Dir)
 		outer := name == "service" && r.PlaceOf(pkg).Layer == "" && pkg.Imports(importsApp) && r.isCompositionRoot(pkg)

@@ -45,7 +45,7 @@ func (d *describer) describe(r *judge.Result) *traits {
 		if lines := r.File.Lines(); r.Position.Line <= len(lines) {
 			t.text = strings.Join(strings.Fields(lines[r.Position.Line-1]), " ")
 		}
-		if r.Import == nil {
+		if r.Import == nil || r.At != r.Import.Pos {
 			t.decl, t.declNode = d.declarationAt(r.File, r.Position.Offset)
 		}
 		t.self = t.decl != "" && t.decl == t.subjectName && t.dir == t.subjectDir

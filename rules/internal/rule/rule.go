@@ -85,8 +85,9 @@ func (p *Pass) Habits() *facts.Repo {
 
 // Finding is a violation as a rule reports it.
 type Finding struct {
-	// At is where it points. With Import set, At and Subject may be left out.
-	At     token.Pos
+	// At is where it points.
+	At token.Pos
+	// Import is the import that should not be there, if there is one. It is the default for At and Subject.
 	Import *source.Import
 	// Outside stands in for At in a file that is not Go.
 	Outside *token.Position
@@ -117,12 +118,6 @@ type Finding struct {
 type Related struct {
 	At      token.Pos
 	Message string
-}
-
-// Edit replaces whole lines of the finding's file.
-type Edit struct {
-	StartLine, EndLine int
-	Lines              []string
 }
 
 // IDs lists the ids of rules.

@@ -19,9 +19,6 @@ func List(names ...string) string {
 	return strings.Join(quoted, "")
 }
 
-// Text turns ´ into a backtick, which a raw string cannot hold.
-func Text(text string) string { return strings.ReplaceAll(strings.TrimSpace(text), "´", "`") }
-
 // KindName words a kind of infrastructure for "the … library".
 func KindName(kind catalog.Kind) string {
 	switch kind {

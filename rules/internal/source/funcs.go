@@ -158,7 +158,9 @@ func (f *File) ParamsOf(list *ast.FieldList) []Param {
 }
 
 // Returns lists the function's return statements, without those of literals in it.
-func (fn *Func) Returns() []*ast.ReturnStmt { return slices.Collect(OwnNodes[*ast.ReturnStmt](fn.Body)) }
+func (fn *Func) Returns() []*ast.ReturnStmt {
+	return slices.Collect(OwnNodes[*ast.ReturnStmt](fn.Body))
+}
 
 // Returned lists what a return statement hands back; for a bare one, the named results.
 func (fn *Func) Returned(ret *ast.ReturnStmt) []ast.Expr {

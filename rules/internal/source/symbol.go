@@ -164,7 +164,9 @@ func (f *File) TypeOf(expr ast.Expr) types.Type {
 }
 
 // TypeSymbolOf names the type of an expression of Syntax.
-func (f *File) TypeSymbolOf(expr ast.Expr) Symbol { return f.Package.Program.TypeSymbol(f.TypeOf(expr)) }
+func (f *File) TypeSymbolOf(expr ast.Expr) Symbol {
+	return f.Package.Program.TypeSymbol(f.TypeOf(expr))
+}
 
 // SymbolOf returns the function, method, type, constant or package-level variable that an
 // expression names. A method belongs to the type on which it is selected, if that is an

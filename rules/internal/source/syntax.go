@@ -49,7 +49,9 @@ func Enclosing[N ast.Node](f *File, node ast.Node) N {
 }
 
 // Holds reports whether inner lies within outer.
-func Holds(outer, inner ast.Node) bool { return outer.Pos() <= inner.Pos() && inner.End() <= outer.End() }
+func Holds(outer, inner ast.Node) bool {
+	return outer.Pos() <= inner.Pos() && inner.End() <= outer.End()
+}
 
 // NameIn returns the identifier that an expression ends in: c for a.b.c, *c and c[T]. It may be nil.
 func NameIn(expr ast.Expr) *ast.Ident {

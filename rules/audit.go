@@ -1,0 +1,81 @@
+package rules
+
+import (
+	"context"
+	"go/token"
+	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// run is the rules' work on one tree: an audit, or one side of a change.
+type run struct {
+	*judge.Judge
+	opts    Options
+	scope   judge.Scope
+	results []*judge.Result
+	notes   []Note
+}
+
+func newRun(program *source.Program, cfg *config.Config, opts Options) *run {
+	opts.Within = path.Clean(opts.Within)
+	repo := facts.New(program, cfg)
+	repo.Strict = repo.Strict || opts.Strict
+	return &run{Judge: &judge.Judge{Repo: repo, Rules: registry}, opts: opts}
+}
+
+func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
+	cfg, err := readConfig(tree, opts.ConfigFile)
+	if err != nil {
+		return nil, err
+	}
+	program, err := source.Load(tree, token.NewFileSet())
+	if err != nil {
+		return nil, err
+	}
+	r := newRun(program, cfg, opts)
+	if r.hasRules() {
+		r.scope.Packages = program.PackagesUnder(r.opts.Within)
+		r.scope.Services = slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool {
+			return !source.Under(s.Root, r.opts.Within) && !source.Under(r.opts.Within, s.Root)
+		})
+		r.loadDependencies(ctx)
+	}
+	r.Done = progress(opts, len(r.scope.Packages))
+	return r, r.judge(ctx)
+}
+
+// hasRules reports whether the tree has anything that a rule applies to.
+func (r *run) hasRules() bool {
+	return len(r.Repo.Layout.Services()) > 0 || len(r.Repo.Config.Layers) > 0
+}
+
+func (r *run) judge(ctx context.Context) (err error) {
+	if r.results, err = r.Run(ctx, r.scope); err != nil {
+		return err
+	}
+	return r.Repo.Err()
+}
+
+func progress(opts Options, total int) func() {
+	done := 0
+	return func() {
+		if done++; opts.Progress != nil {
+			opts.Progress(done, total)
+		}
+	}
+}
+
+func (r *run) report() *Report {
+	b := r.newReport()
+	for _, result := range r.results {
+		b.add(result, New)
+	}
+	return b.finish()
+}

@@ -1,0 +1,81 @@
+package rules
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/identity"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// builder turns the results of a run into a Report.
+type builder struct {
+	run    *run
+	report *Report
+	namer  identity.Namer
+}
+
+func (r *run) newReport() *builder {
+	r.noteGaps()
+	cfg := r.Repo.Config
+	report := &Report{
+		Version: 1, Services: []Service{}, Findings: []Finding{}, Ignores: []IgnoreComment{}, Graphs: []Graph{},
+		Notes:    append([]Note{}, r.notes...),
+		FailOn:   cmp.Or(r.opts.FailOn, Severity(cfg.FailOn)),
+		Comments: CommentPolicy{Max: cfg.Comments.Max, MinSeverity: Severity(cfg.Comments.MinSeverity)},
+	}
+	for _, s := range r.Repo.Layout.Services() {
+		report.Services = append(report.Services, Service{s.Root, string(s.Convention)})
+	}
+	for _, pkg := range r.scope.Packages {
+		if files := len(pkg.Reportable()); files > 0 && source.Under(pkg.Dir, r.opts.Within) {
+			report.Checked.Packages++
+			report.Checked.Files += files
+		}
+	}
+	return &builder{run: r, report: report}
+}
+
+// maxSource keeps a minified or generated-looking line from swelling a report.
+const maxSource = 500
+
+func (b *builder) add(result *judge.Result, status Status) {
+	at := result.Position
+	f := Finding{
+		Rule: result.Rule.ID, Severity: Severity(result.Severity), Status: status,
+		Path: at.Filename, Line: at.Line, Column: at.Column,
+		Message: result.Message, Fix: result.Fix, Related: []Place{},
+	}
+	f.ID, f.Fingerprint = b.namer.Name(result)
+	if result.IgnoredBy != nil {
+		f.Status, f.Reason = Ignored, result.IgnoredBy.Reason
+	}
+	if result.Place.Service != nil {
+		f.Service = result.Place.Service.Root
+	}
+	if result.File != nil {
+		line := result.File.Lines()[at.Line-1]
+		f.Source = strings.ToValidUTF8(line[:min(len(line), maxSource)], "\ufffd")
+	}
+	if edit := result.Edit; edit != nil && status != Fixed {
+		f.Edit = &Edit{StartLine: edit.StartLine, EndLine: edit.EndLine, Lines: append([]string{}, edit.Lines...)}
+	}
+	for _, related := range result.Related {
+		if repo := b.run.Repo; repo.FileAt(related.At) != nil {
+			at := repo.Position(related.At)
+			f.Related = append(f.Related, Place{at.Filename, at.Line, at.Column, related.Message})
+		}
+	}
+	if source.Under(f.Path, b.run.opts.Within) {
+		b.report.Findings = append(b.report.Findings, f)
+	}
+}
+
+func (b *builder) finish() *Report {
+	slices.SortStableFunc(b.report.Findings, func(x, y Finding) int {
+		return cmp.Or(cmp.Compare(x.Path, y.Path), x.Line-y.Line, x.Column-y.Column, cmp.Compare(x.Rule, y.Rule))
+	})
+	return b.report
+}

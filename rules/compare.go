@@ -1,0 +1,138 @@
+package rules
+
+import (
+	"context"
+	"errors"
+	"go/token"
+	"io/fs"
+	"slices"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/archbot/archbot/rules/internal/change"
+	"github.com/archbot/archbot/rules/internal/identity"
+	"github.com/archbot/archbot/rules/internal/ignore"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// comparison is the rules' work on both sides of a change.
+type comparison struct {
+	base, head *run
+	// changed lists the Go files and go.mod files that differ.
+	changed []string
+	// earlier has, for a finding at the head, the same finding at the base.
+	earlier map[*judge.Result]*judge.Result
+	graphs  []Graph
+}
+
+func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) (*comparison, error) {
+	c, err := loadSides(baseTree, headTree, opts)
+	if err != nil {
+		return nil, err
+	}
+	base, head := c.base, c.head
+	if len(c.changed) == 0 {
+		head.note(NoGoChange, "The change touches no Go source that the rules read.")
+	} else if base.hasRules() || head.hasRules() {
+		base.loadDependencies(ctx)
+		head.loadDependencies(ctx)
+		if base.scope, head.scope, err = change.Scope(base.Judge, head.Judge, c.changed); err != nil {
+			return nil, err
+		}
+	}
+	base.Done = progress(opts, len(base.scope.Packages)+len(head.scope.Packages))
+	head.Done = base.Done
+	if err := base.judge(ctx); err != nil {
+		return nil, err
+	}
+	if err := head.judge(ctx); err != nil {
+		return nil, err
+	}
+	c.earlier = identity.Pair(identity.Side{Repo: base.Repo, Results: base.results}, identity.Side{Repo: head.Repo, Results: head.results}, c.changed)
+	if c.graphs, err = c.drawNewForbiddenEdges(ctx); err != nil {
+		return nil, err
+	}
+	return c, errors.Join(base.Repo.Err(), head.Repo.Err())
+}
+
+func loadSides(baseTree, headTree fs.FS, opts Options) (*comparison, error) {
+	var base, head *source.Program
+	var settings changeConfig
+	fset := token.NewFileSet()
+	var loading errgroup.Group
+	loading.Go(func() (err error) { base, err = source.Load(baseTree, fset); return err })
+	loading.Go(func() (err error) { head, err = source.Load(headTree, fset); return err })
+	loading.Go(func() (err error) { settings, err = configForChange(baseTree, headTree, opts); return err })
+	if err := loading.Wait(); err != nil {
+		return nil, err
+	}
+	c := &comparison{changed: head.Share(base)}
+	c.base, c.head = newRun(base, settings.config, opts), newRun(head, settings.config, opts)
+	c.base.Repo.Layout.Adopt(c.head.Repo.Layout)
+	c.head.Repo.Layout.Adopt(c.base.Repo.Layout)
+	c.head.Base, c.head.ConfigFault, c.head.notes = c.base.Repo, settings.fault, settings.notes
+	return c, nil
+}
+
+// status treats a finding that an ignore comment no longer silences as new.
+func (c *comparison) status(result *judge.Result) Status {
+	if earlier := c.earlier[result]; earlier != nil && earlier.IgnoredBy == nil {
+		return Existing
+	}
+	return New
+}
+
+func (c *comparison) report() *Report {
+	b := c.head.newReport()
+	b.report.Change = true
+	b.report.Graphs = append(b.report.Graphs, c.graphs...)
+	b.report.Ignores = append(b.report.Ignores, c.addedIgnores()...)
+	// Old findings are named first, so that a further copy does not take an old one's id.
+	remains := make(map[*judge.Result]bool)
+	for _, result := range c.head.results {
+		if earlier := c.earlier[result]; earlier != nil {
+			remains[earlier] = true
+			b.add(result, c.status(result))
+		}
+	}
+	for _, result := range c.head.results {
+		if c.earlier[result] == nil {
+			b.add(result, New)
+		}
+	}
+	for _, result := range c.base.results {
+		if !remains[result] && result.IgnoredBy == nil {
+			b.add(result, Fixed)
+		}
+	}
+	return b.finish()
+}
+
+// addedIgnores lists the valid ignore comments of the changed files that these did not have before, in whichever file.
+func (c *comparison) addedIgnores() []IgnoreComment {
+	var old []*ignore.Comment
+	for _, name := range c.changed {
+		if f := c.base.Repo.File(name); f != nil {
+			old = append(old, c.base.Ignores(f)...)
+		}
+	}
+	var added []IgnoreComment
+	for _, name := range c.changed {
+		f := c.head.Repo.File(name)
+		if f == nil || f.IsTest() || !f.Reportable() {
+			continue
+		}
+		for _, comment := range c.head.Ignores(f) {
+			i := slices.IndexFunc(old, func(o *ignore.Comment) bool {
+				return o.Reason == comment.Reason && o.WholeFile == comment.WholeFile && slices.Equal(o.Rules, comment.Rules)
+			})
+			if i >= 0 {
+				old = slices.Delete(old, i, i+1)
+			} else if comment.Valid() {
+				added = append(added, IgnoreComment{Path: name, Line: comment.Line, Rules: comment.Rules, Reason: comment.Reason})
+			}
+		}
+	}
+	return added
+}

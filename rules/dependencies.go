@@ -1,0 +1,5 @@
+package rules
+
+import "context"
+
+func (r *run) loadDependencies(context.Context) {}

@@ -1,0 +1,175 @@
+package rules_test
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+	"testing/fstest"
+
+	"golang.org/x/tools/txtar"
+
+	"github.com/archbot/archbot/fixtures"
+	"github.com/archbot/archbot/rules"
+)
+
+// tree is files by their paths.
+type tree map[string]string
+
+func (t tree) fs() fstest.MapFS {
+	files := make(fstest.MapFS)
+	for name, text := range t {
+		files[name] = &fstest.MapFile{Data: []byte(text)}
+	}
+	return files
+}
+
+func (t tree) with(more tree) tree {
+	merged := tree{}
+	maps.Copy(merged, t)
+	maps.Copy(merged, more)
+	return merged
+}
+
+func (t tree) without(paths ...string) tree {
+	kept := maps.Clone(t)
+	maps.DeleteFunc(kept, func(name, _ string) bool {
+		return slices.ContainsFunc(paths, func(p string) bool { return name == p || strings.HasPrefix(name, p+"/") })
+	})
+	return kept
+}
+
+func sample(t testing.TB, name string) tree {
+	t.Helper()
+	files, err := fixtures.Sample(name)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return files
+}
+
+// ruleCase is a file of fixtures/cases; the README there describes the format.
+type ruleCase struct {
+	name string
+	opts rules.Options
+	// before is nil for an audit.
+	before, after tree
+	want          []string
+}
+
+func allCases(t testing.TB) []ruleCase {
+	t.Helper()
+	paths, err := filepath.Glob("../fixtures/cases/*/*.txtar")
+	if err != nil || len(paths) == 0 {
+		t.Fatalf("no cases found: %v", err)
+	}
+	var cases []ruleCase
+	for _, path := range paths {
+		cases = append(cases, readCase(t, path))
+	}
+	return cases
+}
+
+func readCase(t testing.TB, path string) ruleCase {
+	t.Helper()
+	data, err := os.ReadFile(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	archive := txtar.Parse(data)
+	options := make(map[string][]string)
+	for line := range strings.Lines(string(archive.Comment)) {
+		key, value, _ := strings.Cut(line, ": ")
+		options[key] = append(options[key], strings.Fields(value)...)
+	}
+	common, before, after := tree{}, tree{}, tree{}
+	for _, name := range options["base"] {
+		common = common.with(sample(t, name))
+	}
+	common = common.without(options["delete"]...)
+	for _, file := range archive.Files {
+		if name, ok := strings.CutPrefix(file.Name, "before/"); ok {
+			before[name] = string(file.Data)
+		} else if name, ok := strings.CutPrefix(file.Name, "after/"); ok {
+			after[name] = string(file.Data)
+		} else {
+			common[file.Name] = string(file.Data)
+		}
+	}
+	c := ruleCase{name: filepath.Base(filepath.Dir(path)) + "/" + strings.TrimSuffix(filepath.Base(path), ".txtar")}
+	c.opts.Strict = slices.Contains(options["args"], "--strict")
+	if len(before)+len(after)+len(options["delete-after"]) > 0 {
+		c.before, _ = stripMarks(common.with(before))
+	}
+	c.after, c.want = stripMarks(common.with(before).without(options["delete-after"]...).with(after))
+	return c
+}
+
+var wantMark = regexp.MustCompile(`[ \t]*(?://|#) want ((?:[A-Z]+-\d\d(?::[a-z]+)? ?)+)$`)
+
+func stripMarks(marked tree) (clean tree, want []string) {
+	clean = maps.Clone(marked)
+	for name, text := range marked {
+		if !strings.Contains(text, " want ") {
+			continue
+		}
+		lines := strings.Split(text, "\n")
+		for i, line := range lines {
+			match := wantMark.FindStringSubmatch(line)
+			if match == nil {
+				continue
+			}
+			lines[i] = strings.TrimSuffix(line, match[0])
+			for mark := range strings.FieldsSeq(match[1]) {
+				id, severity, given := strings.Cut(mark, ":")
+				if r, err := rules.Lookup(id); err == nil && !given {
+					severity = string(r.Severity)
+				}
+				want = append(want, fmt.Sprintf("%s:%d %s %s", name, i+1, id, severity))
+			}
+		}
+		clean[name] = strings.Join(lines, "\n")
+	}
+	slices.Sort(want)
+	return clean, want
+}
+
+func (c ruleCase) run(t testing.TB) *rules.Report {
+	t.Helper()
+	if c.before != nil {
+		return compare(t, c.before, c.after, c.opts)
+	}
+	return check(t, c.after, c.opts)
+}
+
+func check(t testing.TB, files tree, opts rules.Options) *rules.Report {
+	t.Helper()
+	report, err := rules.Check(t.Context(), files.fs(), opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report
+}
+
+func compare(t testing.TB, before, after tree, opts rules.Options) *rules.Report {
+	t.Helper()
+	report, err := rules.Compare(t.Context(), before.fs(), after.fs(), opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report
+}
+
+// marks lists the findings of one status in the form of ruleCase.want.
+func marks(report *rules.Report, status rules.Status) []string {
+	var got []string
+	for _, f := range report.With(status) {
+		got = append(got, fmt.Sprintf("%s:%d %s %s", f.Path, f.Line, f.Rule, f.Severity))
+	}
+	slices.Sort(got)
+	return got
+}

@@ -1,0 +1,73 @@
+package rules
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+func (r *run) note(kind NoteKind, format string, args ...any) {
+	r.notes = append(r.notes, Note{kind, fmt.Sprintf(format, args...)})
+}
+
+// noteGaps says what the run could not or did not look at.
+func (r *run) noteGaps() {
+	if !r.hasRules() {
+		r.note(NoService, "No service was recognised, so no rule applied. archbot looks for directories such as `domain`, `app`, `ports` and `adapters` "+
+			"side by side. For another layout, map your directories under `services` or declare `layers` in `.archbot.yml`; `archbot init` writes a start.")
+	}
+	for _, dir := range r.Repo.Denied {
+		r.note(Skipped, "`%s` was skipped: permission denied.", dir)
+	}
+	for _, s := range r.scope.Services {
+		if !slices.ContainsFunc(r.Repo.PackagesUnder(s.Root), func(pkg *source.Package) bool { return r.Repo.ModuleOf(pkg.Dir) != nil }) {
+			r.note(Skipped, "No `go.mod` covers `%s`, so imports between its packages could not be followed.", s.Root)
+		}
+	}
+	r.noteIdlePatterns()
+}
+
+func (r *run) noteIdlePatterns() {
+	cfg := r.Repo.Config
+	if cfg.Name == "" {
+		return
+	}
+	dirs := layout.Directories(r.Repo.Program)
+	check := func(key string, pattern config.Pattern, names []string) {
+		if !slices.ContainsFunc(names, pattern.Match) {
+			r.note(Configuration, "The pattern `%s` under `%s` (%s, line %d) matches no Go code that the rules read.", pattern.Glob, key, cfg.Name, pattern.Line)
+		}
+	}
+	for _, pattern := range cfg.Exclude {
+		check("exclude", pattern, append(r.Repo.Paths(), dirs...))
+	}
+	for _, layer := range cfg.Layers {
+		for _, pattern := range layer.Paths {
+			check("layers", pattern, dirs)
+		}
+	}
+	for _, entry := range cfg.Services {
+		check("services", entry.Root, dirs)
+		r.noteIdleEntry(entry, dirs)
+	}
+}
+
+// noteIdleEntry warns of a services entry that matches directories and yet has no effect.
+func (r *run) noteIdleEntry(entry config.Service, dirs []string) {
+	if entry.Convention == "none" || !slices.ContainsFunc(dirs, entry.Root.Match) {
+		return
+	}
+	services := slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool { return !entry.Root.Match(s.Root) })
+	if len(services) == 0 {
+		r.note(Configuration, "No service was found at `%s` (%s, line %d). Give the entry a `convention` and its `layers`.", entry.Root.Glob, r.Repo.Config.Name, entry.Line)
+		return
+	}
+	for _, layer := range services[0].Convention.Layers() {
+		if len(entry.Layers[string(layer)]) > 0 && !slices.ContainsFunc(services, func(s *layout.Service) bool { return s.Has(layer) }) {
+			r.note(Configuration, "The directories given for layer `%s` of `%s` (%s, line %d) hold no Go code.", layer, entry.Root.Glob, r.Repo.Config.Name, entry.Line)
+		}
+	}
+}
