@@ -11,11 +11,13 @@ import (
 	"github.com/archbot/archbot/rules/general"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/spelling"
+	"github.com/archbot/archbot/rules/wm"
 )
 
 // registry is every rule, in the order in which they run and are listed.
 var registry = slices.Concat(
 	arch.Rules,
+	wm.Rules,
 	general.Rules,
 )
 
