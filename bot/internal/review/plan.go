@@ -40,9 +40,7 @@ func (r remark) stands() bool { return r.finding != nil && r.finding.Status == r
 // NewPlan says each new finding once, and takes back what no longer holds.
 func NewPlan(c Change, posted Posted) Plan {
 	remarks := openRemarks(posted)
-	pair(remarks, append(c.Report.With(rules.New), c.Report.With(rules.Ignored)...))
-	// An old copy of a violation gets only the remarks that no new one has a claim to.
-	pair(remarks, c.Report.With(rules.Existing))
+	c.pair(remarks)
 
 	var plan Plan
 	plan.ClosedComments, plan.EditedReviews = c.takeBack(remarks)
@@ -73,18 +71,31 @@ func openRemarks(posted Posted) []remark {
 	return remarks
 }
 
-// pair gives the remarks that have no finding yet one of these.
-func pair(remarks []remark, findings []rules.Finding) {
-	var unpaired []*remark
-	var fingerprints []string
-	for i := range remarks {
-		if remarks[i].finding == nil {
-			unpaired, fingerprints = append(unpaired, &remarks[i]), append(fingerprints, remarks[i].fingerprint)
+// pair finds what each remark is about. Matching is generous, so findings that
+// the change has no part in are left out of it: an old copy of a violation
+// must not pass for the one that was fixed.
+func (c Change) pair(remarks []remark) {
+	candidates := c.Report.With(rules.New)
+	for _, f := range c.Report.With(rules.Ignored) {
+		if slices.ContainsFunc(c.Report.Ignores, func(added rules.IgnoreComment) bool { return added.Path == f.Path }) {
+			candidates = append(candidates, f)
 		}
 	}
-	for i, earlier := range rules.Match(fingerprints, findings) {
+	fingerprints := make([]string, len(remarks))
+	for i, r := range remarks {
+		fingerprints[i] = r.fingerprint
+	}
+	for i, earlier := range rules.Match(fingerprints, candidates) {
 		if earlier >= 0 {
-			unpaired[earlier].finding = &findings[i]
+			remarks[earlier].finding = &candidates[i]
+		}
+	}
+	// The base can come to have the very same finding, as when the pull request is retargeted.
+	existing := c.Report.With(rules.Existing)
+	for i, r := range remarks {
+		same := slices.IndexFunc(existing, func(f rules.Finding) bool { return f.Fingerprint == r.fingerprint })
+		if r.finding == nil && same >= 0 {
+			remarks[i].finding = &existing[same]
 		}
 	}
 }
