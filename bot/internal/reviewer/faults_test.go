@@ -1,0 +1,126 @@
+package reviewer_test
+
+import (
+	"net/http"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/standin"
+)
+
+func TestAWriteThatWasStoredDespiteAnErrorIsNotRepeated(t *testing.T) {
+	for _, operation := range []standin.Operation{standin.CreateCheckRun, standin.CreateReview, standin.UpdateCheckRun, standin.CreateComment} {
+		t.Run(string(operation), func(t *testing.T) {
+			s := start(t, standin.Options{})
+			s.Inject(standin.Fault{Operation: operation, Status: http.StatusBadGateway, AfterStoring: true, Times: 1})
+			pull := s.repo.Open(bottest.Violation("a"))
+			pull.Comment(standin.Author, "/archbot help")
+
+			if run := s.wantRuns(1)[0]; run.Conclusion != "failure" || len(run.Annotations) != 1 {
+				t.Errorf("run: %+v", run)
+			}
+			s.wantReviews(pull, 1)
+			s.wantAnswers(pull, 1)
+		})
+	}
+}
+
+func TestARunThatWasNeverHeardOfIsEndedWhenTheHeadMoves(t *testing.T) {
+	s := start(t, standin.Options{})
+	resume := s.pauseAt(standin.CreateCheckRun)
+	s.Inject(standin.Fault{Operation: standin.CreateCheckRun, Drop: true, AfterStoring: true, Times: 1})
+	pull := s.repo.Open(bottest.Violation("a"))
+	resume(func() { pull.Push(bottest.Harmless("a")) })
+
+	if runs := s.wantRuns(2); runs[0].Conclusion != "cancelled" || runs[1].Conclusion != "success" {
+		t.Errorf("runs: %+v", runs)
+	}
+}
+
+func TestARateLimitHoldsUpOnlyItsInstallation(t *testing.T) {
+	for name, fault := range map[string]standin.Fault{
+		"primary 403":   {RateLimit: standin.Primary},
+		"secondary 429": {RateLimit: standin.Secondary, Status: http.StatusTooManyRequests},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := start(t, standin.Options{})
+			fault.Operation, fault.Installation, fault.Wait, fault.Times = standin.CreateReview, s.repo.Installation, time.Hour, 1
+			s.Inject(fault)
+			s.repo.Open(bottest.Violation("a"))
+			s.waitUntil("the job is postponed", func() bool { return s.logged("postponed") })
+			before := len(s.Requests())
+			s.repo.Open(bottest.Violation("b"))
+
+			s.wantCheck(s.NewRepository("other/shop", bottest.Sample()).Open(bottest.Violation("a")), "failure")
+			for _, request := range s.Requests()[before:] {
+				if request.Installation == s.repo.Installation {
+					t.Errorf("%s was asked for under the limit", request.Path)
+				}
+			}
+		})
+	}
+}
+
+func TestWorkGoesOnWhenARateLimitEnds(t *testing.T) {
+	s := start(t, standin.Options{})
+	s.Inject(standin.Fault{Operation: standin.CreateReview, RateLimit: standin.Secondary, Wait: time.Second, Times: 1})
+	pull := s.repo.Open(bottest.Violation("a"))
+	s.wantCheck(pull, "failure", "1 new finding")
+	s.wantThreads(pull, 1)
+	if tries := s.Requests(standin.CreateReview); len(tries) != 2 || tries[1].Received.Sub(tries[0].Received) < time.Second {
+		t.Errorf("tries: %+v", tries)
+	}
+}
+
+func TestTokensAreRenewedAndNeverShown(t *testing.T) {
+	s := start(t, standin.Options{})
+	resume := s.pauseAt(standin.Git)
+	pull := s.repo.Open(bottest.Violation("a"))
+	resume(s.RevokeTokens)
+
+	s.wantCheck(pull, "failure", "1 new finding")
+	if len(s.Tokens()) < 2 {
+		t.Error("the token was not renewed")
+	}
+	for _, token := range s.Tokens() {
+		if s.logged(token.Value) {
+			t.Error("a token is in the log")
+		}
+	}
+}
+
+func TestALostRepositoryEndsItsJobsAndLosesItsCache(t *testing.T) {
+	for name, lose := range map[string]func(*standin.Repository){
+		"removed":     (*standin.Repository).Remove,
+		"uninstalled": (*standin.Repository).Uninstall,
+	} {
+		for _, told := range []string{"with its event", "without its event"} {
+			t.Run(name+" "+told, func(t *testing.T) {
+				s := start(t, standin.Options{})
+				cached := func() bool {
+					found, _ := filepath.Glob(filepath.Join(s.dataDir, "repositories", "*", "HEAD"))
+					return len(found) > 0
+				}
+				pull := s.repo.Open(bottest.Harmless("a"))
+				s.wantCheck(pull, "success")
+				if !cached() {
+					t.Fatal("nothing is cached")
+				}
+
+				release := s.HoldWebhooks()
+				pull.Push(bottest.Violation("a"))
+				lose(s.repo)
+				held := release()
+				if told == "with its event" {
+					s.Deliver(held[1])
+				} else {
+					s.Deliver(held[0])
+				}
+				s.wantRuns(1)
+				s.waitUntil("the cache is gone", func() bool { return !cached() })
+			})
+		}
+	}
+}

@@ -1,0 +1,184 @@
+package reviewer_test
+
+import (
+	"context"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"github.com/archbot/archbot/bot"
+	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/standin"
+)
+
+const (
+	fileA    = bottest.Domain + "a.go"
+	patience = 2 * time.Minute
+)
+
+// scenario is the whole bot, a stand-in GitHub, and a repository with a service that breaks no rule.
+type scenario struct {
+	*standin.GitHub
+	t                     *testing.T
+	repo                  *standin.Repository
+	url, dataDir, logPath string
+}
+
+func start(t *testing.T, opts standin.Options) *scenario {
+	t.Parallel()
+	s := &scenario{GitHub: bottest.GitHub(t, opts), t: t, dataDir: t.TempDir(), logPath: filepath.Join(t.TempDir(), "log")}
+	log, err := os.Create(s.logPath)
+	if err != nil {
+		t.Fatal(err)
+	}
+	app := s.App()
+	listening, stopped := make(chan net.Addr, 1), make(chan struct{})
+	go func() {
+		defer close(stopped)
+		err := bot.Run(t.Context(), bot.Config{
+			AppID: app.ID, WebhookSecret: app.WebhookSecret, PrivateKey: app.PrivateKey,
+			GitHubURL: s.URL, Listen: "127.0.0.1:0", DataDir: s.dataDir,
+			Log: zerolog.New(log), Listening: func(address net.Addr) { listening <- address },
+		})
+		if err != nil {
+			t.Errorf("the bot stopped: %v", err)
+		}
+	}()
+	t.Cleanup(func() {
+		<-stopped
+		log.Close()
+		if text := s.log(); t.Failed() {
+			t.Logf("the end of the bot's log:\n%s", text[max(0, len(text)-4000):])
+		}
+	})
+	select {
+	case address := <-listening:
+		s.url = "http://" + address.String()
+	case <-stopped:
+		t.FailNow()
+	}
+	s.repo = s.NewRepository("acme/shop", bottest.Sample())
+	s.SendWebhooksTo(s.url + "/webhook")
+	return s
+}
+
+func (s *scenario) log() string {
+	text, err := os.ReadFile(s.logPath)
+	if err != nil {
+		s.t.Error(err)
+	}
+	return string(text)
+}
+
+func (s *scenario) logged(text string) bool { return strings.Contains(s.log(), text) }
+
+// waitUntil is for what happens inside the bot, of which the stand-in does not hear.
+func (s *scenario) waitUntil(what string, done func() bool) {
+	s.t.Helper()
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			s.t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+var queueDepth = regexp.MustCompile(`(?m)^archbot_queue_depth\S* (\S+)$`)
+
+// settle waits until every job has ended, after which nothing more will be said.
+func (s *scenario) settle() {
+	s.t.Helper()
+	s.waitUntil("the queue is empty", func() bool {
+		resp, err := http.Get(s.url + "/metrics")
+		if err != nil {
+			s.t.Fatal(err)
+		}
+		defer resp.Body.Close()
+		metrics, err := io.ReadAll(resp.Body)
+		depth := queueDepth.FindSubmatch(metrics)
+		return err == nil && depth != nil && string(depth[1]) == "0"
+	})
+}
+
+// pauseAt holds the next such request up. The result waits for it, plays a step meanwhile, and lets it go on.
+func (s *scenario) pauseAt(operation standin.Operation) (resume func(meanwhile func())) {
+	arrived := make(chan struct{})
+	paused, release := context.WithCancel(s.t.Context())
+	s.Inject(standin.Fault{Operation: operation, Times: 1, Call: func(standin.Request) {
+		close(arrived)
+		<-paused.Done()
+	}})
+	return func(meanwhile func()) {
+		defer release()
+		select {
+		case <-arrived:
+			meanwhile()
+		case <-time.After(patience):
+			s.t.Fatalf("no request to %s came", operation)
+		}
+	}
+}
+
+// wantCheck waits for the next completed run on the head.
+func (s *scenario) wantCheck(pull *standin.Pull, conclusion string, inTitle ...string) standin.CheckRun {
+	s.t.Helper()
+	run := pull.WaitForCheck()
+	if run.Conclusion != conclusion {
+		s.t.Fatalf("the check ended as %s, want %s: %s\n%s", run.Conclusion, conclusion, run.Title, run.Summary)
+	}
+	s.wantText(run.Title, inTitle...)
+	return run
+}
+
+// wantRuns expects so many runs in the repository in the end, each completed and then left alone.
+func (s *scenario) wantRuns(n int) []standin.CheckRun {
+	s.t.Helper()
+	s.settle()
+	runs := wantCount(s.t, "check runs", s.repo.CheckRuns(), n)
+	for _, run := range runs {
+		if run.Name != "archbot" || run.Status != "completed" || run.LateUpdates > 0 {
+			s.t.Errorf("run: %+v", run)
+		}
+	}
+	return runs
+}
+
+func (s *scenario) wantThreads(pull *standin.Pull, n int) []standin.ReviewComment {
+	s.t.Helper()
+	return wantCount(s.t, "threads", pull.Threads(), n)
+}
+
+func (s *scenario) wantReviews(pull *standin.Pull, n int) []standin.Review {
+	s.t.Helper()
+	return wantCount(s.t, "reviews", pull.Reviews(), n)
+}
+
+func (s *scenario) wantAnswers(pull *standin.Pull, n int) []standin.Comment {
+	s.t.Helper()
+	s.settle()
+	return wantCount(s.t, "answers", pull.Answers(), n)
+}
+
+func (s *scenario) wantText(text string, parts ...string) {
+	s.t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			s.t.Errorf("%q is missing from:\n%.3000s", part, text)
+		}
+	}
+}
+
+func wantCount[T any](t *testing.T, what string, items []T, n int) []T {
+	t.Helper()
+	if len(items) != n {
+		t.Fatalf("%d %s, want %d: %+.300v", len(items), what, n, items)
+	}
+	return items
+}

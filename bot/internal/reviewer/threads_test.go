@@ -1,0 +1,232 @@
+package reviewer_test
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/standin"
+)
+
+func TestAViolationGetsOneCommentAndFailsTheCheck(t *testing.T) {
+	s := start(t, standin.Options{Chatty: true})
+	s.settle()
+	before := s.APICalls()
+	pull := s.repo.Open(bottest.Violation("a"))
+
+	run := s.wantCheck(pull, "failure", "1 new finding (1 critical)")
+	thread := s.wantThreads(pull, 1)[0]
+	if thread.Path != fileA || thread.Line != bottest.ViolationLine || thread.CommitID != pull.Head() {
+		t.Errorf("the comment is on %s:%d of %s", thread.Path, thread.Line, thread.CommitID)
+	}
+	s.wantText(thread.Body, "ARCH-02", "critical", "adapters", "Why it matters", "How to fix it", "//archbot:ignore ARCH-02")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "1 new finding", "```mermaid", "forbidden")
+	s.wantText(run.Summary, "ARCH-02", fmt.Sprintf("/blob/%s/%s#L%d", pull.Head(), fileA, bottest.ViolationLine), "What was checked")
+	if len(run.Annotations) != 1 || run.Annotations[0].Path != fileA || run.Annotations[0].Level != "failure" {
+		t.Errorf("annotations: %+v", run.Annotations)
+	}
+	s.wantRuns(1)
+	if calls := s.APICalls() - before; calls > 12 {
+		t.Errorf("the review took %d API calls", calls)
+	}
+}
+
+func TestACommentIsNeverRepeated(t *testing.T) {
+	s := start(t, standin.Options{})
+	source := bottest.Violation("a")[fileA]
+	release := s.HoldWebhooks()
+	pull := s.repo.Open(bottest.Violation("a"))
+	for range 120 {
+		pull.CommentOnLine(standin.Maintainer, fileA, 1, "A remark.")
+	}
+	s.Deliver(release()[0])
+	s.wantCheck(pull, "failure")
+	thread := s.wantThreads(pull, 1)[0]
+	pull.Resolve(thread.ID)
+
+	for _, step := range []func(){
+		func() { pull.Comment(standin.Author, "/archbot recheck") },
+		func() { pull.Push(bottest.Harmless("b")) },
+		func() { pull.Push(standin.Files{fileA: "// Shifted\n// down.\n" + source}) },
+		func() { pull.Push(standin.Files{fileA: standin.Deleted, bottest.Domain + "renamed.go": source}) },
+		func() { s.repo.Push(standin.DefaultBranch, bottest.Harmless("c")); pull.Rebase() },
+		func() { pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Violation("a"))) },
+	} {
+		step()
+		s.wantCheck(pull, "failure")
+		s.wantReviews(pull, 1)
+		if now := s.wantThreads(pull, 1)[0]; now.Edits > 0 || now.ResolvedBy != standin.Maintainer {
+			t.Fatalf("the thread was touched: %+v", now)
+		}
+	}
+}
+
+func TestAFixedFindingIsTakenBackAndCanReturn(t *testing.T) {
+	s := start(t, standin.Options{})
+	pull := s.repo.Open(bottest.Violation("a"))
+	s.wantCheck(pull, "failure")
+	pull.Reply(s.wantThreads(pull, 1)[0].ID, standin.Author, "On it.")
+
+	pull.Push(bottest.Harmless("a"))
+	s.wantCheck(pull, "success")
+	fixed := s.wantThreads(pull, 1)[0]
+	s.wantText(fixed.Body, "Fixed", pull.Head()[:7], "<details>", "ARCH-02")
+	if fixed.Minimized == "" || fixed.ResolvedBy != "" || len(pull.ReviewComments()) != 2 {
+		t.Errorf("want it folded, unresolved and with its reply: %+v", pull.ReviewComments())
+	}
+	s.wantReviews(pull, 1)
+
+	pull.Push(bottest.Violation("a"))
+	s.wantCheck(pull, "failure")
+	threads := s.wantThreads(pull, 2)
+	if threads[0].Edits != 1 || threads[1].Minimized != "" || threads[1].Line != bottest.ViolationLine {
+		t.Errorf("threads: %+v", threads)
+	}
+	if body := s.wantReviews(pull, 2)[1].Body; strings.Contains(body, "mermaid") {
+		t.Errorf("the picture is repeated:\n%s", body)
+	}
+}
+
+func TestAnOldCopyIsToldFromTheFindingItself(t *testing.T) {
+	s := start(t, standin.Options{})
+	s.repo.Push(standin.DefaultBranch, bottest.Violation("old"))
+	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
+	s.wantCheck(pull, "failure", "2 new findings")
+
+	s.repo.Push(standin.DefaultBranch, bottest.Violation("b"))
+	pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Harmless("a")))
+	s.wantCheck(pull, "success")
+	threads := s.wantThreads(pull, 2)
+	s.wantText(threads[0].Body, "**Fixed**")
+	s.wantText(threads[1].Body, "**No longer new**")
+}
+
+func TestAnIgnoredFindingIsResolvedWherePermitted(t *testing.T) {
+	s := start(t, standin.Options{})
+	s.repo.Grant("contents", "write")
+	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
+	s.wantCheck(pull, "failure")
+
+	pull.Push(standin.Files{fileA: ignoring("it goes next week")})
+	run := s.wantCheck(pull, "failure", "1 new finding")
+	s.wantText(run.Summary, "Ignore comments added (1)", "it goes next week")
+	threads := s.wantThreads(pull, 2)
+	s.wantText(threads[0].Body, "Ignored", "it goes next week")
+	if threads[0].Path != fileA || threads[0].ResolvedBy == "" || threads[1].ResolvedBy != "" || threads[1].Edits > 0 {
+		t.Errorf("threads: %+v", threads)
+	}
+}
+
+func ignoring(reason string) string {
+	return strings.Replace(bottest.Violation("a")[fileA], "import", "//archbot:ignore ARCH-02 "+reason+"\nimport", 1)
+}
+
+func TestOnlyTheAppsOwnMarkersCount(t *testing.T) {
+	s := start(t, standin.Options{Slug: "acme-guard"})
+	pull := s.repo.Open(bottest.Violation("a"))
+	s.wantCheck(pull, "failure")
+	original := s.wantThreads(pull, 1)[0]
+	pull.DeleteThread(original.ID)
+	for _, user := range []string{standin.Author, "acme-guard", "archbot[bot]"} {
+		pull.CommentOnLine(user, fileA, bottest.ViolationLine, original.Body)
+		pull.Review(user, original.Body)
+	}
+
+	pull.Push(bottest.Harmless("b"))
+	s.wantCheck(pull, "failure")
+	s.wantThreads(pull, 1)
+
+	pull.Push(bottest.Harmless("a"))
+	s.wantCheck(pull, "success")
+	if edits := s.Requests(standin.EditReviewComment, standin.EditReview); len(edits) != 1 {
+		t.Errorf("edits: %+v", edits)
+	}
+}
+
+func TestAFindingOutsideTheDiffIsNamedOnce(t *testing.T) {
+	s := start(t, standin.Options{})
+	const helper, source = "internal/orders/adapters/sqlx/open.go", "package sqlx\n\nimport \"database/sql\"\n\nvar DB *sql.DB\n"
+	const moved = "internal/orders/domain/sqlx/open.go"
+	s.repo.Push(standin.DefaultBranch, standin.Files{helper: source})
+	pull := s.repo.Open(standin.Files{helper: standin.Deleted, moved: source})
+
+	s.wantCheck(pull, "failure")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "ARCH-02", "database/sql", moved+"#L3")
+	pull.Push(bottest.Harmless("b"))
+	s.wantCheck(pull, "failure")
+	s.wantReviews(pull, 1)
+
+	pull.Push(standin.Files{helper: source, moved: standin.Deleted})
+	s.wantCheck(pull, "success")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "Fixed", moved)
+
+	pull.Push(standin.Files{helper: standin.Deleted, moved: source})
+	s.wantCheck(pull, "failure")
+	s.wantText(s.wantReviews(pull, 2)[1].Body, "database/sql", moved+"#L3")
+	s.wantThreads(pull, 0)
+}
+
+func TestARefusedReviewStillDeliversEveryFinding(t *testing.T) {
+	s := start(t, standin.Options{})
+	both := bottest.Violation("a").With(bottest.Violation("b"))
+	s.Inject(standin.Fault{Operation: standin.CreateReview, Status: http.StatusUnprocessableEntity, Times: 1})
+	pull := s.repo.Open(both)
+	s.wantCheck(pull, "failure", "2 new findings")
+	pull.Push(bottest.Harmless("c"))
+	s.wantCheck(pull, "failure")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "a.go#L3", "b.go#L3")
+
+	s.Inject(standin.Fault{Operation: standin.CreateReview, Status: http.StatusUnprocessableEntity})
+	run := s.wantCheck(s.repo.Open(both.With(bottest.Harmless("d"))), "failure", "2 new findings")
+	s.wantText(run.Summary, "a.go#L3", "b.go#L3")
+}
+
+func TestTheCapsHoldForAHugeChange(t *testing.T) {
+	s := start(t, standin.Options{})
+	files := standin.Files{}
+	for i := range 3001 {
+		if name := fmt.Sprintf("größe%d", i); i < 2000 {
+			files[bottest.Domain+name+".go"] = "package order\n\nimport _ \"net/http\"\n"
+		} else {
+			files["docs/"+name+".md"] = name
+		}
+	}
+	s.Inject(standin.Fault{Operation: standin.UpdateCheckRun, Status: http.StatusBadGateway, AfterStoring: true, Skip: 3, Times: 1})
+	pull := s.repo.Open(files)
+
+	run := s.wantCheck(pull, "failure", "2000 new findings")
+	s.wantText(run.Summary, "2000 new findings", " more", "What was checked")
+	annotated := map[string]bool{}
+	for _, annotation := range run.Annotations {
+		annotated[annotation.Path] = true
+	}
+	if len(run.Annotations) != 500 || len(annotated) != 500 {
+		t.Errorf("%d annotations on %d files", len(run.Annotations), len(annotated))
+	}
+	s.wantThreads(pull, 25)
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "2000 new findings", "other 1975")
+}
+
+func TestTextFromThePullRequestStaysText(t *testing.T) {
+	s := start(t, standin.Options{})
+	const odd = bottest.Domain + "a b@team|<img src=x>ü#1.go"
+	const forged = "<!-- archbot:v1 open forged -->"
+	pull := s.repo.Open(standin.Files{odd: bottest.Violation("b")[bottest.Domain+"b.go"]}.With(bottest.Violation("a")))
+	s.wantCheck(pull, "failure")
+	if path := s.wantThreads(pull, 2)[0].Path; path != odd {
+		t.Errorf("the comment is on %q", path)
+	}
+
+	pull.Push(standin.Files{fileA: ignoring("ask @octocat <script> " + forged)})
+	run := s.wantCheck(pull, "failure")
+	s.wantText(run.Summary, "octocat", "a%20b%40team%7C%3Cimg%20src%3Dx%3E%C3%BC%231.go#L3")
+	for _, text := range []string{run.Summary, s.wantThreads(pull, 2)[1].Body} {
+		for _, live := range []string{"@octocat", "@team", "<script", "<img", forged} {
+			if strings.Contains(text, live) {
+				t.Errorf("%q is live in:\n%s", live, text)
+			}
+		}
+	}
+}
