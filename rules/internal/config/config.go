@@ -12,7 +12,7 @@ import (
 var Names = []string{".archbot.yml", ".archbot.yaml"}
 
 // MaxSize is the size of the largest file accepted, in bytes.
-const MaxSize = 256 << 10
+const MaxSize = 64 << 10
 
 // Config is a valid configuration, with defaults for what the file leaves out.
 type Config struct {

@@ -49,6 +49,8 @@ func cleanPath(text string) (string, error) {
 	switch {
 	case strings.Contains(text, `\`):
 		return "", errors.New("has a backslash; separate directories with `/`")
+	case strings.TrimLeft(text, "“”„‘’") != text:
+		return "", errors.New("is in typographic quotes; use plain ones")
 	case path.IsAbs(text) || strings.HasPrefix(text[min(1, len(text)):], ":/"):
 		return "", errors.New("is an absolute path; write a relative one, without a leading `/`")
 	case clean == ".." || strings.HasPrefix(clean, "../"):

@@ -10,6 +10,9 @@ import (
 	utf "golang.org/x/text/encoding/unicode"
 )
 
+// Text pasted from a web page often has these.
+const noBreakSpace = "this line has a no-break space (U+00A0); replace it with a plain one"
+
 // decodeText turns a file, as an editor or a shell saved it, into UTF-8 with
 // plain line feeds.
 func decodeText(data []byte) (string, *Error) {
@@ -26,7 +29,15 @@ func decodeText(data []byte) (string, *Error) {
 	text := strings.TrimLeft(string(data), "\uFEFF")
 	text = strings.ReplaceAll(text, "\r\n", "\n")
 	text = strings.ReplaceAll(text, "\r", "\n")
-	return text, checkCharacters(text)
+	if fault := checkCharacters(text); fault != nil {
+		return "", fault
+	}
+	// The parser takes a tab on an otherwise empty line for indentation.
+	var trimmed strings.Builder
+	for line := range strings.Lines(text) {
+		trimmed.WriteString(strings.TrimRight(line, " \t\n") + "\n")
+	}
+	return trimmed.String(), nil
 }
 
 // utf16Order knows UTF-16 as YAML does: by a byte-order mark, or else by the
@@ -44,7 +55,7 @@ func utf16Order(data []byte) (order utf.Endianness, ok bool) {
 }
 
 func checkCharacters(text string) *Error {
-	at := position{1, 0}
+	at, indenting := position{1, 0}, true
 	for offset, char := range text {
 		at.column++
 		var fault string
@@ -53,12 +64,15 @@ func checkCharacters(text string) *Error {
 			at = position{at.line + 1, 0}
 		case char == utf8.RuneError && !strings.HasPrefix(text[offset:], "\uFFFD"):
 			fault = fmt.Sprintf("byte 0x%02X is not UTF-8", text[offset])
+		case char == '\u00A0' && indenting:
+			return at.errorf(noBreakSpace)
 		case char != '\t' && unicode.IsControl(char):
 			fault = fmt.Sprintf("control character %U is not allowed", char)
 		}
 		if fault != "" {
 			return at.errorf("%s; save the file as plain UTF-8 text", fault)
 		}
+		indenting = char == '\n' || indenting && char == ' '
 	}
 	return nil
 }
