@@ -1,6 +1,7 @@
 package bottest
 
 import (
+	"context"
 	"fmt"
 	"net"
 	"net/http"
@@ -14,6 +15,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/archbot/archbot/bot/internal/process"
 	"github.com/archbot/archbot/bot/internal/standin"
 )
 
@@ -92,7 +94,8 @@ func (b *Bot) Launch() {
 		b.t.Fatal(err)
 	}
 	defer log.Close()
-	cmd, exited := exec.Command(Binary(b.t), "serve"), make(chan struct{})
+	// Like the bot's own children, it does not outlive a parent that crashes.
+	cmd, exited := process.Command(context.Background(), Binary(b.t), "serve"), make(chan struct{})
 	cmd.Env, cmd.Dir, cmd.Stdout, cmd.Stderr = b.env, b.DataDir, log, log
 
 	b.mu.Lock()
@@ -110,7 +113,7 @@ func (b *Bot) Launch() {
 // WaitHealthy waits until /healthz answers.
 func (b *Bot) WaitHealthy() {
 	b.t.Helper()
-	_, exited := b.process()
+	_, exited := b.current()
 	client := &http.Client{Timeout: patience}
 	for timeout := time.After(patience); ; {
 		if response, err := client.Get(b.URL + "/healthz"); err == nil {
@@ -131,7 +134,7 @@ func (b *Bot) WaitHealthy() {
 
 // Kill is kill -9, and returns once the process is gone. A fault's Call may use it.
 func (b *Bot) Kill() {
-	if cmd, exited := b.process(); cmd != nil {
+	if cmd, exited := b.current(); cmd != nil {
 		_ = cmd.Process.Kill() // it may have exited already
 		<-exited
 	}
@@ -140,7 +143,7 @@ func (b *Bot) Kill() {
 // Stop sends SIGTERM and returns the exit code.
 func (b *Bot) Stop() int {
 	b.t.Helper()
-	cmd, _ := b.process()
+	cmd, _ := b.current()
 	if err := cmd.Process.Signal(syscall.SIGTERM); err != nil {
 		b.t.Fatal(err)
 	}
@@ -150,7 +153,7 @@ func (b *Bot) Stop() int {
 // Wait waits for the process to end, and returns its exit code: -1 if it was killed.
 func (b *Bot) Wait() int {
 	b.t.Helper()
-	cmd, exited := b.process()
+	cmd, exited := b.current()
 	select {
 	case <-exited:
 	case <-time.After(patience):
@@ -165,7 +168,7 @@ func (b *Bot) Log() string {
 	return string(log)
 }
 
-func (b *Bot) process() (*exec.Cmd, <-chan struct{}) {
+func (b *Bot) current() (*exec.Cmd, <-chan struct{}) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.cmd, b.exited
