@@ -61,6 +61,7 @@ It reads source alone: the code need not compile, and nothing in it is run.`,
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
 		newCheckCommand(),
+		newDemoCommand(),
 		newExplainCommand(),
 		newGraphCommand(),
 		newInitCommand(),
