@@ -113,7 +113,7 @@ func modificationTimes(t *testing.T, dir string) map[string]time.Time {
 func TestALocalChangeIsReviewedAndItsRepositoryOnlyRead(t *testing.T) {
 	origin := newOrigin(t)
 	linked := filepath.Join(t.TempDir(), "linked work tree")
-	inRepository(t, clone(t, origin), "worktree", "add", linked)
+	inRepository(t, clone(t, origin), "worktree", "add", "--detach", linked)
 	for name, dir := range map[string]string{
 		"subdirectory":     filepath.Join(clone(t, origin), "internal"),
 		"shallow clone":    clone(t, origin, "--depth=2"),
@@ -142,6 +142,7 @@ func TestAChangeThatCannotBeServedIsRefusedAtOnce(t *testing.T) {
 	origin := newOrigin(t)
 	for _, c := range []struct{ dir, head, want string }{
 		{t.TempDir(), "HEAD", "not in a git repository"},
+		{filepath.Join(origin, "absent"), "HEAD", "does not exist"},
 		{origin, "nowhere", `unknown revision "nowhere"`},
 		{origin, "main~1", "no pull request to review"},
 		{clone(t, origin, "--depth=1"), "origin/change", "git fetch --unshallow"},

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os/exec"
 	"slices"
 	"strings"
@@ -18,6 +19,9 @@ type change struct{ gitDir, base, head string }
 // findChange resolves the revisions, and refuses early what the bot would keep trying to fetch.
 func findChange(ctx context.Context, dir, base, head string) (change, error) {
 	repository, err := gittree.Open(ctx, dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return change{}, fmt.Errorf("the directory %q does not exist", dir)
+	}
 	if err != nil {
 		return change{}, err
 	}
