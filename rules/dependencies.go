@@ -1,5 +1,44 @@
 package rules
 
-import "context"
+import (
+	"context"
+	"maps"
+	"slices"
 
-func (r *run) loadDependencies(context.Context) {}
+	"github.com/archbot/archbot/rules/internal/deps"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// loadDependencies puts real packages in the place of stand-ins, if that is asked for and as far as they can be had.
+func (r *run) loadDependencies(ctx context.Context) {
+	if !r.opts.Deps {
+		return
+	}
+	repo := r.Repo
+	wanted := make(map[string][]string)
+	source.ReadAhead(repo.Packages)
+	for _, pkg := range repo.Packages {
+		module := repo.ModuleOf(pkg.Dir)
+		if module == nil {
+			continue
+		}
+		for _, f := range pkg.Files() {
+			for _, imp := range f.Imports() {
+				if !imp.Own() && imp.Path != "C" && !slices.Contains(wanted[module.Dir], imp.Path) {
+					wanted[module.Dir] = append(wanted[module.Dir], imp.Path)
+				}
+			}
+		}
+	}
+	// The go command also needs what the rules do not read: go.sum, go.work, vendor.
+	files, _, err := source.List(repo.Tree, func(name string, _ bool) bool { return name != ".git" && name != "node_modules" })
+	if err != nil {
+		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
+		return
+	}
+	var problems []string
+	repo.Dependencies, problems = deps.Load(ctx, repo.Tree, slices.Sorted(maps.Keys(files)), wanted)
+	for _, problem := range problems {
+		r.note(Skipped, "%s", problem)
+	}
+}

@@ -8,5 +8,9 @@ var Rules = []*rule.Rule{
 	standardLayout,
 	dependencyDirection,
 	wiringInCompositionRoot,
+	twoConstructors,
+	cleanup,
+	serverStart,
 	noServerLifecycle,
+	shutdownOrder,
 }

@@ -87,7 +87,16 @@ func portImports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 }
 
 func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
-	for _, use := range facts.Uses(f, slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})...) {
+	uses := facts.Uses(f, slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})...)
+	for _, call := range f.Calls() {
+		isUnified := func(u *facts.UnifiedServer) bool { return u.New.Expr == call.Expr }
+		if slices.ContainsFunc(p.UnifiedServers(p.Pkg), isUnified) {
+			uses = append(uses, facts.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Server, Call: call})
+		} else if facts.IsRunServer(call) && call.Callee.PackageName() == "server" {
+			uses = append(uses, facts.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Serve, Call: call})
+		}
+	}
+	for _, use := range uses {
 		findings = append(findings, rule.Finding{
 			At: use.Pos, Clause: "lifecycle", Subject: use.Symbol,
 			Message: fmt.Sprintf("Composition root `%s` %s, so wiring the application and running a server can no longer be done apart.", p.Pkg.Dir, use.Action()),

@@ -173,7 +173,8 @@ func opensClient(p *rule.Pass, call source.Call) bool {
 		return false
 	}
 	_, opens := p.Creation(call, catalog.Client)
-	return opens
+	_, isPublisher := p.Creation(call, catalog.Publisher)
+	return opens && !isPublisher
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {

@@ -1,7 +1,6 @@
 package facts
 
 import (
-	"go/ast"
 	"go/types"
 	"slices"
 	"strings"
@@ -64,116 +63,9 @@ func (r *Repo) mayCreate(pkg *source.Package) bool {
 // HandsBack reports whether fn returns the value that call makes, bare or inside something
 // else, and keeps it in no package-level variable.
 func HandsBack(fn *source.Func, call source.Call) bool {
-	f := fn.File
-	if f.FuncAt(call.Expr) != fn {
+	if fn.File.FuncAt(call.Expr) != fn {
 		return false // made in a callback, such as that of sync.Once
 	}
-	carriers := carriers{file: f, origin: call.Expr, variables: make(map[types.Object]bool)}
-	carriers.spread(fn.Body)
-	if carriers.shared() {
-		return false
-	}
-	for _, ret := range fn.Returns() {
-		if slices.ContainsFunc(fn.Returned(ret), carriers.carries) {
-			return true
-		}
-	}
-	return false
-}
-
-// carriers tracks the variables of one function into which a value flows.
-type carriers struct {
-	file      *source.File
-	origin    ast.Expr
-	variables map[types.Object]bool
-}
-
-// spread follows assignments until no further variable is reached.
-func (c *carriers) spread(body *ast.BlockStmt) {
-	for before := -1; before != len(c.variables); {
-		before = len(c.variables)
-		for node := range source.OwnNodes[ast.Node](body) {
-			switch node := node.(type) {
-			case *ast.AssignStmt:
-				c.assign(node.Lhs, node.Rhs)
-			case *ast.ValueSpec:
-				c.assign(source.Expressions(node.Names), node.Values)
-			}
-		}
-	}
-}
-
-func (c *carriers) assign(targets, values []ast.Expr) {
-	for i, value := range values {
-		if i < len(targets) && c.carries(value) {
-			if variable := c.file.ObjectOf(rootOf(targets[i])); variable != nil && !source.IsError(variable.Type()) {
-				c.variables[variable] = true
-			}
-		}
-	}
-}
-
-// carries reports whether an expression is the value, or is built from it.
-func (c *carriers) carries(expr ast.Expr) bool {
-	if t := c.file.TypeOf(expr); expr != c.origin && isPlain(t) {
-		return false
-	}
-	switch expr := expr.(type) {
-	case *ast.Ident:
-		return c.variables[c.file.ObjectOf(expr)]
-	case *ast.CallExpr:
-		if expr == c.origin || slices.ContainsFunc(expr.Args, c.carries) {
-			return true
-		}
-		// client.Database("x") still leads to the client; db.Query(…) is only a use of it.
-		call := c.file.Call(expr)
-		receiver := call.Receiver()
-		return receiver != nil && c.carries(receiver) && !StartsWithWord(call.Name(), "Query", "Exec", "Get", "Ping", "Close")
-	case *ast.CompositeLit:
-		return slices.ContainsFunc(expr.Elts, c.carries)
-	case *ast.KeyValueExpr:
-		return c.carries(expr.Value)
-	case *ast.ParenExpr:
-		return c.carries(expr.X)
-	case *ast.UnaryExpr:
-		return c.carries(expr.X)
-	case *ast.StarExpr:
-		return c.carries(expr.X)
-	case *ast.TypeAssertExpr:
-		return c.carries(expr.X)
-	case *ast.SelectorExpr:
-		return c.carries(expr.X)
-	}
-	return false
-}
-
-func isPlain(t types.Type) bool {
-	basic, ok := t.(*types.Basic)
-	return ok && basic.Kind() != types.Invalid || source.IsError(t)
-}
-
-// shared reports whether the value reaches a package-level variable or the receiver.
-func (c *carriers) shared() bool {
-	for obj := range c.variables {
-		if v, ok := obj.(*types.Var); ok && (v.Kind() == types.PackageVar || v.Kind() == types.RecvVar) {
-			return true
-		}
-	}
-	return false
-}
-
-// rootOf returns the x of x.a.b, x[i] and *x.
-func rootOf(expr ast.Expr) ast.Expr {
-	for {
-		switch e := ast.Unparen(expr).(type) {
-		case *ast.SelectorExpr:
-			expr = e.X
-		case *ast.IndexExpr:
-			expr = e.X
-		case *ast.StarExpr:
-			expr = e.X
-		default:
-			return e
-		}
-	}
+	w := follow(call, []grip{direct}, []*source.Func{fn})
+	return w.returned(fn) != noGrip && !w.heldBy(inRecord, types.PackageVar, types.RecvVar)
 }

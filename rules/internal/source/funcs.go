@@ -67,9 +67,15 @@ func (f *File) FuncAt(node ast.Node) *Func {
 
 // Func returns the function or method that a symbol of the repository's own names, or nil.
 func (s Symbol) Func() *Func {
+	var files []*File
 	if file := s.File(); file != nil {
+		files = []*File{file}
+	} else if s.Package != nil {
+		files = s.Package.Tests()
+	}
+	for _, file := range files {
 		for _, fn := range file.Funcs() {
-			if fn.Name != nil && fn.Symbol().Local() == s.Local() {
+			if fn.Name != nil && fn.Name.Name == s.Name && fn.Symbol().Receiver == s.Receiver {
 				return fn
 			}
 		}

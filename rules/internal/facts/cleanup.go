@@ -1,0 +1,83 @@
+package facts
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Cleanup is the application's cleanup function, in the entry point that receives it.
+type Cleanup struct {
+	// Call is that of the production constructor, and Index says which result is the cleanup.
+	Call  source.Call
+	Index int
+
+	flow *flow
+}
+
+// Cleanups returns the cleanups that a package receives.
+func (r *Repo) Cleanups(pkg *source.Package) []Cleanup {
+	type key struct{ *source.Package }
+	return Once(r, key{pkg}, func() (cleanups []Cleanup) {
+		for _, f := range pkg.Reportable() {
+			for _, call := range r.ConstructorCalls(f) {
+				if index := CleanupIndex(call.Results()); index >= 0 {
+					seeds := make([]grip, index+1)
+					seeds[index] = closing
+					cleanups = append(cleanups, Cleanup{call, index, follow(call, seeds, OutermostFuncs(pkg))})
+				}
+			}
+		}
+		return cleanups
+	})
+}
+
+// OutermostFuncs returns a package's hand-written functions, and the literals that stand in none.
+func OutermostFuncs(pkg *source.Package) []*source.Func {
+	var funcs []*source.Func
+	for _, f := range pkg.Files() {
+		if f.Authored() {
+			funcs = append(funcs, slices.DeleteFunc(slices.Clone(f.Funcs()), func(fn *source.Func) bool { return fn.Outer != nil })...)
+		}
+	}
+	return funcs
+}
+
+// Runs reports whether an expression is the cleanup, or a function that calls it.
+func (c Cleanup) Runs(f *source.File, expr ast.Expr) bool { return c.flow.grip(f, expr) == closing }
+
+// Defers returns the defer statements that run the cleanup.
+func (c Cleanup) Defers() []*ast.DeferStmt {
+	var found []*ast.DeferStmt
+	for _, fn := range c.flow.funcs {
+		for deferred := range source.Nodes[*ast.DeferStmt](fn.Body) {
+			if c.Runs(fn.File, deferred.Call.Fun) || c.flow.strongest(fn.File, deferred.Call.Args) == closing {
+				found = append(found, deferred)
+			}
+		}
+	}
+	return found
+}
+
+// HandedOn reports whether the cleanup goes where it cannot be followed: to the caller, into a
+// longer-lived variable, or to a function of another package, as StopFunc is.
+func (c Cleanup) HandedOn() bool {
+	receiver := c.Call.File.FuncAt(c.Call.Expr)
+	if receiver == nil || c.flow.heldBy(closing, types.PackageVar, types.FieldVar) {
+		return true
+	}
+	if slices.ContainsFunc(receiver.Returns(), func(ret *ast.ReturnStmt) bool {
+		return slices.Contains(c.flow.grips(receiver.File, receiver.Returned(ret)), closing)
+	}) {
+		return true
+	}
+	return slices.ContainsFunc(c.flow.funcs, func(fn *source.Func) bool {
+		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+			// A closure around the constructor call, such as a command's, is not given the cleanup.
+			given := slices.DeleteFunc(slices.Clone(call.Expr.Args), func(arg ast.Expr) bool { return source.Holds(arg, c.Call.Expr) })
+			return call.Callee.Known() && c.flow.followed(call) == nil && c.flow.strongest(fn.File, given) == closing
+		})
+	})
+}

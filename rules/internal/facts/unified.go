@@ -1,0 +1,196 @@
+package facts
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// UnifiedServer is a call of server.New with named components and a plan for stopping them.
+type UnifiedServer struct {
+	New        source.Call
+	Components []Component
+	// Plan is the OnShutdown call, or the zero value.
+	Plan  source.Call
+	Steps []Step
+	// Opaque means that some option or step is computed, so that nothing can be said about what is missing.
+	Opaque bool
+}
+
+// Component is a With…("name", …) option.
+type Component struct {
+	Name string
+	Call source.Call
+}
+
+// Step is an argument of OnShutdown.
+type Step struct {
+	Call source.Call
+	// Stops lists the components that a Stop names. It is empty for a StopFunc.
+	Stops []string
+}
+
+// IsConsumer reports whether the component is a Watermill router.
+func (c Component) IsConsumer() bool { return strings.HasPrefix(c.Call.Name(), "WithWatermill") }
+
+// IsServer reports whether the component's option is named for something that takes requests.
+func (c Component) IsServer() bool {
+	name := strings.ToLower(c.Call.Name())
+	return !c.IsConsumer() && slices.ContainsFunc([]string{"http", "rpc", "server", "gateway", "api", "graphql", "socket"}, func(word string) bool {
+		return strings.Contains(name, word)
+	})
+}
+
+// StepOf returns the index of the first step that stops a component, or -1.
+func (u *UnifiedServer) StepOf(name string) int {
+	return slices.IndexFunc(u.Steps, func(s Step) bool { return slices.Contains(s.Stops, name) })
+}
+
+// LastStop returns the index of the last step that stops components, or -1.
+func (u *UnifiedServer) LastStop() int {
+	for i, step := range slices.Backward(u.Steps) {
+		if len(step.Stops) > 0 {
+			return i
+		}
+	}
+	return -1
+}
+
+// Unknown returns the names in a step that no component has.
+func (u *UnifiedServer) Unknown(step Step) []string {
+	return slices.DeleteFunc(slices.Clone(step.Stops), func(name string) bool {
+		return u.Opaque || slices.ContainsFunc(u.Components, func(c Component) bool { return c.Name == name })
+	})
+}
+
+// Unstopped returns the components that the plan omits. A misspelt Stop was probably meant for one, so then there are none.
+func (u *UnifiedServer) Unstopped() []Component {
+	if u.Opaque || u.Plan.Expr == nil || slices.ContainsFunc(u.Steps, func(s Step) bool { return len(u.Unknown(s)) > 0 }) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(u.Components), func(c Component) bool { return u.StepOf(c.Name) >= 0 })
+}
+
+// UnifiedServers returns the unified servers of a package. They are known by their shape, so the server package may live anywhere.
+func (r *Repo) UnifiedServers(pkg *source.Package) []*UnifiedServer {
+	type key struct{ *source.Package }
+	return Once(r, key{pkg}, func() (servers []*UnifiedServer) {
+		for _, f := range pkg.Files() {
+			if !f.Authored() || !f.Mentions("New") || f.FirstImport(func(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }) == nil {
+				continue
+			}
+			for _, call := range f.Calls() {
+				if u := readUnifiedServer(call); u != nil {
+					servers = append(servers, u)
+				}
+			}
+		}
+		return servers
+	})
+}
+
+func readUnifiedServer(call source.Call) *UnifiedServer {
+	if call.Callee.Local() != "New" || call.Callee.PackageName() != "server" || call.Callee.Kind() != "" {
+		return nil
+	}
+	u := &UnifiedServer{New: call, Opaque: call.Expr.Ellipsis.IsValid()}
+	if u.Opaque {
+		return u
+	}
+	f := call.File
+	for _, arg := range call.Expr.Args {
+		option, ok := f.CallOf(arg)
+		switch {
+		case !ok || option.Callee.Path != call.Callee.Path:
+			u.Opaque = true
+		case option.Name() == "OnShutdown":
+			u.readPlan(option)
+		case StartsWithWord(option.Name(), "With") && len(option.Expr.Args) > 1 && !isPlain(types.Default(f.TypeOf(option.Arg(1)))):
+			if name, isConstant := constantString(f, option.Arg(0)); isConstant {
+				u.Components = append(u.Components, Component{name, option})
+			} else {
+				u.Opaque = true
+			}
+		}
+	}
+	if len(u.Components) == 0 && u.Plan.Expr == nil {
+		return nil
+	}
+	return u
+}
+
+func constantString(f *source.File, expr ast.Expr) (string, bool) {
+	return f.StringValue(f.Resolve(expr))
+}
+
+func (u *UnifiedServer) readPlan(plan source.Call) {
+	f := plan.File
+	u.Plan, u.Opaque = plan, u.Opaque || plan.Expr.Ellipsis.IsValid()
+	for _, arg := range plan.Expr.Args {
+		call, ok := f.CallOf(arg)
+		if !ok || call.Callee.Path != plan.Callee.Path || call.Name() != "Stop" && !strings.HasPrefix(call.Name(), "StopFunc") {
+			u.Opaque = true
+			continue
+		}
+		step := Step{Call: call}
+		for _, nameArg := range call.Expr.Args {
+			if name, isConstant := constantString(f, nameArg); isConstant {
+				step.Stops = append(step.Stops, name)
+			} else if call.Name() == "Stop" {
+				u.Opaque = true
+			}
+		}
+		if call.Name() != "Stop" {
+			step.Stops = nil
+		}
+		u.Steps = append(u.Steps, step)
+	}
+}
+
+// EarlyCleanups returns the indexes of the steps that run the application's cleanup before a later Stop.
+func (r *Repo) EarlyCleanups(u *UnifiedServer) []int {
+	var early []int
+	f := u.New.File
+	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
+		if slices.ContainsFunc(r.Cleanups(f.Package), func(c Cleanup) bool {
+			return slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.Runs(f, arg) })
+		}) {
+			early = append(early, i)
+		}
+	}
+	return early
+}
+
+// CallsUnifiedServer reports whether any package of the repository does.
+func (r *Repo) CallsUnifiedServer() bool {
+	type key struct{}
+	return Once(r, key{}, func() bool {
+		// Layers start no server, and are most of a repository.
+		candidates := slices.DeleteFunc(slices.Clone(r.Packages), func(pkg *source.Package) bool {
+			layer := r.Layout.PlaceByPath(pkg.Dir).Layer
+			return IsInnerLayer(layer) || IsAdapterLayer(layer)
+		})
+		source.ReadAhead(candidates)
+		return slices.ContainsFunc(candidates, func(pkg *source.Package) bool { return len(r.UnifiedServers(pkg)) > 0 })
+	})
+}
+
+// StartsPublishingService reports whether a service that an entry point starts publishes through Watermill.
+func (r *Repo) StartsPublishingService(entry *source.Package) bool {
+	publishes := func(pkg *source.Package) bool {
+		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
+			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
+				_, creates := r.Creation(c, catalog.Publisher)
+				return creates || FromWatermill(c.Callee) && c.Name() == "Publish"
+			})
+		})
+	}
+	return slices.ContainsFunc(r.ServicesOf(entry), func(s *layout.Service) bool {
+		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
+	})
+}
