@@ -5,7 +5,10 @@ import "github.com/archbot/archbot/rules/internal/rule"
 
 // Rules is for package rules, through which other programs run them.
 var Rules = []*rule.Rule{
+	routerAsComponent,
 	middlewareInOnePlace,
+	publisherShutdown,
+	componentsInsteadOfSwitch,
 }
 
 const (
