@@ -25,9 +25,10 @@ const (
 
 // Run is one of the App's check runs.
 type Run struct {
-	ID         int64  `json:"id"`
-	ExternalID string `json:"external_id"`
-	Status     string `json:"status"`
+	ID         int64      `json:"id"`
+	ExternalID string     `json:"external_id"`
+	Status     string     `json:"status"`
+	Conclusion Conclusion `json:"conclusion"`
 	// fresh is true for a run that was just made, and so has no annotations.
 	fresh bool
 }

@@ -25,8 +25,17 @@ type draft struct {
 	earlierReviews []github.Post
 }
 
-// review puts each finding where place says, and names the others in the body.
-func (d draft) review(place func(rules.Finding) (anchor, bool)) *github.Review {
+func (d draft) inline() *github.Review {
+	return d.review(d.change.anchor, "The diff has no line to comment on for the following:")
+}
+
+func (d draft) inBody() *github.Review {
+	nowhere := func(rules.Finding) (anchor, bool) { return anchor{}, false }
+	return d.review(nowhere, "GitHub would not take comments on this diff, so here they are:")
+}
+
+// review puts each finding where place says, and names the others in the body, after an excuse.
+func (d draft) review(place func(rules.Finding) (anchor, bool), excuse string) *github.Review {
 	c := d.change
 	review := &github.Review{Commit: c.Head}
 	entries := page{limit: maxPost - 5000}
@@ -34,28 +43,25 @@ func (d draft) review(place func(rules.Finding) (anchor, bool)) *github.Review {
 	for _, f := range d.findings {
 		if at, ok := place(f); ok {
 			review.Comments = append(review.Comments, c.inlineComment(f, at))
-		} else if entries.addLine(c.entry(f)) {
+		} else if entries.add(c.entry(f)) {
 			entries.limit -= endingRoom
 			named++
 		}
 	}
 
 	p := page{limit: maxPost}
-	p.add("### " + c.headline())
+	p.add("### Architecture review of " + short(c.Head) + ": " + tally(c.Report.With(rules.New)))
 	p.add(d.whereabouts(len(review.Comments) + named))
 	if named > 0 {
-		p.add("**With no line in the diff to comment on:**")
+		p.add(excuse)
 		p.add(entries.text())
+		p.add(ignoreHint)
 	}
 	for _, picture := range d.pictures() {
 		p.add(picture)
 	}
 	review.Body = p.text()
 	return review
-}
-
-func (c Change) headline() string {
-	return "Architecture review: " + tally(c.Report.With(rules.New))
 }
 
 // whereabouts says what the findings mean for the check, and where those are that this review leaves out.
@@ -99,7 +105,7 @@ func (d draft) pictures() []string {
 		chart := fenced("mermaid", report.Mermaid(graph))
 		shown := slices.ContainsFunc(d.earlierReviews, func(p github.Post) bool { return strings.Contains(p.Body, chart) })
 		if !shown && len(pictures) < maxPictures {
-			pictures = append(pictures, "Imports between the layers of "+code(graph.Service.Root)+", forbidden ones in red:\n\n"+chart)
+			pictures = append(pictures, "Imports between the layers of "+code(graph.Service.Root)+". The forbidden ones, new or old, are red:\n\n"+chart)
 		}
 	}
 	return pictures

@@ -73,17 +73,18 @@ func (c Change) noted(kind rules.NoteKind) bool {
 // consequence says what the new findings mean for the check.
 func (c Change) consequence() string {
 	all, blocking := len(c.Report.With(rules.New)), len(c.Report.Blocking())
+	const until = "The check fails until %s fixed, or ignored with a reason."
 	switch {
-	case all == 1 && blocking == 1:
-		return "The check fails until it is fixed, or ignored with a reason."
-	case all == blocking:
-		return "The check fails until they are fixed, or ignored with a reason."
-	case blocking == 1:
-		return "The check fails until the most severe one is fixed, or ignored with a reason."
-	case blocking > 1:
-		return fmt.Sprintf("The check fails until the %d most severe are fixed, or ignored with a reason.", blocking)
-	default:
+	case blocking == 0:
 		return fmt.Sprintf("This is advice, and does not fail the check (`fail_on: %s`).", c.Report.FailOn)
+	case all == 1:
+		return fmt.Sprintf(until, "it is")
+	case all == blocking:
+		return fmt.Sprintf(until, "each is")
+	case c.Report.FailOn == rules.Critical:
+		return fmt.Sprintf(until, "each critical one is") + " The rest is advice."
+	default:
+		return fmt.Sprintf(until, "each critical one and each warning is") + " The rest is advice."
 	}
 }
 

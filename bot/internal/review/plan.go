@@ -46,9 +46,9 @@ func NewPlan(c Change, posted Posted) Plan {
 	plan.ClosedComments, plan.EditedReviews = c.takeBack(remarks)
 	if chosen, earlier := c.choose(remarks); len(chosen) > 0 {
 		draft := draft{change: c, findings: chosen, earlier: earlier, earlierReviews: posted.Reviews}
-		plan.Review = draft.review(c.anchor)
+		plan.Review = draft.inline()
 		if len(plan.Review.Comments) > 0 {
-			plan.Fallback = draft.review(func(rules.Finding) (anchor, bool) { return anchor{}, false })
+			plan.Fallback = draft.inBody()
 		}
 	}
 	return plan

@@ -25,8 +25,9 @@ const help = "**archbot** reviews the architecture of the Go code that a pull re
 	"| `/archbot recheck` | Reviews the pull request again. No comment is repeated. |\n" +
 	"| `/archbot explain RULE` | Explains a rule, with a wrong and a right example. |\n" +
 	"| `/archbot help` | Shows this help. |\n\n" +
-	"Commands are for the author and for anyone with write permission. " +
-	"To keep a finding on purpose, put `//archbot:ignore RULE your reason` on the line above it."
+	"Commands are for the author and for anyone with write permission. " + ignoreHint
+
+const ignoreHint = "To keep a finding on purpose, put `//archbot:ignore RULE your reason` on the line above it."
 
 // AsksForRecheck reports whether a comment wants the pull request judged again.
 func AsksForRecheck(comment job.Comment) bool {

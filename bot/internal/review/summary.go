@@ -41,7 +41,7 @@ func (c Change) explain(p *page, findings []rules.Finding) {
 	}
 	for i, group := range groups {
 		items := list(group, room, func(f rules.Finding) string {
-			return fmt.Sprintf("%s · %s<br>%s<br>%s", c.linkTo(f), f.Severity, quote(f.Message), labelled("Fix", advice(f, ruleOf(f))))
+			return fmt.Sprintf("%s · %s<br>%s<br>%s\n", c.linkTo(f), f.Severity, quote(f.Message), labelled("Fix", advice(f, ruleOf(f))))
 		})
 		room -= len(items)
 		p.add(headings[i] + "\n\n" + items)
@@ -91,7 +91,7 @@ func (c Change) checkedSection() string {
 	text := fmt.Sprintf("%s in %s, for the change from %s to %s.",
 		count(r.Checked.Files, "file"), count(r.Checked.Packages, "package"), short(c.MergeBase), short(c.Head))
 	if existing := len(r.With(rules.Existing)); existing > 0 {
-		text += fmt.Sprintf(" That code still has %s from before, which this change is not blamed for.", count(existing, "old finding"))
+		text += fmt.Sprintf(" That code still has %s, which this change is not blamed for.", count(existing, "old finding"))
 	}
 	p.add(text)
 	p.add(list(r.Notes, 2*sectionBytes, func(note rules.Note) string { return quote(note.Message) }))

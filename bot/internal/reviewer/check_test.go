@@ -224,4 +224,8 @@ func TestNoNicetyHoldsUpTheVerdict(t *testing.T) {
 	mend()
 	s.wantRuns(2)
 	s.wantText(s.wantThreads(pull, 1)[0].Body, "Fixed")
+
+	s.Inject(standin.Fault{Operation: standin.ListReviews, Status: http.StatusInternalServerError})
+	pull.Push(bottest.Harmless("b"))
+	s.wantCheck(pull, "success")
 }

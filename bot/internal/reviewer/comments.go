@@ -2,6 +2,8 @@ package reviewer
 
 import (
 	"context"
+	"errors"
+	"fmt"
 
 	"github.com/rs/zerolog"
 	"golang.org/x/sync/errgroup"
@@ -12,34 +14,52 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-// comment posts one review with what has not been said yet. A draft gets that once it is ready.
-func (t *task) comment(ctx context.Context, change review.Change, fetched *checkout.Change, draft bool) (review.Plan, error) {
-	speaks := !draft && len(change.Report.With(rules.New)) > 0
-	var posted review.Posted
+// errUntidy marks a failure that is tried again, but holds up no verdict.
+var errUntidy = errors.New("taking back old comments")
+
+func untidy(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%w: %w", errUntidy, err)
+}
+
+// comment posts one review with what has not been said yet, which a draft
+// gets once it is ready, and takes back what no longer holds.
+func (t *task) comment(ctx context.Context, change review.Change, fetched *checkout.Change, draft bool) error {
+	posted, err := t.posted(ctx)
+	if draft || len(change.Report.With(rules.New)) == 0 {
+		if err == nil {
+			err = t.takeBack(ctx, review.NewPlan(change, posted))
+		}
+		return untidy(err)
+	}
+	if err != nil {
+		return err
+	}
+	if change.Diff, err = fetched.Diff(ctx); err != nil {
+		return err
+	}
+	plan := review.NewPlan(change, posted)
+	if err := t.submit(ctx, plan.Review, plan.Fallback); err != nil {
+		return err
+	}
+	return untidy(t.takeBack(ctx, plan))
+}
+
+// posted reads back what was said. The database is never asked, so losing it repeats nothing.
+func (t *task) posted(ctx context.Context) (posted review.Posted, err error) {
 	var reads errgroup.Group
 	reads.Go(func() (err error) {
-		posted.InlineComments, err = t.repo.OwnInlineComments(ctx, change.PullRequest)
+		posted.InlineComments, err = t.repo.OwnInlineComments(ctx, t.job.PullRequest)
 		return err
 	})
 	reads.Go(func() (err error) {
-		posted.Reviews, err = t.repo.OwnReviews(ctx, change.PullRequest)
+		posted.Reviews, err = t.repo.OwnReviews(ctx, t.job.PullRequest)
 		return err
 	})
-	if speaks {
-		reads.Go(func() (err error) {
-			change.Diff, err = fetched.Diff(ctx)
-			return err
-		})
-	}
-	if err := reads.Wait(); err != nil {
-		return review.Plan{}, err
-	}
-
-	plan := review.NewPlan(change, posted)
-	if !speaks {
-		return plan, nil
-	}
-	return plan, t.submit(ctx, plan.Review, plan.Fallback)
+	err = reads.Wait()
+	return posted, err
 }
 
 // submit posts the first review that GitHub takes. If it refuses all, the check run still has every finding.
@@ -57,7 +77,6 @@ func (t *task) submit(ctx context.Context, reviews ...*github.Review) error {
 	return nil
 }
 
-// takeBack marks what no longer holds.
 func (t *task) takeBack(ctx context.Context, plan review.Plan) error {
 	for _, edited := range plan.EditedReviews {
 		err := t.repo.EditReview(ctx, t.job.PullRequest, edited.ID, edited.Body)

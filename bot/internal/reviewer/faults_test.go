@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/archbot/archbot/bot"
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/standin"
 )
@@ -71,6 +72,16 @@ func TestWorkGoesOnWhenARateLimitEnds(t *testing.T) {
 	s.wantThreads(pull, 1)
 	if tries := s.Requests(standin.CreateReview); len(tries) != 2 || tries[1].Received.Sub(tries[0].Received) < time.Second {
 		t.Errorf("tries: %+v", tries)
+	}
+}
+
+func TestABacklogOfWritesAsksGitHubNothing(t *testing.T) {
+	s := startWith(t, standin.Options{}, bot.Config{WritesPerMinute: 3})
+	s.wantCheck(s.repo.Open(bottest.Violation("a")), "failure")
+	s.repo.Open(bottest.Violation("b"))
+	s.waitUntil("the job is postponed", func() bool { return s.logged("writes are spent") })
+	if reads := s.Requests(standin.GetPull); len(reads) != 1 {
+		t.Errorf("reads: %+v", reads)
 	}
 }
 

@@ -1,7 +1,9 @@
 package reviewer
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"github.com/archbot/archbot/bot/internal/checkout"
 	"github.com/archbot/archbot/bot/internal/github"
@@ -10,7 +12,7 @@ import (
 
 // reviewPullRequest is the way from an event to a verdict.
 func (t *task) reviewPullRequest(ctx context.Context) error {
-	if err := t.resumeRun(ctx); err != nil {
+	if err := t.begin(ctx); err != nil {
 		return err
 	}
 	if t.superseded(ctx) {
@@ -38,29 +40,29 @@ func (t *task) reviewPullRequest(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+
+	// The comments go first, so that whoever sees the verdict finds them.
+	if head == current && !t.superseded(ctx) {
+		err = t.comment(ctx, change, fetched, pr.Draft)
+	}
+	if err != nil && !errors.Is(err, errUntidy) {
+		return err
+	}
+	return cmp.Or(t.conclude(ctx, change, pr), err)
+}
+
+// conclude completes the check run.
+func (t *task) conclude(ctx context.Context, change review.Change, pr github.PullRequest) error {
 	changes, err := t.withSharers(ctx, change, pr)
 	if err != nil {
 		return err
 	}
-
-	// The comments go first, so that whoever sees the verdict finds them.
-	var plan review.Plan
-	if head == current && !t.superseded(ctx) {
-		if plan, err = t.comment(ctx, change, fetched, pr.Draft); err != nil {
-			return err
-		}
-	}
-	// Old comments that cannot be taken back now are tried again, but hold up no verdict.
-	untidy := t.takeBack(ctx, plan)
-	if err := t.completeRun(ctx, review.Verdict(changes), change.Report); err != nil {
-		return err
-	}
-	return untidy
+	return t.completeRun(ctx, review.Verdict(changes), change.Report)
 }
 
 // reviewMergeGroup judges what a merge queue is about to merge. It has no page to comment on.
 func (t *task) reviewMergeGroup(ctx context.Context) error {
-	if err := t.resumeRun(ctx); err != nil || t.completed() {
+	if err := t.begin(ctx); err != nil || t.completed() {
 		return err
 	}
 	if err := t.startRun(ctx); err != nil {

@@ -11,6 +11,14 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
+// begin waits its turn for writes before it asks GitHub anything, so that a backlog uses up no reads.
+func (t *task) begin(ctx context.Context) error {
+	if err := t.repo.Spare(); err != nil {
+		return err
+	}
+	return t.resumeRun(ctx)
+}
+
 // resumeRun looks for the check run of an earlier attempt, which exists even if GitHub said that making it failed.
 func (t *task) resumeRun(ctx context.Context) error {
 	if !t.attempt.Repeated {
@@ -34,9 +42,6 @@ func (t *task) completed() bool { return t.run != nil && t.run.Completed() }
 func (t *task) startRun(ctx context.Context) error {
 	if t.run != nil {
 		return nil
-	}
-	if err := t.repo.Spare(); err != nil {
-		return err
 	}
 	if t.job.Comment != nil {
 		if err := t.rechecks.take(t.job.Lane()); err != nil {
@@ -69,13 +74,11 @@ func (t *task) completeRun(ctx context.Context, result github.Result, report *ru
 // abandon ends a job whose verdict is no longer wanted, and leaves no run in progress.
 func (t *task) abandon(ctx context.Context) error {
 	zerolog.Ctx(ctx).Info().Msg("the pull request is closed, or another job takes over")
-	if t.run == nil {
+	if t.run == nil || t.completed() && t.run.Conclusion != github.Cancelled {
 		return nil
 	}
-	if !t.completed() {
-		if err := t.completeRun(ctx, review.Abandoned(), nil); err != nil {
-			return err
-		}
+	if err := t.completeRun(ctx, review.Abandoned(), nil); err != nil {
+		return err
 	}
 	// A cancelled run would block the other pull requests that have this head.
 	return t.attempt.Enqueue(ctx, t.follow(job.Close, t.job.PullRequest, t.job.HeadSHA))

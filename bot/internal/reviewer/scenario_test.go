@@ -32,7 +32,9 @@ type scenario struct {
 	url, dataDir, logPath string
 }
 
-func start(t *testing.T, opts standin.Options) *scenario {
+func start(t *testing.T, opts standin.Options) *scenario { return startWith(t, opts, bot.Config{}) }
+
+func startWith(t *testing.T, opts standin.Options, config bot.Config) *scenario {
 	t.Parallel()
 	s := &scenario{GitHub: bottest.GitHub(t, opts), t: t, dataDir: t.TempDir(), logPath: filepath.Join(t.TempDir(), "log")}
 	log, err := os.Create(s.logPath)
@@ -41,14 +43,12 @@ func start(t *testing.T, opts standin.Options) *scenario {
 	}
 	app := s.App()
 	listening, stopped := make(chan net.Addr, 1), make(chan struct{})
+	config.AppID, config.WebhookSecret, config.PrivateKey = app.ID, app.WebhookSecret, app.PrivateKey
+	config.GitHubURL, config.Listen, config.DataDir = s.URL, "127.0.0.1:0", s.dataDir
+	config.Log, config.Listening = zerolog.New(log), func(address net.Addr) { listening <- address }
 	go func() {
 		defer close(stopped)
-		err := bot.Run(t.Context(), bot.Config{
-			AppID: app.ID, WebhookSecret: app.WebhookSecret, PrivateKey: app.PrivateKey,
-			GitHubURL: s.URL, Listen: "127.0.0.1:0", DataDir: s.dataDir,
-			Log: zerolog.New(log), Listening: func(address net.Addr) { listening <- address },
-		})
-		if err != nil {
+		if err := bot.Run(t.Context(), config); err != nil {
 			t.Errorf("the bot stopped: %v", err)
 		}
 	}()
