@@ -84,7 +84,7 @@ func TestLimitsAreLearnedFromAnswers(t *testing.T) {
 					cause = &statusError{status: c.status, message: c.message}
 				}
 				l := newLimits(writesPerMinute)
-				err := l.learn(resp, cause)
+				err := l.learn(&resp, cause)
 				if wait, next := waitOf(err), waitOf(l.admit(t.Context(), request{})); wait != c.wait || next != c.nextWait {
 					t.Errorf("waits %s and then %s, want %s and %s", wait, next, c.wait, c.nextWait)
 				}
@@ -100,7 +100,7 @@ func TestALimitThatNamesNoTimeIsGivenEverLonger(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		l := newLimits(writesPerMinute)
 		for _, want := range []time.Duration{time.Minute, 2 * time.Minute, 4 * time.Minute} {
-			if wait := waitOf(l.learn(answer(http.StatusTooManyRequests), errors.New("slow down"))); wait != want {
+			if wait := waitOf(l.learn(new(answer(http.StatusTooManyRequests)), errors.New("slow down"))); wait != want {
 				t.Fatalf("waits %s, want %s", wait, want)
 			}
 			time.Sleep(want + time.Second)
@@ -108,8 +108,8 @@ func TestALimitThatNamesNoTimeIsGivenEverLonger(t *testing.T) {
 	})
 }
 
-func answer(status int) *http.Response {
-	return &http.Response{StatusCode: status, Header: http.Header{}, Request: &http.Request{Method: http.MethodPost}}
+func answer(status int) http.Response {
+	return http.Response{StatusCode: status, Header: http.Header{}, Request: &http.Request{Method: http.MethodPost}}
 }
 
 func waitOf(err error) time.Duration {
