@@ -18,8 +18,10 @@ type object struct {
 	id   string
 	kind string
 	size int64
-	data []byte // nil if the object is larger than the request allowed
+	data []byte // as much of the start as the request allowed
 }
+
+func (o object) truncated() bool { return int64(len(o.data)) < o.size }
 
 // catFile is a `git cat-file` that starts when it is first needed. Callers
 // send their requests without waiting for each other's answers, and then take
@@ -158,15 +160,13 @@ func readObject(answers *bufio.Reader, limit int64) (object, error) {
 		return object{}, fmt.Errorf("unexpected answer %q", header)
 	}
 
-	found := object{id: fields[0], kind: fields[1], size: size}
-	if size > limit {
-		_, err = io.CopyN(io.Discard, answers, size)
-	} else {
-		found.data = make([]byte, size)
-		_, err = io.ReadFull(answers, found.data)
+	found := object{id: fields[0], kind: fields[1], size: size, data: make([]byte, min(size, limit))}
+	if _, err := io.ReadFull(answers, found.data); err != nil {
+		return object{}, err
 	}
-	if err == nil {
-		_, err = answers.Discard(len("\n"))
+	if _, err := io.CopyN(io.Discard, answers, size-int64(len(found.data))); err != nil {
+		return object{}, err
 	}
+	_, err = answers.ReadByte()
 	return found, err
 }

@@ -8,7 +8,8 @@ import (
 	"sync"
 )
 
-// Commit returns the regular files of a revision. Symbolic links and submodules are left out.
+// Commit returns the regular files of a revision. Submodules are left out,
+// and symbolic links are known only to [Tree.Lstat].
 func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
 	c, err := r.resolve(ctx, rev)
 	if err != nil {
@@ -18,7 +19,8 @@ func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read %s: %w", rev, err)
 	}
-	return &Tree{files: root.files(), objects: r.objects, rev: c.id}, nil
+	files, links := root.list()
+	return &Tree{files: files, links: links, objects: r.objects, rev: c.id}, nil
 }
 
 // forest holds the tree objects that have been read, so that a second commit
@@ -37,8 +39,8 @@ type node struct {
 	extent           extent
 	loaded, measured bool
 
-	listing sync.Once
-	listed  map[string]string
+	listing      sync.Once
+	files, links map[string]string
 }
 
 func (f *forest) node(id string) *node {
@@ -71,7 +73,7 @@ func (f *forest) load(ctx context.Context, id string) (*node, error) {
 		var next []*node
 		for _, n := range level {
 			for _, e := range n.entries {
-				if e.isDir && !e.below.measured && !seen[e.below] {
+				if e.kind == typeDirectory && !e.below.measured && !seen[e.below] {
 					seen[e.below] = true
 					next = append(next, e.below)
 				}
@@ -98,7 +100,7 @@ func (f *forest) loadLevel(level []*node, budget int64) (used int64, err error) 
 			return 0, fmt.Errorf("the repository lacks tree %s", ids[i])
 		case o.kind != "tree":
 			return 0, refuse("a directory refers to %s %s", o.kind, o.id)
-		case o.data == nil:
+		case o.truncated():
 			return 0, errListingTooLarge
 		}
 		entries, err := parseTree(string(o.data), len(o.id)/2)
@@ -106,7 +108,7 @@ func (f *forest) loadLevel(level []*node, budget int64) (used int64, err error) 
 			return 0, err
 		}
 		for j, e := range entries {
-			if e.isDir {
+			if e.kind == typeDirectory {
 				entries[j].below = f.node(e.id)
 			}
 		}
@@ -127,7 +129,7 @@ func (n *node) measure(depth int) error {
 	var total extent
 	for _, e := range n.entries {
 		below := extent{files: 1}
-		if e.isDir {
+		if e.kind == typeDirectory {
 			if err := e.below.measure(depth + 1); err != nil {
 				return err
 			}
@@ -144,21 +146,24 @@ func (n *node) measure(depth int) error {
 	return nil
 }
 
-// files maps the path of each file below n to its id. Callers share the map.
-func (n *node) files() map[string]string {
+// list maps the path of each file and link below n to its id. Callers share the maps.
+func (n *node) list() (files, links map[string]string) {
 	n.listing.Do(func() {
-		n.listed = make(map[string]string, n.extent.files)
-		n.flatten(make([]byte, 0, 256), n.listed)
+		n.files, n.links = make(map[string]string, n.extent.files), map[string]string{}
+		n.flatten(make([]byte, 0, 256), n)
 	})
-	return n.listed
+	return n.files, n.links
 }
 
-func (n *node) flatten(prefix []byte, files map[string]string) {
+func (n *node) flatten(prefix []byte, root *node) {
 	for _, e := range n.entries {
-		if e.isDir {
-			e.below.flatten(append(append(prefix, e.name...), '/'), files)
-		} else {
-			files[string(prefix)+e.name] = e.id
+		switch e.kind {
+		case typeDirectory:
+			e.below.flatten(append(append(prefix, e.name...), '/'), root)
+		case typeRegular:
+			root.files[string(prefix)+e.name] = e.id
+		case typeLink:
+			root.links[string(prefix)+e.name] = e.id
 		}
 	}
 }

@@ -71,6 +71,24 @@ func TestCommitHasOnlyRegularFiles(t *testing.T) {
 	wantDigests(t, s.tree("HEAD"), files{"run.sh": s.git("rev-parse", "HEAD:run.sh")})
 }
 
+func TestLinkIsKnownButNotFollowed(t *testing.T) {
+	s := newSandbox(t)
+	s.write(files{"real.yml": "x"})
+	must(t, os.Symlink("real.yml", s.path("link.yml")))
+	untracked := s.workTree()
+	s.commit(nil)
+
+	for _, tree := range []*gittree.Tree{untracked, s.workTree(), s.tree("HEAD")} {
+		info, err := fs.Lstat(tree, "link.yml")
+		must(t, err)
+		destination, err := fs.ReadLink(tree, "link.yml")
+		must(t, err)
+		if _, err := tree.Open("link.yml"); err == nil || info.Mode().Type() != fs.ModeSymlink || destination != "real.yml" {
+			t.Errorf("Open gave %v, Lstat %v, ReadLink %q", err, info.Mode(), destination)
+		}
+	}
+}
+
 func TestNameThatIsNotUTF8CannotHideAFile(t *testing.T) {
 	s := newSandbox(t)
 	tree := s.object("tree", record("100644", "caf\xe9.go", s.object("blob", "package x")))
@@ -113,7 +131,7 @@ func TestLevelWiderThanAPipe(t *testing.T) {
 	}
 }
 
-func TestHugeFileHasASizeButNoContent(t *testing.T) {
+func TestHugeFileHasASizeAndAStart(t *testing.T) {
 	const size = 8<<20 + 1
 	s := newSandbox(t)
 	s.commit(files{"huge.go": strings.Repeat("x", size), "small.go": "ok"})
@@ -124,8 +142,8 @@ func TestHugeFileHasASizeButNoContent(t *testing.T) {
 	if info, err := file.Stat(); err != nil || info.Size() != size {
 		t.Errorf("Stat = %v, %v; want size %d", info, err, size)
 	}
-	if _, err := io.ReadAll(file); !errors.Is(err, rules.ErrInput) {
-		t.Errorf("reading gave %v, want ErrInput", err)
+	if start, err := io.ReadAll(file); len(start) != 8<<20 || !errors.Is(err, rules.ErrInput) {
+		t.Errorf("read %d bytes with error %v, want 8 MB and ErrInput", len(start), err)
 	}
 	if next, err := fs.ReadFile(tree, "small.go"); string(next) != "ok" {
 		t.Errorf("the next read gave %q, %v", next, err)

@@ -12,19 +12,15 @@ import (
 // blob is an open file whose content came from git.
 type blob struct {
 	path    string
-	size    int64
+	object  object
 	content *bytes.Reader
 }
 
-func newBlob(name string, o object) *blob {
-	return &blob{path: name, size: o.size, content: bytes.NewReader(o.data)}
-}
-
-func (b *blob) Stat() (fs.FileInfo, error) { return fileInfo{b.path, b.size, 0o444}, nil }
+func (b *blob) Stat() (fs.FileInfo, error) { return fileInfo{b.path, b.object.size, 0o444}, nil }
 func (b *blob) Close() error               { return nil }
 
 func (b *blob) Read(p []byte) (int, error) {
-	if b.size > maxFileSize {
+	if b.content.Len() == 0 && b.object.truncated() {
 		return 0, &fs.PathError{Op: "read", Path: b.path, Err: errFileTooLarge}
 	}
 	return b.content.Read(p)

@@ -19,7 +19,7 @@ func FuzzGitOutput(f *testing.F) {
 		const limit = 16
 		answers := bufio.NewReader(strings.NewReader(output))
 		for o, err := readObject(answers, limit); err == nil; o, err = readObject(answers, limit) {
-			if len(o.data) > limit || o.size <= limit && int64(len(o.data)) != o.size {
+			if int64(len(o.data)) != min(o.size, limit) {
 				t.Errorf("kept %d bytes of an object of %d", len(o.data), o.size)
 			}
 		}

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// maxFileSize is the most that is read of a committed file. Stat works on any.
+	// maxFileSize is how much can be read of a committed file. Stat gives its full size.
 	maxFileSize = 8 << 20
 	maxFiles    = 500_000
 	// The rest stop trees that name one subtree many times over, and so are small in git but vast when listed.

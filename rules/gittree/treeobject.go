@@ -7,12 +7,12 @@ import (
 	"strings"
 )
 
-// entry is a regular file or a subdirectory in a tree object.
+// entry is a record of a tree object.
 type entry struct {
 	name  string
 	id    string
-	isDir bool
-	below *node // set for a directory once its parent is loaded
+	kind  uint64 // the type bits of the mode
+	below *node  // set for a directory once its parent is loaded
 }
 
 // The file types in a git mode.
@@ -20,12 +20,12 @@ const (
 	typeMask      = 0o170000
 	typeDirectory = 0o040000
 	typeRegular   = 0o100000
+	typeLink      = 0o120000
 )
 
 // parseTree reads records of the form "MODE NAME\x00ID", whose ids are idSize raw bytes.
 func parseTree(data string, idSize int) ([]entry, error) {
 	entries := make([]entry, 0, len(data)/(idSize+10))
-	names := make([]string, 0, 32)
 	var buffer [64]byte
 	for data != "" {
 		head, rest, _ := strings.Cut(data, "\x00")
@@ -37,18 +37,15 @@ func parseTree(data string, idSize int) ([]entry, error) {
 		if !validName(name) || strings.EqualFold(name, ".git") {
 			return nil, refuse("the tree has an entry named %q, which git does not allow", name)
 		}
-		names = append(names, name)
-		if kind := mode & typeMask; kind == typeDirectory || kind == typeRegular {
-			id := hex.AppendEncode(buffer[:0], []byte(rest[:idSize]))
-			entries = append(entries, entry{name: name, id: string(id), isDir: kind == typeDirectory})
-		}
+		id := hex.AppendEncode(buffer[:0], []byte(rest[:idSize]))
+		entries = append(entries, entry{name: name, id: string(id), kind: mode & typeMask})
 		data = rest[idSize:]
 	}
 
-	slices.Sort(names)
-	for i := 1; i < len(names); i++ {
-		if names[i] == names[i-1] {
-			return nil, refuse("a directory has two entries named %q", names[i])
+	slices.SortFunc(entries, func(a, b entry) int { return strings.Compare(a.name, b.name) })
+	for i := 1; i < len(entries); i++ {
+		if entries[i].name == entries[i-1].name {
+			return nil, refuse("a directory has two entries named %q", entries[i].name)
 		}
 	}
 	return entries, nil

@@ -37,6 +37,7 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 
 	t := &Tree{
 		files:   make(map[string]string, strings.Count(tracked, "\x00")),
+		links:   map[string]string{},
 		objects: r.objects,
 		rev:     "HEAD",
 		top:     r.dir,
@@ -64,10 +65,10 @@ func records(listing string) iter.Seq[string] {
 
 // indexEntry is a record of `git ls-files -v --stage --modified`.
 type indexEntry struct {
-	tag     string
-	regular bool
-	id      string
-	path    string
+	tag  string
+	mode string
+	id   string
+	path string
 }
 
 func parseIndexEntry(record string) (indexEntry, error) {
@@ -78,18 +79,16 @@ func parseIndexEntry(record string) (indexEntry, error) {
 	if !complete || !validPath(path) {
 		return indexEntry{}, fmt.Errorf("unexpected entry %q in git's index", record)
 	}
-	return indexEntry{tag: tag, regular: strings.HasPrefix(mode, "100"), id: id, path: path}, nil
+	return indexEntry{tag: tag, mode: mode, id: id, path: path}, nil
 }
 
 func (t *Tree) addTracked(e indexEntry) {
 	switch e.tag {
 	case "H": // if the file was modified, a second record follows
-		if e.regular {
-			t.files[e.path] = e.id
-		}
+		t.addFromIndex(e)
 	case "S", "s": // git does not look at the disk for this file
-		if absent := t.addFromDisk(e.path); absent && e.regular {
-			t.files[e.path] = e.id
+		if absent := t.addFromDisk(e.path); absent {
+			t.addFromIndex(e)
 			t.sparse[e.path] = true
 		}
 	default: // modified, deleted, unmerged, or merely assumed to be unchanged
@@ -97,16 +96,30 @@ func (t *Tree) addTracked(e indexEntry) {
 	}
 }
 
-// addFromDisk lists a path, with no digest, if it is a regular file.
-func (t *Tree) addFromDisk(path string) (absent bool) {
-	info, err := os.Lstat(t.diskPath(path))
-	// A file that may not be looked at stays listed, so that reading it fails aloud.
-	if err == nil && info.Mode().IsRegular() || errors.Is(err, fs.ErrPermission) {
-		t.files[path] = ""
-		return false
+func (t *Tree) addFromIndex(e indexEntry) {
+	switch e.mode {
+	case "100644", "100755":
+		t.files[e.path] = e.id
+	case "120000":
+		t.links[e.path] = e.id
 	}
+}
+
+// addFromDisk records what is at a path now, with no digest.
+func (t *Tree) addFromDisk(path string) (absent bool) {
 	delete(t.files, path)
-	return err != nil
+	delete(t.links, path)
+	switch info, err := os.Lstat(t.diskPath(path)); {
+	case errors.Is(err, fs.ErrPermission): // listed, so that reading it fails aloud
+		t.files[path] = ""
+	case err != nil:
+		return true
+	case info.Mode().IsRegular():
+		t.files[path] = ""
+	case info.Mode().Type() == fs.ModeSymlink:
+		t.links[path] = ""
+	}
+	return false
 }
 
 func (t *Tree) diskPath(path string) string {

@@ -42,8 +42,8 @@ func edit(content string, findings []rules.Finding) (edited string, applied []ru
 
 // stillThere guards against a file that was saved after it was checked.
 func stillThere(f rules.Finding, lines []string) bool {
-	source := strings.TrimSpace(strings.TrimPrefix(f.Source, byteOrderMark))
-	return 1 <= f.Line && f.Line <= len(lines) && strings.HasPrefix(strings.TrimSpace(lines[f.Line-1]), source)
+	start, _, _ := strings.Cut(f.Source, "\ufffd") // a long line is cut short, perhaps within a character
+	return 1 <= f.Line && f.Line <= len(lines) && strings.HasPrefix(lines[f.Line-1], strings.TrimSuffix(start, "\r"))
 }
 
 // lineEnding is that of the line at index or, if it has none, of the one before.
