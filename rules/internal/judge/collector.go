@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/ignore"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -31,7 +34,7 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 	var current *rule.Rule
 	defer func() {
 		if value := recover(); value != nil {
-			err = &PanicError{Rule: current.ID, Where: where, Value: fmt.Sprint(value)}
+			err = &PanicError{Rule: current.ID, Where: where, Value: fmt.Sprintf("%v at %s", value, panicSite())}
 		}
 	}()
 	pass := &rule.Pass{
@@ -44,6 +47,18 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 		}
 	}
 	return nil
+}
+
+// panicSite names the first frame of our own code below a panic, for the bug report.
+func panicSite() string {
+	const skip = 3 // Callers, panicSite and the deferred function
+	callers := make([]uintptr, 64)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(skip, callers)])
+	for {
+		if frame, more := frames.Next(); !more || strings.Contains(frame.Function, "/archbot/") {
+			return fmt.Sprintf("%s:%d", path.Base(frame.File), frame.Line)
+		}
+	}
 }
 
 func (c *collector) add(r *rule.Rule, service *layout.Service, f rule.Finding) {
