@@ -149,7 +149,7 @@ func (f *File) prepare(syntax *ast.File) *ast.File {
 			used[qualifier.Name] = true
 		}
 	}
-	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: syntax.Package}
+	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: syntax.Package, Lparen: syntax.Package, Rparen: syntax.Package}
 	for _, spec := range syntax.Imports {
 		importPath, _ := strconv.Unquote(spec.Path.Value)
 		imp := f.FirstImport(func(i *Import) bool { return i.Path == importPath && (spec.Name == nil || i.Alias == spec.Name.Name) })
