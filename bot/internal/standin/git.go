@@ -18,15 +18,15 @@ import (
 // Files maps paths to contents. In a commit they are changes to the parent's files.
 type Files map[string]string
 
-// Deleted, as a file's content, deletes the file or directory.
+// Deleted is the content that deletes a file or directory.
 const Deleted = "\x00deleted"
 
 const symlinkMark, submoduleMark = "\x00symlink:", "\x00submodule:"
 
-// Symlink, as a file's content, makes it a symbolic link.
+// Symlink returns the content that makes a file a symbolic link.
 func Symlink(target string) string { return symlinkMark + target }
 
-// Submodule, as a file's content, makes it a submodule at that commit.
+// Submodule returns the content that makes a file a submodule at that commit.
 func Submodule(sha string) string { return submoduleMark + sha }
 
 // With returns the files of f and more; the later win.
