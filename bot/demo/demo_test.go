@@ -53,7 +53,8 @@ func TestTheSampleFailsAndThenPasses(t *testing.T) {
 		t.Fatal(err)
 	}
 	wantInOrder(t, out,
-		"Review by archbot[bot]", "Comment on "+commandFile+":6", "ARCH-02", "Check run archbot: failure",
+		"Review by archbot[bot]", "Comment on "+commandFile+":6", "ARCH-02",
+		"Comment on "+mainFile, "Suggested change", "defer cleanup()", "Check run archbot: failure",
 		"pushes the fix", "(edited and folded)", "Check run archbot: success")
 }
 

@@ -2,7 +2,6 @@ package setup
 
 import (
 	_ "embed"
-	"fmt"
 
 	"github.com/goccy/go-yaml"
 )
@@ -13,8 +12,8 @@ import (
 //go:embed app.yml
 var appYAML []byte
 
-// Manifest describes the App to GitHub.
-type Manifest struct {
+// manifest describes the App to GitHub.
+type manifest struct {
 	Name        string `json:"name"`
 	Description string `json:"description"`
 	URL         string `json:"url"`
@@ -29,11 +28,8 @@ type Manifest struct {
 	} `json:"hook_attributes"`
 }
 
-// AppManifest returns app.yml, which names the permissions and events that the bot needs.
-func AppManifest() Manifest {
-	var m Manifest
-	if err := yaml.UnmarshalWithOptions(appYAML, &m, yaml.Strict()); err != nil {
-		panic(fmt.Sprintf("the embedded app.yml: %v", err))
-	}
-	return m
+func readManifest() (manifest, error) {
+	var m manifest
+	err := yaml.UnmarshalWithOptions(appYAML, &m, yaml.Strict())
+	return m, err
 }

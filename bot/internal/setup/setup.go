@@ -32,8 +32,7 @@ type Handler struct {
 	config Config
 	// The token lets the person in. The state, which passes through GitHub, lets them back in.
 	token, state string
-	// name is random, since App names are unique across a GitHub server.
-	name string
+	manifest     manifest
 
 	mu       sync.Mutex
 	unsaved  *createdApp
@@ -47,7 +46,13 @@ func New(config Config) (*Handler, error) {
 	if err := checkWritable(config.DataDir); err != nil {
 		return nil, fmt.Errorf("the data directory cannot take the App's credentials: %w", err)
 	}
-	return &Handler{config: config, token: rand.Text(), state: rand.Text(), name: "archbot-" + strings.ToLower(rand.Text()[:6])}, nil
+	manifest, err := readManifest()
+	if err != nil {
+		return nil, fmt.Errorf("app.yml: %w", err)
+	}
+	// No two Apps on a GitHub server have the same name.
+	manifest.Name += "-" + strings.ToLower(rand.Text()[:6])
+	return &Handler{config: config, token: rand.Text(), state: rand.Text(), manifest: manifest}, nil
 }
 
 // Link returns the page's secret address, on the public URL or else on the address that the server listens on.
@@ -88,8 +93,8 @@ func same(given, secret string) bool {
 func (h *Handler) offer(w http.ResponseWriter, r *http.Request) {
 	origin := h.origin(r)
 	publicURL := cmp.Or(h.config.PublicURL, origin)
-	manifest := AppManifest()
-	manifest.Name, manifest.RedirectURL = h.name, origin+"/setup"
+	manifest := h.manifest
+	manifest.RedirectURL = origin + "/setup"
 	manifest.Hook.URL, manifest.Hook.Active = publicURL+"/webhook", true
 	encoded, err := json.Marshal(manifest)
 	if err != nil {

@@ -99,6 +99,7 @@ func (f flow) wantSaved() {
 
 func TestThePageCreatesTheAppAndIsThenGone(t *testing.T) {
 	f := newFlow(t)
+	assumed := f.gh.App() // what every other test takes the App to be
 	back := f.createApp()
 	page := f.open(200, back, nil)
 	f.open(404, back, nil)
@@ -106,8 +107,8 @@ func TestThePageCreatesTheAppAndIsThenGone(t *testing.T) {
 	f.wantSaved()
 
 	app := f.gh.App()
-	if app.HookURL != "https://archbot.example/webhook" || !cmp.Equal(app.Permissions, standin.DefaultPermissions()) {
-		t.Errorf("the App has the hook %s and the permissions %v", app.HookURL, app.Permissions)
+	if app.HookURL != "https://archbot.example/webhook" || !cmp.Equal(app.Permissions, assumed.Permissions) || !cmp.Equal(app.Events, assumed.Events) {
+		t.Errorf("the App has the hook %s, the permissions %v and the events %v", app.HookURL, app.Permissions, app.Events)
 	}
 	if strings.Contains(page, app.WebhookSecret) || strings.Contains(page, "PRIVATE KEY") {
 		t.Error("the last page shows a secret")
