@@ -163,11 +163,30 @@ func (f *File) prepare(syntax *ast.File) *ast.File {
 	prepared.GoVersion = "" // a //go:build line must not switch language features off
 	prepared.Decls = []ast.Decl{imports}
 	for _, decl := range syntax.Decls {
-		if gen, ok := decl.(*ast.GenDecl); !ok || gen.Tok != token.IMPORT {
+		switch gen, _ := decl.(*ast.GenDecl); {
+		case gen != nil && gen.Tok == token.IMPORT:
+		case gen != nil && gen.Tok == token.TYPE && f.Package.types.Complete():
+			prepared.Decls = append(prepared.Decls, withParentheses(gen, f.Package.types.Scope()))
+		default:
 			prepared.Decls = append(prepared.Decls, decl)
 		}
 	}
 	return &prepared
+}
+
+// withParentheses turns `type A B` into `type A (B)` where B is checked already. The checker's
+// search for cycles follows a bare name, and panics on a type that another checker declared.
+func withParentheses(decl *ast.GenDecl, checked *types.Scope) *ast.GenDecl {
+	copied := *decl
+	copied.Specs = slices.Clone(decl.Specs)
+	for i, spec := range decl.Specs {
+		wrapped := *spec.(*ast.TypeSpec)
+		if name, ok := wrapped.Type.(*ast.Ident); ok && checked.Lookup(name.Name) != nil {
+			wrapped.Type = &ast.ParenExpr{Lparen: name.Pos(), X: name, Rparen: name.End()}
+			copied.Specs[i] = &wrapped
+		}
+	}
+	return &copied
 }
 
 // errIncomplete goes with a package that lacks names. The checker then uses the package
