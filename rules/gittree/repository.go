@@ -34,10 +34,7 @@ type Repository struct {
 // Open finds the repository that holds dir, which may be bare. It does not run
 // git yet. The repository's trees can be read until ctx ends or Close is called.
 func Open(ctx context.Context, dir string) (*Repository, error) {
-	start, err := filepath.Abs(dir)
-	if err == nil {
-		start, err = filepath.EvalSymlinks(start)
-	}
+	start, err := realPath(dir)
 	if err != nil {
 		return nil, err
 	}
@@ -74,6 +71,22 @@ func (r *Repository) Prefix() string { return r.prefix }
 func (r *Repository) Close() error {
 	r.objects.close()
 	return nil
+}
+
+// realPath resolves links before "..", as the operating system does and [filepath.Abs] does not.
+func realPath(dir string) (string, error) {
+	if strings.HasPrefix(dir, "..") {
+		here, err := os.Getwd()
+		if err != nil {
+			return "", err
+		}
+		return filepath.EvalSymlinks(here + string(filepath.Separator) + dir)
+	}
+	absolute, err := filepath.Abs(dir)
+	if err != nil {
+		return "", err
+	}
+	return filepath.EvalSymlinks(absolute)
 }
 
 func isTop(dir string) bool {

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"strings"
 	"sync"
 
@@ -64,6 +65,9 @@ func (t *Target) Close() {
 
 // Files returns the files as they are now, and the directory among them that was asked for.
 func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err error) {
+	if t.isSkipped() {
+		t.detach(fmt.Sprintf("a check of the repository skips %s", t.within))
+	}
 	if t.repo == nil {
 		return os.DirFS(t.root), t.within, nil
 	}
@@ -73,15 +77,24 @@ func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err erro
 		return nil, "", err
 	case err != nil:
 		t.say(fmt.Sprintf("reading every file, also those that git would ignore, because git cannot list them: %v", err))
+		t.Close()
 	case !t.isIn(work):
-		t.say(fmt.Sprintf("git ignores %s or finds no file in it, so it is read as a directory outside git", t.dir))
-		t.root, t.within = t.dir, ""
+		t.detach(fmt.Sprintf("git ignores %s or finds no file in it", t.within))
 	default:
 		t.prefetch(ctx, work)
 		return work, t.within, nil
 	}
+	return os.DirFS(t.root), t.within, nil
+}
+
+// isSkipped reports whether the directory is one that the engine passes over, such as examples or testdata.
+func (t *Target) isSkipped() bool { return !rules.Reads(path.Join(t.within, "any.go")) }
+
+// detach makes the directory a tree of its own, where in its repository nothing of it would be checked.
+func (t *Target) detach(reason string) {
+	t.say(reason + ", so it is read as a directory outside git")
 	t.Close()
-	return t.Files(ctx)
+	t.root, t.within = t.dir, ""
 }
 
 // Audit checks the files as they are now.
@@ -99,6 +112,9 @@ func (t *Target) Audit(ctx context.Context, opts rules.Options) (*rules.Report, 
 func (t *Target) Compare(ctx context.Context, base, head string, opts rules.Options) (*rules.Report, error) {
 	if t.repo == nil {
 		return nil, fmt.Errorf("--base compares commits, but %s is %w", t.dir, gittree.ErrNoRepository)
+	}
+	if t.isSkipped() {
+		return nil, fmt.Errorf("changes in %s are never reviewed; without --base it can be audited", t.within)
 	}
 	var tip, before, after *gittree.Tree
 	var tipErr, beforeErr, afterErr error
