@@ -22,8 +22,9 @@ func TestCanonical(t *testing.T) {
 			t.Errorf("Canonical(%q) = %q, want %q", path, got, want)
 		}
 	}
-	if n := testing.AllocsPerRun(10, func() { Canonical("github.com/valyala/fasthttp") }); n > 0 {
-		t.Errorf("a path without a version costs %v allocations", n)
+	path := "github.com/valyala/fasthttp"
+	if n := testing.AllocsPerRun(10, func() { path = Canonical(path) }); n > 0 {
+		t.Errorf("%s, which has no version, costs %v allocations", path, n)
 	}
 }
 

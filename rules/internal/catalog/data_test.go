@@ -111,7 +111,7 @@ func TestStandardLibraryEntriesAreTrue(t *testing.T) {
 func TestFaultyDataIsRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"a none\n\na http\n":                    "listed twice",
-		"a datbase\n":                           "unknown kind",
+		"a storage\n":                           "unknown kind",
 		"a none\n\tfunc F\n\n\tfunc G\n":        "unknown kind",
 		"a\n":                                   "want PATH KIND",
 		"a none\n\tfun F\n":                     "unknown keyword",
