@@ -1,6 +1,7 @@
 package source
 
 import (
+	"bytes"
 	"path"
 	"strings"
 
@@ -88,4 +89,10 @@ func nearest(modules []*Module, dir string) *Module {
 		}
 	}
 	return modules[0]
+}
+
+// MayRequire reports whether go.mod names a module whose path starts so, or requires none at all.
+func (m *Module) MayRequire(pathPrefix string) bool {
+	data := m.program.contents[path.Join(m.Dir, "go.mod")].bytes()
+	return bytes.Contains(data, []byte(pathPrefix)) || !HasWord(data, "require")
 }
