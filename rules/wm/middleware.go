@@ -3,7 +3,6 @@ package wm
 import (
 	"fmt"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -77,13 +76,4 @@ func checkMiddleware(p *rule.Pass) {
 func inRouterOption(call source.Call) bool {
 	fn := call.File.FuncAt(call.Expr)
 	return fn != nil && fn.Declared().Symbol().Name == routerOption
-}
-
-// isServiceCode reports whether a package is in a layer, a composition root or an entry point of a threedots service.
-func isServiceCode(r *facts.Repo, pkg *source.Package) bool {
-	if place := r.PlaceOf(pkg); place.In(layout.Threedots) && place.Layer != "" && place.Layer != layout.Main {
-		return true
-	}
-	role := r.RoleOf(pkg)
-	return role == facts.CompositionRoot || role == facts.EntryPoint
 }

@@ -6,11 +6,13 @@ import "github.com/archbot/archbot/rules/internal/rule"
 // Rules is for package rules, through which other programs run them.
 var Rules = []*rule.Rule{
 	routerAsComponent,
+	publisherFactory,
+	handlersInPorts,
+	publishThroughAdapter,
+	topicNames,
+	eventStructs,
 	middlewareInOnePlace,
 	publisherShutdown,
 	componentsInsteadOfSwitch,
+	noFireAndForget,
 }
-
-const (
-	messagePath = "github.com/ThreeDotsLabs/watermill/message"
-)

@@ -1,0 +1,224 @@
+package wm
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// answer is what a use case made of a remote call's outcome, from the least to the most.
+type answer int
+
+const (
+	ignored answer = iota
+	returned
+	guarded
+	inTransaction
+	valueUsed
+)
+
+// String words the answer as a clause about the call.
+func (a answer) String() string {
+	return [...]string{
+		ignored:       "whose outcome was ignored",
+		returned:      "whose error went back to the caller",
+		guarded:       "whose error stopped the work after it",
+		inTransaction: "whose error undid the repository's update",
+		valueUsed:     "whose result was used",
+	}[a]
+}
+
+// answerOf follows the outcome of a trail's last call up through the helpers.
+func answerOf(r *facts.Repo, t trail) answer {
+	remote := t.last()
+	for i, result := range remote.Results() {
+		if !source.IsError(result) && !remote.DropsResult(i) && !isOnlyLogged(remote, i) {
+			return valueUsed
+		}
+	}
+	if facts.StartsWithWord(remote.Name(), "Notify", "Send", "Track") {
+		return ignored
+	}
+	for i, call := range slices.Backward(t) {
+		if i < len(t)-1 && isTransaction(r, call) {
+			return inTransaction
+		}
+		if found := errorAnswer(r, call); found != returned {
+			return found
+		}
+	}
+	return returned
+}
+
+func isOnlyLogged(call source.Call, index int) bool {
+	f, targets := call.File, call.Targets()
+	if index >= len(targets) {
+		return false
+	}
+	variable, ok := f.ObjectOf(targets[index]).(*types.Var)
+	return ok && variable.Kind() == types.LocalVar && !slices.ContainsFunc(readsAfter(call, variable), func(read ast.Expr) bool { return !isLogged(f, read) })
+}
+
+func isLogged(f *source.File, node ast.Node) bool {
+	statement, ok := source.Enclosing[ast.Stmt](f, node).(*ast.ExprStmt)
+	if !ok {
+		return false
+	}
+	call, ok := statement.X.(*ast.CallExpr)
+	return ok && onlyReports(f.Call(call))
+}
+
+func returnsError(call source.Call) bool {
+	results := call.Results()
+	return len(results) > 0 && source.IsError(results[len(results)-1])
+}
+
+// errorAnswer says what the declared function around a call does with the call's error.
+func errorAnswer(r *facts.Repo, call source.Call) answer {
+	f := call.File
+	if call.DropsResult(-1) || len(call.Results()) > 0 && !returnsError(call) {
+		return ignored
+	}
+	found := useOfError(call)
+	fn := f.FuncAt(call.Expr)
+	if found == ignored || fn == nil || fn.Name != nil {
+		return found
+	}
+	for _, ref := range referencesTo(fn, nil) {
+		expr, ok := f.Parent(ref.expr).(*ast.CallExpr)
+		if !ok || source.Holds(fn.Node, expr) {
+			continue
+		}
+		if runner := f.Call(expr); isTransaction(r, runner) {
+			return inTransaction
+		} else if found == returned && runner.Name() != "Go" && expr.End() >= fn.Node.End() {
+			return errorAnswer(r, runner)
+		}
+	}
+	return found
+}
+
+// isTransaction reports whether a call runs a callback whose error undoes a write.
+func isTransaction(r *facts.Repo, call source.Call) bool {
+	takesCallback := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return signatureOf(r.Program, call.File.TypeOf(arg)) != nil })
+	return takesCallback && (r.CallsRepository(call) || slices.ContainsFunc(splitWords(call.String()), func(word string) bool {
+		return listed("tx transaction transact transactor atomic atomically uow", word)
+	}))
+}
+
+// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
+func isPassedUp(call source.Call) bool {
+	f := call.File
+	if fn := f.FuncAt(call.Expr); fn == nil || fn.Name == nil {
+		return false
+	}
+	return useOfError(call) != ignored && !slices.ContainsFunc(errorReads(call), func(read ast.Expr) bool { return isLogged(f, read) })
+}
+
+// errorReads returns the expressions that stand for a call's error: the call itself, or the reads of its variable.
+func errorReads(call source.Call) []ast.Expr {
+	targets := call.Targets()
+	if len(targets) == 0 {
+		return []ast.Expr{call.Expr}
+	}
+	return readsAfter(call, call.File.ObjectOf(targets[len(targets)-1]))
+}
+
+// readsAfter returns where a variable is read between a call and the next statement that is sure to replace its value.
+func readsAfter(call source.Call, variable types.Object) []ast.Expr {
+	f := call.File
+	fn := f.FuncAt(call.Expr)
+	if fn == nil || variable == nil {
+		return nil
+	}
+	var reads []ast.Expr
+	for name := range source.Nodes[*ast.Ident](fn.Declared().Body) {
+		if f.Info().Uses[name] == variable && name.Pos() > call.Expr.End() && !isReplaced(f, variable, call.Expr, name) {
+			reads = append(reads, name)
+		}
+	}
+	return reads
+}
+
+func isReplaced(f *source.File, variable types.Object, origin, read ast.Expr) bool {
+	return slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
+		if a.Node.Pos() < origin.End() || a.Node.Pos() > read.Pos() || source.Holds(a.Value, read) {
+			return false
+		}
+		return source.Holds(a.Node, read) || !f.Refers(a.Value, variable) && source.Holds(f.Parent(a.Node), read)
+	})
+}
+
+// useOfError says what the innermost function around a call does with the call's error.
+func useOfError(call source.Call) answer {
+	f := call.File
+	found := ignored
+	if targets := call.Targets(); len(targets) > 0 {
+		if result, ok := f.ObjectOf(targets[len(targets)-1]).(*types.Var); ok && result.Kind() == types.ResultVar && len(errorReads(call)) == 0 {
+			found = returned // by a bare return
+		}
+	}
+	for _, read := range errorReads(call) {
+		switch statement := source.Enclosing[ast.Stmt](f, read).(type) {
+		case *ast.IfStmt:
+			found = max(found, branchAnswer(f, statement, statement.Body, statement.Else))
+		case *ast.SwitchStmt:
+			found = max(found, branchAnswer(f, statement, statement.Body))
+		case *ast.CaseClause:
+			found = max(found, branchAnswer(f, f.Parent(statement), f.Parent(statement)))
+		case *ast.ReturnStmt, *ast.AssignStmt, *ast.SendStmt:
+			found = max(found, returned)
+		}
+	}
+	return found
+}
+
+// branchAnswer judges a statement that tests an error by what its branches do.
+func branchAnswer(f *source.File, test ast.Node, branches ...ast.Node) answer {
+	found := ignored
+	for _, branch := range branches {
+		if branch == nil {
+			continue
+		}
+		if slices.ContainsFunc(f.CallsIn(branch), doesWork) {
+			return guarded
+		}
+		for statement := range source.OwnNodes[ast.Stmt](branch) {
+			switch statement := statement.(type) {
+			case *ast.ReturnStmt:
+				if hasLaterWork(f, test) {
+					return guarded
+				}
+				if last := len(statement.Results) - 1; last < 0 || !f.IsNil(statement.Results[last]) {
+					found = returned
+				}
+			case *ast.BranchStmt:
+				if loop := enclosingLoop(f, test); loop != nil && slices.ContainsFunc(f.CallsIn(loop), func(c source.Call) bool { return doesWork(c) && mayPrecede(f, test, c.Expr) }) {
+					return guarded
+				}
+			}
+		}
+	}
+	return found
+}
+
+func hasLaterWork(f *source.File, test ast.Node) bool {
+	return slices.ContainsFunc(f.FuncAt(test).Calls(), func(call source.Call) bool { return doesWork(call) && mayPrecede(f, test, call.Expr) })
+}
+
+// doesWork leaves out the calls that only report, or that build an error or another result to return.
+func doesWork(call source.Call) bool {
+	f := call.File
+	if isBuiltin(f, call.Expr.Fun) || onlyReports(call) || isLogged(f, call.Expr) {
+		return false
+	}
+	if callee := call.Callee; callee.In("fmt") || callee.Name != "" && strings.Contains(callee.PackageName(), "err") || strings.HasSuffix(call.Name(), "Error") {
+		return false
+	}
+	_, inReturn := source.Enclosing[ast.Stmt](f, call.Expr).(*ast.ReturnStmt)
+	return !inReturn || returnsError(call) && (call.Receiver() != nil || !slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return source.IsError(f.TypeOf(arg)) }))
+}

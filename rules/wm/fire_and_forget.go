@@ -1,0 +1,228 @@
+package wm
+
+import (
+	"fmt"
+	"go/ast"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+var noFireAndForget = &rule.Rule{
+	ID:         "WM-10",
+	Title:      "No fire-and-forget in place of an answer",
+	Severity:   rule.Critical,
+	Convention: layout.Threedots,
+	Why:        "A publish only says that the broker took a message, not that anyone acted on it. Code that relied on an answer now carries on when the other side would have refused.",
+	Fix:        "Keep the synchronous call where its answer decides something, or undo the work in a saga and say so in an ignore comment.",
+	Details: `
+In the app layer, a publish is a call on an interface whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. Helpers are followed, and so are renames and moves.
+
+- A function drops a publish's error (a bare call, ´_ =´ or ´go´) and then writes to a repository. Logging the error is not dropping it.
+- In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. Lowered where its error was only returned at the end.
+- In a change: the same, but the function stays and its adapter now publishes.
+
+Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish beside a remote call that is still there. Declare a saga with ´//archbot:ignore WM-10´ and the reason.`,
+	Wrong: `
+-- internal/orders/app/command/reorder.go --
+package command
+
+import (
+	"context"
+
+	"example.com/shop/internal/orders/domain/order"
+)
+
+func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
+	_ = h.events.OrderPlaced(ctx, o)
+	return h.orders.Add(ctx, o)
+}
+`,
+	Right: `
+-- internal/orders/app/command/reorder.go --
+package command
+
+import (
+	"context"
+
+	"example.com/shop/internal/orders/domain/order"
+)
+
+func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
+	if err := h.stock.Reserve(ctx, o.SKU()); err != nil {
+		return err
+	}
+	if err := h.orders.Add(ctx, o); err != nil {
+		return err
+	}
+	return h.events.OrderPlaced(ctx, o)
+}
+`,
+	Package: checkFireAndForget,
+	Affects: packagesOfRewiredAdapters,
+}
+
+func checkFireAndForget(p *rule.Pass) {
+	s := p.Place.Service
+	switch {
+	case p.Place.In(layout.Threedots, layout.App):
+		for _, fn := range publishingFuncs(p.Repo, p.Pkg) {
+			reportUseCase(p, fn)
+		}
+	case p.Place.In(layout.Threedots, layout.Adapters) && p.Base != nil && len(publishingTypes(p.Repo, p.Pkg)) > 0:
+		for _, pkg := range s.Packages(layout.App) {
+			for _, fn := range publishingFuncs(p.Repo, pkg) {
+				reportSwitchedAdapters(p, fn)
+			}
+		}
+	}
+}
+
+func reportUseCase(p *rule.Pass, fn *source.Func) {
+	var replaced []swap
+	if p.Base != nil {
+		replaced = slices.DeleteFunc(swapsIn(p, fn), func(s swap) bool { return s.inAdapter })
+	}
+	for _, publish := range stepsOf(p.Repo, fn) {
+		if publish.publish == nil {
+			continue
+		}
+		dropped, write := droppedBeforeWrite(p.Repo, fn, publish.trail)
+		i := slices.IndexFunc(replaced, func(s swap) bool { return s.now.last() == publish.last() })
+		switch {
+		case i >= 0 && write != nil && dropped.File.Package == p.Pkg:
+			finding := replacement(fn, replaced[i], dropped)
+			finding.Lowered = false
+			p.Report(finding)
+		case i >= 0:
+			p.Report(replacement(fn, replaced[i], newestCall(p, publish.trail)))
+		case write != nil && dropped.File.Package == p.Pkg:
+			p.Report(rule.Finding{
+				At: dropped.Pos(), Clause: "dropped", Subject: dropped.Callee,
+				Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, so the write goes ahead when the event was never sent.",
+					rule.Sentence(rule.FuncName(dropped.File.FuncAt(dropped.Expr).Declared())), dropped, write.last()),
+				Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
+				Related: []rule.Related{{At: write.last().Pos(), Message: "The write."}},
+			})
+		}
+	}
+}
+
+func replacement(fn *source.Func, s swap, publish source.Call) rule.Finding {
+	return rule.Finding{
+		At: publish.Pos(), AlsoAt: s.now.positions(), Clause: "replaced", Subject: publish.Callee, Lowered: s.answer == returned,
+		Message: fmt.Sprintf("%s now publishes with `%s` in place of the remote call `%s`, %s. A publish succeeds even when the other side would refuse.",
+			rule.Sentence(rule.FuncName(fn)), s.now.last(), s.old.last(), s.answer),
+		Fix: fmt.Sprintf("Keep `%s`, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.", s.old.last()),
+	}
+}
+
+func reportSwitchedAdapters(p *rule.Pass, fn *source.Func) {
+	for _, s := range swapsIn(p, fn) {
+		if !s.inAdapter || s.now.publish[0].File.Package != p.Pkg {
+			continue
+		}
+		if _, write := droppedBeforeWrite(p.Repo, fn, s.now.trail); write != nil {
+			continue // reported in the use case
+		}
+		publish, caller := newestCall(p, s.now.publish), s.now.last()
+		method := s.now.publish[0].File.FuncAt(s.now.publish[0].Expr).Declared()
+		p.Report(rule.Finding{
+			At: publish.Pos(), AlsoAt: append(s.now.publish.positions(), caller.Pos()), Clause: "adapter switched", Subject: method.Symbol(), Lowered: s.answer == returned,
+			Message: fmt.Sprintf("%s now publishes in place of the remote call behind `%s` in %s, %s. A publish succeeds even when the other side would refuse.",
+				rule.FuncName(method), caller, rule.FuncName(fn), s.answer),
+			Fix: fmt.Sprintf("Keep the remote call in %s, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.",
+				rule.FuncName(method)),
+			Related: []rule.Related{{At: caller.Pos(), Message: "This call still expects an answer."}},
+		})
+	}
+}
+
+// newestCall returns the call of a trail that the change wrote: it goes down into new helpers
+// of the package, and stops at one that already led to the trail's end.
+func newestCall(p *rule.Pass, t trail) source.Call {
+	for i, next := range t[1:] {
+		helper := next.File.FuncAt(next.Expr).Declared()
+		if next.File.Package != p.Pkg {
+			return t[i]
+		}
+		if old := sameFunc(p.Base, helper); old != nil && slices.ContainsFunc(old.Calls(), func(call source.Call) bool { return call.Name() == next.Name() }) {
+			return t[i]
+		}
+	}
+	return t.last()
+}
+
+// droppedBeforeWrite returns the call of a trail at which the publish's error is thrown away,
+// and the way to a write that follows it. That is nil unless both happen.
+func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish trail) (dropped source.Call, write trail) {
+	for _, call := range slices.Backward(publish) {
+		if !returnsError(call) {
+			break
+		}
+		if call.DropsResult(-1) {
+			for _, t := range callsFrom(r, fn) {
+				if r.Writes(t.last()) && runsBefore(publish, t) {
+					return call, t
+				}
+			}
+			break
+		}
+		if !isPassedUp(call) {
+			break
+		}
+	}
+	return source.Call{}, nil
+}
+
+// runsBefore reports whether the end of one trail can be followed by the end of another from the same function.
+func runsBefore(first, second trail) bool {
+	i := 0
+	for i < min(len(first), len(second))-1 && first[i] == second[i] {
+		i++
+	}
+	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
+	if f != second[i].File || isDeferred(f, earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
+		return false
+	}
+	// A literal that is stored or handed on may run at any time.
+	for fn := f.FuncAt(earlier); fn != nil && !source.Holds(fn.Node, later); fn = fn.Outer {
+		if call, ok := f.Parent(fn.Node).(*ast.CallExpr); !ok || call.Fun != fn.Node && f.Call(call).Name() != "Go" {
+			return false
+		}
+	}
+	return mayPrecede(f, earlier, later)
+}
+
+// packagesOfRewiredAdapters brings in a service's use cases and adapters when a change of its
+// wiring alone puts a publishing adapter to work, or out of work.
+func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
+	if role := p.RoleOf(p.Pkg); p.Base == nil || role == facts.NoRole || role == facts.Shared || !reachesWatermill(p.Repo, p.Pkg) {
+		return nil
+	}
+	var affected []*source.Package
+	for _, s := range p.ServicesOf(p.Pkg) {
+		old := p.Base.Layout.Service(s.Root)
+		if old == nil || slices.Equal(wiredNames(p.Base, old), wiredNames(p.Repo, s)) {
+			continue
+		}
+		for _, pkg := range s.Packages(layout.Adapters, layout.App) {
+			if p.PlaceOf(pkg).Layer == layout.App && len(publishingFuncs(p.Repo, pkg)) > 0 || p.PlaceOf(pkg).Layer == layout.Adapters && len(publishingTypes(p.Repo, pkg)) > 0 {
+				affected = append(affected, pkg)
+			}
+		}
+	}
+	return affected
+}
+
+func wiredNames(r *facts.Repo, s *layout.Service) []string {
+	var names []string
+	for adapter := range wiredAdapters(r, s) {
+		names = append(names, adapter.Path+"."+adapter.Name)
+	}
+	slices.Sort(names)
+	return names
+}
