@@ -43,8 +43,8 @@ func swapsIn(p *rule.Pass, fn *source.Func) []swap {
 			}
 		} else if len(gained) > 0 && !staysRemote(p, fn, old, before, now) {
 			i := nearest(gained, now, indexOf(before, old))
-			found.now, gained = gained[i], slices.Delete(gained, i, i+1)
-			swaps = append(swaps, found)
+			found.now = gained[i]
+			swaps, gained = append(swaps, found), slices.Delete(gained, i, i+1)
 		}
 	}
 	return swaps
