@@ -200,7 +200,8 @@ func (i importer) Import(importPath string) (*types.Package, error) {
 	if own := program.byDir[program.resolve(importPath, i.from.Dir)]; own != nil && len(own.listed) > 0 {
 		pkg := own.Types()
 		if !pkg.Complete() {
-			return pkg, errIncomplete // an import cycle
+			// An import cycle. The checker panics on names that it has declared and not yet typed, so it gets none.
+			return types.NewPackage(pkg.Path(), pkg.Name()), errIncomplete
 		}
 		return pkg, nil
 	}
