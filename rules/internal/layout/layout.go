@@ -158,9 +158,24 @@ func (l *Layout) PlaceByPath(dir string) Place {
 	}
 	root := dir
 	for ; l.byRoot[root] == nil; root = path.Dir(root) {
-		if root == "." || l.off[root] {
+		if l.off[root] {
 			return Place{}
+		}
+		if root == "." {
+			return l.placeOutsideRoots(dir)
 		}
 	}
 	return Place{l.byRoot[root], l.byRoot[root].layerAt(dir)}
+}
+
+// placeOutsideRoots gives a module's cmd directory to the first of its hexagonal services.
+func (l *Layout) placeOutsideRoots(dir string) Place {
+	if strings.Contains(dir, "cmd") {
+		for _, s := range l.Services() {
+			if s.layerAt(dir) == Main {
+				return Place{s, Main}
+			}
+		}
+	}
+	return Place{}
 }

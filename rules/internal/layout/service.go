@@ -40,7 +40,19 @@ func newService(program *source.Program, root string, convention Convention, ove
 			}
 		}
 	}
+	if convention == Hexagonal && len(s.dirs) > 0 && !s.Configured(Main) {
+		s.addModuleCommands()
+	}
 	return s
+}
+
+// addModuleCommands puts the module's cmd directory in the main layer, unless the service itself lives there.
+func (s *Service) addModuleCommands() {
+	if m := s.program.ModuleOf(s.Root); m != nil && m.Dir != s.Root {
+		if dir := path.Join(m.Dir, "cmd"); !source.Under(s.Root, dir) && HoldsSource(s.program, dir) {
+			s.dirs[Main] = append(s.dirs[Main], dir)
+		}
+	}
 }
 
 // expand returns the directories below dir that a pattern names, segment by segment.
