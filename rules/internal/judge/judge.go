@@ -87,7 +87,7 @@ func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
 	}
 	for _, pkg := range scope.Packages {
 		if err := cmp.Or(ctx.Err(), found.run(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
-			if r.Package != nil && len(pkg.Files()) > 0 {
+			if r.Package != nil && (len(pkg.Files()) > 0 || r.ReadsTests) {
 				r.Package(p)
 			}
 		})); err != nil {

@@ -47,6 +47,8 @@ type Rule struct {
 
 	// Package is called for each package in scope, and reports within that package only.
 	Package func(*Pass)
+	// ReadsTests has Package called for packages of nothing but tests too.
+	ReadsTests bool
 	// Service is called for each service in scope. Its findings belong to the service,
 	// whichever file they point at.
 	Service func(*Pass, *layout.Service)
