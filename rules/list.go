@@ -8,7 +8,9 @@ import (
 	"golang.org/x/tools/txtar"
 
 	"github.com/archbot/archbot/rules/arch"
+	"github.com/archbot/archbot/rules/clean"
 	"github.com/archbot/archbot/rules/general"
+	"github.com/archbot/archbot/rules/hex"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/spelling"
 	"github.com/archbot/archbot/rules/wm"
@@ -18,6 +20,8 @@ import (
 var registry = slices.Concat(
 	arch.Rules,
 	wm.Rules,
+	clean.Rules,
+	hex.Rules,
 	general.Rules,
 )
 

@@ -1,0 +1,165 @@
+package clean
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+var sqlDialect = &rule.Rule{
+	ID:         "CLEAN-11",
+	Title:      "SQL dialect",
+	Severity:   rule.Warning,
+	Convention: layout.Clean,
+	Why:        "MySQL takes `?` and PostgreSQL takes `$1`. A query copied from one repository to the other compiles, and fails only when it runs.",
+	Fix:        "Use `?` in MySQL queries, and `$1`, `$2` and so on in PostgreSQL queries.",
+	Details: `
+A literal or constant query has ´$1´ in a file or package named for MySQL, or a ´?´ placeholder in one named for PostgreSQL. The file's name counts before its package's. A constant from a file that is named for neither is reported where it is used.
+
+Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it.`,
+	Wrong: `
+-- internal/book/repository/postgresql_queries.go --
+package repository
+
+const deleteBook = "DELETE FROM books WHERE id = ?"
+`,
+	Right: `
+-- internal/book/repository/postgresql_queries.go --
+package repository
+
+const deleteBook = "DELETE FROM books WHERE id = $1"
+`,
+	Package: func(p *rule.Pass) {
+		for _, f := range filesIn(p) {
+			if d := dialectOf(f); d != nil {
+				checkLiterals(p, f, d)
+				checkForeignConstants(p, f, d)
+			}
+		}
+	},
+}
+
+type dialect struct {
+	name string
+	// prefixes and words are how the name of a file or directory says it.
+	prefixes, words []string
+	// foreign returns a placeholder of the other dialect, or "".
+	foreign func(tokens []string) string
+	advice  string
+}
+
+var dialects = []*dialect{
+	{"MySQL", []string{"mysql", "mariadb"}, nil, numberedPlaceholder, "Write each placeholder as `?`, and pass one argument for each, in their order."},
+	{"PostgreSQL", []string{"postgre", "pgsql", "pgx"}, []string{"pg", "psql"}, questionMark, "Number the placeholders `$1`, `$2` and so on."},
+}
+
+// dialectOf goes by the nearest name that mentions a database. It returns nil for none, or for both.
+func dialectOf(f *source.File) *dialect {
+	names := []string{path.Base(f.Path), f.Package.Name()}
+	for dir := f.Package.Dir; dir != "." && !slices.Contains([]string{"internal", "repository", "repo"}, path.Base(dir)); dir = path.Dir(dir) {
+		names = append(names, path.Base(dir))
+	}
+	for _, name := range names {
+		name = strings.ToLower(name)
+		words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+		switch named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !containsAny(name, d.prefixes...) && !hasToken(words, d.words...) }); len(named) {
+		case 0:
+		case 1:
+			return named[0]
+		default:
+			return nil
+		}
+	}
+	return nil
+}
+
+func checkLiterals(p *rule.Pass, f *source.File, d *dialect) {
+	reported := make(map[ast.Node]bool)
+	for literal := range source.Nodes[*ast.BasicLit](f.Syntax()) {
+		if literal.Kind != token.STRING || !strings.ContainsAny(literal.Value, "?$") {
+			continue
+		}
+		var whole ast.Node = literal
+		for sum, ok := f.Parent(whole).(*ast.BinaryExpr); ok; sum, ok = f.Parent(whole).(*ast.BinaryExpr) {
+			whole = sum
+		}
+		if text, err := strconv.Unquote(literal.Value); err == nil && !reported[whole] {
+			reported[whole] = checkQuery(p, f, d, literal, text)
+		}
+	}
+}
+
+// checkForeignConstants judges the queries that a file takes from one that is not judged by the same dialect.
+func checkForeignConstants(p *rule.Pass, f *source.File, d *dialect) {
+	for name := range source.Nodes[*ast.Ident](f.Syntax()) {
+		constant, ok := f.Info().Uses[name].(*types.Const)
+		if !ok {
+			continue
+		}
+		if declaring := p.SymbolFor(constant).File(); declaring == nil || dialectOf(declaring) == d {
+			continue
+		}
+		var use ast.Expr = name
+		if qualified, ok := f.Parent(name).(*ast.SelectorExpr); ok {
+			use = qualified
+		}
+		if text, ok := f.StringValue(use); ok {
+			checkQuery(p, f, d, use, text)
+		}
+	}
+}
+
+func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text string) (reported bool) {
+	tokens := sqlTokens(text)
+	placeholder := d.foreign(tokens)
+	if placeholder == "" {
+		return false
+	}
+	sent := false
+	for _, end := range endsOf(f, query, keepsText) {
+		expr, ok := end.in.(*ast.CallExpr)
+		if !ok {
+			return false
+		}
+		switch call := end.file.Call(expr); {
+		case sendsSQL(p.Repo, call):
+			sent = sent || queryArg(call) == end.value
+		case !onlyShows(call.Callee):
+			return false
+		}
+	}
+	if !sent && !(isStatement(tokens) && isDeclared(f, query)) {
+		return false
+	}
+	p.Report(rule.Finding{
+		At: query.Pos(), Clause: d.name, Fix: d.advice,
+		Message: fmt.Sprintf("This query in `%s` has the placeholder `%s`, which %s does not know, so it fails when it runs.", path.Base(f.Path), placeholder, d.name),
+	})
+	return true
+}
+
+// isDeclared reports whether a string is the value of a constant or variable.
+func isDeclared(f *source.File, text ast.Expr) bool {
+	return source.Enclosing[*ast.CallExpr](f, text) == nil
+}
+
+// keepsText reports whether a call returns its arguments' text with the placeholders as they were.
+func keepsText(call source.Call) bool {
+	return call.Callee.Is("fmt", "Sprintf") || call.Callee.Is("strings", "Join", "TrimSpace") || call.Callee.Is("github.com/jmoiron/sqlx", "In") ||
+		!call.Callee.Known() && call.Name() == "append"
+}
+
+func onlyShows(callee source.Symbol) bool {
+	return callee.In("fmt") || callee.In("log") || callee.In("log/slog") || callee.Kind() == catalog.Logger
+}
