@@ -27,6 +27,9 @@ const (
 // maxPacks is when a repository is started afresh. Each fetch adds a pack, and each pack slows git.
 const maxPacks = 200
 
+// maxIdle keeps private code from lying for good on a replica that never heard of the uninstall.
+const maxIdle = 7 * 24 * time.Hour
+
 // Config sets up a [Cache]. Only Dir is required.
 type Config struct {
 	// Dir belongs to the cache alone, and to one process at a time.
@@ -176,15 +179,12 @@ func (c *Cache) release(r *repository) {
 	remove(unused...)
 }
 
-// evict unlists idle repositories until the rest fit, and returns their directories.
+// evict unlists unused repositories, oldest first, until the rest are recent and fit. It returns their directories.
 func (c *Cache) evict() (dirs []string) {
 	excess := c.total() - c.config.MaxBytes
-	if excess <= 0 {
-		return nil
-	}
 	byAge := slices.SortedFunc(maps.Values(c.repositories), func(a, b *repository) int { return a.used.Compare(b.used) })
 	for _, r := range byAge {
-		if excess > 0 && r.users == 0 {
+		if r.users == 0 && (excess > 0 || time.Since(r.used) > maxIdle) {
 			excess -= r.bytes
 			delete(c.repositories, r.key)
 			dirs = append(dirs, r.dir)

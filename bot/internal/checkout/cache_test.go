@@ -4,6 +4,7 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+	"time"
 
 	"github.com/archbot/archbot/bot/internal/checkout"
 )
@@ -62,6 +63,20 @@ func TestEvictionSparesTheRecentAndTheBusy(t *testing.T) {
 
 	if cache = open(t, config); use(3).GitDir != recent.GitDir {
 		t.Error("a restart lost the cache")
+	}
+}
+
+func TestRepositoryExpiresAfterAWeek(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, true)
+	config := checkout.Config{Dir: t.TempDir()}
+	change := fetch(t, open(t, config), r.request(r.commit(files{"a.go": "base"})))
+	change.Close()
+	if err := os.Chtimes(filepath.Join(change.GitDir, "FETCH_HEAD"), time.Time{}, time.Now().AddDate(0, 0, -8)); err != nil {
+		t.Fatal(err)
+	}
+	if open(t, config); exists(change.GitDir) {
+		t.Error("the repository is still there")
 	}
 }
 

@@ -72,3 +72,30 @@ func TestDiff(t *testing.T) {
 		t.Errorf("Shows or Adds disagrees with %+v", f.Hunks)
 	}
 }
+
+func TestFilesThatNoRuleReadsStayOnTheServer(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, true)
+	base := r.commit(files{"a.go": "base\n", "b.go": "a file\n", "video.bin": noise(300 << 10), "NOTES.txt": strings.Repeat(numbered("notes"), 20)})
+	cache := open(t, checkout.Config{})
+	fetch(t, cache, r.request(base))
+
+	// The server sends the edited notes as a delta against those that were never fetched.
+	head := r.propose(files{"b.go": ""}, files{
+		"a.go": "head\n", "b.go/inside.bin": noise(200 << 10), "video.bin": noise(301 << 10),
+		"NOTES.txt": strings.Repeat(numbered("notes"), 20) + "more\n",
+	})
+	change := fetch(t, cache, r.request(head))
+	diff, err := change.Diff(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !diff["a.go"].Adds(1) || diff["b.go"].Status != checkout.Deleted || diff["video.bin"].Status != checkout.Modified || len(diff) != 5 {
+		t.Errorf("got %+v", diff)
+	}
+	for _, object := range []string{base + ":video.bin", head + ":video.bin", head + ":b.go/inside.bin"} {
+		if holds(change, object) {
+			t.Errorf("%s was fetched", object)
+		}
+	}
+}
