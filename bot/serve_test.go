@@ -101,6 +101,24 @@ func TestFromWebhookToCheckRun(t *testing.T) {
 	}
 }
 
+func TestRealDependencies(t *testing.T) {
+	t.Parallel()
+	gh := bottest.GitHub(t, standin.Options{})
+	bottest.Serve(t, gh, "ARCHBOT_DEPS=true", "GOPROXY=off", "GOFLAGS=")
+	repo := gh.NewRepository("acme/shop", bottest.Sample().With(standin.Files{
+		"go.mod":                        "module example.com/shop\n\ngo 1.22\n\nrequire example.com/lib v1.0.0\n",
+		"vendor/modules.txt":            "# example.com/lib v1.0.0\n## explicit; go 1.22\nexample.com/lib\n",
+		"vendor/example.com/lib/lib.go": "package lib\n\ntype Client struct{}\n",
+	}))
+	for module, loads := range map[string]bool{"example.com/lib": true, "example.com/absent": false} {
+		source := fmt.Sprintf("package adapters\n\nimport lib %q\n\nvar client lib.Client\n", module)
+		run := repo.Open(standin.Files{"internal/orders/adapters/client.go": source}).WaitForCheck()
+		if run.Conclusion != "success" || strings.Contains(run.Summary+run.Text, module) == loads {
+			t.Errorf("with an import of %s: %+v", module, run)
+		}
+	}
+}
+
 func TestPassingFailuresAreRetried(t *testing.T) {
 	t.Parallel()
 	gh, repo := sample(t)

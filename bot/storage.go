@@ -28,7 +28,8 @@ func openStorage(ctx context.Context, config Config, meter *metrics.Metrics) (*s
 		return nil, fmt.Errorf("ARCHBOT_DATA_DIR: %w", err)
 	}
 	s := &storage{lock: lock}
-	if s.cache, err = checkout.Open(checkout.Config{Dir: cacheDir, MaxBytes: int64(config.CacheMB) << 20}); err != nil {
+	s.cache, err = checkout.Open(checkout.Config{Dir: cacheDir, MaxBytes: int64(config.CacheMB) << 20, AllFiles: config.Deps})
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("ARCHBOT_DATA_DIR: %w", err), lock.Close())
 	}
 	file := filepath.Join(config.DataDir, "archbot.db")

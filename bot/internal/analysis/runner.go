@@ -29,9 +29,9 @@ import (
 
 // The defaults of a [Runner].
 const (
-	DefaultTimeout     = 2 * time.Minute
-	DefaultDepsTimeout = 5 * time.Minute
-	DefaultMaxMemory   = 2 << 30
+	defaultTimeout     = 2 * time.Minute
+	defaultDepsTimeout = 5 * time.Minute
+	defaultMaxMemory   = 2 << 30
 )
 
 // Runner starts the children. The zero value is ready to use.
@@ -48,7 +48,7 @@ type Runner struct {
 func (r *Runner) Compare(ctx context.Context, change *checkout.Change) (*rules.Report, error) {
 	answer, err := r.ask(ctx, request{
 		GitDir: change.GitDir, BaseTip: change.BaseTip, MergeBase: change.MergeBase, Head: change.Head,
-		Deps: r.Deps, MaxMemory: cmp.Or(r.MaxMemory, DefaultMaxMemory),
+		Deps: r.Deps, MaxMemory: cmp.Or(r.MaxMemory, defaultMaxMemory),
 	})
 	switch {
 	case err != nil:
@@ -64,9 +64,9 @@ func (r *Runner) Compare(ctx context.Context, change *checkout.Change) (*rules.R
 
 func (r *Runner) timeout() time.Duration {
 	if r.Deps {
-		return cmp.Or(r.Timeout, DefaultDepsTimeout)
+		return cmp.Or(r.Timeout, defaultDepsTimeout)
 	}
-	return cmp.Or(r.Timeout, DefaultTimeout)
+	return cmp.Or(r.Timeout, defaultTimeout)
 }
 
 func (r *Runner) ask(ctx context.Context, req request) (*response, error) {

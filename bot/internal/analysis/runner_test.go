@@ -90,7 +90,7 @@ func TestPermanentFailures(t *testing.T) {
 		want       string
 	}{
 		"time":          {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
-		"configuration": {base: standin.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
+		"configuration": {head: standin.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
 		"file size":     {head: standin.Files{bottest.Domain + "large.go": "package order\n" + strings.Repeat("\n", 8<<20)}, want: "8 MB"},
 		"memory": {runner: Runner{MaxMemory: 64 << 20}, want: "limit of 64 MB of memory",
 			head: standin.Files{bottest.Domain + "dense.go": "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"}},

@@ -19,9 +19,9 @@ import (
 
 // The defaults of [Config].
 const (
-	DefaultMaxBytes      = 10 << 30
-	DefaultMaxFetchBytes = 1 << 30
-	DefaultFetchTimeout  = 3 * time.Minute
+	defaultMaxBytes      = 10 << 30
+	defaultMaxFetchBytes = 1 << 30
+	defaultFetchTimeout  = 3 * time.Minute
 )
 
 // maxPacks is when a repository is started afresh. Each fetch adds a pack, and each pack slows git.
@@ -39,6 +39,8 @@ type Config struct {
 	// MaxFetchBytes and FetchTimeout bound what one change may download, and for how long.
 	MaxFetchBytes int64
 	FetchTimeout  time.Duration
+	// AllFiles also fetches what rules.Reads rejects, which loading real dependencies needs.
+	AllFiles bool
 }
 
 // Cache holds the repositories. It is safe for concurrent use.
@@ -75,12 +77,11 @@ func Open(config Config) (*Cache, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Cache{repositories: map[key]*repository{}, config: Config{
-		Dir:           dir,
-		MaxBytes:      cmp.Or(config.MaxBytes, DefaultMaxBytes),
-		MaxFetchBytes: cmp.Or(config.MaxFetchBytes, DefaultMaxFetchBytes),
-		FetchTimeout:  cmp.Or(config.FetchTimeout, DefaultFetchTimeout),
-	}}
+	config.Dir = dir
+	config.MaxBytes = cmp.Or(config.MaxBytes, defaultMaxBytes)
+	config.MaxFetchBytes = cmp.Or(config.MaxFetchBytes, defaultMaxFetchBytes)
+	config.FetchTimeout = cmp.Or(config.FetchTimeout, defaultFetchTimeout)
+	c := &Cache{config: config, repositories: map[key]*repository{}}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("opening the repository cache: %w", err)
 	}

@@ -85,7 +85,7 @@ func (c *Cache) fetch(ctx context.Context, req Request) (*Change, error) {
 	}
 	change := &Change{GitDir: r.dir, Head: req.HeadSHA, cache: c, repository: r}
 	local := git{dir: r.dir}
-	f := fetcher{repository: r, local: local, remote: local.online(req.URL, req.Token), limit: c.config.MaxFetchBytes}
+	f := fetcher{repository: r, local: local, remote: local.online(req.URL, req.Token), config: c.config}
 	if err := f.fill(ctx, change, req); err != nil {
 		// A fetch that was cut off leaves locks and half a pack.
 		if suspectsCache(ctx, err) || f.interrupted {

@@ -28,11 +28,12 @@ const wholeHistory = math.MaxInt32
 
 // fetcher fills one [Change].
 type fetcher struct {
+	config        Config
 	repository    *repository
 	local, remote git
-	// limit is how many bytes may be downloaded, and spent how many were.
-	limit, spent int64
-	interrupted  bool
+	// spent is how many bytes were downloaded.
+	spent       int64
+	interrupted bool
 }
 
 func (f *fetcher) fill(ctx context.Context, c *Change, req Request) (err error) {
@@ -118,12 +119,13 @@ func (f *fetcher) commits(ctx context.Context, depth int, filter string, refspec
 
 // download runs one git fetch, and stops it when it outgrows the limit, for which git has no option.
 func (f *fetcher) download(ctx context.Context, remote git, wants []string, options ...string) error {
+	limit := f.config.MaxFetchBytes
 	before, _ := measure(f.local.dir)
 	spent := func() int64 {
 		now, _ := measure(f.local.dir)
 		return f.spent + now - before
 	}
-	tooLarge := job.Permanent(fmt.Errorf("the repository is larger than the fetch limit of %d MB", f.limit>>20))
+	tooLarge := job.Permanent(fmt.Errorf("the repository is larger than the fetch limit of %d MB", limit>>20))
 
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
@@ -136,11 +138,11 @@ func (f *fetcher) download(ctx context.Context, remote git, wants []string, opti
 	for {
 		select {
 		case <-time.After(100 * time.Millisecond):
-			if spent() > f.limit {
+			if spent() > limit {
 				cancel(tooLarge)
 			}
 		case err := <-done:
-			if f.spent = spent(); f.spent > f.limit {
+			if f.spent = spent(); f.spent > limit {
 				cancel(tooLarge)
 				err = tooLarge
 			}

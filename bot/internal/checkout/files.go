@@ -66,7 +66,7 @@ func (f *fetcher) listReadable(ctx context.Context, blobs map[string]bool, args 
 				return err
 			}
 			about, path, _ := strings.Cut(entry, "\t")
-			if _, id, isBlob := strings.Cut(about, " blob "); isBlob && rules.Reads(path) {
+			if _, id, isBlob := strings.Cut(about, " blob "); isBlob && (f.config.AllFiles || rules.Reads(path)) {
 				blobs[strings.Clone(id)] = true
 			}
 		}
