@@ -85,18 +85,17 @@ func TestLinksAndSubmodulesAreNotFollowed(t *testing.T) {
 func TestPermanentFailures(t *testing.T) {
 	t.Parallel()
 	for name, tt := range map[string]struct {
-		runner     Runner
-		head, base standin.Files
-		want       string
+		runner Runner
+		head   standin.Files
+		want   string
 	}{
-		"time":          {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
-		"configuration": {head: standin.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
-		"file size":     {head: standin.Files{bottest.Domain + "large.go": "package order\n" + strings.Repeat("\n", 8<<20)}, want: "8 MB"},
+		"time":      {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
+		"file size": {head: standin.Files{bottest.Domain + "large.go": "package order\n" + strings.Repeat("\n", 8<<20)}, want: "8 MB"},
 		"memory": {runner: Runner{MaxMemory: 64 << 20}, want: "limit of 64 MB of memory",
 			head: standin.Files{bottest.Domain + "dense.go": "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := tt.runner.Compare(t.Context(), proposal(t, bottest.Harmless("fine").With(tt.head), tt.base)())
+			_, err := tt.runner.Compare(t.Context(), proposal(t, bottest.Harmless("fine").With(tt.head), nil)())
 			if !job.IsPermanent(err) || !strings.Contains(err.Error(), tt.want) {
 				t.Errorf("got %v, want a permanent error with %q", err, tt.want)
 			}

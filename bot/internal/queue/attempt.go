@@ -78,9 +78,8 @@ func (q *Queue) work(ctx context.Context, t *river.Job[turn]) error {
 // attempt calls the handler, decides what comes next, and counts failures in s.
 func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 	started := time.Now()
-	// After an outage that kept even the failure from being reported, a verdict is tried for once more.
 	cause := q.handle(ctx, s)
-	if o, ok := withoutFailure(ctx, cause); ok {
+	if o, ok := q.withoutFailure(ctx, cause); ok {
 		return o
 	}
 	if job.IsPermanent(cause) {
@@ -100,7 +99,7 @@ func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 		return outcome{result: GaveUp, cause: cause}
 	}
 	err = fmt.Errorf("reporting %q: %w", cause.Error(), err)
-	if o, ok := withoutFailure(ctx, err); ok {
+	if o, ok := q.withoutFailure(ctx, err); ok {
 		return o
 	}
 	if job.IsPermanent(err) || time.Since(s.storedAt) > abandonAfter {
@@ -109,6 +108,7 @@ func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 	return outcome{Retried, err, wait}
 }
 
+// handle also runs for a job that is out of patience. If an outage kept even its failure from being reported, it may yet get a verdict.
 func (q *Queue) handle(ctx context.Context, s *stored) error {
 	if s.fatal != "" {
 		return job.Permanent(errors.New(s.fatal))
@@ -123,7 +123,7 @@ func (q *Queue) handle(ctx context.Context, s *stored) error {
 }
 
 // withoutFailure returns the outcome if err is not to be held against the job.
-func withoutFailure(ctx context.Context, err error) (outcome, bool) {
+func (q *Queue) withoutFailure(ctx context.Context, err error) (outcome, bool) {
 	if err == nil {
 		return outcome{result: Done}, true
 	}
@@ -131,7 +131,7 @@ func withoutFailure(ctx context.Context, err error) (outcome, bool) {
 		return outcome{Postponed, postponed.Cause, max(time.Until(postponed.Until), 0)}, true
 	}
 	if ctx.Err() != nil {
-		return outcome{result: Interrupted, cause: context.Cause(ctx)}, true
+		return outcome{Interrupted, context.Cause(ctx), q.settle}, true
 	}
 	return outcome{}, false
 }

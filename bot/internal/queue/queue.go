@@ -45,7 +45,7 @@ type timing struct {
 	patience, deadline time.Duration
 	// A running job renews its lease with each heartbeat, and is taken over when that has run out.
 	heartbeat, lease time.Duration
-	// settle lets a dead worker's last write land before its successor looks for it.
+	// settle lets an interrupted worker's last write land before its successor looks for it.
 	settle time.Duration
 	// drain is how long a stop waits for running jobs, and unwind how long for those it then cancels.
 	drain, unwind time.Duration
