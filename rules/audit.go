@@ -41,14 +41,21 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 	}
 	r := newRun(program, cfg, opts)
 	if r.hasRules() {
-		r.scope.Packages = program.PackagesUnder(r.opts.Within)
-		r.scope.Services = slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool {
-			return !source.Under(s.Root, r.opts.Within) && !source.Under(r.opts.Within, s.Root)
-		})
+		r.scope = r.wholeScope()
 		r.loadDependencies(ctx)
 	}
 	r.Done = progress(opts, len(r.scope.Packages))
 	return r, r.judge(ctx)
+}
+
+func (r *run) wholeScope() judge.Scope {
+	within := r.opts.Within
+	return judge.Scope{
+		Packages: r.Repo.PackagesUnder(within),
+		Services: slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool {
+			return !source.Under(s.Root, within) && !source.Under(within, s.Root)
+		}),
+	}
 }
 
 // hasRules reports whether the tree has anything that a rule applies to.

@@ -41,6 +41,9 @@ func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) 
 			return nil, err
 		}
 	}
+	if opts.everywhere {
+		base.scope, head.scope = base.wholeScope(), head.wholeScope()
+	}
 	base.Done = progress(opts, len(base.scope.Packages)+len(head.scope.Packages))
 	head.Done = base.Done
 	if err := base.judge(ctx); err != nil {

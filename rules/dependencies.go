@@ -2,12 +2,16 @@ package rules
 
 import (
 	"context"
+	"go/types"
+	"io/fs"
 	"maps"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/deps"
 	"github.com/archbot/archbot/rules/internal/source"
 )
+
+type depsLoader = func(ctx context.Context, tree fs.FS, files []string, wanted map[string][]string) (map[string]map[string]*types.Package, []string)
 
 // loadDependencies puts real packages in the place of stand-ins, if that is asked for and as far as they can be had.
 func (r *run) loadDependencies(ctx context.Context) {
@@ -36,8 +40,12 @@ func (r *run) loadDependencies(ctx context.Context) {
 		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
 		return
 	}
+	load := r.opts.loadDeps
+	if load == nil {
+		load = deps.Load
+	}
 	var problems []string
-	repo.Dependencies, problems = deps.Load(ctx, repo.Tree, slices.Sorted(maps.Keys(files)), wanted)
+	repo.Dependencies, problems = load(ctx, repo.Tree, slices.Sorted(maps.Keys(files)), wanted)
 	for _, problem := range problems {
 		r.note(Skipped, "%s", problem)
 	}

@@ -40,6 +40,10 @@ type Options struct {
 	Deps bool
 	// Progress is told how many packages are done. Calls do not overlap.
 	Progress func(done, total int)
+
+	// Tests replace these, to load dependencies once and to hold the scope of a change to whole audits.
+	loadDeps   depsLoader
+	everywhere bool
 }
 
 // ConfigFile is a configuration as it was saved.

@@ -1,0 +1,113 @@
+package rules_test
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/archbot/archbot/rules"
+)
+
+var seeds = flag.Uint64("seeds", 150, "how many random changes each property is tried on")
+
+// forEachSeed gives a property a case's tree to start from, and a mutator whose donors are the cases on the same sample.
+func forEachSeed(t *testing.T, property func(t *testing.T, m mutator, start ruleCase)) {
+	cases := slices.DeleteFunc(allCases(t), func(c ruleCase) bool { return strings.Contains(c.name, "/meta03") })
+	byModule := make(map[string][]tree)
+	module := func(c ruleCase) string { return strings.SplitN(c.after["go.mod"], "\n", 2)[0] }
+	for _, c := range cases {
+		byModule[module(c)] = append(byModule[module(c)], c.after)
+	}
+	for seed := range *seeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			m := mutator{Rand: rand.New(rand.NewPCG(seed, 1))}
+			start := pick(m, cases)
+			m.donors = byModule[module(start)]
+			t.Log("start from", start.name)
+			property(t, m, start)
+		})
+	}
+}
+
+func (m mutator) apply(t *testing.T, files tree, mutations []mutation) tree {
+	for range 1 + m.IntN(3) {
+		var did string
+		files, did = pick(m, mutations)(m, files)
+		t.Log(did)
+	}
+	return files
+}
+
+func TestScopedRunEqualsWholeAudits(t *testing.T) {
+	forEachSeed(t, func(t *testing.T, m mutator, start ruleCase) {
+		before, after := start.after, m.apply(t, start.after, slices.Concat(edits, renames))
+		inTouchedServices := func(report *rules.Report) []string {
+			report.Findings = slices.DeleteFunc(report.Findings, func(f rules.Finding) bool {
+				root := f.Service
+				if root == "" {
+					root = path.Dir(f.Path)
+				}
+				return !differUnder(root, before, after) && !differUnder(root, after, before)
+			})
+			return marks(report, rules.New)
+		}
+		whole := inTouchedServices(compare(t, before, after, rules.Everywhere(start.opts)))
+		if diff := cmp.Diff(whole, inTouchedServices(compare(t, before, after, start.opts))); diff != "" {
+			t.Errorf("new findings (-whole +scoped):\n%s", diff)
+		}
+	})
+}
+
+func differUnder(dir string, a, b tree) bool {
+	for name, text := range a {
+		if (dir == "." || strings.HasPrefix(name, dir+"/")) && b[name] != text {
+			return true
+		}
+	}
+	return false
+}
+
+func TestRenamesKeepEveryFinding(t *testing.T) {
+	forEachSeed(t, func(t *testing.T, m mutator, start ruleCase) {
+		start.opts.Strict = false // where file names count
+		before, after := start.after, m.apply(t, start.after, renames)
+		report := compare(t, before, after, start.opts)
+		if changed := slices.Concat(marks(report, rules.New), marks(report, rules.Fixed)); len(changed) > 0 {
+			t.Errorf("new or fixed: %v", changed)
+		}
+
+		earlier, later := check(t, before, start.opts).Findings, check(t, after, start.opts).Findings
+		var fingerprints []string
+		for _, f := range earlier {
+			fingerprints = append(fingerprints, f.Fingerprint)
+		}
+		for i, match := range rules.Match(fingerprints, later) {
+			if match < 0 || earlier[match].Rule != later[i].Rule {
+				t.Errorf("%s at %s:%d is not matched with its earlier self", later[i].Rule, later[i].Path, later[i].Line)
+			}
+		}
+	})
+}
+
+func TestOnlyTouchedPackagesAreChecked(t *testing.T) {
+	shop := sample(t, "shop")
+	for name, edit := range map[string][2]string{
+		"internal/orders/domain/order/order.go":        {"o.status = StatusPaid", "o.status = StatusPlaced"},
+		"internal/orders/app/command/place_order.go":   {"SKU     string", "SKU     string\n\tCount   int"},
+		"internal/orders/ports/http.go":                {"StatusCreated", "StatusAccepted"},
+		"internal/orders/app/query/order_status.go":    {"// Handle returns", "func limit() int { return 1 }\n\n// Handle returns"},
+		"internal/orders/adapters/order_repository.go": {"// Add implements", "// Add stores. It implements"},
+	} {
+		report := compare(t, shop, shop.with(tree{name: strings.Replace(shop[name], edit[0], edit[1], 1)}), rules.Options{})
+		if report.Checked.Packages != 1 {
+			t.Errorf("editing %s checked %d packages", name, report.Checked.Packages)
+		}
+	}
+}
