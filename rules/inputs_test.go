@@ -169,7 +169,7 @@ func TestReportOfAChange(t *testing.T) {
 // Posted comments hold fingerprints, so this one must match for good.
 func TestFingerprintOfAReleasedVersionStillMatches(t *testing.T) {
 	findings := check(t, sample(t, "shop").with(tree{codesPath: codes}), rules.Options{}).Findings
-	if got := rules.Match([]string{"not a fingerprint", "FINGERPRINT"}, findings); !slices.Equal(got, []int{1}) {
+	if got := rules.Match([]string{"not a fingerprint", "1.e3622b97b320.6e340b9c.f6a1242c.38fd64be..297ef68d"}, findings); !slices.Equal(got, []int{1}) {
 		t.Errorf("got %v for %v", got, findings)
 	}
 }

@@ -44,8 +44,9 @@ func isQuiet(layer layout.Layer) bool {
 }
 
 func surfaceOf(repo *facts.Repo, f *source.File) []entry {
+	// Even in a quiet layer, a function may open a client or hand a topic to Watermill.
 	withBodies := !f.Generated() && (!isQuiet(repo.PlaceOf(f.Package).Layer) || f.FirstImport(func(imp *source.Import) bool {
-		return imp.Kind() != "" && imp.Kind() != catalog.Logger
+		return imp.Kind() != "" && imp.Kind() != catalog.Logger && imp.Kind() != catalog.HTTP
 	}) != nil)
 	var entries []entry
 	for _, decl := range source.Declarations(f.Syntax()) {

@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -93,7 +94,8 @@ func (w *flow) selectorGrip(f *source.File, selector *ast.SelectorExpr) grip {
 	if owner == inRecord && f.SymbolOf(selector).Package == w.origin.File.Package {
 		return w.namedFuncGrip(f.SymbolOf(selector))
 	}
-	if owner == closing || owner != noGrip && isCloseName(selector.Sel.Name) {
+	method := f.SymbolOf(selector)
+	if owner == closing || owner != noGrip && (isCloseName(selector.Sel.Name) || catalog.Closes(method.Path, method.Receiver, method.Name)) {
 		return closing
 	}
 	return noGrip

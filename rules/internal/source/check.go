@@ -27,6 +27,8 @@ func (p *Package) Types() *types.Package {
 	return p.types
 }
 
+func (p *Package) beingChecked() bool { return p.types != nil && !p.types.Complete() }
+
 // Info returns the types of Syntax. Whatever depends on an unknown outside name is missing
 // or invalid in it, so prefer [File.SymbolOf] and [File.TypeOf].
 func (f *File) Info() *types.Info {
@@ -122,10 +124,22 @@ func (p *Package) checkTests(f *File) {
 	for _, test := range p.Tests() {
 		if test.Syntax().Name.Name == name {
 			test.info = f.info
-			files = append(files, test.prepare(test.Syntax()))
+			files = append(files, withBlankMethods(test.prepare(test.Syntax())))
 		}
 	}
 	p.check(pkg, files, f.info)
+}
+
+// withBlankMethods keeps a test from adding methods to the types that it tests, on which the checker would panic.
+func withBlankMethods(file *ast.File) *ast.File {
+	for i, decl := range file.Decls {
+		if method, ok := decl.(*ast.FuncDecl); ok && method.Recv != nil {
+			renamed := *method
+			renamed.Name = &ast.Ident{NamePos: method.Name.NamePos, Name: "_"}
+			file.Decls[i] = &renamed
+		}
+	}
+	return file
 }
 
 // check ignores all errors: code need not compile, and stand-ins cause many.
@@ -198,12 +212,14 @@ type importer struct{ from *Package }
 func (i importer) Import(importPath string) (*types.Package, error) {
 	program := i.from.Program
 	if own := program.byDir[program.resolve(importPath, i.from.Dir)]; own != nil && len(own.listed) > 0 {
-		pkg := own.Types()
-		if !pkg.Complete() {
-			// An import cycle. The checker panics on names that it has declared and not yet typed, so it gets none.
-			return types.NewPackage(pkg.Path(), pkg.Name()), errIncomplete
+		if !own.beingChecked() {
+			return own.Types(), nil
 		}
-		return pkg, nil
+		// In an import cycle, a stand-in at least gives the package's types their names.
+		pkg := program.standIn(importPath).pkg
+		pkg.SetName(own.Name())
+		program.byTypes[pkg] = own
+		return pkg, errIncomplete
 	}
 	if pkg := i.from.dependency(importPath); pkg != nil {
 		return pkg, nil

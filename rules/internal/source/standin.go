@@ -153,7 +153,10 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 }
 
 func (f *File) hasStandIn(imp *Import) bool {
-	return imp.Package == nil && f.Package.dependency(imp.Path) == nil
+	if imp.Package != nil {
+		return imp.Package.beingChecked()
+	}
+	return f.Package.dependency(imp.Path) == nil
 }
 
 // dotImportOf returns the dot import that an undeclared name must come from, or nil if that is unsure.
