@@ -65,6 +65,9 @@ func TestPackageName(t *testing.T) {
 		"firebase.google.com/go/v4":      "firebase",
 		"firebase.google.com/go/v4/auth": "auth",
 		"resty.dev/v3":                   "resty",
+		"example.com/kit/db-postgres":    "postgres",
+		"example.com/kit/auth-jwt":       "authjwt",
+		"example.com/storage-go":         "storage",
 	} {
 		if got := PackageName(path); got != want {
 			t.Errorf("PackageName(%q) = %q, want %q", path, got, want)

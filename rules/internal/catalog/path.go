@@ -55,6 +55,14 @@ func guessName(importPath string) string {
 	}
 	name := strings.TrimPrefix(path.Base(importPath), "go-")
 	name = strings.TrimPrefix(name, "go.")
+	// The wire convention's framework names its modules by kind: db-postgres, auth-jwt.
+	switch kind, product, _ := strings.Cut(name, "-"); {
+	case product == "" || product == "go":
+	case kind == "db" || kind == "cache" || kind == "storage":
+		name = product
+	case kind == "auth":
+		name = kind + product
+	}
 	if end := strings.IndexFunc(name, isNotIdentifier); end >= 0 {
 		name = name[:end]
 	}
