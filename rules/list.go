@@ -13,6 +13,7 @@ import (
 	"github.com/archbot/archbot/rules/hex"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/spelling"
+	"github.com/archbot/archbot/rules/wire"
 	"github.com/archbot/archbot/rules/wm"
 )
 
@@ -22,6 +23,7 @@ var registry = slices.Concat(
 	wm.Rules,
 	clean.Rules,
 	hex.Rules,
+	wire.Rules,
 	general.Rules,
 )
 

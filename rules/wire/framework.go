@@ -1,0 +1,123 @@
+package wire
+
+import (
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// The names that the convention fixes.
+const (
+	authzHelper     = "authz"
+	authzMiddleware = "AuthzMiddleware"
+	publicPathsName = "publicPaths"
+	skipPublicPaths = "skipPublicPaths"
+	skipMethodPath  = "skipMethodPath"
+)
+
+const chiPath = "github.com/go-chi/chi"
+
+// componentKind names a kind of component as a message does.
+type componentKind string
+
+const (
+	database componentKind = "database"
+	cache    componentKind = "cache"
+	storage  componentKind = "storage"
+	worker   componentKind = "worker"
+	server   componentKind = "server"
+)
+
+// framework knows the framework's packages by the end of their paths, since it may be forked or copied in.
+type framework struct {
+	// roots are the import paths below which a launcher was found.
+	roots []string
+}
+
+func frameworkOf(packages []*source.Package) framework {
+	var fw framework
+	for _, pkg := range packages {
+		for _, f := range pkg.Files() {
+			if imp := f.FirstImport(importsLauncher); imp != nil {
+				fw.roots = append(fw.roots, strings.TrimSuffix(path.Dir(catalog.Canonical(imp.Path)), "/core"))
+			}
+		}
+	}
+	slices.Sort(fw.roots)
+	fw.roots = slices.Compact(fw.roots)
+	return fw
+}
+
+// kindOf says which kind of component a symbol's package provides, if any. A name as common as
+// postgres or worker counts only beside the launcher: gorm has a postgres.New too.
+func (fw framework) kindOf(s source.Symbol) componentKind {
+	importPath := catalog.Canonical(s.Path)
+	dir, name := path.Dir(importPath), path.Base(importPath)
+	beside := slices.Contains(fw.roots, dir)
+	if name == "server" && path.Base(dir) == "web" && (s.Package == nil || slices.Contains(fw.roots, path.Dir(dir))) {
+		return server
+	}
+	if prefix, _, ok := strings.Cut(name, "-"); ok && (beside || s.Package == nil) {
+		return map[string]componentKind{"db": database, "cache": cache, "storage": storage}[prefix]
+	}
+	if !beside {
+		return ""
+	}
+	switch name {
+	case "postgres", "mysql", "sqlite":
+		return database
+	case "valkey", "redis":
+		return cache
+	case "minio":
+		return storage
+	case "worker":
+		return worker
+	case "server", "httpserver":
+		return server
+	}
+	return ""
+}
+
+// builds says which kind of component a function constructs, if any.
+func (fw framework) builds(fn source.Symbol) componentKind {
+	if fn.Local() != "New" {
+		return ""
+	}
+	return fw.kindOf(fn)
+}
+
+func (fw framework) isServer(t source.Symbol) bool {
+	return t.Name == "Server" && fw.kindOf(t) == server
+}
+
+func importsLauncher(imp *source.Import) bool { return fromLauncher(imp.Symbol()) }
+
+func fromLauncher(s source.Symbol) bool { return s.Known() && s.PackageName() == "launcher" }
+
+func isLauncher(t source.Symbol) bool { return t.Name == "Launcher" && fromLauncher(t) }
+
+func loadsConfiguration(fn source.Symbol) bool {
+	if !fn.Known() || fn.Receiver != "" {
+		return false
+	}
+	switch name := strings.ToLower(fn.Name); fn.PackageName() {
+	case "config", "configs", "conf", "configuration", "settings":
+		return facts.StartsWithWord(fn.Name, "Load", "Must", "New", "Read", "Parse", "FromEnv")
+	case "env", "envconfig", "cleanenv":
+		return facts.StartsWithWord(fn.Name, "Parse", "Process", "MustProcess", "ReadEnv", "ReadConfig")
+	default:
+		return slices.Contains([]string{"loadconfig", "mustloadconfig", "readconfig", "loadconfiguration"}, name)
+	}
+}
+
+func buildsLogger(fn source.Symbol) bool {
+	return facts.IsNewFunc(fn) && (fn.Kind() == catalog.Logger || slices.Contains([]string{"logz", "slog", "logger", "logging"}, fn.PackageName()))
+}
+
+func isMigrationName(name string) bool {
+	return facts.StartsWithWord(name, "RunMigrations", "runMigrations", "Migrate", "migrate")
+}

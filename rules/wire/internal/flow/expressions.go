@@ -1,0 +1,198 @@
+package flow
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// values reads a list of expressions, or one call with several results.
+func (f frame) values(exprs []ast.Expr) []Value {
+	if len(exprs) == 1 {
+		if call, ok := ast.Unparen(exprs[0]).(*ast.CallExpr); ok && len(f.file.Call(call).Results()) > 1 {
+			return f.call(call)
+		}
+	}
+	values := make([]Value, len(exprs))
+	for i, expr := range exprs {
+		values[i] = f.value(expr)
+	}
+	return values
+}
+
+// value reads an expression, which may be nil.
+func (f frame) value(expr ast.Expr) Value {
+	if f.steps++; expr == nil || f.GaveUp() {
+		return nil
+	}
+	if text, ok := f.file.StringValue(expr); ok {
+		return Text(text)
+	}
+	return f.orAssumed(f.evaluate(ast.Unparen(expr)), expr)
+}
+
+// orAssumed falls back on the type where a value is unknown.
+func (f frame) orAssumed(value Value, expr ast.Expr) Value {
+	if value != nil {
+		return value
+	}
+	if t := f.file.TypeOf(expr); t != nil {
+		return f.model.Assume(t)
+	}
+	return nil
+}
+
+func (f frame) evaluate(expr ast.Expr) Value {
+	switch expr := expr.(type) {
+	case *ast.Ident, *ast.SelectorExpr:
+		return f.name(expr)
+	case *ast.CallExpr:
+		return at(f.call(expr), 0)
+	case *ast.FuncLit:
+		return &Func{Code: f.file.FuncAt(expr), walker: f.Walker, scope: f.scope}
+	case *ast.CompositeLit:
+		return f.composite(expr)
+	case *ast.StarExpr:
+		return f.value(expr.X)
+	case *ast.TypeAssertExpr:
+		return f.value(expr.X)
+	case *ast.UnaryExpr:
+		return f.unary(expr)
+	case *ast.BinaryExpr:
+		if joined := concatenate(f.value(expr.X), f.value(expr.Y)); expr.Op == token.ADD {
+			return joined
+		}
+	case *ast.IndexListExpr:
+		return f.value(expr.X)
+	case *ast.IndexExpr:
+		return either(Items(f.value(expr.X))...) // a generic function stands for itself
+	}
+	return nil
+}
+
+func (f frame) name(expr ast.Expr) Value {
+	if f.file.IsNil(expr) {
+		return new(List)
+	}
+	if v := f.variable(expr); v != nil {
+		return v.value
+	}
+	symbol := f.file.SymbolOf(expr)
+	if selector, ok := expr.(*ast.SelectorExpr); ok && (!symbol.Known() || symbol.Receiver != "") {
+		return f.member(selector, symbol)
+	}
+	if method, ok := strings.CutPrefix(symbol.Name, "Method"); ok && symbol.In("net/http") {
+		return Text(strings.ToUpper(method))
+	}
+	if _, isConstant := f.file.ObjectOf(expr).(*types.Const); isConstant || !symbol.Known() {
+		return nil
+	}
+	return f.named(symbol)
+}
+
+// member reads a field or a method. On a value without a type, it takes any name for a method.
+func (f frame) member(selector *ast.SelectorExpr, symbol source.Symbol) Value {
+	owner := f.value(selector.X)
+	if field, ok := f.file.ObjectOf(selector).(*types.Var); ok {
+		for _, name := range pathTo(field, f.file.TypeOf(selector.X)) {
+			owner = fieldOf(owner, name)
+		}
+		return owner
+	}
+	if embedded := fieldOf(owner, symbol.Receiver); embedded != nil {
+		owner = embedded
+	}
+	return &Func{Name: selector.Sel.Name, Symbol: symbol, Code: f.named(symbol).Code, Receiver: owner, walker: f.Walker}
+}
+
+// pathTo names the embedded fields that lead to a field, and then the field.
+func pathTo(field *types.Var, owner types.Type) []string {
+	if owner == nil {
+		return []string{field.Name()}
+	}
+	var names []string
+	_, indexes, _ := types.LookupFieldOrMethod(owner, true, field.Pkg(), field.Name())
+	for _, i := range indexes[:max(len(indexes)-1, 0)] {
+		if fields := slices.Collect(source.Fields(owner)); i < len(fields) {
+			names, owner = append(names, fields[i].Name()), fields[i].Type()
+		}
+	}
+	return append(names, field.Name())
+}
+
+func fieldOf(owner Value, name string) Value {
+	var values []Value
+	for _, option := range Options(owner) {
+		var value Value
+		switch option := option.(type) {
+		case *Record:
+			if field := option.fields[name]; field != nil {
+				value = field.value
+			}
+		case *List:
+			continue // a nil pointer, returned beside an error
+		}
+		values = append(values, value)
+	}
+	return either(values...)
+}
+
+func (f frame) unary(expr *ast.UnaryExpr) Value {
+	value := f.value(expr.X)
+	if expr.Op != token.AND {
+		return nil
+	}
+	switch value.(type) {
+	case *List, *Choice, Text:
+		if f.file.ObjectOf(expr.X) != nil { // whoever gets the pointer can change the variable
+			f.assign(expr.X, either(value, nil))
+			return nil
+		}
+	}
+	return value
+}
+
+func (f frame) composite(literal *ast.CompositeLit) Value {
+	t := f.file.TypeOf(literal)
+	if t != nil {
+		switch t.Underlying().(type) {
+		case *types.Slice, *types.Array:
+			return listOf(f.values(literal.Elts))
+		}
+	}
+	record, fields := newRecord(), slices.Collect(source.Fields(t))
+	for i, element := range literal.Elts {
+		var key *ast.Ident
+		if pair, ok := element.(*ast.KeyValueExpr); ok {
+			key, element = source.NameIn(pair.Key), pair.Value
+		}
+		switch value := f.value(element); {
+		case key != nil:
+			f.setField(record, key.Name, value)
+			if field, ok := f.file.ObjectOf(key).(*types.Var); ok && field.IsField() {
+				f.model.Assigned(field, value)
+			}
+		case i < len(fields):
+			f.setField(record, fields[i].Name(), value)
+		}
+	}
+	if t != nil {
+		if _, isMap := t.Underlying().(*types.Map); isMap {
+			return nil
+		}
+	}
+	return record
+}
+
+func concatenate(a, b Value) Value {
+	first, firstKnown := a.(Text)
+	second, secondKnown := b.(Text)
+	if !firstKnown || !secondKnown {
+		return nil
+	}
+	return textOf(string(first + second))
+}

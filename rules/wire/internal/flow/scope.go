@@ -1,0 +1,122 @@
+package flow
+
+import (
+	"go/ast"
+	"go/types"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+type variable struct {
+	value Value
+	// branch is where it was declared. Only there does an assignment replace the value.
+	branch int
+}
+
+type scope struct {
+	outer     *scope
+	variables map[types.Object]*variable
+}
+
+// frame is one reading of a function, or of a package-level variable's declaration.
+type frame struct {
+	*Walker
+	file    *source.File
+	code    *source.Func
+	scope   *scope
+	results *[]Value
+}
+
+// conditionally reads code that may not run, or may run several times.
+func (f frame) conditionally(read func(frame)) {
+	around := f.branch
+	f.branches++
+	f.branch, f.scope = f.branches, &scope{outer: f.scope}
+	read(f)
+	f.branch = around
+}
+
+func (f frame) bind(obj types.Object, value Value) {
+	if f.scope.variables == nil {
+		f.scope.variables = make(map[types.Object]*variable)
+	}
+	if obj != nil {
+		f.scope.variables[obj] = &variable{value: value, branch: f.branch}
+	}
+}
+
+// variable returns the local or package-level variable that an expression names, or nil.
+func (f frame) variable(expr ast.Expr) *variable {
+	obj, ok := f.file.ObjectOf(expr).(*types.Var)
+	if !ok {
+		return nil
+	}
+	for s := f.scope; s != nil; s = s.outer {
+		if v := s.variables[obj]; v != nil {
+			return v
+		}
+	}
+	return f.global(f.file.Package.Program.SymbolFor(obj))
+}
+
+func (f frame) assign(target ast.Expr, value Value) {
+	switch target := ast.Unparen(target).(type) {
+	case *ast.Ident:
+		if declared := f.file.Info().Defs[target]; declared != nil {
+			f.bind(declared, value)
+		} else {
+			f.set(f.variable(target), value)
+		}
+	case *ast.SelectorExpr:
+		if v := f.variable(target); v != nil {
+			f.set(v, value)
+		} else {
+			f.setField(f.value(target.X), target.Sel.Name, value)
+		}
+	case *ast.IndexExpr:
+		if v := f.variable(target.X); v != nil {
+			f.assign(target.X, either(v.value, &List{[]Value{value}}))
+		}
+		return
+	}
+	if obj := f.file.ObjectOf(target); obj != nil {
+		f.model.Assigned(obj, value)
+	}
+}
+
+func (f frame) set(v *variable, value Value) {
+	switch {
+	case v == nil:
+	case v.branch == f.branch:
+		v.value = value
+	default:
+		v.value = either(v.value, value)
+	}
+}
+
+func (f frame) setField(owner Value, name string, value Value) {
+	for _, option := range Options(owner) {
+		switch record, ok := option.(*Record); {
+		case !ok:
+		case record.fields[name] == nil:
+			record.fields[name] = &variable{value: value, branch: f.branch}
+		default:
+			f.set(record.fields[name], value)
+		}
+	}
+}
+
+// zero returns the value of a variable that is declared without one. Nil functions and
+// interfaces are taken for empty lists: they hold nothing, and that is known.
+func zero(t types.Type) Value {
+	if t == nil {
+		return nil
+	}
+	switch t.Underlying().(type) {
+	case *types.Struct:
+		return newRecord()
+	case *types.Slice, *types.Signature, *types.Interface:
+		return new(List)
+	}
+	return nil
+}

@@ -1,0 +1,167 @@
+package flow
+
+import (
+	"iter"
+	"maps"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Value is what is known of an expression. Nil means that nothing is. Values are comparable.
+type Value interface {
+	// Parts returns the values that this one is made of.
+	Parts() []Value
+}
+
+// Atom is embedded by values that have no parts.
+type Atom struct{}
+
+// Parts implements Value.
+func (Atom) Parts() []Value { return nil }
+
+// Text is a string.
+type Text string
+
+// Parts implements Value.
+func (Text) Parts() []Value { return nil }
+
+// List is a slice or an array. An item may stand for any number of items that cannot be told apart.
+type List struct{ Items []Value }
+
+// Parts implements Value.
+func (l *List) Parts() []Value { return l.Items }
+
+// Choice is one of several values, depending on a condition.
+type Choice struct{ Options []Value }
+
+// Parts implements Value.
+func (c *Choice) Parts() []Value { return c.Options }
+
+// Record is a struct, or a pointer to one. A field that was never set is unknown.
+type Record struct{ fields map[string]*variable }
+
+func newRecord() *Record { return &Record{fields: make(map[string]*variable)} }
+
+// Parts implements Value.
+func (r *Record) Parts() []Value {
+	var parts []Value
+	for _, name := range slices.Sorted(maps.Keys(r.fields)) {
+		parts = append(parts, r.fields[name].value)
+	}
+	return parts
+}
+
+// Func is a function, a method with its receiver, a literal with its variables, or any name of an outside package.
+type Func struct {
+	// Name is "" for a literal.
+	Name   string
+	Symbol source.Symbol
+	// Code is nil for outside code and for an interface's method.
+	Code     *source.Func
+	Receiver Value
+
+	walker *Walker
+	scope  *scope
+}
+
+// Parts returns the receiver, and the variables and functions that the code refers to.
+func (f *Func) Parts() []Value {
+	if f.Code == nil {
+		return []Value{f.Receiver}
+	}
+	return append([]Value{f.Receiver}, f.walker.referredTo(f)...)
+}
+
+// Result is what comes out of a call that was not followed.
+type Result struct{ Call }
+
+// Parts returns the function and its arguments.
+func (r *Result) Parts() []Value { return append([]Value{r.Func}, r.Args...) }
+
+// Within yields value and its parts, each once, going as deep as descend allows.
+func Within(value Value, descend func(Value) bool) iter.Seq[Value] {
+	return func(yield func(Value) bool) {
+		queue, seen := []Value{value}, map[Value]bool{value: true}
+		for i := 0; i < len(queue) && yield(queue[i]); i++ {
+			if queue[i] == nil || !descend(queue[i]) {
+				continue
+			}
+			for _, part := range queue[i].Parts() {
+				if !seen[part] {
+					queue, seen[part] = append(queue, part), true
+				}
+			}
+		}
+	}
+}
+
+// IsContainer reports whether a value only holds its parts, and does nothing with them.
+func IsContainer(value Value) bool {
+	switch value.(type) {
+	case *List, *Choice, *Record:
+		return true
+	}
+	return false
+}
+
+// Options returns what a value may be: itself, unless it is a Choice.
+func Options(value Value) []Value {
+	if choice, ok := value.(*Choice); ok {
+		return choice.Options
+	}
+	return []Value{value}
+}
+
+// Items returns what a slice may hold. A value that is no List stands for its own items.
+func Items(value Value) []Value {
+	switch value := value.(type) {
+	case *List:
+		return value.Items
+	case *Choice:
+		var items []Value
+		for _, option := range value.Options {
+			items = append(items, Items(option)...)
+		}
+		return distinct(items)
+	}
+	return []Value{value}
+}
+
+// either returns a value that may be any of the given ones.
+func either(values ...Value) Value {
+	var options []Value
+	for _, value := range values {
+		options = append(options, Options(value)...)
+	}
+	switch options = distinct(options); {
+	case len(options) == 1:
+		return options[0]
+	case len(options) == 0 || len(options) > maxSize:
+		return nil
+	}
+	return &Choice{options}
+}
+
+func listOf(items []Value) Value {
+	if len(items) > maxSize {
+		return nil
+	}
+	return &List{items}
+}
+
+func textOf(text string) Value {
+	if len(text) > maxSize {
+		return nil
+	}
+	return Text(text)
+}
+
+func distinct(values []Value) []Value {
+	seen := make(map[Value]bool)
+	return slices.DeleteFunc(values, func(value Value) bool {
+		repeated := seen[value]
+		seen[value] = true
+		return repeated
+	})
+}

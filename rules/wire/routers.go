@@ -1,0 +1,207 @@
+package wire
+
+import (
+	"go/ast"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/wire/internal/flow"
+)
+
+// tree is a server's routes, or those of a router from chi.NewRouter.
+type tree struct {
+	isServer bool
+	// options are the arguments of the server's constructor, with its global middleware.
+	options []flow.Value
+	// mounts has where the tree is mounted, with the prefix and the middleware there.
+	mounts []router
+}
+
+// router is a server, or a group that With, Group or Route made of one.
+type router struct {
+	flow.Atom
+	// tree is nil where the prefix is unknown.
+	tree       *tree
+	prefix     string
+	middleware []flow.Value
+	// component is set for the server itself.
+	component *component
+	hasRoutes bool
+}
+
+func (r *router) with(middleware ...flow.Value) *router {
+	return &router{tree: r.tree, prefix: r.prefix, middleware: slices.Concat(r.middleware, middleware)}
+}
+
+func (r *router) below(pattern flow.Value) *router {
+	sub := r.with()
+	if text, ok := pattern.(flow.Text); ok {
+		sub.prefix = strings.TrimSuffix(r.prefix, "/") + string(text)
+	} else {
+		sub.tree = nil
+	}
+	return sub
+}
+
+// registration is a route whose router may yet be mounted.
+type registration struct {
+	site    source.Call
+	method  string
+	at      router
+	handler flow.Value
+}
+
+// route is a route of a server whose method and whole path are known.
+type route struct {
+	site   source.Call
+	server *tree
+	// method is "" for a route that takes every method.
+	method, path string
+	middleware   []flow.Value
+	handler      flow.Value
+}
+
+// String names the route for a message.
+func (r route) String() string { return strings.TrimSpace(r.method + " " + r.bare()) }
+
+// bare is the path without the slash that "/" below a prefix leaves. chi serves both.
+func (r route) bare() string { return "/" + strings.Trim(r.path, "/") }
+
+func (r route) segments() []string { return strings.Split(r.bare()[1:], "/") }
+
+func (t *tracer) newServer(c *component, options []flow.Value) *router {
+	r := &router{tree: &tree{isServer: true, options: options}, component: c}
+	t.found.servers = append(t.found.servers, r)
+	return r
+}
+
+// someServer stands for a server that came a way that was not followed.
+func (t *tracer) someServer() *router {
+	switch len(t.found.servers) {
+	case 0:
+		return t.newServer(new(component), nil)
+	case 1:
+		return t.found.servers[0]
+	}
+	return new(router)
+}
+
+// callRouter follows chi: a group copies the middleware that its parent has by then, and Use covers only later routes.
+func (t *tracer) callRouter(r *router, call flow.Call) flow.Value {
+	switch name := call.Func.Name; name {
+	case "Use":
+		r.middleware = slices.Concat(r.middleware, call.Args)
+	case "With":
+		return r.with(call.Args...)
+	case "Group":
+		return t.fill(r.with(), call.Arg(0))
+	case "Route":
+		return t.fill(r.below(call.Arg(0)), call.Arg(1))
+	case "Mount":
+		if sub, ok := call.Arg(1).(*router); ok && sub.tree != nil && !sub.tree.isServer {
+			sub.tree.mounts = append(sub.tree.mounts, *r.below(call.Arg(0)))
+		}
+	case "Get", "Post", "Put", "Patch", "Delete", "Head", "Options", "Connect", "Trace":
+		t.register(r, call, name, 0)
+	case "Handle", "HandleFunc":
+		t.register(r, call, "", 0)
+	case "Method", "MethodFunc":
+		if method, ok := call.Arg(0).(flow.Text); ok {
+			t.register(r, call, string(method), 1)
+		}
+	}
+	return nil
+}
+
+func (t *tracer) fill(group *router, callback flow.Value) *router {
+	if fn, ok := callback.(*flow.Func); ok && fn.Code != nil {
+		t.walker.Enter(fn, group)
+	} else if _, isNil := callback.(*flow.List); !isNil {
+		mayGainMiddleware(group)
+	}
+	return group
+}
+
+func (t *tracer) register(r *router, call flow.Call, method string, pathIndex int) {
+	r.hasRoutes = true
+	pattern, known := call.Arg(pathIndex).(flow.Text)
+	if !known || len(call.Args) != pathIndex+2 || isPickedByCondition(call.Site, call.Site.Arg(pathIndex)) {
+		return
+	}
+	if verb, rest, ok := strings.Cut(string(pattern), " "); ok && method == "" {
+		method, pattern = verb, flow.Text(strings.TrimSpace(rest))
+	}
+	t.registrations = append(t.registrations, registration{call.Site, strings.ToUpper(method), *r.below(pattern), call.Arg(pathIndex + 1)})
+}
+
+// isPickedByCondition reports whether a condition, which the walk does not decide, may choose the
+// paths that reach a registration, as in a loop over a table or in a helper.
+func isPickedByCondition(site source.Call, pattern ast.Expr) bool {
+	f := site.File
+	if _, constant := f.StringValue(pattern); constant {
+		return false
+	}
+	for node := f.Parent(site.Expr); node != nil; node = f.Parent(node) {
+		switch node := node.(type) {
+		case *ast.IfStmt, *ast.CaseClause:
+			return true
+		case *ast.BlockStmt:
+			if slices.ContainsFunc(node.List, func(stmt ast.Stmt) bool { return stmt.End() < site.Pos() && skipsRest(stmt) }) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// skipsRest reports whether a statement may pass over what follows it, other than to return an error.
+func skipsRest(stmt ast.Stmt) bool {
+	if _, isIf := stmt.(*ast.IfStmt); !isIf {
+		return false
+	}
+	for inner := range source.OwnNodes[ast.Stmt](stmt) {
+		ret, returns := inner.(*ast.ReturnStmt)
+		if _, jumps := inner.(*ast.BranchStmt); jumps || returns && len(ret.Results) == 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// mayGainMiddleware allows for a Use that cannot be seen on the groups in a value. chi refuses one after the first route.
+func mayGainMiddleware(value flow.Value) {
+	for part := range flow.Within(value, flow.IsContainer) {
+		if r, ok := part.(*router); ok && r.component == nil && !r.hasRoutes {
+			r.middleware = slices.Concat(r.middleware, []flow.Value{someMiddleware{}})
+		}
+	}
+}
+
+// routesOf gives each registration the prefixes and the middleware of the places where its router is mounted.
+func routesOf(registrations []registration) []route {
+	var routes []route
+	for _, reg := range registrations {
+		for _, at := range onServers(reg.at) {
+			routes = append(routes, route{reg.site, at.tree, reg.method, at.prefix, at.middleware, reg.handler})
+		}
+	}
+	return routes
+}
+
+func onServers(start router) (found []router) {
+	const maxMounts = 64 // routers can be mounted in a circle
+	queue := []router{start}
+	for i := 0; i < min(len(queue), maxMounts); i++ {
+		switch r := queue[i]; {
+		case r.tree == nil:
+		case r.tree.isServer:
+			found = append(found, r)
+		default:
+			for _, mount := range r.tree.mounts {
+				queue = append(queue, *mount.below(flow.Text(r.prefix)).with(r.middleware...))
+			}
+		}
+	}
+	return found
+}
