@@ -35,11 +35,25 @@ func filesIn(p *rule.Pass, layers ...layout.Layer) []*source.File {
 	return p.Pkg.Reportable()
 }
 
+// isModel reports whether a package, which may be nil, holds entities. A dto package does not, even in the domain's directory.
+func isModel(r *facts.Repo, pkg *source.Package) bool {
+	place := r.PlaceOf(pkg)
+	return place.In(layout.Clean, layout.Domain) && len(dtoAbove(pkg.Dir)) <= len(place.Service.Root)
+}
+
+// dtoAbove returns the nearest directory named dto that is dir or holds it, or "".
+func dtoAbove(dir string) string {
+	if i := strings.LastIndex("/"+dir+"/", "/dto/"); i >= 0 {
+		return dir[:i+len("dto")]
+	}
+	return ""
+}
+
 // domainType returns the domain type that t is, or is a pointer to or a collection of, or nil. t may be nil.
 func domainType(r *facts.Repo, t types.Type) *types.Named {
 	switch t := types.Unalias(t).(type) {
 	case *types.Named:
-		if r.PlaceOfType(t).In(layout.Clean, layout.Domain) {
+		if isModel(r, r.TypeSymbol(t).Package) {
 			return t
 		}
 	case interface{ Elem() types.Type }:

@@ -52,6 +52,15 @@ func (h *habit) in(p *rule.Pass) (helper string, applies bool) {
 	return cmp.Or(helper, h.standard), helper != "" || p.Strict
 }
 
+// worthChecking spares an audit, which reads every file anyway, the search for what no habit would let it report.
+func (h *habit) worthChecking(p *rule.Pass) bool {
+	if p.Base != nil {
+		return true
+	}
+	_, applies := h.in(p)
+	return applies
+}
+
 func findSharedErrors(f *source.File) string {
 	if isSharedErrors(f.Package) {
 		return f.Package.Dir + ".Wrap"
@@ -131,10 +140,8 @@ func dtoDir(p *rule.Pass) (dir string, applies bool) {
 
 func ownDTOs(r *facts.Repo, s *layout.Service) string {
 	for _, pkg := range r.PackagesUnder(s.Root) {
-		if i := strings.LastIndex("/"+pkg.Dir+"/", "/dto/"); i >= 0 {
-			if dir := pkg.Dir[:i+len("dto")]; r.Layout.PlaceByPath(dir).Service == s && len(pkg.Files()) > 0 {
-				return dir
-			}
+		if dir := dtoAbove(pkg.Dir); r.Layout.PlaceByPath(dir).Service == s && len(pkg.Files()) > 0 {
+			return dir
 		}
 	}
 	return ""

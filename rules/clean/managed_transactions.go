@@ -53,7 +53,7 @@ func (r *PostgreSQLBookRepository) Delete(ctx context.Context, isbn string) erro
 `,
 	Package: func(p *rule.Pass) {
 		for _, f := range filesIn(p, layout.Repository) {
-			if f.Contains("Query", "Exec", "Prepare", ".Get", ".Select", "SendBatch", "CopyFrom") || p.Pkg.Mentions("gorm") {
+			if getTx.worthChecking(p) {
 				for _, call := range f.Calls() {
 					checkDirectQuery(p, call)
 				}

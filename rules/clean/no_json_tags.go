@@ -16,7 +16,7 @@ var noJSONTags = &rule.Rule{
 	Why:        "JSON tags make an entity part of a wire format. A renamed field then breaks its readers, and a new one is published whether or not it is secret.",
 	Fix:        "Put the tags on a type in `dto`, and map the entity to it.",
 	Details: `
-A domain struct has a JSON tag other than ´-´.
+A domain struct has a JSON tag other than ´-´. A ´dto´ package inside the domain may have them.
 
 This is a house rule: it applies where the service has a ´dto´ package of its own, or under strict.`,
 	Wrong: `
@@ -40,7 +40,10 @@ type AuthorResponse struct {
 }
 `,
 	Package: func(p *rule.Pass) {
-		for _, f := range filesIn(p, layout.Domain) {
+		if !isModel(p.Repo, p.Pkg) {
+			return
+		}
+		for _, f := range p.Pkg.Reportable() {
 			for name, tag := range facts.Tags(f) {
 				if value, ok := tag.Lookup("json"); !ok || value == "-" {
 					continue

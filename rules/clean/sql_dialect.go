@@ -52,16 +52,29 @@ const deleteBook = "DELETE FROM books WHERE id = $1"
 
 type dialect struct {
 	name string
-	// prefixes and words are how the name of a file or directory says it.
-	prefixes, words []string
+	// parts and words are how the name of a file or directory says it.
+	parts, words []string
+	// marks has a text that stands in each file with a placeholder of the other dialect.
+	marks []string
 	// foreign returns a placeholder of the other dialect, or "".
 	foreign func(tokens []string) string
 	advice  string
 }
 
 var dialects = []*dialect{
-	{"MySQL", []string{"mysql", "mariadb"}, nil, numberedPlaceholder, "Write each placeholder as `?`, and pass one argument for each, in their order."},
-	{"PostgreSQL", []string{"postgre", "pgsql", "pgx"}, []string{"pg", "psql"}, questionMark, "Number the placeholders `$1`, `$2` and so on."},
+	{
+		name: "MySQL", parts: []string{"mysql", "mariadb"}, marks: []string{"$1"}, foreign: numberedPlaceholder,
+		advice: "Write each placeholder as `?`, and pass one argument for each, in their order.",
+	},
+	{
+		name: "PostgreSQL", parts: []string{"postgre", "pgsql", "pgx"}, words: []string{"pg", "psql"}, marks: []string{" ?", "=?", "(?"}, foreign: questionMark,
+		advice: "Number the placeholders `$1`, `$2` and so on.",
+	},
+}
+
+func (d *dialect) isNamedBy(name string) bool {
+	name = strings.ToLower(name)
+	return containsAny(name, d.parts...) || hasToken(strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) }), d.words...)
 }
 
 // dialectOf goes by the nearest name that mentions a database. It returns nil for none, or for both.
@@ -71,14 +84,10 @@ func dialectOf(f *source.File) *dialect {
 		names = append(names, path.Base(dir))
 	}
 	for _, name := range names {
-		name = strings.ToLower(name)
-		words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
-		switch named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !containsAny(name, d.prefixes...) && !hasToken(words, d.words...) }); len(named) {
-		case 0:
-		case 1:
+		if named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !d.isNamedBy(name) }); len(named) == 1 {
 			return named[0]
-		default:
-			return nil
+		} else if len(named) > 1 {
+			break
 		}
 	}
 	return nil
@@ -102,6 +111,12 @@ func checkLiterals(p *rule.Pass, f *source.File, d *dialect) {
 
 // checkForeignConstants judges the queries that a file takes from one that is not judged by the same dialect.
 func checkForeignConstants(p *rule.Pass, f *source.File, d *dialect) {
+	mayDeclareOne := func(other *source.File) bool {
+		return other.Contains(d.marks...) && other.Mentions("const") && dialectOf(other) != d
+	}
+	if !slices.ContainsFunc(append(p.Pkg.Imported(), p.Pkg), func(pkg *source.Package) bool { return slices.ContainsFunc(pkg.Files(), mayDeclareOne) }) {
+		return
+	}
 	for name := range source.Nodes[*ast.Ident](f.Syntax()) {
 		constant, ok := f.Info().Uses[name].(*types.Const)
 		if !ok {
@@ -139,7 +154,7 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 			return false
 		}
 	}
-	if !sent && !(isStatement(tokens) && isDeclared(f, query)) {
+	if !sent && (!isStatement(tokens) || source.Enclosing[*ast.CallExpr](f, query) != nil) { // it may be a message
 		return false
 	}
 	p.Report(rule.Finding{
@@ -147,11 +162,6 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 		Message: fmt.Sprintf("This query in `%s` has the placeholder `%s`, which %s does not know, so it fails when it runs.", path.Base(f.Path), placeholder, d.name),
 	})
 	return true
-}
-
-// isDeclared reports whether a string is the value of a constant or variable.
-func isDeclared(f *source.File, text ast.Expr) bool {
-	return source.Enclosing[*ast.CallExpr](f, text) == nil
 }
 
 // keepsText reports whether a call returns its arguments' text with the placeholders as they were.

@@ -51,7 +51,7 @@ func Draft(title string) *Book {
 		}
 		for _, f := range p.Pkg.Reportable() {
 			imp := f.FirstImport(func(imp *source.Import) bool { return imp.Symbol().In(uuidLibrary) })
-			if imp == nil || imp.Alias != "." && !f.Mentions(imp.Name()+".New", "NewString", "NewRandom") {
+			if imp == nil || imp.Alias != "." && !f.Mentions(imp.Name()+".New", "NewString", "NewRandom") || !uuidV7.worthChecking(p) {
 				continue
 			}
 			for _, call := range f.Calls() {
@@ -66,7 +66,7 @@ func Draft(title string) *Book {
 func checkKey(p *rule.Pass, call source.Call) {
 	for _, end := range endsOf(call.File, call.Expr, func(c source.Call) bool { return c.Callee.Is(uuidLibrary, "Must", "UUID.String") }) {
 		owner, field := filledField(end)
-		if !strings.EqualFold(field, "ID") || !p.PlaceOfType(owner).In(layout.Clean, layout.Domain) {
+		if !strings.EqualFold(field, "ID") || !isModel(p.Repo, p.TypeSymbol(owner).Package) {
 			continue
 		}
 		if _, applies := uuidV7.in(p); applies {

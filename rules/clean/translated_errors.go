@@ -23,7 +23,7 @@ var translatedErrors = &rule.Rule{
 	Why:        "A driver's no-rows error means nothing above the repository. Untranslated, it either turns a missing record into an internal error or ties use cases to the driver.",
 	Fix:        "Test for no rows in the repository, return a domain error such as `ErrBookNotFound`, and pass that on as it is.",
 	Details: `
-- Usecase or http uses a driver's no-rows error, such as ´sql.ErrNoRows´.
+- Usecase or http uses a driver's no-rows error, such as ´sql.ErrNoRows´, other than in a method of a type that is named like a repository.
 - A repository method that returns a domain type calls ´QueryRow…´ and never tests for no rows, itself or through a helper. An unexported one may leave that to its callers.
 
 An ´INSERT´, an ungrouped aggregate, and a query whose text is not known are left alone.
@@ -93,7 +93,7 @@ func checkDriverErrors(p *rule.Pass, f *source.File) {
 			continue
 		}
 		for use, symbol := range imp.Uses() {
-			if symbol.Role() == catalog.NoRows {
+			if symbol.Role() == catalog.NoRows && !inRepository(f.FuncAt(use)) {
 				p.Report(rule.Finding{
 					At: use.Pos(), Clause: "driver error", Subject: symbol,
 					Message: fmt.Sprintf("`%s` uses the driver's `%s`, so it stops noticing a missing record as soon as the repository or its driver changes.", p.Pkg.Dir, symbol),
@@ -102,6 +102,11 @@ func checkDriverErrors(p *rule.Pass, f *source.File) {
 			}
 		}
 	}
+}
+
+// inRepository reports whether fn, which may be nil, belongs to a repository. Some services keep those below usecase.
+func inRepository(fn *source.Func) bool {
+	return fn != nil && facts.NamedLikeRepository(fn.Declared().Symbol().Receiver)
 }
 
 func checkSingleRow(p *rule.Pass, call source.Call) {
@@ -154,7 +159,7 @@ func checkRewrapping(p *rule.Pass, f *source.File) {
 			if origin, ok := latestCall(f, arg); ok && source.IsError(f.TypeOf(arg)) && callsRepository(p.Repo, origin) {
 				p.Report(rule.Finding{
 					At: call.Pos(), Clause: "wrapped again", Subject: origin.Callee,
-					Message: fmt.Sprintf("`%s` wraps the error of `%s`, which is a domain error already, so its text grows with each layer.", call, origin),
+					Message: fmt.Sprintf("`%s` wraps the error of `%s`, so callers get a longer text in place of the domain error itself.", call, origin),
 					Fix:     fmt.Sprintf("Return the error of `%s` as it is.", origin),
 				})
 			}

@@ -29,7 +29,7 @@ var Rules = []*rule.Rule{
 // hexagonal layer that it leads to, or "". For a package elsewhere it yields nothing.
 func importsFrom(p *rule.Pass, layers ...layout.Layer) iter.Seq2[*source.Import, layout.Layer] {
 	return func(yield func(*source.Import, layout.Layer) bool) {
-		if !p.Place.In(layout.Hexagonal, layers...) {
+		if !p.Place.In(layout.Hexagonal, layers...) || isBootstrap(p) {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {

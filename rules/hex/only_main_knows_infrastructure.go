@@ -18,9 +18,9 @@ var onlyMainKnowsInfrastructure = &rule.Rule{
 	Details: `
 Application or presentation uses something concrete from infrastructure: a function, a variable other than an error, or a type with methods. The finding points at the import.
 
-Interfaces, constants, error values, plain structs and generated code may be used.
+Interfaces, constants, error values, plain structs and generated code may be used. A file that imports ´testing´ or testify is a fixture, and is left alone. So is, by HEX-04 and HEX-05 too, a package under ´app´ that does the work of main: it builds presentation or ´application´, or runs the server.
 
-Strict allows only generated code.`,
+Strict allows only generated code, and judges those files and packages too.`,
 	Wrong: `
 -- internal/application/closing.go --
 package application
@@ -39,7 +39,7 @@ type Closing struct{ accounts domain.AccountStore }
 `,
 	Package: func(p *rule.Pass) {
 		for imp, to := range importsFrom(p, layout.Application, layout.Presentation) {
-			if to != layout.Infrastructure {
+			if to != layout.Infrastructure || !p.Strict && supportsTests(imp.File) {
 				continue
 			}
 			if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
@@ -50,6 +50,13 @@ type Closing struct{ accounts domain.AccountStore }
 			}
 		}
 	},
+}
+
+// supportsTests reports whether a file is a fixture that the tests of several packages share.
+func supportsTests(f *source.File) bool {
+	return f.FirstImport(func(imp *source.Import) bool {
+		return imp.Path == "testing" || source.Under(imp.Path, "github.com/stretchr/testify")
+	}) != nil
 }
 
 func isHandWritten(s source.Symbol) bool {

@@ -21,7 +21,7 @@ var throughApplicationServices = &rule.Rule{
 	Details: `
 Presentation calls a method of a domain interface that infrastructure implements.
 
-It may call entities, and interfaces that only the domain implements, and may hand a store on without calling it.`,
+It may call entities, interfaces that only the domain implements, and what an application service answers a query with. It may hand a store on without calling it.`,
 	Wrong: `
 -- internal/presentation/rest/signup.go --
 package rest
@@ -89,7 +89,7 @@ func domainMethods(r *facts.Repo) []string {
 
 func checkShortcut(p *rule.Pass, call source.Call) {
 	iface := calledDomainInterface(p.Repo, call)
-	if iface == nil {
+	if iface == nil || isQueryResult(p.Repo, call) {
 		return
 	}
 	adapters := adaptersOf(p.Repo, iface)
@@ -102,6 +102,12 @@ func checkShortcut(p *rule.Pass, call source.Call) {
 		Fix:     fmt.Sprintf("Move the call of `%s` into a service in `%s`, and call that service from `%s`.", call.Name(), p.Place.Service.Dir(layout.Application), p.Pkg.Name()),
 		Related: []rule.Related{{At: adapters[0].Obj().Pos(), Message: fmt.Sprintf("`%s` implements it.", p.TypeSymbol(adapters[0]))}},
 	})
+}
+
+// isQueryResult reports whether a call is on what an application service answered with, such as a stream. A getter's result is no answer.
+func isQueryResult(r *facts.Repo, call source.Call) bool {
+	query, ok := call.File.CallOf(call.Receiver())
+	return ok && len(query.Expr.Args) > 0 && r.PlaceOf(query.Callee.Package).In(layout.Hexagonal, layout.Application)
 }
 
 // calledDomainInterface returns the domain interface on which a method is called, or from which it is promoted, or nil.
