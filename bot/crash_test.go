@@ -80,6 +80,31 @@ func TestSIGTERMDrains(t *testing.T) {
 	expectOneVerdict(t, late)
 }
 
+func TestReviewOutlastsADatabaseOutage(t *testing.T) {
+	t.Parallel()
+	gh, repo := sample(t)
+	database := pgtest.Database(t)
+	bot := bottest.Serve(t, gh, "ARCHBOT_DATABASE_URL="+database)
+	reached, release := hold(t, gh, standin.Fault{Operation: standin.Git})
+	running := repo.Open(bottest.Violation("running"))
+	<-reached
+
+	endOutage := pgtest.Outage(t, database)
+	refused := repo.Open(bottest.Violation("refused"))
+	delivery := gh.LastDelivery()
+	if ready, _ := get(t, bot.URL+"/readyz"); ready != http.StatusServiceUnavailable || delivery.Status != http.StatusServiceUnavailable {
+		t.Errorf("/readyz answered %d and /webhook %d", ready, delivery.Status)
+	}
+	release()
+	awaitLog(t, bot, "attempt ended")
+	endOutage()
+
+	gh.Deliver(delivery)
+	awaitIdle(t, bot)
+	expectOneVerdict(t, running)
+	expectOneVerdict(t, refused)
+}
+
 // workers is how many reviews each replica runs at once.
 const workers = 3
 

@@ -110,10 +110,12 @@ func TestRealDependencies(t *testing.T) {
 		"vendor/modules.txt":            "# example.com/lib v1.0.0\n## explicit; go 1.22\nexample.com/lib\n",
 		"vendor/example.com/lib/lib.go": "package lib\n\ntype Client struct{}\n",
 	}))
-	source := "package adapters\n\nimport \"example.com/lib\"\n\nvar client lib.Client\n"
-	run := repo.Open(standin.Files{"internal/orders/adapters/client.go": source}).WaitForCheck()
-	if run.Conclusion != "success" || strings.Contains(run.Summary, "source alone") {
-		t.Errorf("got %+v", run)
+	for module, loads := range map[string]bool{"example.com/lib": true, "example.com/absent": false} {
+		source := fmt.Sprintf("package adapters\n\nimport lib %q\n\nvar client lib.Client\n", module)
+		run := repo.Open(standin.Files{"internal/orders/adapters/client.go": source}).WaitForCheck()
+		if run.Conclusion != "success" || strings.Contains(run.Summary+run.Text, module) == loads {
+			t.Errorf("with an import of %s: %+v", module, run)
+		}
 	}
 }
 

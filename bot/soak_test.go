@@ -98,6 +98,9 @@ func soak(t *testing.T, gh *standin.GitHub, bots []*bottest.Bot, count, rounds i
 			if run.Status != "completed" || run.LateUpdates > 0 || made[run.ExternalID] {
 				t.Errorf("unfinished, repeated or changed after its end: %+v", run)
 			}
+			if run.Conclusion != "cancelled" && len(run.Annotations) == 0 {
+				t.Errorf("not judged: %+v", run)
+			}
 			made[run.ExternalID] = true
 			conclusions[run.Conclusion]++
 		}

@@ -130,7 +130,7 @@ func TestFetchFailures(t *testing.T) {
 	}{
 		"head not there yet": {prepare: func(_ *remote, req *checkout.Request) { req.HeadSHA = strings.Repeat("1", 40) }, want: "git could not fetch"},
 		"base deleted":       {prepare: func(_ *remote, req *checkout.Request) { req.Base = "refs/heads/gone" }, want: "refs/heads/gone"},
-		"token refused":      {prepare: func(_ *remote, req *checkout.Request) { req.Token = "expired" }, want: checkout.ErrDenied.Error()},
+		"token refused":      {prepare: func(_ *remote, req *checkout.Request) { req.Token = "expired" }, want: "the token was refused"},
 		"head is an option":  {prepare: func(_ *remote, req *checkout.Request) { req.HeadSHA = "--all" }, want: "not a commit id", permanent: true},
 		"base is a refspec":  {prepare: func(_ *remote, req *checkout.Request) { req.Base = "refs/*:refs/*" }, want: "neither", permanent: true},
 		"local URL":          {prepare: func(r *remote, req *checkout.Request) { req.URL = r.dir }, want: "not allowed"},

@@ -14,9 +14,6 @@ import (
 	"github.com/archbot/archbot/bot/internal/process"
 )
 
-// ErrDenied marks a fetch whose token was refused, so that a new token may help.
-var ErrDenied = errors.New("the token was refused")
-
 // errRemote marks a failure of the network or the server, which says nothing against the cache.
 var errRemote = errors.New("git could not fetch")
 
@@ -138,7 +135,7 @@ func (g git) failure(command, messages string, exit error) error {
 	said := func(phrase string) bool { return strings.Contains(messages, phrase) }
 	switch {
 	case slices.ContainsFunc(deniedMessages, said):
-		return fmt.Errorf("%w: %w", errRemote, ErrDenied)
+		return fmt.Errorf("%w: the token was refused", errRemote)
 	case slices.ContainsFunc(remoteMessages, said):
 		return fmt.Errorf("%w: %s", errRemote, messages)
 	}

@@ -55,6 +55,23 @@ func Database(t testing.TB) string {
 	return url(name)
 }
 
+// Outage cuts every connection to a database, and refuses new ones until end is called.
+func Outage(t testing.TB, databaseURL string) (end func()) {
+	t.Helper()
+	config, err := pgx.ParseConfig(databaseURL)
+	if err != nil {
+		t.Fatal(err)
+	}
+	run := func(format string) {
+		if err := administer(fmt.Sprintf(format, config.Database)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	run("ALTER DATABASE %s ALLOW_CONNECTIONS false")
+	run("SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '%s'")
+	return func() { run("ALTER DATABASE %s ALLOW_CONNECTIONS true") }
+}
+
 func url(database string) string {
 	return fmt.Sprintf("postgres://archbot@%s/%s?sslmode=disable", cluster.address, database)
 }
