@@ -3,6 +3,7 @@ package wire
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -77,16 +78,11 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 }
 
 func checkAppended(p *rule.Pass, r *run) {
-	all := &flow.List{Items: r.appended}
-	for _, value := range r.appended {
-		for _, option := range flow.Options(value) {
-			if option == nil {
-				return
-			}
-		}
+	if slices.ContainsFunc(r.appended, func(value flow.Value) bool { return slices.Contains(flow.Options(value), nil) }) {
+		return // it may be any of the components
 	}
 	appended := make(map[*component]bool)
-	for part := range flow.Within(all, isOutsideCode) {
+	for part := range flow.Within(&flow.List{Items: r.appended}, isOutsideCode) {
 		appended[componentOf(part)] = true
 	}
 	for _, c := range r.components {

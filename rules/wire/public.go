@@ -29,8 +29,11 @@ func (t *tracer) declarePublic(f *source.File, list flow.Value) {
 }
 
 func (t *tracer) addPublic(list flow.Value) {
-	if list != nil || !t.idle {
-		t.found.public.patterns = append(t.found.public.patterns, flow.Items(list)...)
+	if list == nil && t.idle {
+		return
+	}
+	for _, item := range flow.Items(list) {
+		t.found.public.patterns = append(t.found.public.patterns, flow.Options(item)...)
 	}
 }
 

@@ -1,7 +1,6 @@
 package wire
 
 import (
-	"go/ast"
 	"slices"
 	"strings"
 
@@ -25,13 +24,15 @@ type router struct {
 	tree       *tree
 	prefix     string
 	middleware []flow.Value
+	// computed is set where part of the prefix is no constant.
+	computed bool
 	// component is set for the server itself.
 	component *component
 	hasRoutes bool
 }
 
 func (r *router) with(middleware ...flow.Value) *router {
-	return &router{tree: r.tree, prefix: r.prefix, middleware: slices.Concat(r.middleware, middleware)}
+	return &router{tree: r.tree, prefix: r.prefix, computed: r.computed, middleware: slices.Concat(r.middleware, middleware)}
 }
 
 func (r *router) below(pattern flow.Value) *router {
@@ -40,6 +41,15 @@ func (r *router) below(pattern flow.Value) *router {
 		sub.prefix = strings.TrimSuffix(r.prefix, "/") + string(text)
 	} else {
 		sub.tree = nil
+	}
+	return sub
+}
+
+// at is below for the pattern that a call has at an index.
+func (r *router) at(call flow.Call, index int) *router {
+	sub := r.below(call.Arg(index))
+	if _, constant := call.Site.File.StringValue(call.Site.Arg(index)); !constant {
+		sub.computed = true
 	}
 	return sub
 }
@@ -91,16 +101,20 @@ func (t *tracer) someServer() *router {
 func (t *tracer) callRouter(r *router, call flow.Call) flow.Value {
 	switch name := call.Func.Name; name {
 	case "Use":
-		r.middleware = slices.Concat(r.middleware, call.Args)
+		var used flow.Value = &flow.List{Items: call.Args}
+		if slices.ContainsFunc(t.walker.Stack, isConditional) {
+			used = flow.Maybe(used)
+		}
+		r.middleware = slices.Concat(r.middleware, []flow.Value{used})
 	case "With":
 		return r.with(call.Args...)
 	case "Group":
 		return t.fill(r.with(), call.Arg(0))
 	case "Route":
-		return t.fill(r.below(call.Arg(0)), call.Arg(1))
+		return t.fill(r.at(call, 0), call.Arg(1))
 	case "Mount":
-		if sub, ok := call.Arg(1).(*router); ok && sub.tree != nil && !sub.tree.isServer {
-			sub.tree.mounts = append(sub.tree.mounts, *r.below(call.Arg(0)))
+		if sub, ok := call.Arg(1).(*router); ok && sub.tree != nil && !sub.tree.isServer && !t.isPicked(r.at(call, 0)) {
+			sub.tree.mounts = append(sub.tree.mounts, *r.at(call, 0))
 		}
 	case "Get", "Post", "Put", "Patch", "Delete", "Head", "Options", "Connect", "Trace":
 		t.register(r, call, name, 0)
@@ -117,7 +131,7 @@ func (t *tracer) callRouter(r *router, call flow.Call) flow.Value {
 func (t *tracer) fill(group *router, callback flow.Value) *router {
 	if fn, ok := callback.(*flow.Func); ok && fn.Code != nil {
 		t.walker.Enter(fn, group)
-	} else if _, isNil := callback.(*flow.List); !isNil {
+	} else if callback != (flow.Nothing{}) {
 		mayGainMiddleware(group)
 	}
 	return group
@@ -126,47 +140,13 @@ func (t *tracer) fill(group *router, callback flow.Value) *router {
 func (t *tracer) register(r *router, call flow.Call, method string, pathIndex int) {
 	r.hasRoutes = true
 	pattern, known := call.Arg(pathIndex).(flow.Text)
-	if !known || len(call.Args) != pathIndex+2 || isPickedByCondition(call.Site, call.Site.Arg(pathIndex)) {
+	if !known || len(call.Args) != pathIndex+2 || t.isPicked(r.at(call, pathIndex)) {
 		return
 	}
 	if verb, rest, ok := strings.Cut(string(pattern), " "); ok && method == "" {
 		method, pattern = verb, flow.Text(strings.TrimSpace(rest))
 	}
 	t.registrations = append(t.registrations, registration{call.Site, strings.ToUpper(method), *r.below(pattern), call.Arg(pathIndex + 1)})
-}
-
-// isPickedByCondition reports whether a condition, which the walk does not decide, may choose the
-// paths that reach a registration, as in a loop over a table or in a helper.
-func isPickedByCondition(site source.Call, pattern ast.Expr) bool {
-	f := site.File
-	if _, constant := f.StringValue(pattern); constant {
-		return false
-	}
-	for node := f.Parent(site.Expr); node != nil; node = f.Parent(node) {
-		switch node := node.(type) {
-		case *ast.IfStmt, *ast.CaseClause:
-			return true
-		case *ast.BlockStmt:
-			if slices.ContainsFunc(node.List, func(stmt ast.Stmt) bool { return stmt.End() < site.Pos() && skipsRest(stmt) }) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-// skipsRest reports whether a statement may pass over what follows it, other than to return an error.
-func skipsRest(stmt ast.Stmt) bool {
-	if _, isIf := stmt.(*ast.IfStmt); !isIf {
-		return false
-	}
-	for inner := range source.OwnNodes[ast.Stmt](stmt) {
-		ret, returns := inner.(*ast.ReturnStmt)
-		if _, jumps := inner.(*ast.BranchStmt); jumps || returns && len(ret.Results) == 0 {
-			return true
-		}
-	}
-	return false
 }
 
 // mayGainMiddleware allows for a Use that cannot be seen on the groups in a value. chi refuses one after the first route.

@@ -6,6 +6,8 @@ import (
 	"path"
 	"slices"
 	"strings"
+
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 func (f frame) call(expr *ast.CallExpr) []Value {
@@ -23,6 +25,9 @@ func (f frame) call(expr *ast.CallExpr) []Value {
 	fn, known := callee.(*Func)
 	if !known {
 		fn = &Func{Receiver: callee}
+	} else if name := source.NameIn(expr.Fun); fn.Name == "" && name != nil {
+		literal := *fn
+		literal.Name, fn = name.Name, &literal
 	}
 	if value, ok := standardCall(fn, args); ok {
 		return []Value{value}

@@ -76,7 +76,7 @@ func (f frame) evaluate(expr ast.Expr) Value {
 
 func (f frame) name(expr ast.Expr) Value {
 	if f.file.IsNil(expr) {
-		return new(List)
+		return Nothing{}
 	}
 	if v := f.variable(expr); v != nil {
 		return v.value
@@ -97,6 +97,9 @@ func (f frame) name(expr ast.Expr) Value {
 // member reads a field or a method. On a value without a type, it takes any name for a method.
 func (f frame) member(selector *ast.SelectorExpr, symbol source.Symbol) Value {
 	owner := f.value(selector.X)
+	if options := Options(owner); len(options) == 1 {
+		owner = options[0] // the other is nil, as beside an error
+	}
 	if field, ok := f.file.ObjectOf(selector).(*types.Var); ok {
 		for _, name := range pathTo(field, f.file.TypeOf(selector.X)) {
 			owner = fieldOf(owner, name)
@@ -128,13 +131,8 @@ func fieldOf(owner Value, name string) Value {
 	var values []Value
 	for _, option := range Options(owner) {
 		var value Value
-		switch option := option.(type) {
-		case *Record:
-			if field := option.fields[name]; field != nil {
-				value = field.value
-			}
-		case *List:
-			continue // a nil pointer, returned beside an error
+		if record, ok := option.(*Record); ok && record.fields[name] != nil {
+			value = record.fields[name].value
 		}
 		values = append(values, value)
 	}
@@ -147,7 +145,7 @@ func (f frame) unary(expr *ast.UnaryExpr) Value {
 		return nil
 	}
 	switch value.(type) {
-	case *List, *Choice, Text:
+	case Nothing, *List, *Choice, Text:
 		if f.file.ObjectOf(expr.X) != nil { // whoever gets the pointer can change the variable
 			f.assign(expr.X, either(value, nil))
 			return nil

@@ -106,8 +106,7 @@ func (f frame) setField(owner Value, name string, value Value) {
 	}
 }
 
-// zero returns the value of a variable that is declared without one. Nil functions and
-// interfaces are taken for empty lists: they hold nothing, and that is known.
+// zero returns the value of a variable that is declared without one.
 func zero(t types.Type) Value {
 	if t == nil {
 		return nil
@@ -116,7 +115,7 @@ func zero(t types.Type) Value {
 	case *types.Struct:
 		return newRecord()
 	case *types.Slice, *types.Signature, *types.Interface:
-		return new(List)
+		return Nothing{}
 	}
 	return nil
 }

@@ -20,6 +20,9 @@ type Atom struct{}
 // Parts implements Value.
 func (Atom) Parts() []Value { return nil }
 
+// Nothing is Go's nil: it is known to hold nothing.
+type Nothing struct{ Atom }
+
 // Text is a string.
 type Text string
 
@@ -54,7 +57,7 @@ func (r *Record) Parts() []Value {
 
 // Func is a function, a method with its receiver, a literal with its variables, or any name of an outside package.
 type Func struct {
-	// Name is "" for a literal.
+	// Name is "" for a literal, until it is called by a variable's name.
 	Name   string
 	Symbol source.Symbol
 	// Code is nil for outside code and for an interface's method.
@@ -105,8 +108,12 @@ func IsContainer(value Value) bool {
 	return false
 }
 
-// Options returns what a value may be: itself, unless it is a Choice.
+// Options returns what a value may be, other than Nothing: itself, unless it is a Choice.
 func Options(value Value) []Value {
+	return slices.DeleteFunc(slices.Clone(allOptions(value)), func(option Value) bool { return option == Nothing{} })
+}
+
+func allOptions(value Value) []Value {
 	if choice, ok := value.(*Choice); ok {
 		return choice.Options
 	}
@@ -116,23 +123,38 @@ func Options(value Value) []Value {
 // Items returns what a slice may hold. A value that is no List stands for its own items.
 func Items(value Value) []Value {
 	switch value := value.(type) {
+	case Nothing:
+		return nil
 	case *List:
 		return value.Items
 	case *Choice:
 		var items []Value
+		holders := make(map[Value]int)
 		for _, option := range value.Options {
-			items = append(items, Items(option)...)
+			for _, item := range distinct(slices.Clone(Items(option))) {
+				items = append(items, item)
+				holders[item]++
+			}
 		}
-		return distinct(items)
+		items = distinct(items)
+		for i, item := range items {
+			if holders[item] < len(value.Options) {
+				items[i] = Maybe(item)
+			}
+		}
+		return items
 	}
 	return []Value{value}
 }
+
+// Maybe returns a value that is the given one or Nothing.
+func Maybe(value Value) Value { return either(value, Nothing{}) }
 
 // either returns a value that may be any of the given ones.
 func either(values ...Value) Value {
 	var options []Value
 	for _, value := range values {
-		options = append(options, Options(value)...)
+		options = append(options, allOptions(value)...)
 	}
 	switch options = distinct(options); {
 	case len(options) == 1:
