@@ -79,7 +79,7 @@ func servicesStartedBy(p *rule.Pass) []*layout.Service {
 	}
 	if p.Pkg.IsMain() && !p.Layout.SwitchedOff(p.Pkg.Dir) {
 		for _, imported := range p.Pkg.Imported() {
-			if p.RoleOf(imported) == facts.OtherWiring && len(p.ServicesOf(imported)) > 0 && len(p.Constructors(imported)) > 0 {
+			if p.RoleOf(imported) == facts.OtherWiring && len(p.ServicesOf(imported)) > 0 && p.HasConstructor(imported) {
 				return p.ServicesOf(imported)
 			}
 		}
@@ -178,14 +178,13 @@ func opensClient(p *rule.Pass, call source.Call) bool {
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {
-	hasConstructor := func(pkg *source.Package) bool { return len(p.Constructors(pkg)) > 0 }
-	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), hasConstructor) {
+	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), p.HasConstructor) {
 		return
 	}
 	files := p.FilesUnder(s.Dirs(layout.Composition)...)
 	// The constructor may well be in the part of a file that did not parse.
 	if len(files) == 0 || slices.ContainsFunc(files, func(f *source.File) bool { return f.Fault() != nil }) ||
-		slices.ContainsFunc(p.CompositionRoots(s, true), hasConstructor) {
+		slices.ContainsFunc(p.CompositionRoots(s, true), p.HasConstructor) {
 		return
 	}
 	p.Report(atFirstClause(rule.Finding{

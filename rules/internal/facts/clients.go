@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -34,10 +35,10 @@ func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool)
 		role    catalog.Role
 	}
 	inner := Once(r, key{call.Callee, role}, func() source.Call {
-		if !r.mayCreate(call.Callee.Package) {
+		if !r.mayCreate(call.Callee.Package, role) {
 			return source.Call{}
 		}
-		if factory := call.Callee.Func(); factory != nil && !factory.File.IsTestDouble() {
+		if factory := AuthoredFunc(call.Callee); factory != nil {
 			for _, c := range factory.Calls() {
 				if created, ok := r.Creation(c, role); ok && HandsBack(factory, c) {
 					return created
@@ -49,14 +50,32 @@ func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool)
 	return inner, inner.Expr != nil
 }
 
-// mayCreate reports whether a package can reach infrastructure at all.
-func (r *Repo) mayCreate(pkg *source.Package) bool {
-	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() bool {
-		return pkg.Imports(func(imp *source.Import) bool {
-			kind := imp.Kind()
-			return kind != "" && kind != catalog.Logger || imp.Path == "net"
-		}) || !IsInnerLayer(r.PlaceOf(pkg).Layer) && slices.ContainsFunc(pkg.Imported(), r.mayCreate)
+// AuthoredFunc returns the function that a symbol names, or nil if that is generated code, a test double or outside.
+func AuthoredFunc(s source.Symbol) *source.Func {
+	if file := s.File(); file == nil || !file.Authored() {
+		return nil
+	}
+	return s.Func()
+}
+
+// mayCreate reports, without types, whether a package names a constructor with the role, or leads to one that does.
+func (r *Repo) mayCreate(pkg *source.Package, role catalog.Role) bool {
+	type key struct {
+		pkg  *source.Package
+		role catalog.Role
+	}
+	return Once(r, key{pkg, role}, func() bool {
+		if pkg.Imports(func(imp *source.Import) bool {
+			return imp.Kind() != "" && !imp.File.Generated() && slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
+				return catalog.RoleOf(imp.Path, fn.Receiver, fn.Name) == role && imp.File.Mentions(fn.Name)
+			})
+		}) {
+			return true
+		}
+		// What inner layers and ports build is no factory of another package's client.
+		layer := r.PlaceOf(pkg).Layer
+		return !IsInnerLayer(layer) && layer != layout.Ports &&
+			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return r.mayCreate(imported, role) })
 	})
 }
 

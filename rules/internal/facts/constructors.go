@@ -23,12 +23,23 @@ func (r *Repo) Constructors(pkg *source.Package) []Constructor {
 	return Once(r, key{pkg}, func() []Constructor { return r.ConstructorsIn(pkg.Files()) })
 }
 
+// HasConstructor reports whether Constructors finds any. Mostly it can tell without types.
+func (r *Repo) HasConstructor(pkg *source.Package) bool {
+	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
+		return slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) })
+	}) || len(r.Constructors(pkg)) > 0
+}
+
+func isExportedFunction(fn *source.Func) bool {
+	return fn.Name != nil && fn.Name.IsExported() && fn.Symbol().Receiver == ""
+}
+
 // ConstructorsIn returns the application constructors that the files declare.
 func (r *Repo) ConstructorsIn(files []*source.File) []Constructor {
 	var constructors []Constructor
 	for _, f := range files {
 		for _, fn := range f.Funcs() {
-			if fn.Name == nil || !fn.Name.IsExported() || fn.Symbol().Receiver != "" {
+			if !isExportedFunction(fn) {
 				continue
 			}
 			forTests := strings.Contains(fn.Name.Name, "Test")

@@ -178,7 +178,7 @@ func (r *Repo) mayOpen(call source.Call) bool {
 	callee := call.Callee
 	if callee.Package != nil {
 		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return isCloseFunc(t) || r.closeMethod(t) != "" })
-		return closable && callee.Func() != nil && !callee.Func().File.IsTestDouble()
+		return closable && AuthoredFunc(callee) != nil
 	}
 	if role := callee.Role(); role != "" {
 		return role == catalog.Client || role == catalog.Publisher
@@ -227,7 +227,7 @@ func isGetter(fn *source.Func, depth int) bool {
 			if _, isVariable := f.ObjectOf(call.Expr.Fun).(*types.Var); isVariable {
 				return true // as sync.OnceValue makes
 			}
-			return depth < maxDepth && call.Callee.Func() != nil && isGetter(call.Callee.Func(), depth+1)
+			return depth < maxDepth && AuthoredFunc(call.Callee) != nil && isGetter(call.Callee.Func(), depth+1)
 		}
 		switch expr := expr.(type) {
 		case *ast.IndexExpr, *ast.TypeAssertExpr:

@@ -231,6 +231,9 @@ func (p *Package) dependency(importPath string) *types.Package {
 	if importPath == "unsafe" {
 		return types.Unsafe
 	}
+	if p.Program.Dependencies == nil {
+		return nil
+	}
 	if m := p.Program.ModuleOf(p.Dir); m != nil {
 		return p.Program.Dependencies[m.Dir][importPath]
 	}

@@ -38,6 +38,8 @@ type Import struct {
 	// Alias is the name given in the import, if any.
 	Alias string
 	Pos   token.Pos
+
+	name string
 }
 
 // Generated reports whether the file has the standard header of generated code.
@@ -102,13 +104,12 @@ func (i *Import) Own() bool { return i.Dir != "" }
 
 // Name returns the name by which the file refers to the package.
 func (i *Import) Name() string {
-	switch {
-	case i.Alias != "":
-		return i.Alias
-	case i.Package != nil:
-		return i.Package.Name()
+	if i.name == "" {
+		if i.name = i.Alias; i.Alias == "" {
+			i.name = i.Symbol().PackageName()
+		}
 	}
-	return catalog.PackageName(i.Path)
+	return i.name
 }
 
 // Kind says which kind of infrastructure is imported, if any.
