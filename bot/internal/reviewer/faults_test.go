@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/archbot/archbot/bot"
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/standin"
 )
@@ -76,7 +75,7 @@ func TestWorkGoesOnWhenARateLimitEnds(t *testing.T) {
 }
 
 func TestABacklogOfWritesAsksGitHubNothing(t *testing.T) {
-	s := startWith(t, standin.Options{}, bot.Config{WritesPerMinute: 3})
+	s := start(t, standin.Options{}, "ARCHBOT_WRITES_PER_MINUTE=3")
 	s.wantCheck(s.repo.Open(bottest.Violation("a")), "failure")
 	s.repo.Open(bottest.Violation("b"))
 	s.waitUntil("the job is postponed", func() bool { return s.logged("writes are spent") })
@@ -111,7 +110,7 @@ func TestALostRepositoryEndsItsJobsAndLosesItsCache(t *testing.T) {
 			t.Run(name+" "+told, func(t *testing.T) {
 				s := start(t, standin.Options{})
 				cached := func() bool {
-					found, _ := filepath.Glob(filepath.Join(s.dataDir, "repositories", "*", "HEAD"))
+					found, _ := filepath.Glob(filepath.Join(s.bot.DataDir, "repositories", "*", "HEAD"))
 					return len(found) > 0
 				}
 				pull := s.repo.Open(bottest.Harmless("a"))

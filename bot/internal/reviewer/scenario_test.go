@@ -3,18 +3,12 @@ package reviewer_test
 import (
 	"context"
 	"io"
-	"net"
 	"net/http"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
 	"time"
 
-	"github.com/rs/zerolog"
-
-	"github.com/archbot/archbot/bot"
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/standin"
 )
@@ -24,66 +18,30 @@ const (
 	patience = 2 * time.Minute
 )
 
-// scenario is the whole bot, a stand-in GitHub, and a repository with a service that breaks no rule.
+func TestMain(m *testing.M) { bottest.Main(m) }
+
+// scenario is a stand-in GitHub, a repository with a service that breaks no rule, and the bot.
+// That is the built binary, which is several times as quick as one under the race detector.
 type scenario struct {
 	*standin.GitHub
-	t                     *testing.T
-	repo                  *standin.Repository
-	url, dataDir, logPath string
+	t    *testing.T
+	repo *standin.Repository
+	bot  *bottest.Bot
 }
 
-func start(t *testing.T, opts standin.Options) *scenario { return startWith(t, opts, bot.Config{}) }
-
-func startWith(t *testing.T, opts standin.Options, config bot.Config) *scenario {
+func start(t *testing.T, opts standin.Options, settings ...string) *scenario {
 	t.Parallel()
-	s := &scenario{GitHub: bottest.GitHub(t, opts), t: t, dataDir: t.TempDir(), logPath: filepath.Join(t.TempDir(), "log")}
-	log, err := os.Create(s.logPath)
-	if err != nil {
-		t.Fatal(err)
-	}
-	app := s.App()
-	listening, stopped := make(chan net.Addr, 1), make(chan struct{})
-	config.AppID, config.WebhookSecret, config.PrivateKey = app.ID, app.WebhookSecret, app.PrivateKey
-	config.GitHubURL, config.Listen, config.DataDir = s.URL, "127.0.0.1:0", s.dataDir
-	config.Log, config.Listening = zerolog.New(log), func(address net.Addr) { listening <- address }
-	go func() {
-		defer close(stopped)
-		if err := bot.Run(t.Context(), config); err != nil {
-			t.Errorf("the bot stopped: %v", err)
-		}
-	}()
-	t.Cleanup(func() {
-		<-stopped
-		log.Close()
-		if text := s.log(); t.Failed() {
-			t.Logf("the end of the bot's log:\n%s", text[max(0, len(text)-4000):])
-		}
-	})
-	select {
-	case address := <-listening:
-		s.url = "http://" + address.String()
-	case <-stopped:
-		t.FailNow()
-	}
-	s.repo = s.NewRepository("acme/shop", bottest.Sample())
-	s.SendWebhooksTo(s.url + "/webhook")
-	return s
+	gh := bottest.GitHub(t, opts)
+	repo := gh.NewRepository("acme/shop", bottest.Sample())
+	return &scenario{GitHub: gh, t: t, repo: repo, bot: bottest.Serve(t, gh, settings...)}
 }
 
-func (s *scenario) log() string {
-	text, err := os.ReadFile(s.logPath)
-	if err != nil {
-		s.t.Error(err)
-	}
-	return string(text)
-}
-
-func (s *scenario) logged(text string) bool { return strings.Contains(s.log(), text) }
+func (s *scenario) logged(text string) bool { return strings.Contains(s.bot.Log(), text) }
 
 // waitUntil is for what happens inside the bot, of which the stand-in does not hear.
 func (s *scenario) waitUntil(what string, done func() bool) {
 	s.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(20 * time.Millisecond) {
+	for deadline := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			s.t.Fatalf("gave up waiting until %s", what)
 		}
@@ -96,7 +54,7 @@ var queueDepth = regexp.MustCompile(`(?m)^archbot_queue_depth\S* (\S+)$`)
 func (s *scenario) settle() {
 	s.t.Helper()
 	s.waitUntil("the queue is empty", func() bool {
-		resp, err := http.Get(s.url + "/metrics")
+		resp, err := http.Get(s.bot.URL + "/metrics")
 		if err != nil {
 			s.t.Fatal(err)
 		}

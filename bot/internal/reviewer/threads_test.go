@@ -1,8 +1,10 @@
 package reviewer_test
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
 	"testing"
 
@@ -166,6 +168,49 @@ func TestAFindingOutsideTheDiffIsNamedOnce(t *testing.T) {
 	s.wantCheck(pull, "failure")
 	s.wantText(s.wantReviews(pull, 2)[1].Body, "database/sql", moved+"#L3")
 	s.wantThreads(pull, 0)
+}
+
+const (
+	mainFile    = "internal/orders/main.go"
+	deferring   = "\tdefer cleanup()\n"
+	withCleanup = `package main
+
+import "example.com/shop/internal/orders/service"
+
+func main() {
+	application, cleanup := service.NewApplication()
+` + deferring + `	println(&application)
+}
+`
+)
+
+// needCleanup gives the base an application that has to be cleaned up, and a main that does so.
+func (s *scenario) needCleanup() {
+	const root = "internal/orders/service/application.go"
+	constructor := strings.NewReplacer("() app.Application", "() (app.Application, func())", "{}}}", "{}}}, func() { println() }")
+	s.repo.Push(standin.DefaultBranch, standin.Files{root: constructor.Replace(bottest.Sample()[root]), mainFile: withCleanup})
+}
+
+func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
+	s := start(t, standin.Options{})
+	s.needCleanup()
+	broken := strings.NewReplacer(deferring, "", "cleanup :=", "_ :=").Replace(withCleanup)
+	pull := s.repo.Open(standin.Files{mainFile: broken})
+	s.wantText(pull.WaitForCheck().Title, "1 new finding")
+
+	thread := s.wantThreads(pull, 1)[0]
+	_, suggested, _ := strings.Cut(thread.Body, "```suggestion\n")
+	suggested, _, _ = strings.Cut(suggested, "```")
+	lines := slices.Replace(strings.SplitAfter(broken, "\n"), cmp.Or(thread.StartLine, thread.Line)-1, thread.Line, suggested)
+	if mended := strings.Join(lines, ""); mended != withCleanup {
+		t.Fatalf("committing the suggestion gives:\n%s", mended)
+	}
+
+	pull.Push(standin.Files{mainFile: withCleanup})
+	s.wantCheck(pull, "success")
+	if body := s.wantThreads(pull, 1)[0].Body; strings.Contains(body, "```suggestion") {
+		t.Errorf("the edit is still offered:\n%s", body)
+	}
 }
 
 func TestARefusedReviewStillDeliversEveryFinding(t *testing.T) {
