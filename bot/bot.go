@@ -53,7 +53,7 @@ func Run(ctx context.Context, config Config) error {
 	if err != nil {
 		return unlessStopped(ctx, err)
 	}
-	defer s.storage.close()
+	defer s.close()
 	if err := s.findCredentials(); err != nil {
 		return err
 	}
