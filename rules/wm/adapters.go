@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -34,10 +33,6 @@ func effectsOf(r *facts.Repo, fn *source.Func) effects {
 		}
 		return found
 	})
-}
-
-func callsClient(call source.Call) bool {
-	return call.Callee.Owner().Role() == catalog.Client && call.Name() != "Close" || callsRemotely(call) && !facts.IsNewFunc(call.Callee)
 }
 
 // effectsBehind returns what a service's adapters do for a call on an interface. Where several

@@ -2,9 +2,9 @@ package wm
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -26,7 +26,7 @@ func (a answer) String() string {
 	return [...]string{
 		ignored:       "whose outcome was ignored",
 		returned:      "whose error went back to the caller",
-		guarded:       "whose error stopped the work after it",
+		guarded:       "whose error decided what happened next",
 		inTransaction: "whose error undid the repository's update",
 		valueUsed:     "whose result was used",
 	}[a]
@@ -63,15 +63,6 @@ func isOnlyLogged(call source.Call, index int) bool {
 	return ok && variable.Kind() == types.LocalVar && !slices.ContainsFunc(readsAfter(call, variable), func(read ast.Expr) bool { return !isLogged(f, read) })
 }
 
-func isLogged(f *source.File, node ast.Node) bool {
-	statement, ok := source.Enclosing[ast.Stmt](f, node).(*ast.ExprStmt)
-	if !ok {
-		return false
-	}
-	call, ok := statement.X.(*ast.CallExpr)
-	return ok && onlyReports(f.Call(call))
-}
-
 func returnsError(call source.Call) bool {
 	results := call.Results()
 	return len(results) > 0 && source.IsError(results[len(results)-1])
@@ -83,7 +74,7 @@ func errorAnswer(r *facts.Repo, call source.Call) answer {
 	if call.DropsResult(-1) || len(call.Results()) > 0 && !returnsError(call) {
 		return ignored
 	}
-	found := useOfError(call)
+	found := useOfError(r, call)
 	fn := f.FuncAt(call.Expr)
 	if found == ignored || fn == nil || fn.Name != nil {
 		return found
@@ -108,15 +99,6 @@ func isTransaction(r *facts.Repo, call source.Call) bool {
 	return takesCallback && (r.CallsRepository(call) || slices.ContainsFunc(splitWords(call.String()), func(word string) bool {
 		return listed("tx transaction transact transactor atomic atomically uow", word)
 	}))
-}
-
-// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
-func isPassedUp(call source.Call) bool {
-	f := call.File
-	if fn := f.FuncAt(call.Expr); fn == nil || fn.Name == nil {
-		return false
-	}
-	return useOfError(call) != ignored && !slices.ContainsFunc(errorReads(call), func(read ast.Expr) bool { return isLogged(f, read) })
 }
 
 // errorReads returns the expressions that stand for a call's error: the call itself, or the reads of its variable.
@@ -154,7 +136,7 @@ func isReplaced(f *source.File, variable types.Object, origin, read ast.Expr) bo
 }
 
 // useOfError says what the innermost function around a call does with the call's error.
-func useOfError(call source.Call) answer {
+func useOfError(r *facts.Repo, call source.Call) answer {
 	f := call.File
 	found := ignored
 	if targets := call.Targets(); len(targets) > 0 {
@@ -165,11 +147,11 @@ func useOfError(call source.Call) answer {
 	for _, read := range errorReads(call) {
 		switch statement := source.Enclosing[ast.Stmt](f, read).(type) {
 		case *ast.IfStmt:
-			found = max(found, branchAnswer(f, statement, statement.Body, statement.Else))
+			found = max(found, branchAnswer(r, f, statement, statement.Body, statement.Else))
 		case *ast.SwitchStmt:
-			found = max(found, branchAnswer(f, statement, statement.Body))
+			found = max(found, branchAnswer(r, f, statement, statement.Body))
 		case *ast.CaseClause:
-			found = max(found, branchAnswer(f, f.Parent(statement), f.Parent(statement)))
+			found = max(found, branchAnswer(r, f, f.Parent(statement), f.Parent(statement)))
 		case *ast.ReturnStmt, *ast.AssignStmt, *ast.SendStmt:
 			found = max(found, returned)
 		}
@@ -178,47 +160,35 @@ func useOfError(call source.Call) answer {
 }
 
 // branchAnswer judges a statement that tests an error by what its branches do.
-func branchAnswer(f *source.File, test ast.Node, branches ...ast.Node) answer {
+func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.Node) answer {
+	worksAfterTest := func(within ast.Node) bool {
+		return within != nil && slices.ContainsFunc(f.CallsIn(within), func(call source.Call) bool { return mayPrecede(f, test, call.Expr) && doesWork(r, call) })
+	}
 	found := ignored
 	for _, branch := range branches {
-		if branch == nil {
-			continue
-		}
-		if slices.ContainsFunc(f.CallsIn(branch), doesWork) {
+		if branch != nil && slices.ContainsFunc(f.CallsIn(branch), func(call source.Call) bool { return doesWork(r, call) }) {
 			return guarded
 		}
 		for statement := range source.OwnNodes[ast.Stmt](branch) {
 			switch statement := statement.(type) {
 			case *ast.ReturnStmt:
-				if hasLaterWork(f, test) {
+				if worksAfterTest(f.FuncAt(test).Body) {
 					return guarded
 				}
 				if last := len(statement.Results) - 1; last < 0 || !f.IsNil(statement.Results[last]) {
 					found = returned
 				}
 			case *ast.BranchStmt:
-				if loop := enclosingLoop(f, test); loop != nil && slices.ContainsFunc(f.CallsIn(loop), func(c source.Call) bool { return doesWork(c) && mayPrecede(f, test, c.Expr) }) {
+				if worksAfterTest(enclosingLoop(f, test)) {
+					return guarded
+				}
+			case *ast.AssignStmt:
+				setsState := statement.Tok == token.ASSIGN && !source.IsBlank(statement.Lhs[0]) && !hasErrorIn(f, slices.Concat(statement.Lhs, statement.Rhs)...)
+				if setsState && worksAfterTest(f.FuncAt(test).Body) {
 					return guarded
 				}
 			}
 		}
 	}
 	return found
-}
-
-func hasLaterWork(f *source.File, test ast.Node) bool {
-	return slices.ContainsFunc(f.FuncAt(test).Calls(), func(call source.Call) bool { return doesWork(call) && mayPrecede(f, test, call.Expr) })
-}
-
-// doesWork leaves out the calls that only report, or that build an error or another result to return.
-func doesWork(call source.Call) bool {
-	f := call.File
-	if isBuiltin(f, call.Expr.Fun) || onlyReports(call) || isLogged(f, call.Expr) {
-		return false
-	}
-	if callee := call.Callee; callee.In("fmt") || callee.Name != "" && strings.Contains(callee.PackageName(), "err") || strings.HasSuffix(call.Name(), "Error") {
-		return false
-	}
-	_, inReturn := source.Enclosing[ast.Stmt](f, call.Expr).(*ast.ReturnStmt)
-	return !inReturn || returnsError(call) && (call.Receiver() != nil || !slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return source.IsError(f.TypeOf(arg)) }))
 }

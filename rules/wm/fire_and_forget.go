@@ -2,7 +2,6 @@ package wm
 
 import (
 	"fmt"
-	"go/ast"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -91,7 +90,7 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 			continue
 		}
 		dropped, write := droppedBeforeWrite(p.Repo, fn, publish.trail)
-		i := slices.IndexFunc(replaced, func(s swap) bool { return s.now.last() == publish.last() })
+		i := slices.IndexFunc(replaced, func(s swap) bool { return slices.Equal(s.now.trail, publish.trail) })
 		switch {
 		case i >= 0 && write != nil && dropped.File.Package == p.Pkg:
 			finding := replacement(fn, replaced[i], dropped)
@@ -156,47 +155,6 @@ func newestCall(p *rule.Pass, t trail) source.Call {
 	return t.last()
 }
 
-// droppedBeforeWrite returns the call of a trail at which the publish's error is thrown away,
-// and the way to a write that follows it. That is nil unless both happen.
-func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish trail) (dropped source.Call, write trail) {
-	for _, call := range slices.Backward(publish) {
-		if !returnsError(call) {
-			break
-		}
-		if call.DropsResult(-1) {
-			for _, t := range callsFrom(r, fn) {
-				if r.Writes(t.last()) && runsBefore(publish, t) {
-					return call, t
-				}
-			}
-			break
-		}
-		if !isPassedUp(call) {
-			break
-		}
-	}
-	return source.Call{}, nil
-}
-
-// runsBefore reports whether the end of one trail can be followed by the end of another from the same function.
-func runsBefore(first, second trail) bool {
-	i := 0
-	for i < min(len(first), len(second))-1 && first[i] == second[i] {
-		i++
-	}
-	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
-	if f != second[i].File || isDeferred(f, earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
-		return false
-	}
-	// A literal that is stored or handed on may run at any time.
-	for fn := f.FuncAt(earlier); fn != nil && !source.Holds(fn.Node, later); fn = fn.Outer {
-		if call, ok := f.Parent(fn.Node).(*ast.CallExpr); !ok || call.Fun != fn.Node && f.Call(call).Name() != "Go" {
-			return false
-		}
-	}
-	return mayPrecede(f, earlier, later)
-}
-
 // packagesOfRewiredAdapters brings in a service's use cases and adapters when a change of its
 // wiring alone puts a publishing adapter to work, or out of work.
 func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
@@ -209,11 +167,9 @@ func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
 		if old == nil || slices.Equal(wiredNames(p.Base, old), wiredNames(p.Repo, s)) {
 			continue
 		}
-		for _, pkg := range s.Packages(layout.Adapters, layout.App) {
-			if p.PlaceOf(pkg).Layer == layout.App && len(publishingFuncs(p.Repo, pkg)) > 0 || p.PlaceOf(pkg).Layer == layout.Adapters && len(publishingTypes(p.Repo, pkg)) > 0 {
-				affected = append(affected, pkg)
-			}
-		}
+		affected = slices.Concat(affected,
+			slices.DeleteFunc(s.Packages(layout.App), func(pkg *source.Package) bool { return len(publishingFuncs(p.Repo, pkg)) == 0 }),
+			slices.DeleteFunc(s.Packages(layout.Adapters), func(pkg *source.Package) bool { return len(publishingTypes(p.Repo, pkg)) == 0 }))
 	}
 	return affected
 }

@@ -25,13 +25,19 @@ func bypassTarget(p *rule.Pass, call source.Call) string {
 	return ""
 }
 
+// continuesBypass reports whether a call is a later link of a chain, as in db.Where(…).First(…), whose start is reported.
+func continuesBypass(p *rule.Pass, call source.Call) bool {
+	earlier, ok := call.Receiver().(*ast.CallExpr)
+	return ok && bypassTarget(p, call.File.Call(earlier)) != ""
+}
+
 // callsAdapter leaves out what merely lives among the adapters: constructors, which are ARCH-03's,
 // and functions and methods that only work on data.
 func callsAdapter(p *rule.Pass, call source.Call) bool {
 	callee := call.Callee
 	if isInner(p.Repo, callee.Package) {
 		behind := effectsBehind(p.Repo, p.PlaceOf(callee.Package).Service, callee)
-		return behind.publish != nil || behind.remote
+		return (behind.publish != nil || behind.remote) && len(implementationsOf(p.Repo, callee, p.NamedTypes(callee.Package))) == 0
 	}
 	if !p.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) || p.BuildsAdapter(call) {
 		return false
@@ -62,27 +68,33 @@ func mayCallApp(r *facts.Repo, fn *source.Func) bool {
 }
 
 func mayBeAppCall(r *facts.Repo, call source.Call) bool {
+	place := r.PlaceOf(call.Callee.Package)
+	return place.In(layout.Threedots, layout.App) || place.In(layout.Threedots, layout.Ports) && isInterfaceMethod(call.Callee) ||
+		callsUnknownValue(call) || goesThroughApp(r, call)
+}
+
+// callsUnknownValue reports whether a call hands something to a function that was given from outside.
+func callsUnknownValue(call source.Call) bool {
+	_, isVariable := call.File.ObjectOf(call.Expr.Fun).(*types.Var)
+	_, isElement := call.Expr.Fun.(*ast.IndexExpr)
+	return (isVariable || isElement) && !call.Callee.Known() && len(call.Expr.Args) > 0 && call.Func() == nil
+}
+
+// goesThroughApp recognises a decorator, a bus or a retry from elsewhere: by the application
+// that holds it, or by the command or the method that it is given.
+func goesThroughApp(r *facts.Repo, call source.Call) bool {
 	f := call.File
-	inApp := func(expr ast.Expr) bool { return r.PlaceOfType(f.TypeOf(expr)).In(layout.Threedots, layout.App) }
-	if place := r.PlaceOf(call.Callee.Package); place.In(layout.Threedots, layout.App) {
-		return true
-	} else if place.In(layout.Threedots, layout.Ports) && isInterfaceMethod(call.Callee) {
-		return true
+	hasAppType := func(expr ast.Expr) bool { return r.PlaceOfType(f.TypeOf(expr)).In(layout.Threedots, layout.App) }
+	isAppMethod := func(expr ast.Expr) bool {
+		method := f.SymbolOf(expr)
+		return method.Receiver != "" && r.PlaceOf(method.Package).In(layout.Threedots, layout.App)
 	}
-	// A decorator or a bus from elsewhere is known by the application that holds it, or by the command that it gets.
 	for selector := range source.Nodes[*ast.SelectorExpr](f.Resolve(call.Expr.Fun)) {
-		if inApp(selector.X) && isInjected(f, selector.X) {
+		if hasAppType(selector.X) && isInjected(f, selector.X) {
 			return true
 		}
 	}
-	if len(call.Expr.Args) > 1 && isContext(r.Program, f.TypeOf(call.Arg(0))) && slices.ContainsFunc(call.Expr.Args, inApp) && !onlyReports(call) {
-		return true
-	}
-	_, isValue := f.ObjectOf(call.Expr.Fun).(*types.Var)
-	_, isElement := call.Expr.Fun.(*ast.IndexExpr)
-	return (isValue || isElement) && !call.Callee.Known() && len(call.Expr.Args) > 0 && call.Func() == nil ||
-		slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
-			method := f.SymbolOf(arg)
-			return method.Receiver != "" && r.PlaceOf(method.Package).In(layout.Threedots, layout.App)
-		})
+	args := call.Expr.Args
+	return slices.ContainsFunc(args, isAppMethod) ||
+		len(args) > 1 && isContext(r.Program, f.TypeOf(args[0])) && slices.ContainsFunc(args, hasAppType) && !onlyReports(call)
 }

@@ -98,9 +98,9 @@ func isHandlerType(program *source.Program, t types.Type) bool {
 // isMiddleware reports whether fn is a literal in a function that takes and returns a handler,
 // or a method that passes its message on to the handler that its type wraps.
 func isMiddleware(r *facts.Repo, fn *source.Func) bool {
-	isHandler := func(param source.Param) bool { return isHandlerType(r.Program, param.Type) }
+	isHandlerParam := func(param source.Param) bool { return isHandlerType(r.Program, param.Type) }
 	for outer := fn.Outer; outer != nil; outer = outer.Outer {
-		if slices.ContainsFunc(outer.Params(), isHandler) && slices.ContainsFunc(outer.Results(), isHandler) {
+		if slices.ContainsFunc(outer.Params(), isHandlerParam) && slices.ContainsFunc(outer.Results(), isHandlerParam) {
 			return true
 		}
 	}

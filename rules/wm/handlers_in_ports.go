@@ -62,7 +62,7 @@ func (h eventHandlers) onTransferBooked(msg *message.Message) error {
 }
 
 func checkHandlers(p *rule.Pass) {
-	if !isServiceCode(p.Repo, p.Pkg) || !requiresWatermill(p.Repo, p.Pkg.Dir) && !reachesWatermill(p.Repo, p.Pkg) {
+	if !isServiceCode(p.Repo, p.Pkg) || !requiresWatermill(p.Repo) && !reachesWatermill(p.Repo, p.Pkg) {
 		return
 	}
 	handlers := handlersOf(p.Repo, p.Pkg)
@@ -76,7 +76,7 @@ func checkHandlers(p *rule.Pass) {
 			bypassing[h.File] = true
 		} else if !h.isHelper && !mayCallApp(p.Repo, h.Func) {
 			p.Report(rule.Finding{
-				At: h.Pos(), Clause: "skips app", Subject: h.Declared().Symbol(), Lowered: true,
+				At: h.Pos(), Clause: "skips app", Subject: h.Symbol(), Lowered: true,
 				Message: fmt.Sprintf("%s handles a message without calling the app layer, so what it does is in no use case.", rule.Sentence(rule.FuncName(h.Func))),
 				Fix:     fmt.Sprintf("Move the work to a command in `%s`, and only decode the message and call that command here.", p.Place.Service.Dir(layout.App)),
 			})
@@ -95,7 +95,7 @@ func reportMisplacedHandlers(p *rule.Pass, handlers []handler) {
 			continue
 		}
 		p.Report(rule.Finding{
-			At: h.Pos(), Clause: "misplaced", Subject: h.Declared().Symbol(),
+			At: h.Pos(), Clause: "misplaced", Subject: h.Symbol(),
 			Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service that its ports do not show.", rule.Sentence(rule.FuncName(h.Func)), p.Pkg.Dir),
 			Fix: fmt.Sprintf("Move the handler to `%s`, where it decodes the message and calls a command or query of the application.",
 				p.ServicesOf(p.Pkg)[0].Dir(layout.Ports)),
@@ -107,7 +107,7 @@ func reportBypasses(p *rule.Pass, h handler) (found bool) {
 	for _, fn := range h.ReachInPackage() {
 		for _, call := range fn.Calls() {
 			target := bypassTarget(p, call)
-			if target == "" {
+			if target == "" || continuesBypass(p, call) {
 				continue
 			}
 			found = true

@@ -66,8 +66,8 @@ func checkMiddleware(p *rule.Pass) {
 			}
 			p.Report(rule.Finding{
 				At: call.Pos(), Clause: "adds middleware", Subject: call.Callee,
-				Message: fmt.Sprintf("`%s` adds Watermill middleware with `%s`, so its messages are treated differently from those of every other consumer.", p.Pkg.Dir, call),
-				Fix:     fmt.Sprintf("Move the middleware into `%s` in the shared `server` package, and leave only handler registration here.", routerOption),
+				Message: fmt.Sprintf("`%s` adds middleware outside `%s`, so these messages are treated differently from those of every other consumer.", call, routerOption),
+				Fix:     fmt.Sprintf("Add the middleware to the stack that `%s` sets up in the shared `server` package.", routerOption),
 			})
 		}
 	}

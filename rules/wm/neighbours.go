@@ -3,7 +3,6 @@ package wm
 import (
 	"cmp"
 	"go/ast"
-	"go/types"
 	"iter"
 	"maps"
 	"slices"
@@ -31,17 +30,19 @@ func isInner(r *facts.Repo, pkg *source.Package) bool {
 }
 
 // requiresWatermill reports whether it pays to look for Watermill beyond a package's own imports.
-func requiresWatermill(r *facts.Repo, dir string) bool {
-	module := r.ModuleOf(dir)
-	type key struct{ *source.Module }
-	return module == nil || facts.Once(r, key{module}, func() bool { return module.MayRequire(watermillPath) })
+// Any module counts, since in a workspace one may rely on what another requires.
+func requiresWatermill(r *facts.Repo) bool {
+	type key struct{}
+	return facts.Once(r, key{}, func() bool {
+		return len(r.Modules) == 0 || slices.ContainsFunc(r.Modules, func(m *source.Module) bool { return m.MayRequire(watermillPath) })
+	})
 }
 
 // reachesWatermill reports whether a package imports Watermill, itself or through other packages.
 func reachesWatermill(r *facts.Repo, pkg *source.Package) bool {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() bool {
-		return pkg.Imports(facts.IsWatermill) || requiresWatermill(r, pkg.Dir) &&
+		return pkg.Imports(facts.IsWatermill) || requiresWatermill(r) &&
 			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return reachesWatermill(r, imported) })
 	})
 }
@@ -51,7 +52,7 @@ func reachesWatermill(r *facts.Repo, pkg *source.Package) bool {
 func messagingCode(r *facts.Repo, s *layout.Service) []*source.Package {
 	type key struct{ *layout.Service }
 	return facts.Once(r, key{s}, func() []*source.Package {
-		if !requiresWatermill(r, s.Root) {
+		if !requiresWatermill(r) {
 			return nil
 		}
 		queue := slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.EntryPoints(s))
@@ -91,64 +92,6 @@ func filesMentioning(packages []*source.Package, words ...string) iter.Seq[*sour
 			}
 		}
 	}
-}
-
-// reference is a place that names a function.
-type reference struct {
-	file *source.File
-	expr ast.Expr
-}
-
-// call returns the call in which the function is run, if the reference does not pass it on as a value.
-func (ref reference) call() (source.Call, bool) {
-	if call, ok := ref.file.Parent(ref.expr).(*ast.CallExpr); ok && call.Fun == ref.expr {
-		return ref.file.Call(call), true
-	}
-	return source.Call{}, false
-}
-
-// referencesTo returns where the packages use a function. A literal is used where it stands,
-// or where the local variable that holds it is.
-func referencesTo(fn *source.Func, packages []*source.Package) []reference {
-	if literal, ok := fn.Node.(*ast.FuncLit); ok {
-		return referencesToLiteral(fn, literal)
-	}
-	if !fn.Name.IsExported() {
-		packages = []*source.Package{fn.File.Package}
-	}
-	var found []reference
-	for f := range filesMentioning(packages, fn.Name.Name) {
-		for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-			if name.Name != fn.Name.Name || f.Info().Uses[name] == nil {
-				continue
-			}
-			var expr ast.Expr = name
-			if selector, ok := f.Parent(name).(*ast.SelectorExpr); ok && selector.Sel == name {
-				expr = selector
-			}
-			if instance, ok := f.Parent(expr).(*ast.IndexExpr); ok && instance.X == expr {
-				expr = instance
-			}
-			if f.SymbolOf(expr) == fn.Symbol() {
-				found = append(found, reference{f, expr})
-			}
-		}
-	}
-	return found
-}
-
-func referencesToLiteral(fn *source.Func, literal *ast.FuncLit) []reference {
-	f := fn.File
-	var found []reference
-	for name := range source.Nodes[*ast.Ident](fn.Declared().Body) {
-		if f.Info().Uses[name] != nil && f.Resolve(name) == ast.Expr(literal) {
-			found = append(found, reference{f, name})
-		}
-	}
-	if len(found) == 0 {
-		return []reference{{f, literal}}
-	}
-	return found
 }
 
 // watermillUsers are the functions of a package that may end up publishing or subscribing, and the
@@ -208,18 +151,4 @@ func usesName(fn *source.Func, names map[string]bool) bool {
 		}
 	}
 	return false
-}
-
-// paramIndex returns which of a function's parameters obj is, or -1.
-func paramIndex(fn *source.Func, obj types.Object) int {
-	return slices.IndexFunc(fn.Params(), func(param source.Param) bool { return obj != nil && param.Object == obj })
-}
-
-// argsFor returns what a call gives for a parameter of fn: one argument, or any number for a variadic one.
-func argsFor(call source.Call, fn *source.Func, index int) []ast.Expr {
-	args := call.Expr.Args[min(index, len(call.Expr.Args)):]
-	if _, variadic := fn.Params()[index].Expr.(*ast.Ellipsis); variadic {
-		return args
-	}
-	return args[:min(1, len(args))]
 }

@@ -60,7 +60,7 @@ func marshalledIn(f *source.File, callers []*source.Package) []value {
 // payloadBytes returns the expressions that a file makes the payload of a message.
 func payloadBytes(f *source.File) []ast.Expr {
 	var found []ast.Expr
-	isMessage := func(expr ast.Expr) bool { return f.TypeSymbolOf(expr).Is(messagePath, "Message") }
+	hasMessageType := func(expr ast.Expr) bool { return f.TypeSymbolOf(expr).Is(messagePath, "Message") }
 	for node := range ast.Preorder(f.Syntax()) {
 		switch node := node.(type) {
 		case *ast.CallExpr:
@@ -68,11 +68,11 @@ func payloadBytes(f *source.File) []ast.Expr {
 				found = append(found, node.Args[len(node.Args)-1])
 			}
 		case *ast.KeyValueExpr:
-			if literal, ok := f.Parent(node).(*ast.CompositeLit); ok && source.Brief(node.Key) == "Payload" && isMessage(literal) {
+			if literal, ok := f.Parent(node).(*ast.CompositeLit); ok && source.Brief(node.Key) == "Payload" && hasMessageType(literal) {
 				found = append(found, node.Value)
 			}
 		case *ast.AssignStmt:
-			if field, ok := node.Lhs[0].(*ast.SelectorExpr); ok && field.Sel.Name == "Payload" && isMessage(field.X) {
+			if field, ok := node.Lhs[0].(*ast.SelectorExpr); ok && field.Sel.Name == "Payload" && hasMessageType(field.X) {
 				found = append(found, node.Rhs[0])
 			}
 		}

@@ -16,7 +16,7 @@ func isSender(r *facts.Repo, fn *source.Func) bool {
 	runsUseCase := func(call source.Call) bool {
 		return call.Name() == "Handle" && isInner(r, call.Callee.Package) || r.Writes(call)
 	}
-	if goesOut(fn, msg, maxDepth) && !readsPayload(fn, msg, maxDepth) && !slices.ContainsFunc(fn.Calls(), runsUseCase) {
+	if goesOut(fn, msg) && !readsPayload(fn, msg) && !slices.ContainsFunc(fn.Calls(), runsUseCase) {
 		return true
 	}
 	references := referencesTo(fn, neighbours(r, fn.File.Package))
@@ -32,29 +32,58 @@ func preparesMessage(ref reference) bool {
 		return ok && callsBus(f.Call(parent))
 	}
 	caller, msg := f.FuncAt(call.Expr), call.Arg(len(call.Expr.Args)-1)
-	if caller == nil || msg == nil || !goesOut(caller.Declared(), f.ObjectOf(msg), maxDepth) {
+	if caller == nil || msg == nil || !goesOut(caller.Declared(), f.ObjectOf(msg)) {
 		return false
 	}
 	return !takesMessage(caller) || paramIndex(caller, f.ObjectOf(msg)) < 0
 }
 
+// holder is a function with the variable in which it has a message.
+type holder struct {
+	*source.Func
+	msg types.Object
+}
+
+// holdersOf follows a message from fn into the repository's own functions that it is given to.
+func holdersOf(fn *source.Func, msg types.Object) []holder {
+	holders := []holder{{fn, msg}}
+	for i := 0; i < len(holders); i++ {
+		for _, call := range holders[i].Calls() {
+			if arg := holders[i].argumentIn(call); arg >= 0 && call.Func() != nil && len(call.Func().Params()) > 0 {
+				params := call.Func().Params()
+				if next := (holder{call.Func(), params[min(arg, len(params)-1)].Object}); !slices.Contains(holders, next) {
+					holders = append(holders, next)
+				}
+			}
+		}
+	}
+	return holders
+}
+
+// argumentIn returns which argument of a call is the message, or -1.
+func (h holder) argumentIn(call source.Call) int {
+	return slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return isSameMessage(h.File, arg, h.msg) })
+}
+
 // goesOut reports whether fn publishes a message, itself or through helpers.
-func goesOut(fn *source.Func, msg types.Object, depth int) bool {
-	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-		given := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return isSameMessage(fn.File, arg, msg) })
-		return given && facts.StartsWithWord(call.Name(), "Publish") || inHelper(call, msg, depth, goesOut)
+func goesOut(fn *source.Func, msg types.Object) bool {
+	return slices.ContainsFunc(holdersOf(fn, msg), func(h holder) bool {
+		return slices.ContainsFunc(h.Calls(), func(call source.Call) bool {
+			return facts.StartsWithWord(call.Name(), "Publish") && h.argumentIn(call) >= 0
+		})
 	})
 }
 
-// readsPayload reports whether fn looks into a message for more than a log line.
-func readsPayload(fn *source.Func, msg types.Object, depth int) bool {
-	f := fn.File
-	for field := range source.Nodes[*ast.SelectorExpr](fn.Body) {
-		if field.Sel.Name == "Payload" && f.ObjectOf(field.X) == msg && !isIncidental(f, field) {
-			return true
+// readsPayload reports whether fn looks into a message for more than a log line, itself or through helpers.
+func readsPayload(fn *source.Func, msg types.Object) bool {
+	for _, h := range holdersOf(fn, msg) {
+		for field := range source.Nodes[*ast.SelectorExpr](h.Body) {
+			if field.Sel.Name == "Payload" && isSameMessage(h.File, field.X, h.msg) && !isIncidental(h.File, field) {
+				return true
+			}
 		}
 	}
-	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool { return inHelper(call, msg, depth, readsPayload) })
+	return false
 }
 
 // isIncidental reports whether a use of a payload only measures it, logs it, or goes back into a message.
@@ -73,19 +102,6 @@ func isIncidental(f *source.File, payload ast.Expr) bool {
 		}
 	}
 	return false
-}
-
-// inHelper applies a test to the parameter as which a call gives the message to a function of the repository's own.
-func inHelper(call source.Call, msg types.Object, depth int, test func(*source.Func, types.Object, int) bool) bool {
-	i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return isSameMessage(call.File, arg, msg) })
-	if i < 0 || depth == 0 {
-		return false
-	}
-	helper := call.Func()
-	if helper == nil || len(helper.Params()) == 0 || source.Holds(helper.Node, call.Expr) && helper.File == call.File {
-		return false
-	}
-	return test(helper, helper.Params()[min(i, len(helper.Params())-1)].Object, depth-1)
 }
 
 // isSameMessage reports whether an expression is the message, a copy of it, or a list with it.

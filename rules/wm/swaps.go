@@ -42,7 +42,7 @@ func swapsIn(p *rule.Pass, fn *source.Func) []swap {
 				swaps = append(swaps, found)
 			}
 		} else if len(gained) > 0 && !staysRemote(p, fn, old, before, now) {
-			i := nearest(gained, now, indexOf(before, old))
+			i := nearest(gained, now, indexOf(before, old), func(step) bool { return true })
 			found.now = gained[i]
 			swaps, gained = append(swaps, found), slices.Delete(gained, i, i+1)
 		}
@@ -84,7 +84,7 @@ func gainedPublishes(p *rule.Pass, before, now []step) []step {
 		func(old, now step) bool { return isRenamed(p, old, now) },
 	} {
 		old = slices.DeleteFunc(old, func(s step) bool {
-			i := nearestWhere(gained, now, indexOf(before, s), func(other step) bool { return same(s, other) })
+			i := nearest(gained, now, indexOf(before, s), func(other step) bool { return same(s, other) })
 			if i >= 0 {
 				gained = slices.Delete(gained, i, i+1)
 			}
@@ -94,8 +94,9 @@ func gainedPublishes(p *rule.Pass, before, now []step) []step {
 	return gained
 }
 
+// lineOf returns the line of the use case on which a step begins.
 func lineOf(s step) string {
-	call := s.last()
+	call := s.trail[0]
 	return strings.TrimSpace(call.File.Lines()[call.File.Line(call.Pos())-1])
 }
 
@@ -139,15 +140,11 @@ func onSide(r *facts.Repo, s source.Symbol) source.Symbol {
 }
 
 func indexOf(steps []step, s step) int {
-	return slices.IndexFunc(steps, func(other step) bool { return other.last() == s.last() })
+	return slices.IndexFunc(steps, func(other step) bool { return slices.Equal(other.trail, s.trail) })
 }
 
-// nearest returns which of some steps has the place among all that is closest to index.
-func nearest(some, all []step, index int) int {
-	return nearestWhere(some, all, index, func(step) bool { return true })
-}
-
-func nearestWhere(some, all []step, index int, accept func(step) bool) int {
+// nearest returns which of some steps, among those accepted, has the place in all that is closest to index, or -1.
+func nearest(some, all []step, index int, accept func(step) bool) int {
 	best := -1
 	distance := func(i int) int { return max(indexOf(all, some[i])-index, index-indexOf(all, some[i])) }
 	for i, s := range some {

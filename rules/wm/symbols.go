@@ -2,10 +2,7 @@ package wm
 
 import (
 	"go/types"
-	"slices"
-	"strings"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -99,55 +96,4 @@ func signatureOf(program *source.Program, t types.Type) *types.Signature {
 	}
 	signature, _ := t.Underlying().(*types.Signature)
 	return signature
-}
-
-// callsRemotely reports whether a call makes a request by HTTP or RPC.
-func callsRemotely(call source.Call) bool {
-	callee := call.Callee
-	if callee.Package != nil {
-		return isStubMethod(callee)
-	}
-	if callee.Is("net/http", "Get", "Head", "Post", "PostForm", "NewRequest", "NewRequestWithContext") {
-		return true
-	}
-	if callee.Receiver == "" || facts.StartsWithWord(callee.Name, "Close", "Set") {
-		return false
-	}
-	if kind := callee.Kind(); kind != "" {
-		return (kind == catalog.HTTP || kind == catalog.RPC) && callee.Owner().Role() == catalog.Client
-	}
-	return isOutsideStub(callee.Owner())
-}
-
-// isStubMethod recognises a method of a gRPC client by its call options.
-func isStubMethod(method source.Symbol) bool {
-	fn, ok := method.Object().(*types.Func)
-	if !ok || method.Receiver == "" || !fn.Signature().Variadic() {
-		return false
-	}
-	params := fn.Signature().Params()
-	options, ok := params.At(params.Len() - 1).Type().(*types.Slice)
-	return ok && method.Package.Program.TypeSymbol(options.Elem()).Is("google.golang.org/grpc", "CallOption")
-}
-
-// isOutsideStub recognises, by the names that generators give, a client whose source is not in the tree.
-func isOutsideStub(t source.Symbol) bool {
-	if strings.HasSuffix(t.Name, "ServiceClient") || strings.HasPrefix(t.Name, "ClientWithResponses") {
-		return true
-	}
-	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), func(segment string) bool {
-		return strings.HasSuffix(segment, "pb") || strings.Contains(segment, "proto") || strings.Contains(segment, "rpc")
-	})
-}
-
-// onlyReports tells the calls that log, count or trace, and so decide nothing.
-func onlyReports(call source.Call) bool {
-	callee := call.Callee
-	if callee.Kind() == catalog.Logger || callee.In("log") || callee.In("log/slog") || callee.Is("fmt", "Print", "Printf", "Println", "Fprintf", "Fprintln") {
-		return !facts.StartsWithWord(call.Name(), "Fatal", "Fatalf", "Panic", "Panicf")
-	}
-	written := splitWords(call.String())
-	return slices.ContainsFunc(written, func(word string) bool {
-		return slices.Contains([]string{"log", "logs", "logger", "logging", "warn", "warnf", "debug", "debugf", "metrics", "span", "tracer"}, word)
-	})
 }

@@ -16,18 +16,21 @@ type trail []source.Call
 func (t trail) last() source.Call { return t[len(t)-1] }
 
 // trailsFrom returns, in the order in which they are written, the ways to every call in fn and in
-// the helpers that it runs. Only the packages that enter accepts are searched, and each helper once.
+// the helpers that it runs. Only the packages that enter accepts are searched.
 func trailsFrom(r *facts.Repo, fn *source.Func, enter func(*source.Package) bool) []trail {
+	const maxVisits = 3 // keeps the search linear
 	var trails []trail
-	seen := map[*source.Func]bool{fn: true}
+	visits, running := make(map[*source.Func]int), make(map[*source.Func]bool)
 	var visit func(fn *source.Func, above trail)
 	visit = func(fn *source.Func, above trail) {
+		running[fn] = true
+		defer delete(running, fn)
 		for _, call := range fn.Calls() {
 			here := append(slices.Clip(above), call)
 			trails = append(trails, here)
 			for _, helper := range helpersOf(r, call, enter) {
-				if !seen[helper] && !helper.File.IsTestDouble() && len(here) < maxDepth {
-					seen[helper] = true
+				if !running[helper] && visits[helper] < maxVisits && !helper.File.IsTestDouble() && len(here) < maxDepth {
+					visits[helper]++
 					visit(helper, here)
 				}
 			}

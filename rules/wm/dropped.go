@@ -1,0 +1,59 @@
+package wm
+
+import (
+	"go/ast"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// droppedBeforeWrite returns the call of a trail at which the publish's error is thrown away,
+// and the way to a write that follows it. That is nil unless both happen.
+func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish trail) (dropped source.Call, write trail) {
+	for _, call := range slices.Backward(publish) {
+		if !returnsError(call) {
+			break
+		}
+		if call.DropsResult(-1) {
+			for _, t := range callsFrom(r, fn) {
+				if r.Writes(t.last()) && runsBefore(publish, t) {
+					return call, t
+				}
+			}
+			break
+		}
+		if !isPassedUp(r, call) {
+			break
+		}
+	}
+	return source.Call{}, nil
+}
+
+// runsBefore reports whether the end of one trail can be followed by the end of another from the same function.
+func runsBefore(first, second trail) bool {
+	i := 0
+	for i < min(len(first), len(second))-1 && first[i] == second[i] {
+		i++
+	}
+	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
+	if f != second[i].File || isDeferred(f, earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
+		return false
+	}
+	// A literal that is stored or handed on may run at any time.
+	for fn := f.FuncAt(earlier); fn != nil && !source.Holds(fn.Node, later); fn = fn.Outer {
+		if call, ok := f.Parent(fn.Node).(*ast.CallExpr); !ok || call.Fun != fn.Node && f.Call(call).Name() != "Go" {
+			return false
+		}
+	}
+	return mayPrecede(f, earlier, later)
+}
+
+// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
+func isPassedUp(r *facts.Repo, call source.Call) bool {
+	f := call.File
+	if fn := f.FuncAt(call.Expr); fn == nil || fn.Name == nil {
+		return false
+	}
+	return useOfError(r, call) != ignored && !slices.ContainsFunc(errorReads(call), func(read ast.Expr) bool { return isLogged(f, read) })
+}
