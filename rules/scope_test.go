@@ -83,6 +83,8 @@ func TestRenamesKeepEveryFinding(t *testing.T) {
 			t.Errorf("new or fixed: %v", changed)
 		}
 
+		// A later report knows no contents, so it can follow one rename at a time.
+		after, _ = pick(m, renames)(m, before)
 		earlier, later := check(t, before, start.opts).Findings, check(t, after, start.opts).Findings
 		var fingerprints []string
 		for _, f := range earlier {
@@ -109,5 +111,17 @@ func TestOnlyTouchedPackagesAreChecked(t *testing.T) {
 		if report.Checked.Packages != 1 {
 			t.Errorf("editing %s checked %d packages", name, report.Checked.Packages)
 		}
+	}
+}
+
+func TestViolationFixedHereAndAddedThereIsAnother(t *testing.T) {
+	shop := sample(t, "shop")
+	here, there := shop.with(tree{codesPath: codes}), shop.with(tree{"internal/orders/domain/price/status.go": "package price\n\nimport \"net/http\"\n\nvar client http.Client\n"})
+	report := compare(t, here, there, rules.Options{})
+	if len(report.With(rules.New)) != 1 || len(report.With(rules.Fixed)) != 1 {
+		t.Fatalf("got %+v", report.Findings)
+	}
+	if got := rules.Match([]string{report.With(rules.Fixed)[0].Fingerprint}, report.With(rules.New)); got[0] != -1 {
+		t.Error("the new finding took over the old one's thread")
 	}
 }

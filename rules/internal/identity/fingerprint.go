@@ -87,7 +87,6 @@ var ladder = []struct {
 	{same: []int{partDecl, partText}, inDecl: true}, // and the file too
 	{same: []int{partDir, partFile, partDecl}},      // the subject was renamed
 	{same: []int{partDir, partFile}, inDecl: true},  // and it is the declaration
-	{same: []int{partText}},                         // all names around it changed
 }
 
 // Match returns, for each of the present fingerprints, the index of the earlier one that is
