@@ -17,7 +17,7 @@ type renames struct {
 	files      map[string]string
 }
 
-// alike is the share of lines, or words, from which two texts count as one that was edited.
+// alike is the share of their text from which two texts count as one that was edited.
 const alike = 0.5
 
 func findRenames(base, head *facts.Repo, changed []string) *renames {
@@ -108,7 +108,7 @@ func (r *renames) vote(dir string, packages []*source.Package) string {
 	return winner
 }
 
-// lineIndex finds, among many files, those that share most lines with another.
+// lineIndex finds, among many files, those that share most lines with another. A line weighs by its length.
 type lineIndex struct {
 	files map[string][]*source.File
 	sizes map[*source.File]int
@@ -119,22 +119,23 @@ func newLineIndex(files []*source.File) lineIndex {
 	for _, f := range files {
 		for line := range telling(f) {
 			index.files[line] = append(index.files[line], f)
-			index.sizes[f]++
+			index.sizes[f] += len(line)
 		}
 	}
 	return index
 }
 
 func (index lineIndex) similarTo(f *source.File) map[*source.File]float64 {
-	lines := telling(f)
+	size := 0
 	scores := make(map[*source.File]float64)
-	for line := range lines {
+	for line := range telling(f) {
+		size += len(line)
 		for _, other := range index.files[line] {
-			scores[other]++
+			scores[other] += float64(len(line))
 		}
 	}
 	for other, shared := range scores {
-		scores[other] = 2 * shared / float64(len(lines)+index.sizes[other])
+		scores[other] = 2 * shared / float64(size+index.sizes[other])
 		// A file that keeps its name in a renamed package may change more.
 		if scores[other] < alike && (scores[other] < alike/2 || path.Base(other.Path) != path.Base(f.Path)) {
 			delete(scores, other)
@@ -144,12 +145,12 @@ func (index lineIndex) similarTo(f *source.File) map[*source.File]float64 {
 }
 
 // telling returns the lines that say something about which file this is. The package clause
-// counts as the same in all, since a move changes it.
+// counts as the same in all, and for next to nothing, since a move changes it.
 func telling(f *source.File) map[string]bool {
 	lines := make(map[string]bool)
 	for _, line := range f.Lines() {
 		if line = strings.TrimSpace(line); strings.HasPrefix(line, "package ") {
-			lines["package"] = true
+			lines["p"] = true
 		} else if len(line) > 2 {
 			lines[line] = true
 		}
