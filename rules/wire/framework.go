@@ -91,7 +91,7 @@ func (fw framework) builds(fn source.Symbol) componentKind {
 }
 
 func (fw framework) isServer(t source.Symbol) bool {
-	return t.Name == "Server" && fw.kindOf(t) == server
+	return (t.Name == "Server" || t.Name == "Component") && fw.kindOf(t) == server
 }
 
 func importsLauncher(imp *source.Import) bool { return fromLauncher(imp.Symbol()) }

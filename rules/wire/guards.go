@@ -32,10 +32,10 @@ func (r route) protection() protection {
 
 func protectionOf(middleware flow.Value) protection {
 	switch m := middleware.(type) {
-	case nil:
+	case nil, flow.Nothing: // a nil function would panic, so something that was not read must set it
 		return unsure
 	case *flow.List:
-		if slices.ContainsFunc(m.Items, isAuthz) { // the common case, told without a look at the others
+		if slices.ContainsFunc(m.Items, isAuthz) {
 			return guarded
 		}
 		highest := open
@@ -45,7 +45,7 @@ func protectionOf(middleware flow.Value) protection {
 		return highest
 	case *flow.Choice:
 		if slices.ContainsFunc(m.Options, func(option flow.Value) bool { return !isAuthz(option) }) {
-			return min(protectionOf(&flow.List{Items: m.Options}), unsure)
+			return min(protectionOf(&flow.List{Items: flow.Options(m)}), unsure)
 		}
 		return guarded
 	}

@@ -76,7 +76,7 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 				finding.Faults, problems, fixes = append(finding.Faults, fault.kind), append(problems, fault.problem), append(fixes, fault.fix)
 			}
 			if len(problems) > 0 {
-				finding.Message = fmt.Sprintf("Hook %s does not have the shape by which hooks are found and run: %s.", rule.FuncName(hook), strings.Join(problems, "; "))
+				finding.Message = fmt.Sprintf("Hook %s departs from the shape that readers of `Run` rely on: %s.", rule.FuncName(hook), strings.Join(problems, "; "))
 				finding.Fix = strings.Join(fixes, " ")
 				p.Report(finding)
 			}

@@ -1,13 +1,11 @@
 package wire
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/wire/internal/flow"
 )
 
@@ -89,15 +87,10 @@ func checkAppended(p *rule.Pass, r *run) {
 		if appended[c] || c.constructor.File.Package != p.Pkg {
 			continue
 		}
-		var variable string
-		if targets := c.constructor.Targets(); len(targets) > 0 && !source.IsBlank(targets[0]) {
-			variable = source.Brief(targets[0])
-		}
-		name := cmp.Or(variable, source.Brief(c.constructor.Expr))
 		p.Report(rule.Finding{
 			At: c.constructor.Pos(), Clause: "component", Subject: c.constructor.Callee,
-			Message: fmt.Sprintf("%s builds the %s `%s` and never appends it, so the launcher neither starts nor stops it.", rule.FuncName(r.fn), c.kind, name),
-			Fix:     fmt.Sprintf("Add `%s` to the launcher's `Append` call.", name),
+			Message: fmt.Sprintf("%s builds the %s `%s` and never appends it, so the launcher neither starts nor stops it.", rule.FuncName(r.fn), c.kind, c.name),
+			Fix:     fmt.Sprintf("Add `%s` to the launcher's `Append` call.", c.name),
 		})
 	}
 }

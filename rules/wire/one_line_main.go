@@ -205,9 +205,20 @@ func isFatal(call source.Call) bool {
 	return call.Func() == nil && (strings.HasPrefix(call.Name(), "Fatal") || strings.HasPrefix(call.Name(), "Panic"))
 }
 
+// prints also accepts a helper that does nothing else.
 func prints(call source.Call) bool {
-	callee, name := call.Callee, call.Name()
-	return callee.In("fmt") || callee.In("log") || callee.In("log/slog") || callee.Kind() == catalog.Logger || name == "print" || name == "println" ||
-		facts.StartsWithWord(name, "Print", "Printf", "Println", "Error", "Errorf", "Warn", "Info", "Msg", "Msgf", "Send", "Write") && !callee.In("os") ||
-		strings.HasPrefix(call.String(), "os.Std")
+	if helper := call.Func(); helper != nil {
+		return !slices.ContainsFunc(helper.Calls(), func(inner source.Call) bool { return !isOutput(inner) })
+	}
+	return isOutput(call)
+}
+
+func isOutput(call source.Call) bool {
+	switch callee := call.Callee; {
+	case callee.In("fmt") || callee.In("log") || callee.In("log/slog") || callee.Kind() == catalog.Logger:
+		return true
+	case callee.In("os"):
+		return callee.Receiver == "File"
+	}
+	return facts.StartsWithWord(call.Name(), "print", "println", "Print", "Printf", "Println", "Error", "Errorf", "Warn", "Info", "Msg", "Msgf", "Send", "Write")
 }

@@ -43,6 +43,8 @@ type component struct {
 	kind componentKind
 	// constructor is the call in the layer that is nearest to the framework's New.
 	constructor source.Call
+	// name is the first variable that takes it, or else the constructor's call.
+	name string
 }
 
 // launcher is any launcher: a run has no use for two.
@@ -100,9 +102,13 @@ func (t *tracer) construct(call flow.Call) flow.Value {
 
 func (t *tracer) newComponent(kind componentKind) *component {
 	c := &component{kind: kind}
-	for _, call := range t.walker.Stack {
-		if t.holds(call.File.Package) {
-			c.constructor = call
+	for _, call := range slices.Backward(t.walker.Stack) {
+		if c.constructor.Expr == nil && t.holds(call.File.Package) {
+			c.constructor, c.name = call, source.Brief(call.Expr)
+		}
+		if targets := call.Targets(); c.constructor.Expr != nil && len(targets) > 0 && !source.IsBlank(targets[0]) {
+			c.name = source.Brief(targets[0])
+			break
 		}
 	}
 	if t.step(buildsComponent); t.inRun() && c.constructor.Expr != nil {

@@ -99,5 +99,5 @@ func (l *layer) readsItself(call source.Call) bool {
 		return strings.HasPrefix(textIn(call.File, call.Expr), "SELECT ")
 	}
 	return l.callsRepository(call) || l.repo.PlaceOf(call.Callee.Package).Layer == layout.Services ||
-		facts.StartsWithWord(name, "Query", "Select", "Count", "Exists", "Find", "First", "Get", "List")
+		facts.StartsWithWord(name, "Query", "Select", "Count", "Exists", "Find", "First", "Get", "List", "Has", "Load", "Lookup")
 }

@@ -111,11 +111,15 @@ func zero(t types.Type) Value {
 	if t == nil {
 		return nil
 	}
-	switch t.Underlying().(type) {
+	switch underlying := t.Underlying().(type) {
 	case *types.Struct:
 		return newRecord()
-	case *types.Slice, *types.Signature, *types.Interface:
-		return Nothing{}
+	case *types.Map:
+		return nil
+	case *types.Basic:
+		if underlying.Kind() != types.Invalid { // else it is an outside type, most likely an interface
+			return nil
+		}
 	}
-	return nil
+	return Nothing{}
 }

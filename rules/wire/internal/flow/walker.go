@@ -16,7 +16,7 @@ import (
 
 // Limits that keep recursive or hostile code from taking for ever. Real start-up code stays far below them.
 const (
-	maxSteps   = 500_000
+	maxSteps   = 200_000
 	maxSize    = 4096
 	maxReentry = 3
 )
