@@ -125,24 +125,33 @@ func findNewV7(f *source.File) string {
 	return ""
 }
 
+// habitsOfService returns the package's service on the side by which its habits are judged: the base, unless it is new.
+func habitsOfService(p *rule.Pass) (*facts.Repo, *layout.Service) {
+	if old := p.Habits().Layout.Service(p.Place.Service.Root); old != nil {
+		return p.Habits(), old
+	}
+	return p.Repo, p.Place.Service
+}
+
 // dtoDir returns the directory of the service's own dto package, and whether the rules that
 // need one apply. A service that the change adds has no old code to blame, so its new package
 // counts, provided that DTOs were the habit of another.
 func dtoDir(p *rule.Pass) (dir string, applies bool) {
-	s, habits := p.Place.Service, p.Habits()
-	if old := habits.Layout.Service(s.Root); old != nil {
-		dir = ownDTOs(habits, old)
-	} else if slices.ContainsFunc(habits.Layout.Services(), func(other *layout.Service) bool { return ownDTOs(habits, other) != "" }) {
-		dir = ownDTOs(p.Repo, s)
+	habits := p.Habits()
+	if slices.ContainsFunc(habits.Layout.Services(), func(s *layout.Service) bool { return ownDTOs(habits, s) != "" }) {
+		dir = ownDTOs(habitsOfService(p))
 	}
-	return cmp.Or(dir, path.Join(s.Dir(layout.HTTP), "dto")), dir != "" || p.Strict
+	return cmp.Or(dir, path.Join(p.Place.Service.Dir(layout.HTTP), "dto")), dir != "" || p.Strict
 }
 
 func ownDTOs(r *facts.Repo, s *layout.Service) string {
-	for _, pkg := range r.PackagesUnder(s.Root) {
-		if dir := dtoAbove(pkg.Dir); r.Layout.PlaceByPath(dir).Service == s && len(pkg.Files()) > 0 {
-			return dir
+	type key struct{ *layout.Service }
+	return facts.Once(r, key{s}, func() string {
+		for _, pkg := range r.PackagesUnder(s.Root) {
+			if dir := dtoAbove(pkg.Dir); r.Layout.PlaceByPath(dir).Service == s && len(pkg.Files()) > 0 {
+				return dir
+			}
 		}
-	}
-	return ""
+		return ""
+	})
 }

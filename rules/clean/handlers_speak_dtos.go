@@ -66,7 +66,7 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 			return
 		}
 		dto, wantsDTOs := dtoDir(p)
-		judgePayloads := wantsDTOs || slices.ContainsFunc(append(p.Pkg.Imported(), p.Pkg), func(pkg *source.Package) bool { return pkg.Mentions("Validate") })
+		judgePayloads := wantsDTOs || slices.ContainsFunc(append(p.Pkg.Imported(), p.Pkg), declaresValidate)
 		for _, f := range files {
 			checkPlainErrors(p, f)
 			if !judgePayloads {
@@ -84,6 +84,10 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 			}
 		}
 	},
+}
+
+func declaresValidate(pkg *source.Package) bool {
+	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool { return f.Contains(") Validate(") })
 }
 
 // domainStruct names the domain struct that t is, or is a collection of.
@@ -130,7 +134,7 @@ func checkValidated(p *rule.Pass, call source.Call, value ast.Expr, t types.Type
 	}
 	p.Report(rule.Finding{
 		At: call.Pos(), Clause: "not validated", Subject: request,
-		Message: fmt.Sprintf("%s decodes a `%s` and never calls its `Validate`, so bad input goes on unchecked.", rule.Sentence(rule.FuncName(fn)), request),
+		Message: fmt.Sprintf("%s decodes `%s` and never calls its `Validate`, so bad input goes on unchecked.", rule.Sentence(rule.FuncName(fn)), request),
 		Fix:     fmt.Sprintf("Call `Validate` on the `%s` right after decoding it, and answer with its error.", request.Name),
 	})
 }

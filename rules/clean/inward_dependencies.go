@@ -21,7 +21,7 @@ var inwardDependencies = &rule.Rule{
 	Details: `
 - Domain imports usecase, repository or http.
 - Usecase or repository imports http.
-- Usecase or http uses something concrete from a repository layer: a function, a variable other than an error, or a type with methods. Lowered where the service declares no repository interface.
+- Usecase or http uses something concrete from a repository layer: a function, a variable other than an error, or a type with methods. Lowered where the service declares no repository interface; in a change, the base decides that.
 
 All of this holds across features. Another feature's domain and usecase, and shared code, may be imported.
 
@@ -71,7 +71,7 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		if !ok {
 			return
 		}
-		finding.Lowered = !declaresRepository(p.Repo, s)
+		finding.Lowered = !declaresRepository(habitsOfService(p))
 		finding.Message = fmt.Sprintf("`%s` uses `%s` from `%s`, so it is tied to that way of storing data, in its tests too.", p.Pkg.Dir, used, imp.Dir)
 		finding.Fix = fmt.Sprintf("Let `%s` depend on an interface that `%s` declares, and pass the repository in where the service is assembled.", p.Pkg.Name(), s.Dir(layout.Usecase))
 		if from == layout.HTTP {

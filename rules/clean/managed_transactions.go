@@ -76,7 +76,7 @@ func checkDirectQuery(p *rule.Pass, call source.Call) {
 	}
 	if helper, applies := getTx.in(p); applies {
 		p.Report(rule.Finding{
-			At: call.Pos(), Clause: "direct query", Subject: fn.Declared().Symbol(),
+			At: call.Pos(), Clause: "direct query", Subject: call.Callee,
 			Message: fmt.Sprintf("`%s` runs on the database itself, so it stays outside any transaction that the caller has opened.", call),
 			Fix:     fmt.Sprintf("Run it on what `%s` returns for the context, not on `%s`.", helper, source.Brief(field)),
 		})

@@ -89,7 +89,7 @@ func (r *PostgreSQLBookRepository) GetByISBN(ctx context.Context, isbn string) (
 
 func checkDriverErrors(p *rule.Pass, f *source.File) {
 	for _, imp := range f.Imports() {
-		if imp.Kind() != catalog.Database && imp.Kind() != catalog.Cache {
+		if kind := imp.Kind(); kind != catalog.Database && kind != catalog.Cache || imp.Alias != "." && !f.Contains(imp.Name()+".Err", imp.Name()+".Nil") {
 			continue
 		}
 		for use, symbol := range imp.Uses() {
@@ -124,7 +124,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 		return
 	}
 	p.Report(rule.Finding{
-		At: call.Pos(), Clause: "untranslated", Subject: fn.Symbol(),
+		At: call.Pos(), Clause: "untranslated", Subject: call.Callee,
 		Message: fmt.Sprintf("%s reads one row and never tests for none, so a missing `%s` reaches its callers as a driver's error.",
 			rule.FuncName(fn), p.TypeSymbol(domainType(p.Repo, results[i].Type))),
 		Fix: fmt.Sprintf("Test the error of `Scan` with `errors.Is` for the driver's `ErrNoRows`, and return a not-found error of `%s`.", p.Place.Service.Dir(layout.Domain)),

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -40,7 +41,7 @@ type ImportHandler struct{ books usecase.UseCase }
 `,
 	Package: func(p *rule.Pass) {
 		for _, f := range filesIn(p, layout.HTTP) {
-			if f.FirstImport(p.ImportsLayer(layout.Clean, layout.Usecase)) == nil {
+			if f.FirstImport(func(imp *source.Import) bool { return mayHoldUseCase(p, imp) }) == nil {
 				continue
 			}
 			for node := range source.Nodes[ast.Node](f.Syntax()) {
@@ -55,17 +56,32 @@ type ImportHandler struct{ books usecase.UseCase }
 	},
 }
 
+// mayHoldUseCase reports whether a file imports a usecase package and mentions a type of it that is judged.
+func mayHoldUseCase(p *rule.Pass, imp *source.Import) bool {
+	if imp.Package == nil || !p.PlaceOfImport(imp).In(layout.Clean, layout.Usecase) {
+		return false
+	}
+	scope := imp.Package.Types().Scope()
+	return slices.ContainsFunc(scope.Names(), func(name string) bool {
+		typeName, ok := scope.Lookup(name).(*types.TypeName)
+		return ok && imp.File.Mentions(name) && isJudged(p, typeName.Type())
+	})
+}
+
+// isJudged reports whether t, which may be nil, is a concrete use case to which the rule applies.
+func isJudged(p *rule.Pass, t types.Type) bool {
+	return p.PlaceOfType(t).In(layout.Clean, layout.Usecase) && hasBehaviour(source.Named(t)) && (p.Strict || habitualInterface(p, p.TypeSymbol(t)).Known())
+}
+
 func checkHeldUseCases(p *rule.Pass, kind string, list []source.Param) {
 	for _, held := range list {
-		if !p.PlaceOfType(held.Type).In(layout.Clean, layout.Usecase) || !hasBehaviour(source.Named(held.Type)) {
+		if !isJudged(p, held.Type) {
 			continue
 		}
 		useCase := p.TypeSymbol(held.Type)
 		fix := fmt.Sprintf("Declare an interface for `%s` in `%s`, and use that as the type.", useCase.Name, useCase.Package.Dir)
 		if contract := habitualInterface(p, useCase); contract.Known() {
 			fix = fmt.Sprintf("Use the interface `%s`, which `%s` implements, as the type.", contract, useCase.Name)
-		} else if !p.Strict {
-			continue
 		}
 		what := "A " + kind
 		if held.Name != nil {

@@ -115,7 +115,7 @@ func checkSkippedSuites(p *rule.Pass) {
 				At: namePos(symbol), Clause: "skips suite", Subject: symbol,
 				Message: fmt.Sprintf("`%s` implements `%s`, but package `%s` never runs `%s`, so nothing shows that it behaves like the other implementations.",
 					symbol.Name, p.TypeSymbol(s.contract), p.Pkg.Name(), s.Symbol()),
-				Fix:     fmt.Sprintf("Add a test to `%s` that calls `%s` with a `%s`.", p.Pkg.Dir, s.Symbol(), symbol.Name),
+				Fix:     fmt.Sprintf("Add a test to `%s` that calls `%s` on `%s`.", p.Pkg.Dir, s.Symbol(), symbol.Name),
 				Related: []rule.Related{{At: s.Pos(), Message: "The contract suite."}},
 			})
 		}

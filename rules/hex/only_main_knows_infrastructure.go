@@ -43,8 +43,12 @@ type Closing struct{ accounts domain.AccountStore }
 				continue
 			}
 			if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
+				fix := invert(p, imp)
+				if p.Place.Layer == layout.Presentation {
+					fix = fmt.Sprintf("Call a service of `%s` instead, or take an interface that `main` fills with what `%s` provides.", p.Place.Service.Dir(layout.Application), imp.Name())
+				}
 				p.Report(rule.Finding{
-					Import: imp, Clause: "uses infrastructure", Fix: invert(p, imp),
+					Import: imp, Clause: "uses infrastructure", Fix: fix,
 					Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.", who(p), used, imp.Dir),
 				})
 			}
