@@ -2,12 +2,10 @@ package hex
 
 import (
 	"fmt"
-	"go/ast"
 	"go/token"
 	"go/types"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -67,26 +65,34 @@ func TestAccountStore(t *testing.T) {
 			checkSkippedSuites(p)
 		}
 	},
-	// Implementations do not mention a suite that they skip, so nothing else brings them in when one comes or goes.
 	Affects: func(p *rule.Pass) []*source.Package {
-		if p.Base == nil || !p.Place.In(layout.Hexagonal, layout.Domain) {
-			return nil
+		var affected []*source.Package
+		for _, s := range p.Layout.Services() {
+			if s.Convention == layout.Hexagonal && (changesSuites(p, s) || helpsToRunSuites(p, s)) {
+				affected = append(affected, s.Packages(layout.Infrastructure)...)
+			}
 		}
-		var before []suite
-		if old := p.Base.Package(p.Pkg.Dir); old != nil {
-			before = suitesIn(p.Base, old.Files())
-		}
-		if slices.EqualFunc(before, suitesIn(p.Repo, p.Pkg.Files()), func(a, b suite) bool { return a.contract.String() == b.contract.String() }) {
-			return nil
-		}
-		return p.Place.Service.Packages(layout.Infrastructure)
+		return affected
 	},
 }
 
-// suite is a function that tests any implementation of contract, a domain interface.
-type suite struct {
-	*source.Func
-	contract types.Type
+// changesSuites reports whether the change adds a suite to the domain or takes one away. An
+// implementation that skips a suite does not mention it, so nothing else brings that in.
+func changesSuites(p *rule.Pass, s *layout.Service) bool {
+	if p.Base == nil || p.Place != (layout.Place{Service: s, Layer: layout.Domain}) {
+		return false
+	}
+	var before []suite
+	if old := p.Base.Package(p.Pkg.Dir); old != nil {
+		before = domainSuitesIn(p.Base, old)
+	}
+	return !slices.EqualFunc(before, domainSuitesIn(p.Repo, p.Pkg), func(a, b suite) bool { return a.contract.String() == b.contract.String() })
+}
+
+// helpsToRunSuites reports whether the package is a helper through which tests may run a suite.
+func helpsToRunSuites(p *rule.Pass, s *layout.Service) bool {
+	return p.Place.Layer != layout.Domain && p.Pkg.Imports(isTesting) &&
+		slices.ContainsFunc(domainSuites(p.Repo, s), func(s suite) bool { return p.Pkg.Mentions(s.Name.Name) })
 }
 
 func checkMisplacedSuites(p *rule.Pass) {
@@ -120,91 +126,6 @@ func checkSkippedSuites(p *rule.Pass) {
 			})
 		}
 	}
-}
-
-// domainSuites returns the suites of a service's domain that other packages can call.
-func domainSuites(r *facts.Repo, s *layout.Service) []suite {
-	type key struct{ *layout.Service }
-	return facts.Once(r, key{s}, func() []suite {
-		var suites []suite
-		for _, pkg := range s.Packages(layout.Domain) {
-			suites = append(suites, suitesIn(r, pkg.Files())...)
-		}
-		return slices.DeleteFunc(suites, func(s suite) bool { return !s.Name.IsExported() })
-	})
-}
-
-func suitesIn(r *facts.Repo, files []*source.File) []suite {
-	var suites []suite
-	for _, f := range files {
-		if !mayDeclareSuite(f) {
-			continue
-		}
-		for _, fn := range f.Funcs() {
-			if contract := testedContract(r, fn); contract != nil {
-				suites = append(suites, suite{fn, contract})
-			}
-		}
-	}
-	return suites
-}
-
-// mayDeclareSuite spares the types of test files that hold only plain tests.
-func mayDeclareSuite(f *source.File) bool {
-	return f.FirstImport(func(imp *source.Import) bool { return imp.Path == "testing" }) != nil &&
-		slices.ContainsFunc(f.Outline().Decls, func(decl ast.Decl) bool {
-			fn, ok := decl.(*ast.FuncDecl)
-			return ok && fn.Type.Params.NumFields() > 1 && slices.ContainsFunc(fn.Type.Params.List, func(field *ast.Field) bool {
-				name := source.NameIn(field.Type)
-				return name != nil && name.Name == "T"
-			})
-		})
-}
-
-// testedContract returns the interface of which a function is a suite, or nil.
-func testedContract(r *facts.Repo, fn *source.Func) types.Type {
-	params := fn.Params()
-	if fn.Name == nil || facts.StartsWithWord(fn.Name.Name, "Test") ||
-		!slices.ContainsFunc(params, func(param source.Param) bool { return r.TypeSymbol(param.Type).Is("testing", "T") }) {
-		return nil
-	}
-	for _, param := range params {
-		if param.Type == nil {
-			continue
-		}
-		if factory, ok := param.Type.Underlying().(*types.Signature); ok {
-			for result := range factory.Results().Variables() {
-				if isDomainInterface(r, result.Type()) {
-					return result.Type()
-				}
-			}
-		}
-	}
-	i := slices.IndexFunc(params, func(param source.Param) bool { return isDomainInterface(r, param.Type) })
-	if i >= 0 && slices.ContainsFunc(fn.Calls(), func(c source.Call) bool { return c.Callee.Is("testing", "T.Run") }) {
-		return params[i].Type
-	}
-	return nil
-}
-
-// runs reports whether a package or its tests refer to a suite, directly or through helpers.
-func runs(pkg *source.Package, s suite) bool {
-	found := false
-	for _, f := range slices.Concat(pkg.Tests(), pkg.Files()) {
-		if !f.IsTest() && !f.Mentions(s.Name.Name) {
-			continue
-		}
-		for _, fn := range f.Funcs() {
-			fn.Reach(func(next source.Symbol) bool {
-				found = found || next == s.Symbol()
-				return !found && next.Package != pkg
-			})
-			if found {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // namePos returns the position of the name in a type's declaration.

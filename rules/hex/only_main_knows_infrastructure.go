@@ -59,7 +59,7 @@ type Closing struct{ accounts domain.AccountStore }
 // supportsTests reports whether a file is a fixture that the tests of several packages share.
 func supportsTests(f *source.File) bool {
 	return f.FirstImport(func(imp *source.Import) bool {
-		return imp.Path == "testing" || source.Under(imp.Path, "github.com/stretchr/testify")
+		return isTesting(imp) || source.Under(imp.Path, "github.com/stretchr/testify")
 	}) != nil
 }
 
