@@ -163,7 +163,8 @@ func (f *File) prepare(syntax *ast.File) *ast.File {
 			used[qualifier.Name] = true
 		}
 	}
-	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: syntax.Package, Lparen: syntax.Package, Rparen: syntax.Package}
+	start := max(syntax.Package, syntax.FileStart) // a broken file may have no package clause
+	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: start, Lparen: start, Rparen: start}
 	for _, spec := range syntax.Imports {
 		importPath, _ := strconv.Unquote(spec.Path.Value)
 		imp := f.FirstImport(func(i *Import) bool { return i.Path == importPath && (spec.Name == nil || i.Alias == spec.Name.Name) })
