@@ -59,7 +59,7 @@ func effectsBehind(r *facts.Repo, s *layout.Service, method source.Symbol) effec
 			if all.publish == nil {
 				all.publish = one.publish
 			}
-			all.remote = all.remote || one.remote
+			all.remote = all.remote || one.remote || one.publish == nil && !one.client && holdsRemoteClient(r, fn)
 		}
 		return all
 	})

@@ -52,10 +52,10 @@ func reachesWatermill(r *facts.Repo, pkg *source.Package) bool {
 func messagingCode(r *facts.Repo, s *layout.Service) []*source.Package {
 	type key struct{ *layout.Service }
 	return facts.Once(r, key{s}, func() []*source.Package {
-		if !requiresWatermill(r) {
-			return nil
+		queue := s.Packages(layout.Adapters) // these may start to use Watermill before go.mod says so
+		if requiresWatermill(r) {
+			queue = slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.EntryPoints(s))
 		}
-		queue := slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.EntryPoints(s))
 		source.ReadAhead(queue)
 		var found []*source.Package
 		for i := 0; i < len(queue); i++ {

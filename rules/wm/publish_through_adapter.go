@@ -3,10 +3,8 @@ package wm
 import (
 	"fmt"
 	"go/types"
-	"path"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -79,7 +77,7 @@ func reportWatermillImports(p *rule.Pass) {
 		p.Report(rule.Finding{
 			// Whichever of Watermill's packages comes first, it is the same finding.
 			Import: imp, Clause: "imports", Subject: source.Symbol{Path: watermillPath},
-			Message: fmt.Sprintf("Package `%s` imports Watermill's `%s`, so the %s layer depends on how messages are sent.", p.Pkg.Name(), path.Base(catalog.Canonical(imp.Path)), p.Place.Layer),
+			Message: fmt.Sprintf("Package `%s` imports `%s`, so the %s layer depends on how messages are sent.", p.Pkg.Name(), imp.Path, p.Place.Layer),
 			Fix: fmt.Sprintf("Declare what `%s` needs as an interface in its own terms, and move the Watermill code to `%s`.",
 				p.Pkg.Name(), p.Place.Service.Dir(layout.Adapters)),
 		})

@@ -22,10 +22,25 @@ func callsRemotely(call source.Call) bool {
 	if callee.Receiver == "" || facts.StartsWithWord(callee.Name, "Close", "Set") {
 		return false
 	}
-	if kind := callee.Kind(); kind != "" {
-		return (kind == catalog.HTTP || kind == catalog.RPC) && callee.Owner().Role() == catalog.Client
+	return isRemoteClient(callee.Owner())
+}
+
+// holdsRemoteClient reports whether a method's type has an HTTP or RPC client, which the method
+// may use in a way that cannot be followed.
+func holdsRemoteClient(r *facts.Repo, method *source.Func) bool {
+	owner := method.Symbol().Owner().Object()
+	return owner != nil && r.Holds(owner.Type(), isRemoteClient)
+}
+
+func isRemoteClient(t source.Symbol) bool {
+	if obj := t.Object(); obj != nil {
+		stub, ok := obj.Type().Underlying().(*types.Interface)
+		return ok && stub.NumMethods() > 0 && isStubMethod(t.Member(t.Name+"."+stub.Method(0).Name()))
 	}
-	return isOutsideStub(callee.Owner())
+	if kind := t.Kind(); kind != "" {
+		return (kind == catalog.HTTP || kind == catalog.RPC) && t.Role() == catalog.Client
+	}
+	return isOutsideStub(t)
 }
 
 // isStubMethod recognises a method of a gRPC client by its call options.

@@ -47,9 +47,6 @@ func publishersIn(r *facts.Repo, pkg *source.Package) watermillUsers {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() watermillUsers {
 		s, names := r.PlaceOf(pkg).Service, make(map[string]bool)
-		if !requiresWatermill(r) {
-			return watermillUsers{}
-		}
 		for _, adapters := range s.Packages(layout.Adapters) {
 			for _, t := range publishingTypes(r, adapters) {
 				for _, method := range t.methods {

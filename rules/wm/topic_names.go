@@ -77,7 +77,7 @@ func checkTopic(p *rule.Pass, f *source.File, use topicUse) {
 	}
 	finding := rule.Finding{
 		At: use.arg.Pos(), Clause: "topic " + topic, Lowered: !use.published,
-		Message: fmt.Sprintf("The topic `%s` %s, so consumers cannot read from it, as from other topics, what happened to which aggregate.", printable(topic), fault),
+		Message: fmt.Sprintf("The topic `%s` %s, so other teams cannot tell from its name what happened, and to what.", printable(topic), fault),
 		Fix:     fix + " If it is already in use, move its consumers along with it.",
 	}
 	if !use.published {
