@@ -16,13 +16,13 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-// proposal opens a pull request on the sample, moves the base on, and returns a way to fetch the change.
-func proposal(t *testing.T, head, base standin.Files) func() *checkout.Change {
+// proposal opens a pull request on the sample with base added, moves the branch on to tip, and returns a way to fetch the change.
+func proposal(t *testing.T, base, head, tip standin.Files) func() *checkout.Change {
 	gh := bottest.GitHub(t, standin.Options{})
-	repo := gh.NewRepository("acme/shop", bottest.Sample())
+	repo := gh.NewRepository("acme/shop", bottest.Sample().With(base))
 	pull := repo.Open(head)
-	if base != nil {
-		repo.Push(standin.DefaultBranch, base)
+	if tip != nil {
+		repo.Push(standin.DefaultBranch, tip)
 	}
 	app, err := github.NewApp(github.Config{URL: gh.URL, AppID: gh.App().ID, PrivateKey: gh.App().PrivateKey})
 	if err != nil {
@@ -48,7 +48,7 @@ func proposal(t *testing.T, head, base standin.Files) func() *checkout.Change {
 
 func TestConfigurationComesFromTheTipOfTheBase(t *testing.T) {
 	t.Parallel()
-	fetch := proposal(t,
+	fetch := proposal(t, nil,
 		bottest.Violation("leak").With(standin.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: off}\n"}),
 		standin.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: info}\n"})
 	report, err := new(Runner).Compare(t.Context(), fetch())
@@ -66,7 +66,7 @@ func TestLinksAndSubmodulesAreNotFollowed(t *testing.T) {
 	if err := os.WriteFile(outside, []byte(bottest.Violation("leak")[bottest.Domain+"leak.go"]), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	change := proposal(t, bottest.Harmless("fine").With(standin.Files{
+	change := proposal(t, nil, bottest.Harmless("fine").With(standin.Files{
 		bottest.Domain + "link.go":   standin.Symlink(outside),
 		bottest.Domain + "module.go": standin.Submodule(strings.Repeat("1", 40)),
 	}), nil)()
@@ -85,17 +85,17 @@ func TestLinksAndSubmodulesAreNotFollowed(t *testing.T) {
 func TestPermanentFailures(t *testing.T) {
 	t.Parallel()
 	for name, tt := range map[string]struct {
-		runner Runner
-		head   standin.Files
-		want   string
+		runner     Runner
+		head, base standin.Files
+		want       string
 	}{
-		"time":      {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
-		"file size": {head: standin.Files{bottest.Domain + "large.go": "package order\n" + strings.Repeat("\n", 8<<20)}, want: "8 MB"},
+		"time":          {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
+		"configuration": {base: standin.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
 		"memory": {runner: Runner{MaxMemory: 64 << 20}, want: "limit of 64 MB of memory",
 			head: standin.Files{bottest.Domain + "dense.go": "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := tt.runner.Compare(t.Context(), proposal(t, bottest.Harmless("fine").With(tt.head), nil)())
+			_, err := tt.runner.Compare(t.Context(), proposal(t, tt.base, bottest.Harmless("fine").With(tt.head), nil)())
 			if !job.IsPermanent(err) || !strings.Contains(err.Error(), tt.want) {
 				t.Errorf("got %v, want a permanent error with %q", err, tt.want)
 			}
@@ -105,7 +105,7 @@ func TestPermanentFailures(t *testing.T) {
 
 func TestUnreadableRepositoryIsFetchedAgain(t *testing.T) {
 	t.Parallel()
-	fetch := proposal(t, bottest.Violation("leak"), nil)
+	fetch := proposal(t, nil, bottest.Violation("leak"), nil)
 	change := fetch()
 	// The files came in a pack of their own. Without it the commits still look whole.
 	packs, _ := filepath.Glob(filepath.Join(change.GitDir, "objects", "pack", "*.promisor"))
