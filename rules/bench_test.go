@@ -50,7 +50,7 @@ func monorepo(b *testing.B, services int) tree {
 func commitMonorepo(b *testing.B, services int) string {
 	dir := b.TempDir()
 	git := func(args ...string) {
-		command := exec.Command("git", append([]string{"-C", dir, "-c", "user.name=archbot", "-c", "user.email=archbot@example.com"}, args...)...)
+		command := exec.Command("git", append([]string{"-C", dir, "-c", "gc.auto=0", "-c", "user.name=archbot", "-c", "user.email=archbot@example.com"}, args...)...)
 		if output, err := command.CombinedOutput(); err != nil {
 			b.Fatalf("git %v: %v\n%s", args, err, output)
 		}

@@ -79,7 +79,7 @@ func servicesStartedBy(p *rule.Pass) []*layout.Service {
 	}
 	if p.Pkg.IsMain() && !p.Layout.SwitchedOff(p.Pkg.Dir) {
 		for _, imported := range p.Pkg.Imported() {
-			if p.RoleOf(imported) == facts.OtherWiring && len(p.ServicesOf(imported)) > 0 && p.HasConstructor(imported) {
+			if p.RoleOf(imported) == facts.OtherWiring && len(p.ServicesOf(imported)) > 0 && p.MayHaveConstructor(imported) {
 				return p.ServicesOf(imported)
 			}
 		}
@@ -178,13 +178,11 @@ func opensClient(p *rule.Pass, call source.Call) bool {
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {
-	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), p.HasConstructor) {
+	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), p.MayHaveConstructor) {
 		return
 	}
 	files := p.FilesUnder(s.Dirs(layout.Composition)...)
-	// The constructor may well be in the part of a file that did not parse.
-	if len(files) == 0 || slices.ContainsFunc(files, func(f *source.File) bool { return f.Fault() != nil }) ||
-		slices.ContainsFunc(p.CompositionRoots(s, true), p.HasConstructor) {
+	if len(files) == 0 || slices.ContainsFunc(p.CompositionRoots(s, true), p.MayHaveConstructor) {
 		return
 	}
 	p.Report(atFirstClause(rule.Finding{

@@ -23,10 +23,11 @@ func (r *Repo) Constructors(pkg *source.Package) []Constructor {
 	return Once(r, key{pkg}, func() []Constructor { return r.ConstructorsIn(pkg.Files()) })
 }
 
-// HasConstructor reports whether Constructors finds any. Mostly it can tell without types.
-func (r *Repo) HasConstructor(pkg *source.Package) bool {
+// MayHaveConstructor reports whether Constructors finds any, or one may be in a file that did not
+// parse. Mostly it can tell without types.
+func (r *Repo) MayHaveConstructor(pkg *source.Package) bool {
 	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-		return slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) })
+		return f.Fault() != nil || slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) })
 	}) || len(r.Constructors(pkg)) > 0
 }
 

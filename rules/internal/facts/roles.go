@@ -68,7 +68,7 @@ func (r *Repo) isCompositionRoot(pkg *source.Package) bool {
 		return place.In(layout.Threedots, layout.Composition)
 	}
 	return path.Base(pkg.Dir) == "service" && !pkg.IsMain() && !r.Layout.SwitchedOff(pkg.Dir) &&
-		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && r.HasConstructor(pkg)
+		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && r.MayHaveConstructor(pkg)
 }
 
 func (r *Repo) isOtherWiring(pkg *source.Package) bool {
