@@ -15,9 +15,7 @@ type Delivery struct {
 	Status      string    `json:"status"`
 	StatusCode  int       `json:"status_code"`
 	DeliveredAt time.Time `json:"delivered_at"`
-	Redelivery  bool      `json:"redelivery"`
 	Event       string    `json:"event"`
-	Action      string    `json:"action"`
 }
 
 // Deliveries lists the tries since the given time, newest first.

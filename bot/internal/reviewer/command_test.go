@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/standin"
@@ -76,13 +77,15 @@ func TestAFloodOfCommandsCollapses(t *testing.T) {
 		pull.Comment(standin.Author, "/archbot recheck")
 		pull.Comment(standin.Maintainer, "/archbot help")
 	}
+	began := time.Now()
 	for _, delivery := range release() {
 		s.Deliver(delivery)
 	}
 
 	s.wantAnswers(pull, 1)
-	if rechecks := len(pull.CheckRuns()) - 1; rechecks < 1 || rechecks > 5 {
-		t.Errorf("%d rechecks", rechecks)
+	most := 1 + int(time.Since(began)/(3*time.Second))
+	if rechecks := len(pull.CheckRuns()) - 1; rechecks < 1 || rechecks > most {
+		t.Errorf("%d rechecks, want 1 to %d", rechecks, most)
 	}
 	s.wantThreads(pull, 1)
 }
