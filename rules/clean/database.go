@@ -46,7 +46,7 @@ func sendsSQL(r *facts.Repo, call source.Call) bool {
 func queryArg(call source.Call) ast.Expr {
 	for i, arg := range call.Expr.Args {
 		t := call.File.TypeOf(arg)
-		if i == 0 && strings.HasSuffix(call.Name(), "Context") {
+		if i == 0 && strings.HasSuffix(call.Name(), "Context") || isContext(call.File, arg) {
 			continue
 		}
 		if basic, ok := t.(*types.Basic); t == nil || ok && basic.Info()&types.IsString != 0 {
@@ -111,6 +111,10 @@ func (q *queryParts) addVariable(f *source.File, name ast.Expr) {
 	}
 }
 
+// isContext goes by the name where the type is unknown, as that of a tracer's result is.
 func isContext(f *source.File, expr ast.Expr) bool {
+	if name := source.NameIn(expr); name != nil && f.TypeOf(expr) == nil {
+		return strings.HasSuffix(strings.ToLower(name.Name), "ctx")
+	}
 	return f.TypeSymbolOf(expr).Is("context", "Context")
 }

@@ -54,11 +54,16 @@ func numberedPlaceholder(tokens []string) string {
 	return ""
 }
 
+// beforeValue lists the tokens that a value must follow.
+var beforeValue = []string{
+	"=", "<", ">", "(", "[", ",", "+", "-", "*", "/", "|",
+	"select", "where", "and", "or", "in", "like", "ilike", "between", "when", "then", "else", "interval", "limit", "offset",
+}
+
 // questionMark returns "?" if one stands where a value must, or else "". After a value it is an operator of JSONB.
 func questionMark(tokens []string) string {
 	for i := 1; i < len(tokens); i++ {
-		if tokens[i] == "?" && (strings.Contains("=<>(,+-*/|[", tokens[i-1]) ||
-			hasToken(tokens[i-1:i], "limit", "offset", "like", "ilike", "in", "between", "and", "or", "when", "then", "else", "select", "where", "interval")) {
+		if tokens[i] == "?" && slices.Contains(beforeValue, tokens[i-1]) {
 			return "?"
 		}
 	}

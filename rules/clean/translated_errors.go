@@ -156,7 +156,7 @@ func checkRewrapping(p *rule.Pass, f *source.File) {
 			continue
 		}
 		for _, arg := range call.Expr.Args {
-			if origin, ok := latestCall(f, arg); ok && source.IsError(f.TypeOf(arg)) && callsRepository(p.Repo, origin) {
+			if origin, ok := errorOrigin(f, arg); ok && callsRepository(p.Repo, origin) {
 				p.Report(rule.Finding{
 					At: call.Pos(), Clause: "wrapped again", Subject: origin.Callee,
 					Message: fmt.Sprintf("`%s` wraps the error of `%s`, so callers get a longer text in place of the domain error itself.", call, origin),
@@ -167,13 +167,14 @@ func checkRewrapping(p *rule.Pass, f *source.File) {
 	}
 }
 
-// latestCall returns the call that an expression is, or that last gave a variable its value.
-func latestCall(f *source.File, expr ast.Expr) (source.Call, bool) {
-	value, assigned := expr, token.NoPos
+// errorOrigin returns the call whose error an expression is, or a variable was last given.
+func errorOrigin(f *source.File, expr ast.Expr) (source.Call, bool) {
+	latest, assigned := source.Assignment{Value: expr}, token.NoPos
 	for _, assignment := range f.Assignments(f.ObjectOf(expr)) {
 		if end := assignment.Node.End(); assigned < end && end <= expr.Pos() {
-			value, assigned = assignment.Value, end
+			latest, assigned = assignment, end
 		}
 	}
-	return f.CallOf(value)
+	call, ok := f.CallOf(latest.Value)
+	return call, ok && latest.Result < len(call.Results()) && source.IsError(call.Results()[latest.Result])
 }
