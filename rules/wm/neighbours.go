@@ -54,7 +54,7 @@ func messagingCode(r *facts.Repo, s *layout.Service) []*source.Package {
 	return facts.Once(r, key{s}, func() []*source.Package {
 		queue := s.Packages(layout.Adapters) // these may start to use Watermill before go.mod says so
 		if requiresWatermill(r) {
-			queue = slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.EntryPoints(s))
+			queue = slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.OwnEntryPoints(s))
 		}
 		source.ReadAhead(queue)
 		var found []*source.Package

@@ -104,7 +104,7 @@ func entryPointsOfWatermillUser(p *rule.Pass) []*source.Package {
 	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(facts.IsWatermill) {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(p.EntryPoints(p.Place.Service)), func(entry *source.Package) bool {
+	return slices.DeleteFunc(slices.Clone(p.OwnEntryPoints(p.Place.Service)), func(entry *source.Package) bool {
 		return !slices.ContainsFunc(entry.Files(), func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) })
 	})
 }

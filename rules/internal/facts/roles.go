@@ -136,12 +136,23 @@ func (r *Repo) CompositionRoots(s *layout.Service, withOthers bool) []*source.Pa
 }
 
 // EntryPoints returns the packages that start a service.
-func (r *Repo) EntryPoints(s *layout.Service) []*source.Package {
-	type key struct{ *layout.Service }
-	return Once(r, key{s}, func() []*source.Package {
+func (r *Repo) EntryPoints(s *layout.Service) []*source.Package { return r.entryPoints(s, true) }
+
+// OwnEntryPoints is EntryPoints without those in other services, which spares reading these.
+func (r *Repo) OwnEntryPoints(s *layout.Service) []*source.Package { return r.entryPoints(s, false) }
+
+func (r *Repo) entryPoints(s *layout.Service, inOthers bool) []*source.Package {
+	type key struct {
+		service  *layout.Service
+		inOthers bool
+	}
+	return Once(r, key{s, inOthers}, func() []*source.Package {
 		candidates := slices.DeleteFunc(slices.Clone(r.MayImport(s.Root)), func(pkg *source.Package) bool {
 			place := r.Layout.PlaceByPath(pkg.Dir)
-			return place.Layer != "" && place.Layer != layout.Main && (place.Service != s || !pkg.IsMain())
+			if place.Layer != "" && place.Layer != layout.Main {
+				return place.Service != s || !pkg.IsMain()
+			}
+			return !inOthers && place.Service != nil && !source.Under(s.Root, place.Service.Root)
 		})
 		source.ReadAhead(candidates)
 		return slices.DeleteFunc(candidates, func(pkg *source.Package) bool {

@@ -2,7 +2,6 @@ package layout
 
 import (
 	"maps"
-	"path"
 	"slices"
 	"strings"
 
@@ -36,7 +35,9 @@ func (p Place) In(convention Convention, layers ...Layer) bool {
 func Find(program *source.Program, cfg *config.Config) *Layout {
 	l := &Layout{program: program, byRoot: make(map[string]*Service), off: make(map[string]bool)}
 	entries := configured(program, cfg)
-	for _, root := range parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(entries))) {
+	roots := parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(entries)))
+	peekAtPorts(program, roots)
+	for _, root := range roots {
 		entry, isConfigured := entries[root]
 		named := isConfigured && !isGlob(entry.Root)
 		switch {
@@ -75,20 +76,21 @@ func configured(program *source.Program, cfg *config.Config) map[string]config.S
 
 func isGlob(pattern config.Pattern) bool { return strings.ContainsAny(pattern.Glob, "*?[{") }
 
-// Directories returns every directory that has Go files in or below it.
+// Directories returns every directory that has Go files in or below it, some more than once.
 func Directories(program *source.Program) []string {
-	dirs := []string{"."}
+	dirs, previous := []string{"."}, "."
 	for _, pkg := range program.Packages {
-		for dir := pkg.Dir; dir != "."; dir = path.Dir(dir) {
+		for dir := pkg.Dir; !source.Under(previous, dir); dir = source.Parent(dir) {
 			dirs = append(dirs, dir)
 		}
+		previous = pkg.Dir
 	}
-	return parentsFirst(dirs)
+	return dirs
 }
 
 func (l *Layout) inLayerOrOff(dir string) bool {
 	for above := dir; above != "."; {
-		above = path.Dir(above)
+		above = source.Parent(above)
 		if l.off[above] {
 			return true
 		}
@@ -133,7 +135,8 @@ func (l *Layout) Uses(convention Convention) bool {
 
 // SwitchedOff reports whether the configuration says `convention: none` for a directory.
 func (l *Layout) SwitchedOff(dir string) bool {
-	for ; !l.off[dir] && l.byRoot[dir] == nil && dir != "."; dir = path.Dir(dir) {
+	for !l.off[dir] && l.byRoot[dir] == nil && dir != "." {
+		dir = source.Parent(dir)
 	}
 	return l.off[dir]
 }
@@ -157,7 +160,7 @@ func (l *Layout) PlaceByPath(dir string) Place {
 		return Place{}
 	}
 	root := dir
-	for ; l.byRoot[root] == nil; root = path.Dir(root) {
+	for ; l.byRoot[root] == nil; root = source.Parent(root) {
 		if l.off[root] {
 			return Place{}
 		}

@@ -31,9 +31,9 @@ func (s *Service) fits() bool {
 	case Wire:
 		return s.launches()
 	case Threedots:
-		withUseCases := s.count(Domain, Ports, Adapters, Composition) >= 2 &&
-			(s.Has(Ports) || s.hasNamedAdapters() || s.Has(Composition)) && s.hasCommandsOrQueries()
-		return (s.count(Threedots.Layers()...) == len(threedotsLayers) || withUseCases) && !s.ClassicPorts()
+		fits := s.count(Threedots.Layers()...) == len(threedotsLayers) ||
+			s.count(Domain, Ports, Adapters, Composition) >= 2 && (s.Has(Ports) || s.hasNamedAdapters() || s.Has(Composition)) && s.hasCommandsOrQueries()
+		return fits && !s.ClassicPorts()
 	case Clean:
 		return s.Has(Usecase) && s.count(Domain, Repository) > 0
 	case Hexagonal:
@@ -76,20 +76,28 @@ func (s *Service) launches() bool {
 	})
 }
 
-// candidates returns the directories that have a child with the name of a layer, parents first.
+// candidates returns the directories that have a child with the name of a layer.
 func candidates(program *source.Program) []string {
 	var roots []string
-	for _, pkg := range program.Packages {
-		for dir := pkg.Dir; dir != "."; dir = path.Dir(dir) {
-			switch path.Base(dir) {
-			case "domain", "ports", "adapters", "adapter", "app", "application", "usecase", "usecases":
-				roots = append(roots, path.Dir(dir))
-			case "wire":
-				roots = append(roots, path.Dir(path.Dir(dir)))
-			}
+	for _, dir := range Directories(program) {
+		switch path.Base(dir) {
+		case "domain", "ports", "adapters", "adapter", "app", "application", "usecase", "usecases":
+			roots = append(roots, source.Parent(dir))
+		case "wire":
+			roots = append(roots, source.Parent(source.Parent(dir)))
 		}
 	}
-	return parentsFirst(roots)
+	return roots
+}
+
+// peekAtPorts reads in one go what tells each candidate's ports from classic ones.
+func peekAtPorts(program *source.Program, roots []string) {
+	var first []*source.Package
+	for _, root := range roots {
+		packages := program.PackagesUnder(path.Join(root, "ports"))
+		first = append(first, packages[:min(len(packages), 1)]...)
+	}
+	source.PeekAhead(first)
 }
 
 func parentsFirst(dirs []string) []string {

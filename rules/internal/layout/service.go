@@ -70,11 +70,17 @@ func expand(program *source.Program, dir, pattern string) []string {
 	return dirs
 }
 
-// HoldsSource reports whether there is Go source, other than tests, in or below a directory.
+// HoldsSource reports whether there is Go source, other than tests, in or below a directory. Only a
+// lone file is opened, since it may be a generator under `//go:build ignore`: every service of a
+// repository is recognised on every run, and that must not cost a read for each of its layers.
 func HoldsSource(program *source.Program, dir string) bool {
-	return slices.ContainsFunc(program.PackagesUnder(dir), func(pkg *source.Package) bool {
-		return pkg.AnyFile(func(*source.File) bool { return true })
-	})
+	packages, files := program.PackagesUnder(dir), 0
+	for _, pkg := range packages {
+		if files += pkg.Listed(); files > 1 {
+			return true
+		}
+	}
+	return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(func(*source.File) bool { return true }) })
 }
 
 // Children returns the subdirectories of dir that lead to Go files.
@@ -169,8 +175,10 @@ func (s *Service) HasUseCases(names ...string) bool {
 func (s *Service) ClassicPorts() bool {
 	if s.classic == nil {
 		anyFile := func(ok func(*source.File) bool) bool {
-			return slices.ContainsFunc(s.Packages(Ports), func(pkg *source.Package) bool {
-				return pkg.AnyFile(func(f *source.File) bool { return !f.IsTestDouble() && ok(f) })
+			return slices.ContainsFunc(s.dirs[Ports], func(dir string) bool {
+				return slices.ContainsFunc(s.program.PackagesUnder(dir), func(pkg *source.Package) bool {
+					return pkg.AnyFile(func(f *source.File) bool { return !f.IsTestDouble() && ok(f) }) && s.layerAt(pkg.Dir) == Ports
+				})
 			})
 		}
 		s.classic = new(!anyFile(s.looksOutward) && anyFile(declaresInterface))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 )
@@ -19,6 +20,10 @@ func (p *Pass) CheckDomainPurity(outer layout.Layer, lowered ...facts.Cause) {
 			case facts.Library:
 				finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, which ties business rules to one technology.", name, KindName(imp.Kind()), imp.Path)
 				finding.Fix = fmt.Sprintf("Move the code that needs `%s` to `%s`, and let `%s` use its own types or an interface that it declares.", imp.Name(), outerDir, name)
+				if kind := imp.Kind(); kind == catalog.HTTP || kind == catalog.RPC {
+					finding.Fix = fmt.Sprintf("Let `%s` return errors and types of its own, and map them to `%s` where requests are handled. To call another system, declare an interface and implement it in `%s`.",
+						name, imp.Name(), outerDir)
+				}
 			case facts.Denied:
 				finding.Message = fmt.Sprintf("Domain package `%s` imports `%s`, which `domain_imports` in `%s` denies.", name, imp.Path, p.Config.Name)
 				finding.Fix = fmt.Sprintf("Move the code that needs `%s` to `%s`, behind an interface that `%s` declares.", imp.Name(), outerDir, name)

@@ -91,3 +91,11 @@ func List(tree fs.FS, enter func(name string, top bool) bool) (digests map[strin
 func Under(name, dir string) bool {
 	return dir == "." || strings.HasPrefix(name, dir) && (len(name) == len(dir) || name[len(dir)] == '/')
 }
+
+// Parent is path.Dir for a path that is clean already, which spares cleaning it again.
+func Parent(name string) string {
+	if i := strings.LastIndexByte(name, '/'); i > 0 {
+		return name[:i]
+	}
+	return "."
+}

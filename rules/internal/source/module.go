@@ -12,16 +12,16 @@ import (
 type Module struct {
 	Dir string
 
-	program *Program
-	read    bool
-	path    string
+	file *File
+	read bool
+	path string
 }
 
 // Path returns the module path, or "" if go.mod declares none.
 func (m *Module) Path() string {
 	if !m.read {
 		m.read = true
-		data := m.program.contents[path.Join(m.Dir, "go.mod")].bytes()
+		data := m.file.Bytes()
 		if m.path = modfile.ModulePath(data); m.path == "(" {
 			m.path = ""
 			if file, err := modfile.ParseLax("go.mod", data, nil); err == nil && file.Module != nil {
@@ -45,7 +45,8 @@ func (p *Program) ModuleOf(dir string) *Module {
 			p.modules.byDir[m.Dir] = m
 		}
 	}
-	for ; p.modules.byDir[dir] == nil && dir != "."; dir = path.Dir(dir) {
+	for p.modules.byDir[dir] == nil && dir != "." {
+		dir = Parent(dir)
 	}
 	return p.modules.byDir[dir]
 }
@@ -93,6 +94,6 @@ func nearest(modules []*Module, dir string) *Module {
 
 // MayRequire reports whether go.mod names a module whose path starts so, or requires none at all.
 func (m *Module) MayRequire(pathPrefix string) bool {
-	data := m.program.contents[path.Join(m.Dir, "go.mod")].bytes()
+	data := m.file.Bytes()
 	return bytes.Contains(data, []byte(pathPrefix)) || !HasWord(data, "require")
 }

@@ -72,6 +72,9 @@ func (p *Package) AnyFile(ok func(*File) bool) bool {
 	})
 }
 
+// Listed counts the Go files other than tests, without reading them.
+func (p *Package) Listed() int { return len(p.listed) }
+
 // Name returns the name in the package clause.
 func (p *Package) Name() string {
 	p.Files()

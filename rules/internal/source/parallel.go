@@ -29,6 +29,11 @@ func ReadAhead(packages []*Package) {
 	InParallel(unreadFiles(packages), func(f *File) { f.content.header() })
 }
 
+// PeekAhead reads the first file of each package in parallel, which is mostly all that [Package.AnyFile] needs.
+func PeekAhead(packages []*Package) {
+	InParallel(packages, func(pkg *Package) { pkg.AnyFile(func(*File) bool { return true }) })
+}
+
 // ParseAhead parses the reportable files of the packages in parallel, to make later use quick.
 func ParseAhead(packages []*Package) {
 	var files []*File

@@ -11,7 +11,6 @@ import (
 	"go/types"
 	"io/fs"
 	"maps"
-	"path"
 	"slices"
 	"strings"
 )
@@ -31,7 +30,7 @@ type Program struct {
 	// Any that is missing gets a stand-in.
 	Dependencies map[string]map[string]*types.Package
 
-	contents map[string]*content
+	// files also has the go.mod files, which are in no package.
 	files    map[string]*File
 	byDir    map[string]*Package
 	byTypes  map[*types.Package]*Package
@@ -48,39 +47,40 @@ func Load(tree fs.FS, fset *token.FileSet) (*Program, error) {
 	p := &Program{
 		Tree: tree, Fset: fset, Denied: denied,
 		Excluded: func(string) bool { return false },
-		contents: make(map[string]*content),
-		files:    make(map[string]*File),
+		files:    make(map[string]*File, len(digests)),
 		byDir:    make(map[string]*Package),
 		byTypes:  make(map[*types.Package]*Package),
 		standIns: make(map[string]*standIn),
 	}
 	for name, digest := range digests {
 		if Reads(name) {
-			p.contents[name] = &content{tree: tree, fset: fset, path: name, digest: digest}
+			p.add(name, &content{tree: tree, fset: fset, path: name, digest: digest})
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(p.contents)) {
-		p.add(name)
+	byPath := func(a, b *File) int { return strings.Compare(a.Path, b.Path) }
+	for _, pkg := range p.Packages {
+		slices.SortFunc(pkg.listed, byPath)
+		slices.SortFunc(pkg.listedTests, byPath)
 	}
 	slices.SortFunc(p.Packages, func(a, b *Package) int { return strings.Compare(a.Dir, b.Dir) })
+	slices.SortFunc(p.Modules, func(a, b *Module) int { return strings.Compare(a.Dir, b.Dir) })
 	return p, nil
 }
 
-func (p *Program) add(name string) {
-	dir := path.Dir(name)
-	if path.Base(name) == "go.mod" {
-		p.Modules = append(p.Modules, &Module{Dir: dir, program: p})
+func (p *Program) add(name string, c *content) {
+	file := &File{Path: name, content: c}
+	p.files[name] = file
+	dir := Parent(name)
+	if !strings.HasSuffix(name, ".go") {
+		p.Modules = append(p.Modules, &Module{Dir: dir, file: file})
 		return
 	}
-	pkg := p.byDir[dir]
-	if pkg == nil {
-		pkg = &Package{Program: p, Dir: dir}
-		p.byDir[dir] = pkg
-		p.Packages = append(p.Packages, pkg)
+	if file.Package = p.byDir[dir]; file.Package == nil {
+		file.Package = &Package{Program: p, Dir: dir}
+		p.byDir[dir] = file.Package
+		p.Packages = append(p.Packages, file.Package)
 	}
-	file := &File{Package: pkg, Path: name, content: p.contents[name]}
-	p.files[name] = file
-	if strings.HasSuffix(name, "_test.go") {
+	if pkg := file.Package; file.IsTest() {
 		pkg.listedTests = append(pkg.listedTests, file)
 	} else {
 		pkg.listed = append(pkg.listed, file)
@@ -90,28 +90,35 @@ func (p *Program) add(name string) {
 // Share lets p reuse what is read and parsed of the files that base has unchanged, and
 // returns the paths of all others: added, removed or edited. Call it before any other use.
 func (p *Program) Share(base *Program) (changed []string) {
-	var unsure []*content
-	for name, now := range p.contents {
-		if old := base.contents[name]; old != nil && (old.digest == "" || now.digest == "") {
-			unsure = append(unsure, old, now)
+	var unsure [][2]*File
+	settle := func(old, now *File) {
+		if old != nil && sameContent(old.content, now.content) {
+			now.content = old.content
+		} else {
+			changed = append(changed, now.Path)
 		}
 	}
-	InParallel(unsure, func(c *content) { c.bytes() })
-
-	for name, now := range p.contents {
-		old := base.contents[name]
-		if old == nil || !sameContent(old, now) {
-			changed = append(changed, name)
-			continue
+	kept := 0
+	for name, now := range p.files {
+		old := base.files[name]
+		if old != nil {
+			kept++
 		}
-		p.contents[name] = old
-		if file := p.files[name]; file != nil {
-			file.content = old
+		if old != nil && (old.content.digest == "" || now.content.digest == "") {
+			unsure = append(unsure, [2]*File{old, now})
+		} else {
+			settle(old, now)
 		}
 	}
-	for name := range base.contents {
-		if p.contents[name] == nil {
-			changed = append(changed, name)
+	InParallel(unsure, func(pair [2]*File) { pair[0].Bytes(); pair[1].Bytes() })
+	for _, pair := range unsure {
+		settle(pair[0], pair[1])
+	}
+	if kept < len(base.files) {
+		for name := range base.files {
+			if p.files[name] == nil {
+				changed = append(changed, name)
+			}
 		}
 	}
 	slices.Sort(changed)
@@ -127,9 +134,9 @@ func sameContent(a, b *content) bool {
 
 // Err reports a file that could not be read. A verdict is only as good as its reads, so ask last.
 func (p *Program) Err() error {
-	for _, c := range p.contents {
-		if c.err != nil {
-			return c.err
+	for _, f := range p.files {
+		if f.content.err != nil {
+			return f.content.err
 		}
 	}
 	return nil
@@ -155,7 +162,12 @@ func (p *Program) PackagesUnder(dir string) []*Package {
 }
 
 // File returns the Go file at a path, or nil.
-func (p *Program) File(name string) *File { return p.files[name] }
+func (p *Program) File(name string) *File {
+	if f := p.files[name]; f != nil && f.Package != nil {
+		return f
+	}
+	return nil
+}
 
 // FileAt returns the file that holds a position, or nil for one in no file of the tree.
 func (p *Program) FileAt(pos token.Pos) *File {
@@ -169,4 +181,4 @@ func (p *Program) FileAt(pos token.Pos) *File {
 func (p *Program) Position(pos token.Pos) token.Position { return p.Fset.PositionFor(pos, false) }
 
 // Paths returns the path of every file that may be read, in no order.
-func (p *Program) Paths() []string { return slices.Collect(maps.Keys(p.contents)) }
+func (p *Program) Paths() []string { return slices.Collect(maps.Keys(p.files)) }
