@@ -21,7 +21,7 @@ for platform in "$@"; do
 	os=${platform%/*} arch=${platform#*/}
 	files=$work/$os-$arch
 	mkdir "$files"
-	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -C "$top" -trimpath -ldflags='-s -w' -o "$files/" ./cmd/archbot
+	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -C "$top" -buildvcs=auto -trimpath -ldflags='-s -w' -o "$files/" ./cmd/archbot
 	version=$(go version -m "$files"/archbot* | awk '$1 == "mod" { gsub(/[()]/, "", $3); print $3 }')
 	cp -R "$top/README.md" "$top/docs" "$files/"
 
