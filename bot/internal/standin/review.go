@@ -78,11 +78,6 @@ func (p *Pull) Resolve(thread int64) {
 	p.onThread(thread, func(first *ReviewComment) { first.ResolvedBy = Maintainer })
 }
 
-// Unresolve lets the maintainer open a thread again.
-func (p *Pull) Unresolve(thread int64) {
-	p.onThread(thread, func(first *ReviewComment) { first.ResolvedBy = "" })
-}
-
 // DeleteThread lets the maintainer delete a thread with its replies.
 func (p *Pull) DeleteThread(thread int64) {
 	p.onThread(thread, func(*ReviewComment) {
