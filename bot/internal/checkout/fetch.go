@@ -60,8 +60,12 @@ func (f *fetcher) tips(ctx context.Context, req Request) (baseTip string, err er
 		if err := f.commits(ctx, 1, filter, "+"+req.Base+":refs/last/base", "+"+req.HeadSHA+":refs/last/head"); err != nil {
 			return err
 		}
-		baseTip, err = f.local.run(ctx, "", "rev-parse", "--verify", "refs/last/base^{commit}")
-		return err
+		// FETCH_HEAD starts with what was asked for first, and reading it spares a process.
+		fetched, err := os.ReadFile(filepath.Join(f.local.dir, "FETCH_HEAD"))
+		if baseTip, _, _ = strings.Cut(string(fetched), "\t"); !isCommitID(baseTip) {
+			return errors.Join(errors.New("git did not record the base's commit"), err)
+		}
+		return nil
 	})
 	return baseTip, err
 }

@@ -65,6 +65,17 @@ func TestFetchFindsTheMergeBase(t *testing.T) {
 	}
 }
 
+func TestBaseMayBeACommit(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, true)
+	base := r.commit(files{"a.go": "base"})
+	req := r.request(r.commit(files{"a.go": "head"}))
+	req.Base = base
+	if change := fetch(t, open(t, checkout.Config{}), req); change.BaseTip != base || change.MergeBase != base {
+		t.Errorf("got tip %s and merge base %s, want %s", change.BaseTip, change.MergeBase, base)
+	}
+}
+
 func TestFetchTakesFewRoundTrips(t *testing.T) {
 	t.Parallel()
 	r := newRemote(t, true)
