@@ -2,7 +2,6 @@ package hex
 
 import (
 	"path"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -12,7 +11,7 @@ import (
 )
 
 // isBootstrap reports whether the package, though its directory is named app, does the work of
-// main: it imports infrastructure, and builds the layers above that or runs the process.
+// main. One sign of that may as well be a breach by an application service, so it takes two.
 func isBootstrap(p *rule.Pass) bool {
 	s := p.Place.Service
 	if p.Strict || p.Place.Layer != layout.Application || s.Configured(layout.Application) || !source.Under(p.Pkg.Dir, path.Join(s.Root, "app")) {
@@ -20,17 +19,26 @@ func isBootstrap(p *rule.Pass) bool {
 	}
 	type key struct{ *source.Package }
 	return facts.Once(p.Repo, key{p.Pkg}, func() bool {
-		return p.Pkg.Imports(p.ImportsLayer(layout.Hexagonal, layout.Infrastructure)) && slices.ContainsFunc(p.Pkg.Reportable(), func(f *source.File) bool {
-			return slices.ContainsFunc(f.Calls(), func(call source.Call) bool { return assembles(p, call.Callee) })
-		})
+		return p.Pkg.Imports(p.ImportsLayer(layout.Hexagonal, layout.Infrastructure)) && signsOfMain(p) >= 2
 	})
 }
 
-func assembles(p *rule.Pass, callee source.Symbol) bool {
-	if role := callee.Role(); role == catalog.Serve || role == catalog.Signal {
-		return true
+// signsOfMain counts which of these the package does: run the process, build presentation, and
+// build an application layer that has a directory of its own.
+func signsOfMain(p *rule.Pass) int {
+	signs := make(map[layout.Layer]bool)
+	for _, f := range p.Pkg.Reportable() {
+		for _, call := range f.Calls() {
+			callee := call.Callee
+			switch place := p.PlaceOf(callee.Package); {
+			case callee.Role() == catalog.Serve || callee.Role() == catalog.Signal:
+				signs[layout.Main] = true
+			case !facts.IsNewFunc(callee):
+			case place.In(layout.Hexagonal, layout.Presentation),
+				place.In(layout.Hexagonal, layout.Application) && source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application")):
+				signs[place.Layer] = true
+			}
+		}
 	}
-	place := p.PlaceOf(callee.Package)
-	return facts.IsNewFunc(callee) && (place.In(layout.Hexagonal, layout.Presentation) ||
-		place.In(layout.Hexagonal, layout.Application) && source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application")))
+	return len(signs)
 }

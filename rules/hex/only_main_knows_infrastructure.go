@@ -18,7 +18,7 @@ var onlyMainKnowsInfrastructure = &rule.Rule{
 	Details: `
 Application or presentation uses something concrete from infrastructure: a function, a variable other than an error, or a type with methods. The finding points at the import.
 
-Interfaces, constants, error values, plain structs and generated code may be used. A file that imports ´testing´ or testify is a fixture, and is left alone. So is, by HEX-04 and HEX-05 too, a package under ´app´ that does the work of main: it builds presentation or ´application´, or runs the server.
+Interfaces, constants, error values, plain structs and generated code may be used. A file that imports ´testing´ or testify is a fixture, and is left alone. So is, by HEX-04 and HEX-05 too, a package under ´app´ that does the work of main, which takes two of three: it builds presentation, it builds ´application´, it runs the server or handles signals.
 
 Strict allows only generated code, and judges those files and packages too.`,
 	Wrong: `
