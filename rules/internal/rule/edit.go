@@ -1,6 +1,7 @@
 package rule
 
 import (
+	"go/ast"
 	"go/format"
 	"go/token"
 	"slices"
@@ -21,25 +22,44 @@ type Splice struct {
 	Text     string
 }
 
-// NewEdit turns splices, which must not overlap, into an edit of as few lines as possible. A file
+// NewEdit turns splices, which must not overlap, into an edit of as few lines as possible. Code
 // that was gofmt-clean stays so, which spares the caller the indentation. It returns nil if the
 // result does not parse.
 func NewEdit(f *source.File, splices ...Splice) *Edit {
-	before := string(f.Bytes())
-	after := before
+	text := string(f.Bytes())
 	slices.SortFunc(splices, func(a, b Splice) int { return int(b.From - a.From) })
+	start, end := formattingScope(f, splices)
+	before, after := text[start:end], text[start:end]
 	for _, s := range splices {
-		after = after[:f.Offset(s.From)] + s.Text + after[f.Offset(s.To):]
+		after = after[:f.Offset(s.From)-start] + s.Text + after[f.Offset(s.To)-start:]
 	}
-	before, after = strings.ReplaceAll(before, "\r\n", "\n"), strings.ReplaceAll(after, "\r\n", "\n")
+	unix := strings.NewReplacer("\r\n", "\n").Replace
+	before, after = unix(before), unix(after)
 	formatted, err := format.Source([]byte(after))
 	if err != nil || after == before {
 		return nil
 	}
-	if clean, err := format.Source([]byte(before)); err == nil && string(clean) == before {
+	if string(formatted) != after && isFormatted(before) {
 		after = string(formatted)
 	}
-	return differingLines(strings.Split(before, "\n"), strings.Split(after, "\n"))
+	return differingLines(strings.Split(unix(text), "\n"), strings.Split(unix(text[:start])+after+unix(text[end:]), "\n"))
+}
+
+// formattingScope returns the offsets of the function that holds all the splices, or else of the
+// file. A function of one line does not do, since gofmt aligns it with its neighbours.
+func formattingScope(f *source.File, splices []Splice) (start, end int) {
+	for _, decl := range f.Syntax().Decls {
+		outside := func(s Splice) bool { return s.From < decl.Pos() || s.To >= decl.End() }
+		if _, isFunc := decl.(*ast.FuncDecl); isFunc && !slices.ContainsFunc(splices, outside) && f.Line(decl.Pos()) < f.Line(decl.End()) {
+			return f.Offset(decl.Pos()), f.Offset(decl.End())
+		}
+	}
+	return 0, len(f.Bytes())
+}
+
+func isFormatted(code string) bool {
+	formatted, err := format.Source([]byte(code))
+	return err == nil && string(formatted) == code
 }
 
 func differingLines(old, now []string) *Edit {
