@@ -276,6 +276,10 @@ func IsError(t types.Type) bool { return types.Unalias(t) == types.Universe.Look
 func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 	return func(yield func(ast.Expr, Symbol) bool) {
 		f, name := i.File, i.Name()
+		symbolOf := f.SymbolOf
+		if i.isUnshadowed() {
+			symbolOf = i.member
+		}
 		for expr := range Nodes[ast.Expr](f.Syntax()) {
 			switch expr := expr.(type) {
 			case *ast.SelectorExpr:
@@ -289,7 +293,7 @@ func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 			default:
 				continue
 			}
-			symbol := f.SymbolOf(expr)
+			symbol := symbolOf(expr)
 			if symbol.Receiver == "" && symbol.Package == i.Package && (i.Package != nil || symbol.Path == i.Path) && !yield(expr, symbol) {
 				return
 			}
