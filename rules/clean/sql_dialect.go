@@ -95,18 +95,35 @@ func dialectOf(f *source.File) *dialect {
 
 func checkLiterals(p *rule.Pass, f *source.File, d *dialect) {
 	reported := make(map[ast.Node]bool)
-	for literal := range source.Nodes[*ast.BasicLit](f.Syntax()) {
-		if literal.Kind != token.STRING || !strings.ContainsAny(literal.Value, "?$") {
-			continue
+	ast.PreorderStack(f.Syntax(), nil, func(node ast.Node, stack []ast.Node) bool {
+		literal, ok := node.(*ast.BasicLit)
+		if !ok || literal.Kind != token.STRING || !strings.ContainsAny(literal.Value, "?$") {
+			return true
 		}
-		var whole ast.Node = literal
-		for sum, ok := f.Parent(whole).(*ast.BinaryExpr); ok; sum, ok = f.Parent(whole).(*ast.BinaryExpr) {
-			whole = sum
+		whole, holder := node, len(stack)-1
+		for ; isOperation(stack[holder]); holder-- {
+			whole = stack[holder]
 		}
-		if text, err := strconv.Unquote(literal.Value); err == nil && !reported[whole] {
+		if text, err := strconv.Unquote(literal.Value); err == nil && !reported[whole] && !addsClause(stack[holder]) {
 			reported[whole] = checkQuery(p, f, d, literal, text)
 		}
+		return true
+	})
+}
+
+func isOperation(node ast.Node) bool {
+	_, ok := node.(*ast.BinaryExpr)
+	return ok
+}
+
+// addsClause tells by its name, which spares the file's types, a call that only ORMs and query builders have.
+func addsClause(node ast.Node) bool {
+	call, ok := node.(*ast.CallExpr)
+	if !ok {
+		return false
 	}
+	method, ok := call.Fun.(*ast.SelectorExpr)
+	return ok && slices.Contains([]string{"Where", "Or", "Not", "Having", "Joins", "Expr"}, method.Sel.Name)
 }
 
 // checkForeignConstants judges the queries that a file takes from one that is not judged by the same dialect.
