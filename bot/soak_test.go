@@ -121,3 +121,23 @@ func TestLastingFailureEndsAsAFailedCheck(t *testing.T) {
 	}
 	expectText(t, "the summary", run.Summary, "git could not fetch", "500", "/archbot recheck")
 }
+
+func TestHangingGitHoldsUpNeitherAStopNorTheVerdict(t *testing.T) {
+	needsLong(t)
+	t.Parallel()
+	gh, repo := sample(t)
+	bot := bottest.Serve(t, gh)
+	gh.Inject(standin.Fault{Operation: standin.Git, Times: 2, Hang: time.Hour})
+	pull := repo.Open(bottest.Violation("leak"))
+	gh.WaitFor("the fetch to start", func() bool { return len(gh.Requests(standin.Git)) > 0 })
+	stopping := time.Now()
+	if code := bot.Stop(); code != 0 {
+		t.Errorf("exit code %d", code)
+	}
+	t.Logf("stopped in %s", time.Since(stopping))
+
+	bot.Start()
+	awaitIdle(t, bot)
+	expectOneVerdict(t, pull)
+	expectText(t, "the log", bot.Log(), `"result":"interrupted"`, "too slow")
+}
