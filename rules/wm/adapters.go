@@ -47,6 +47,12 @@ func effectsBehind(r *facts.Repo, s *layout.Service, method source.Symbol) effec
 			return effects{}
 		}
 		adapters := r.Implementers(s, method.Owner().Object().Type())
+		if len(adapters) == 0 {
+			adapters = sharedImplementers(r, s, method)
+		}
+		if len(adapters) == 0 {
+			return effects{publish: busBehind(r, s, method)}
+		}
 		if len(adapters) > 1 {
 			wired := slices.DeleteFunc(slices.Clone(adapters), func(t *types.Named) bool { return !wiredAdapters(r, s)[r.TypeSymbol(t)] })
 			if len(wired) > 0 {

@@ -17,7 +17,7 @@ func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish trail) (dropped 
 		}
 		if call.DropsResult(-1) {
 			for _, t := range callsFrom(r, fn) {
-				if r.Writes(t.last()) && runsBefore(publish, t) {
+				if r.Writes(t.last()) && (runsBefore(publish, t) || runsInUpdate(publish, t.last())) {
 					return call, t
 				}
 			}
@@ -47,6 +47,16 @@ func runsBefore(first, second trail) bool {
 		}
 	}
 	return mayPrecede(f, earlier, later)
+}
+
+// runsInUpdate reports whether a trail passes through the callback of an update, which writes once that returns.
+func runsInUpdate(t trail, write source.Call) bool {
+	return facts.StartsWithWord(write.Name(), "Update", "Upsert") && slices.ContainsFunc(t, func(call source.Call) bool {
+		return call.File == write.File && slices.ContainsFunc(write.Expr.Args, func(arg ast.Expr) bool {
+			callback, ok := write.File.Resolve(arg).(*ast.FuncLit)
+			return ok && source.Holds(callback, call.Expr)
+		})
+	})
 }
 
 // isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.

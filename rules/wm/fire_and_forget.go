@@ -65,19 +65,27 @@ func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
 }
 
 func checkFireAndForget(p *rule.Pass) {
-	s := p.Place.Service
 	switch {
 	case p.Place.In(layout.Threedots, layout.App):
 		for _, fn := range publishingFuncs(p.Repo, p.Pkg) {
 			reportUseCase(p, fn)
 		}
-	case p.Place.In(layout.Threedots, layout.Adapters) && p.Base != nil && len(publishingTypes(p.Repo, p.Pkg)) > 0:
-		for _, pkg := range s.Packages(layout.App) {
+	case p.Base != nil:
+		for _, pkg := range publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...) {
 			for _, fn := range publishingFuncs(p.Repo, pkg) {
 				reportSwitchedAdapters(p, fn)
 			}
 		}
 	}
+}
+
+// publishingUseCases returns the services' app packages that may reach a publish.
+func publishingUseCases(r *facts.Repo, services ...*layout.Service) []*source.Package {
+	var packages []*source.Package
+	for _, s := range services {
+		packages = append(packages, s.Packages(layout.App)...)
+	}
+	return slices.DeleteFunc(packages, func(pkg *source.Package) bool { return len(publishingFuncs(r, pkg)) == 0 })
 }
 
 func reportUseCase(p *rule.Pass, fn *source.Func) {
@@ -156,10 +164,14 @@ func newestCall(p *rule.Pass, t trail) source.Call {
 }
 
 // packagesOfRewiredAdapters brings in a service's use cases and adapters when a change of its
-// wiring alone puts a publishing adapter to work, or out of work.
+// wiring alone puts a publishing adapter to work, or out of work; and the users of a shared adapter.
 func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
-	if role := p.RoleOf(p.Pkg); p.Base == nil || role == facts.NoRole || role == facts.Shared || !reachesWatermill(p.Repo, p.Pkg) {
+	role := p.RoleOf(p.Pkg)
+	if p.Base == nil || role == facts.NoRole || !reachesWatermill(p.Repo, p.Pkg) {
 		return nil
+	}
+	if role == facts.Shared {
+		return publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...)
 	}
 	var affected []*source.Package
 	for _, s := range p.ServicesOf(p.Pkg) {
@@ -167,8 +179,7 @@ func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
 		if old == nil || slices.Equal(wiredNames(p.Base, old), wiredNames(p.Repo, s)) {
 			continue
 		}
-		affected = slices.Concat(affected,
-			slices.DeleteFunc(s.Packages(layout.App), func(pkg *source.Package) bool { return len(publishingFuncs(p.Repo, pkg)) == 0 }),
+		affected = slices.Concat(affected, publishingUseCases(p.Repo, s),
 			slices.DeleteFunc(s.Packages(layout.Adapters), func(pkg *source.Package) bool { return len(publishingTypes(p.Repo, pkg)) == 0 }))
 	}
 	return affected

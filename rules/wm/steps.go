@@ -2,6 +2,7 @@ package wm
 
 import (
 	"maps"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -47,7 +48,14 @@ func publishersIn(r *facts.Repo, pkg *source.Package) watermillUsers {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() watermillUsers {
 		s, names := r.PlaceOf(pkg).Service, make(map[string]bool)
-		for _, adapters := range s.Packages(layout.Adapters) {
+		packages := s.Packages(layout.Adapters)
+		if requiresWatermill(r) {
+			packages = slices.Concat(packages, sharedWiring(r, s))
+			for method := range busesOf(r, s) {
+				names[method] = true
+			}
+		}
+		for _, adapters := range packages {
 			for _, t := range publishingTypes(r, adapters) {
 				for _, method := range t.methods {
 					names[method.Name.Name] = true
