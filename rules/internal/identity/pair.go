@@ -89,11 +89,20 @@ func noWorse(before, after *traits) bool {
 
 // subjectRenamed reports whether the one subject has gone and the other has come in its place.
 func (p *pairing) subjectRenamed(before, after *traits) bool {
-	if before.subjectDir == "" || after.subjectDir == "" || before.self != after.self ||
+	// A service's directory is followed by its content alone, which atHead has done.
+	if before.result.OfService || before.subjectDir == "" || after.subjectDir == "" || before.self != after.self ||
 		exists(p.head, before.subjectDir, before.subjectName) || exists(p.base, after.subjectDir, after.subjectName) {
 		return false
 	}
-	return !before.self || wordOverlap(before.result.File.Text(before.declNode), after.result.File.Text(after.declNode)) >= alike
+	return !before.self || likeness(before, after) >= alike
+}
+
+// likeness is the share of words that two subjects have in common, where they are declarations.
+func likeness(before, after *traits) float64 {
+	if !before.self || !after.self {
+		return 0
+	}
+	return wordOverlap(before.result.File.Text(before.declNode), after.result.File.Text(after.declNode))
 }
 
 func exists(repo *facts.Repo, dir, name string) bool {
@@ -146,7 +155,7 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 	const reach = 64
 	type candidate struct {
 		before, after *traits
-		score         int
+		score         float64
 	}
 	var candidates []candidate
 	shift := len(after) - len(before)
@@ -154,12 +163,12 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 		for _, j := range []int{i, i + shift} {
 			for _, a := range after[min(max(j-reach, 0), len(after)):min(max(j+reach, 0), len(after))] {
 				if accept(b, a) {
-					candidates = append(candidates, candidate{b, a, sameSurroundings(b.result, a.result)})
+					candidates = append(candidates, candidate{b, a, float64(sameSurroundings(b.result, a.result)) + likeness(b, a)})
 				}
 			}
 		}
 	}
-	slices.SortStableFunc(candidates, func(x, y candidate) int { return y.score - x.score })
+	slices.SortStableFunc(candidates, func(x, y candidate) int { return cmp.Compare(y.score, x.score) })
 	for _, c := range candidates {
 		if !p.paired[c.before.result] && !p.paired[c.after.result] {
 			p.earlier[c.after.result] = c.before.result
