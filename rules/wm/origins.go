@@ -83,10 +83,11 @@ func (t *tracer) sources(v value) []value {
 
 // resultsOf steps into a conversion, or into the first result of a function of the repository's own.
 func resultsOf(v value, expr *ast.CallExpr) []value {
-	if len(expr.Args) == 1 && v.file.Info().Types[expr.Fun].IsType() {
+	call := v.file.Call(expr)
+	// A stand-in does not know that Payload is a type.
+	if len(expr.Args) == 1 && (v.file.Info().Types[expr.Fun].IsType() || call.Callee.Is(messagePath, "Payload")) {
 		return []value{v.at(expr.Args[0])}
 	}
-	call := v.file.Call(expr)
 	fn := call.Func()
 	if fn == nil || v.depth >= maxDepth {
 		return nil

@@ -63,16 +63,42 @@ func overwrittenTargets(call source.Call) map[types.Object]token.Pos {
 		if !ok || variable.IsField() {
 			continue
 		}
-		for _, later := range f.Assignments(variable) {
-			// Only an assignment in a block around the call is sure to follow it.
-			if _, isStmt := later.Node.(*ast.AssignStmt); isStmt && later.Node.Pos() > call.Expr.End() && !f.Refers(later.Value, variable) &&
-				source.Holds(f.Parent(later.Node), call.Expr) {
-				overwritten[variable] = later.Node.End()
-				break
-			}
+		if later := nextOverwrite(f, variable, call.Expr); later != nil {
+			overwritten[variable] = later.End()
 		}
 	}
 	return overwritten
+}
+
+// nextOverwrite returns the first statement after a node that gives a variable an unrelated value,
+// or nil. Only one in a block around the node is sure to follow it.
+func nextOverwrite(f *source.File, variable *types.Var, after ast.Node) ast.Node {
+	for _, later := range f.Assignments(variable) {
+		if _, isStmt := later.Node.(*ast.AssignStmt); isStmt && later.Node.Pos() > after.End() && !f.Refers(later.Value, variable) &&
+			source.Holds(f.Parent(later.Node), after) {
+			return later.Node
+		}
+	}
+	return nil
+}
+
+// isLost reports whether what is assigned to a local variable is overwritten before it is handed on.
+func isLost(f *source.File, target ast.Expr) bool {
+	variable, ok := f.ObjectOf(target).(*types.Var)
+	if !ok || variable.Kind() != types.LocalVar {
+		return false
+	}
+	later := nextOverwrite(f, variable, target)
+	if later == nil {
+		return false
+	}
+	for name := range source.Nodes[*ast.Ident](f.Parent(later)) {
+		call, inCall := f.Parent(name).(*ast.CallExpr)
+		if name.Pos() > target.Pos() && name.Pos() < later.Pos() && f.ObjectOf(name) == variable && (!inCall || call.Fun != name) {
+			return false
+		}
+	}
+	return true
 }
 
 func (w *flow) visit(fn *source.Func) {
@@ -113,7 +139,7 @@ func isFailure(fn *source.Func, ret *ast.ReturnStmt) bool {
 
 func (w *flow) assign(f *source.File, targets, values []ast.Expr) {
 	for i, g := range w.grips(f, values) {
-		if i < len(targets) {
+		if i < len(targets) && (g != closing || !isLost(f, targets[i])) {
 			w.store(f, targets[i], g)
 		}
 	}

@@ -61,7 +61,14 @@ func (f *File) CallOf(expr ast.Expr) (Call, bool) {
 
 // Pos is the position of the called name. In a chain over several lines, that is not where the call starts.
 func (c Call) Pos() token.Pos {
-	selector, ok := ast.Unparen(c.Expr.Fun).(*ast.SelectorExpr)
+	called := ast.Unparen(c.Expr.Fun)
+	switch generic := called.(type) {
+	case *ast.IndexExpr:
+		called = generic.X
+	case *ast.IndexListExpr:
+		called = generic.X
+	}
+	selector, ok := called.(*ast.SelectorExpr)
 	if !ok {
 		return c.Expr.Pos()
 	}
