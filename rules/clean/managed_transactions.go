@@ -94,7 +94,7 @@ func queriedField(r *facts.Repo, call source.Call) ast.Expr {
 	case !sendsSQL(r, call) || facts.StartsWithWord(call.Name(), "Prepare", "Preparex") && isKept(call):
 		return nil
 	case handle == nil: // as in sqlx.GetContext(ctx, r.db, …)
-		handle = call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return !isContext(f, arg) }))
+		handle = call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return !facts.IsContext(f, arg) }))
 	}
 	if handle == nil {
 		return nil

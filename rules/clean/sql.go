@@ -4,48 +4,16 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/sqltext"
 )
 
-// sqlTokens splits SQL into lower-case words and single marks. Comments are dropped, and quoted text becomes its quote.
-func sqlTokens(sql string) []string {
-	var tokens []string
-	for sql = strings.ToLower(sql); sql != ""; {
-		switch c := sql[0]; {
-		case strings.HasPrefix(sql, "--"):
-			_, sql, _ = strings.Cut(sql, "\n")
-		case strings.HasPrefix(sql, "/*"):
-			_, sql, _ = strings.Cut(sql, "*/")
-		case strings.HasPrefix(sql, "$$"):
-			tokens = append(tokens, "'")
-			_, sql, _ = strings.Cut(sql[2:], "$$")
-		case c == '\'' || c == '"' || c == '`':
-			tokens = append(tokens, sql[:1])
-			_, sql, _ = strings.Cut(strings.ReplaceAll(sql[1:], `\`+sql[:1], ""), sql[:1])
-		case c <= ' ':
-			sql = sql[1:]
-		default:
-			end := 1
-			for (source.IsWordByte(c) || c == '$') && end < len(sql) && (source.IsWordByte(sql[end]) || sql[end] == '$') {
-				end++
-			}
-			tokens, sql = append(tokens, sql[:end]), sql[end:]
-		}
-	}
-	return tokens
-}
-
-func hasToken(tokens []string, wanted ...string) bool {
-	return slices.ContainsFunc(tokens, func(token string) bool { return slices.Contains(wanted, token) })
-}
-
 // isStatement tells a whole SQL statement from a fragment or from prose.
-func isStatement(tokens []string) bool {
-	return len(tokens) > 0 && hasToken(tokens[:1], "select", "insert", "update", "delete", "replace", "with") && hasToken(tokens, "where", "values", "limit", "set")
+func isStatement(tokens sqltext.Tokens) bool {
+	return tokens.StartsWith("select", "insert", "update", "delete", "replace", "with") && tokens.Has("where", "values", "limit", "set")
 }
 
 // numberedPlaceholder returns the first placeholder of the form $1, or "".
-func numberedPlaceholder(tokens []string) string {
+func numberedPlaceholder(tokens sqltext.Tokens) string {
 	for _, token := range tokens {
 		if len(token) > 1 && token[0] == '$' && strings.Trim(token[1:], "0123456789") == "" {
 			return token
@@ -61,7 +29,7 @@ var beforeValue = []string{
 }
 
 // questionMark returns "?" if one stands where a value must, or else "". After a value it is an operator of JSONB.
-func questionMark(tokens []string) string {
+func questionMark(tokens sqltext.Tokens) string {
 	for i := 1; i < len(tokens); i++ {
 		if tokens[i] == "?" && slices.Contains(beforeValue, tokens[i-1]) {
 			return "?"
@@ -71,21 +39,21 @@ func questionMark(tokens []string) string {
 }
 
 // mayYieldNoRow reports whether a statement is known to be one that can come back empty.
-func mayYieldNoRow(tokens []string) bool {
-	if hasToken(tokens, "insert", "replace") && !hasToken(tokens[:1], "select", "update") {
+func mayYieldNoRow(tokens sqltext.Tokens) bool {
+	if tokens.Has("insert", "replace") && !tokens.StartsWith("select", "update") {
 		return false
 	}
 	outer := withoutSubqueries(tokens)
 	start, end := slices.Index(outer, "select"), slices.Index(outer, "from")
 	if start < 0 {
-		return hasToken(outer, "update", "delete")
+		return outer.Has("update", "delete")
 	}
 	if end < start {
 		return false
 	}
 	for i := start; i < end; i++ {
 		if outer[i+1] == "(" && isAggregate(outer[i]) {
-			return hasToken(outer[start:end], "over") || hasToken(outer[end:], "group", "having")
+			return outer[start:end].Has("over") || outer[end:].Has("group", "having")
 		}
 	}
 	return true
@@ -95,8 +63,8 @@ func isAggregate(function string) bool {
 	return strings.HasSuffix(function, "agg") || slices.Contains([]string{"count", "sum", "avg", "min", "max", "bool_and", "bool_or", "group_concat"}, function)
 }
 
-func withoutSubqueries(tokens []string) []string {
-	var outer []string
+func withoutSubqueries(tokens sqltext.Tokens) sqltext.Tokens {
+	var outer sqltext.Tokens
 	depth := 0
 	for i, token := range tokens {
 		switch {

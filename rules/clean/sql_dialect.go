@@ -15,6 +15,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/sqltext"
 )
 
 var sqlDialect = &rule.Rule{
@@ -57,7 +58,7 @@ type dialect struct {
 	// marks has a text that stands in each file with a placeholder of the other dialect.
 	marks []string
 	// foreign returns a placeholder of the other dialect, or "".
-	foreign func(tokens []string) string
+	foreign func(tokens sqltext.Tokens) string
 	advice  string
 }
 
@@ -74,7 +75,8 @@ var dialects = []*dialect{
 
 func (d *dialect) isNamedBy(name string) bool {
 	name = strings.ToLower(name)
-	return containsAny(name, d.parts...) || hasToken(strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) }), d.words...)
+	words := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
+	return containsAny(name, d.parts...) || slices.ContainsFunc(words, func(word string) bool { return slices.Contains(d.words, word) })
 }
 
 // dialectOf goes by the nearest name that mentions a database. It returns nil for none, or for both.
@@ -153,7 +155,7 @@ func checkForeignConstants(p *rule.Pass, f *source.File, d *dialect) {
 }
 
 func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text string) (reported bool) {
-	tokens := sqlTokens(text)
+	tokens := sqltext.Split(text)
 	placeholder := d.foreign(tokens)
 	if placeholder == "" {
 		return false
@@ -166,7 +168,7 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 		}
 		switch call := end.file.Call(expr); {
 		case sendsSQL(p.Repo, call):
-			sent = sent || queryArg(call) == end.value
+			sent = sent || sqltext.QueryArg(call) == end.value
 		case !onlyShows(call.Callee):
 			return false
 		}

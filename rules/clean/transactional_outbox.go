@@ -149,7 +149,7 @@ func checkCallback(p *rule.Pass, withTx source.Call) {
 			continue // the transaction does not travel in the context
 		}
 		for _, call := range callback.Calls() {
-			i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return isContext(call.File, arg) })
+			i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return facts.IsContext(call.File, arg) })
 			if i >= 0 && comesFromOutside(callback, call.Arg(i)) && usesRepository(p.Repo, call) {
 				reportOuterContext(p, call, call.Arg(i), params[0].Name)
 			}

@@ -13,6 +13,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/sqltext"
 )
 
 var translatedErrors = &rule.Rule{
@@ -119,7 +120,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 	i := slices.IndexFunc(results, func(result source.Param) bool {
 		return domainType(p.Repo, result.Type) != nil && facts.MethodOf(result.Type, nil, "Error") == nil
 	})
-	if fn.Name == nil || i < 0 || !mayYieldNoRow(sqlTokens(queryText(call))) || testsForNoRows(fn) ||
+	if fn.Name == nil || i < 0 || !mayYieldNoRow(sqltext.RunBy(call)) || testsForNoRows(fn) ||
 		!fn.Name.IsExported() && holdsForCallers(fn, func(caller *source.Func) bool { return testsForNoRows(caller.Declared()) }) {
 		return
 	}

@@ -44,8 +44,7 @@ var ErrOnLoan = apperrors.Wrap(apperrors.ErrConflict, "book is on loan")
 		for _, f := range filesIn(p, layout.Domain) {
 			for _, decl := range source.Declarations(f.Syntax()) {
 				if spec, ok := decl.Node.(*ast.ValueSpec); ok && facts.StartsWithWord(decl.Name, "Err") && len(spec.Values) == len(spec.Names) {
-					i := slices.IndexFunc(spec.Names, func(name *ast.Ident) bool { return name.Name == decl.Name })
-					checkDomainError(p, f, spec.Names[i], spec.Values[i])
+					checkDomainError(p, f, decl.Ident(), spec.Values[slices.Index(spec.Names, decl.Ident())])
 				}
 			}
 		}

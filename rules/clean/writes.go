@@ -89,33 +89,8 @@ func (w write) excludes(other write) bool {
 			if a.Expr.Pos() > b.Expr.Pos() {
 				a, b = b, a
 			}
-			return a.File == b.File && neverLeadsTo(a.File, a.Expr, b.Expr)
+			return a.File == b.File && a.File.Precludes(a.Expr, b.Expr)
 		}
 	}
 	return false
-}
-
-// neverLeadsTo reports whether first lies in a branch that returns, or in an alternative to the branch of second.
-func neverLeadsTo(f *source.File, first, second ast.Node) bool {
-	for node := first; node != nil && !source.Holds(node, second); node = f.Parent(node) {
-		switch parent := f.Parent(node).(type) {
-		case *ast.IfStmt:
-			if node == parent.Body && (parent.Else != nil && source.Holds(parent.Else, second) || endsInReturn(parent.Body.List)) {
-				return true
-			}
-		case *ast.BlockStmt:
-			if clause, ok := node.(*ast.CaseClause); ok && (source.Holds(parent, second) || endsInReturn(clause.Body)) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func endsInReturn(statements []ast.Stmt) bool {
-	if len(statements) == 0 {
-		return false
-	}
-	_, ok := statements[len(statements)-1].(*ast.ReturnStmt)
-	return ok
 }

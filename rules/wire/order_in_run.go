@@ -97,7 +97,7 @@ func checkOrder(p *rule.Pass, r *run) {
 				continue
 			}
 			first, second := whereTheyPart(earlier, s)
-			if first.Expr == second.Expr || excludes(first.File, first.Expr, second.Expr) {
+			if first.Expr == second.Expr || first.File.Precludes(first.Expr, second.Expr) {
 				continue
 			}
 			if second.File.Package == p.Pkg {
@@ -121,31 +121,6 @@ func whereTheyPart(a, b step) (source.Call, source.Call) {
 		i++
 	}
 	return a.stack[i], b.stack[i]
-}
-
-// excludes reports whether second cannot follow first: it is in another branch, or first's ends in a return.
-func excludes(f *source.File, first, second ast.Node) bool {
-	for node := first; node != nil && !source.Holds(node, second); node = f.Parent(node) {
-		var list []ast.Stmt
-		switch node := node.(type) {
-		case *ast.BlockStmt:
-			if branch, ok := f.Parent(node).(*ast.IfStmt); ok && source.Holds(branch, second) {
-				return true
-			}
-			list = node.List
-		case *ast.CaseClause:
-			if source.Holds(f.Parent(node), second) {
-				return true
-			}
-			list = node.Body
-		}
-		if len(list) > 0 {
-			if _, returns := list[len(list)-1].(*ast.ReturnStmt); returns {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 // dropsError reports whether a call's error is thrown away, or goes to a variable that is not read again.

@@ -4,7 +4,6 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -51,9 +50,7 @@ func (l *layer) writesAgain(call source.Call) bool {
 	}
 	return !slices.ContainsFunc(methods, func(method *source.Func) bool {
 		return len(l.checksIn(method).found) > 0 || slices.ContainsFunc(method.ReachInPackage(), func(fn *source.Func) bool {
-			return isIdempotent(textIn(fn.File, fn.Body)) || slices.ContainsFunc(fn.Calls(), func(c source.Call) bool {
-				return strings.Contains(c.Name(), "OnConflict") || c.Name() == "FirstOrCreate"
-			})
+			return slices.ContainsFunc(fn.Calls(), allowsForConflict)
 		})
 	})
 }
@@ -96,7 +93,7 @@ func (l *layer) readsItself(call source.Call) bool {
 	case isSQLWrite(sqlOf(call)) || facts.IsWriteName(name):
 		return false
 	case call.Receiver() == nil:
-		return strings.HasPrefix(textIn(call.File, call.Expr), "SELECT ")
+		return sqlAmong(call.File, call.Expr.Args).StartsWith("select")
 	}
 	return l.callsRepository(call) || l.repo.PlaceOf(call.Callee.Package).Layer == layout.Services ||
 		facts.StartsWithWord(name, "Query", "Select", "Count", "Exists", "Find", "First", "Get", "List", "Has", "Load", "Lookup")

@@ -106,15 +106,10 @@ func checkHelpersFile(p *rule.Pass, f *source.File) {
 		if decl.Token != token.FUNC && decl.Token != token.VAR || !slices.Contains([]string{authzHelper, skipPublicPaths, skipMethodPath}, decl.Name) {
 			continue
 		}
-		for name := range source.Nodes[*ast.Ident](decl.Node) {
-			if name.Name == decl.Name {
-				p.Report(rule.Finding{
-					At: name.Pos(), Clause: "misplaced " + decl.Name,
-					Message: fmt.Sprintf("`%s` serves every hook but is declared in `%s`, where readers do not look for it.", decl.Name, path.Base(f.Path)),
-					Fix:     fmt.Sprintf("Move `%s` to `%s`.", decl.Name, path.Join(p.Pkg.Dir, "middleware.go")),
-				})
-				break
-			}
-		}
+		p.Report(rule.Finding{
+			At: decl.Ident().Pos(), Clause: "misplaced " + decl.Name,
+			Message: fmt.Sprintf("`%s` serves every hook but is declared in `%s`, where readers do not look for it.", decl.Name, path.Base(f.Path)),
+			Fix:     fmt.Sprintf("Move `%s` to `%s`.", decl.Name, path.Join(p.Pkg.Dir, "middleware.go")),
+		})
 	}
 }

@@ -2,62 +2,43 @@ package wire
 
 import (
 	"go/ast"
-	"go/types"
 	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/sqltext"
 )
 
-// sqlOf returns what is known of the statement that a call sends to a database, or "".
-func sqlOf(call source.Call) string {
+// sqlOf returns what is known of the statement that a call sends to a database, if it sends one.
+func sqlOf(call source.Call) sqltext.Tokens {
 	if !facts.StartsWithWord(call.Name(), "Exec", "MustExec", "NamedExec", "Query", "Queue", "Raw") {
-		return ""
+		return nil
 	}
-	for _, arg := range call.Expr.Args {
-		if text := textIn(call.File, arg); text != "" {
-			return text
-		}
-	}
-	return ""
+	return sqlAmong(call.File, call.Expr.Args)
 }
 
-// textIn joins the constant strings in a node and in the variables that it names, in capitals,
-// with single spaces and without SQL comments.
-func textIn(f *source.File, root ast.Node) string {
-	var words []string
-	seen := make(map[types.Object]bool)
-	var visit func(ast.Node) bool
-	visit = func(node ast.Node) bool {
-		expr, _ := node.(ast.Expr)
-		if text, ok := f.StringValue(expr); ok {
-			for line := range strings.Lines(strings.ToUpper(text)) {
-				line, _, _ = strings.Cut(line, "--")
-				words = append(words, strings.Fields(line)...)
-			}
-			return false
+// sqlAmong returns the first of the arguments that reads as a statement. Their types do not tell, since the framework's are unknown.
+func sqlAmong(f *source.File, args []ast.Expr) sqltext.Tokens {
+	for _, arg := range args {
+		if sql := sqltext.Split(strings.Join(sqltext.Pieces(f, arg), " ")); sql.StartsWith("select") || isSQLWrite(sql) {
+			return sql
 		}
-		if obj := f.ObjectOf(expr); obj != nil && !seen[obj] && holdsText(obj.Type()) {
-			seen[obj] = true
-			for _, assignment := range f.Assignments(obj) {
-				ast.Inspect(assignment.Value, visit)
-			}
-		}
-		return true
 	}
-	ast.Inspect(root, visit)
-	return strings.Join(words, " ")
+	return nil
 }
 
-func isSQLWrite(sql string) bool {
-	return slices.ContainsFunc([]string{"INSERT ", "UPDATE ", "DELETE "}, func(verb string) bool {
-		return strings.HasPrefix(sql, verb) || strings.HasPrefix(sql, "WITH ") && strings.Contains(sql, verb)
-	})
+func isSQLWrite(sql sqltext.Tokens) bool {
+	verbs := []string{"insert", "update", "delete"}
+	return sql.StartsWith(verbs...) || sql.StartsWith("with") && sql.Has(verbs...)
 }
 
-func isIdempotent(sql string) bool {
-	return slices.ContainsFunc([]string{"ON CONFLICT", "ON DUPLICATE KEY", "INSERT IGNORE", "OR IGNORE", "OR REPLACE", "NOT EXISTS"}, func(clause string) bool {
-		return strings.Contains(sql, clause)
-	})
+func isIdempotent(sql sqltext.Tokens) bool {
+	return sql.Has("on conflict", "on duplicate key", "insert ignore", "or ignore", "or replace", "not exists")
+}
+
+// allowsForConflict reports whether a call is given an idempotent statement, or asks an ORM for one.
+func allowsForConflict(call source.Call) bool {
+	return strings.Contains(call.Name(), "OnConflict") || call.Name() == "FirstOrCreate" ||
+		slices.ContainsFunc(sqltext.Pieces(call.File, call.Expr), func(piece string) bool { return isIdempotent(sqltext.Split(piece)) })
 }

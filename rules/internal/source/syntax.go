@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"iter"
+	"slices"
 )
 
 // Nodes yields every node of type N in root, outer ones first. Root may be nil.
@@ -84,6 +85,18 @@ type Declaration struct {
 	Token token.Token
 	// Node is a FuncDecl, TypeSpec or ValueSpec.
 	Node ast.Node
+}
+
+// Ident returns the identifier that is declared.
+func (d Declaration) Ident() *ast.Ident {
+	switch node := d.Node.(type) {
+	case *ast.FuncDecl:
+		return node.Name
+	case *ast.TypeSpec:
+		return node.Name
+	}
+	names := d.Node.(*ast.ValueSpec).Names
+	return names[slices.IndexFunc(names, func(name *ast.Ident) bool { return name.Name == d.Name })]
 }
 
 // Declarations lists the top-level names of a file.

@@ -137,7 +137,7 @@ func (w *Walker) global(symbol source.Symbol) *variable {
 	}
 	for _, decl := range source.Declarations(file.Syntax()) {
 		if spec, ok := decl.Node.(*ast.ValueSpec); ok && decl.Name == symbol.Name {
-			i := slices.IndexFunc(spec.Names, func(name *ast.Ident) bool { return name.Name == symbol.Name })
+			i := slices.Index(spec.Names, decl.Ident())
 			switch f := (frame{Walker: w, file: file, scope: new(scope)}); {
 			case len(spec.Values) > 0:
 				v.value = at(f.values(spec.Values), i)

@@ -1,0 +1,16 @@
+package facts
+
+import (
+	"go/ast"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// IsContext reports whether an expression is a context. It goes by the name where the type is unknown, as that of a tracer's result is.
+func IsContext(f *source.File, expr ast.Expr) bool {
+	if name := source.NameIn(expr); name != nil && f.TypeOf(expr) == nil {
+		return strings.HasSuffix(strings.ToLower(name.Name), "ctx")
+	}
+	return f.TypeSymbolOf(expr).Is("context", "Context")
+}
