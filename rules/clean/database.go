@@ -32,9 +32,14 @@ func libraryBehind(r *facts.Repo, call source.Call) source.Symbol {
 
 // sendsSQL reports whether a call hands a statement to the server as it is written, which an ORM or a query builder does not.
 func sendsSQL(r *facts.Repo, call source.Call) bool {
-	library := catalog.Canonical(libraryBehind(r, call).Path)
 	return facts.StartsWithWord(call.Name(), "Query", "Queryx", "Exec", "MustExec", "Prepare", "Preparex", "Get", "Select", "NamedExec", "NamedQuery", "SendBatch", "CopyFrom") &&
-		slices.ContainsFunc([]string{"database/sql", "github.com/jackc", "github.com/jmoiron/sqlx", "github.com/georgysavva/scany"}, func(driver string) bool {
-			return source.Under(library, driver)
-		})
+		isDriver(libraryBehind(r, call).Path)
+}
+
+var drivers = []string{
+	"database/sql", "github.com/jackc", "github.com/lib/pq", "github.com/go-sql-driver/mysql", "github.com/jmoiron/sqlx", "github.com/georgysavva/scany",
+}
+
+func isDriver(importPath string) bool {
+	return slices.ContainsFunc(drivers, func(driver string) bool { return source.Under(catalog.Canonical(importPath), driver) })
 }

@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -28,7 +29,7 @@ var sqlDialect = &rule.Rule{
 	Details: `
 A literal or constant query has ´$1´ in a file or package named for MySQL, or a ´?´ placeholder in one named for PostgreSQL. The file's name counts before its package's. A constant from a file that is named for neither is reported where it is used.
 
-Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it.`,
+Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it. One that is stored or exported is judged only if the repository has none of those.`,
 	Wrong: `
 -- internal/book/repository/postgresql_queries.go --
 package repository
@@ -160,20 +161,23 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 	if placeholder == "" {
 		return false
 	}
-	sent := false
+	sent, stored := false, false
 	for _, end := range endsOf(f, query, keepsText) {
-		expr, ok := end.in.(*ast.CallExpr)
-		if !ok {
-			return false
+		var call source.Call
+		if expr, ok := end.in.(*ast.CallExpr); ok {
+			call = end.file.Call(expr)
 		}
-		switch call := end.file.Call(expr); {
+		switch {
+		case call.Expr == nil || call.Callee.Is("strings", "Builder.WriteString"):
+			stored = true
 		case sendsSQL(p.Repo, call):
 			sent = sent || sqltext.QueryArg(call) == end.value
 		case !onlyShows(call.Callee):
 			return false
 		}
 	}
-	if !sent && (!isStatement(tokens) || source.Enclosing[*ast.CallExpr](f, query) != nil) { // it may be a message
+	mayBeMessage := !isStatement(tokens) || !stored && source.Enclosing[*ast.CallExpr](f, query) != nil
+	if !sent && mayBeMessage || stored && rewritesQueries(p.Repo) {
 		return false
 	}
 	p.Report(rule.Finding{
@@ -181,6 +185,18 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 		Message: fmt.Sprintf("This query in `%s` has the placeholder `%s`, which %s does not know, so it fails when it runs.", path.Base(f.Path), placeholder, d.name),
 	})
 	return true
+}
+
+// rewritesQueries reports whether the repository has a means to change the placeholders of a
+// query that cannot be followed to the database: Rebind, an ORM, or code of its own.
+func rewritesQueries(r *facts.Repo) bool {
+	type key struct{}
+	isORM := func(imp *source.Import) bool { return imp.Kind() == catalog.Database && !isDriver(imp.Path) }
+	return facts.Once(r, key{}, func() bool {
+		return slices.ContainsFunc(r.Packages, func(pkg *source.Package) bool {
+			return pkg.AnyFile(func(f *source.File) bool { return f.Contains("Rebind", `"?"`, "== '?'", "case '?'") }) || pkg.Imports(isORM)
+		})
+	})
 }
 
 // keepsText reports whether a call returns its arguments' text with the placeholders as they were.

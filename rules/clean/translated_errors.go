@@ -120,7 +120,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 	i := slices.IndexFunc(results, func(result source.Param) bool {
 		return domainType(p.Repo, result.Type) != nil && facts.MethodOf(result.Type, nil, "Error") == nil
 	})
-	if fn.Name == nil || i < 0 || !mayYieldNoRow(sqltext.RunBy(call)) || testsForNoRows(fn) ||
+	if fn.Name == nil || i < 0 || !mayComeBackEmpty(fn, call) || testsForNoRows(fn) ||
 		!fn.Name.IsExported() && holdsForCallers(fn, func(caller *source.Func) bool { return testsForNoRows(caller.Declared()) }) {
 		return
 	}
@@ -129,6 +129,19 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 		Message: fmt.Sprintf("%s reads one row and never tests for none, so a missing `%s` reaches its callers as a driver's error.",
 			rule.FuncName(fn), p.TypeSymbol(domainType(p.Repo, results[i].Type))),
 		Fix: fmt.Sprintf("Test the error of `Scan` with `errors.Is` for the driver's `ErrNoRows`, and return a not-found error of `%s`.", p.Place.Service.Dir(layout.Domain)),
+	})
+}
+
+// mayComeBackEmpty judges a call's query, or where that is a parameter of fn, those of fn's
+// callers that leave the test for no rows to it.
+func mayComeBackEmpty(fn *source.Func, call source.Call) bool {
+	if known := sqltext.RunBy(call); len(known) > 0 {
+		return mayYieldNoRow(known)
+	}
+	query := call.File.ObjectOf(sqltext.QueryArg(call))
+	i := slices.IndexFunc(fn.Params(), func(param source.Param) bool { return query != nil && param.Object == query })
+	return i >= 0 && slices.ContainsFunc(callersOf(fn), func(caller source.Call) bool {
+		return mayYieldNoRow(sqltext.Of(caller.File, caller.Arg(i))) && !testsForNoRows(caller.File.FuncAt(caller.Expr).Declared())
 	})
 }
 

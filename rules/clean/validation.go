@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -13,15 +14,20 @@ import (
 )
 
 func checkValidated(p *rule.Pass, call source.Call, value ast.Expr, t types.Type) {
-	request, fn := p.TypeSymbol(t), call.File.FuncAt(call.Expr)
-	if request.Package == nil || fn == nil || types.IsInterface(t) || facts.MethodOf(t, nil, "Validate") == nil {
+	method, fn := facts.MethodOf(t, nil, "Validate"), call.File.FuncAt(call.Expr)
+	if method == nil || fn == nil || types.IsInterface(t) {
+		return
+	}
+	validate := p.SymbolFor(method.Origin())
+	request := cmp.Or(p.TypeSymbol(t), validate.Owner()) // a struct without a name goes by what it embeds
+	if request.Package == nil {
 		return
 	}
 	variable := call.File.ObjectOf(operand(value))
 	for fn.Outer != nil && variable != nil && variable.Pos() < fn.Node.Pos() {
 		fn = fn.Outer // the closure fills a variable of the function around it
 	}
-	v := validation{repo: p.Repo, request: request, method: p.SymbolFor(facts.MethodOf(t, nil, "Validate").Origin())}
+	v := validation{repo: p.Repo, request: request, method: validate}
 	if v.happensIn(fn) || v.leaves(fn) && (holdsForCallers(fn, v.happensIn) || fn.Name != nil && fn.Name.IsExported() && len(callersOf(fn)) == 0) {
 		return
 	}

@@ -21,7 +21,7 @@ func sqlOf(call source.Call) sqltext.Tokens {
 // sqlAmong returns the first of the arguments that reads as a statement. Their types do not tell, since the framework's are unknown.
 func sqlAmong(f *source.File, args []ast.Expr) sqltext.Tokens {
 	for _, arg := range args {
-		if sql := sqltext.Split(strings.Join(sqltext.Pieces(f, arg), " ")); sql.StartsWith("select") || isSQLWrite(sql) {
+		if sql := sqltext.Of(f, arg); sql.StartsWith("select") || isSQLWrite(sql) {
 			return sql
 		}
 	}

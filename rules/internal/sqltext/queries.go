@@ -30,9 +30,11 @@ func RunBy(call source.Call) Tokens {
 	if prepared, ok := call.File.CallOf(call.Receiver()); ok && facts.StartsWithWord(prepared.Name(), "Prepare", "Preparex") {
 		call = prepared
 	}
-	query := cmp.Or(QueryArg(call), call.Receiver()) // a builder runs its own query
-	return Split(strings.Join(Pieces(call.File, query), " "))
+	return Of(call.File, cmp.Or(QueryArg(call), call.Receiver())) // a builder runs its own query
 }
+
+// Of returns what is known of the SQL in an expression, which may be nil.
+func Of(f *source.File, expr ast.Expr) Tokens { return Split(strings.Join(Pieces(f, expr), " ")) }
 
 // Pieces returns the constant text that an expression, which may be nil, is put together from,
 // through variables and lists, and the clauses of a query builder.
