@@ -2,6 +2,7 @@ package arch
 
 import (
 	"fmt"
+	"go/types"
 	"path"
 	"slices"
 
@@ -109,7 +110,11 @@ func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 func serverParameters(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 	for _, fn := range f.Funcs() {
 		for _, param := range fn.Params() {
-			if symbol := p.TypeSymbol(param.Type); slices.Contains(transportRoles, symbol.Role()) {
+			t := param.Type
+			if list, ok := t.(*types.Slice); ok {
+				t = list.Elem()
+			}
+			if symbol := p.TypeSymbol(t); slices.Contains(transportRoles, symbol.Role()) {
 				findings = append(findings, rule.Finding{
 					At: param.Pos(), Clause: "parameter", Subject: symbol,
 					Message: fmt.Sprintf("%s in the composition root takes a `%s`, so the wiring is tied to that transport.", rule.Sentence(rule.FuncName(fn)), symbol),

@@ -129,10 +129,8 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 			})
 		}
 	}
-	for _, index := range p.EarlyCleanups(u) {
-		if !p.StartsPublishingService(p.Pkg) {
-			p.Report(rule.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
-		}
+	for _, index := range p.EarlyCleanups(u, false) {
+		p.Report(rule.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
 	}
 }
 

@@ -125,8 +125,9 @@ func reportConcreteParameters(p *rule.Pass, builder *source.Func) {
 	for _, param := range builder.Params() {
 		symbol := p.TypeSymbol(param.Type)
 		// A library's client that is not passed by pointer is an interface, which a test can fake.
+		// So it can the transport of an http.Client, which opens nothing by itself.
 		_, isPointer := types.Unalias(param.Type).(*types.Pointer)
-		isClient := isPointer && (symbol.Role() == catalog.Client || symbol.Role() == catalog.Publisher)
+		isClient := isPointer && !symbol.In("net/http") && (symbol.Role() == catalog.Client || symbol.Role() == catalog.Publisher)
 		if isClient || isAdapter(p, param.Type) && types.NewMethodSet(types.NewPointer(source.Named(param.Type))).Len() > 0 {
 			p.Report(rule.Finding{
 				At: param.Pos(), Clause: "concrete parameter", Subject: symbol,

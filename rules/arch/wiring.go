@@ -53,7 +53,7 @@ func newStockPage(application app.Application) stockPage {
 func checkWiring(p *rule.Pass) {
 	services := servicesStartedBy(p)
 	isEntry, isPorts := len(services) > 0, p.Place.In(layout.Threedots, layout.Ports)
-	if !isEntry && !isPorts && p.RoleOf(p.Pkg) != facts.Shared {
+	if !isEntry && !isPorts && p.RoleOf(p.Pkg) != facts.Shared || p.MayWire(p.Pkg) {
 		return
 	}
 	for _, f := range p.Pkg.Reportable() {
@@ -79,7 +79,7 @@ func servicesStartedBy(p *rule.Pass) []*layout.Service {
 	}
 	if p.Pkg.IsMain() && !p.Layout.SwitchedOff(p.Pkg.Dir) {
 		for _, imported := range p.Pkg.Imported() {
-			if p.RoleOf(imported) == facts.OtherWiring && len(p.ServicesOf(imported)) > 0 && p.MayHaveConstructor(imported) {
+			if p.MayWire(imported) && len(p.ServicesOf(imported)) > 0 && p.MayHaveConstructor(imported) {
 				return p.ServicesOf(imported)
 			}
 		}

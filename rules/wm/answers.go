@@ -178,6 +178,10 @@ func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.
 				if last := len(statement.Results) - 1; last < 0 || !f.IsNil(statement.Results[last]) {
 					found = returned
 				}
+			case *ast.ExprStmt:
+				if facts.Terminates(f, statement) && worksAfterTest(f.FuncAt(test).Body) {
+					return guarded
+				}
 			case *ast.BranchStmt:
 				if worksAfterTest(enclosingLoop(f, test)) {
 					return guarded

@@ -18,9 +18,9 @@ var noFireAndForget = &rule.Rule{
 	Why:        "A publish only says that the broker took a message, not that anyone acted on it. Code that relied on an answer now carries on when the other side would have refused.",
 	Fix:        "Keep the synchronous call where its answer decides something, or undo the work in a saga and say so in an ignore comment.",
 	Details: `
-In the app layer, a publish is a call on an interface whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. Helpers are followed, and so are renames and moves.
+In the app layer, a publish is a call on an interface whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
 
-- A function drops a publish's error (a bare call, ´_ =´ or ´go´) and then writes to a repository. Logging the error is not dropping it.
+- A function drops a publish's error (a bare call, ´_ =´ or ´go´) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it.
 - In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. Lowered where its error was only returned at the end.
 - In a change: the same, but the function stays and its adapter now publishes.
 

@@ -71,10 +71,8 @@ func serve() error {
 			reportPublishersInEntryPoint(p, f)
 		}
 		for _, u := range p.UnifiedServers(p.Pkg) {
-			for _, index := range p.EarlyCleanups(u) {
-				if p.StartsPublishingService(p.Pkg) {
-					p.Report(rule.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
-				}
+			for _, index := range p.EarlyCleanups(u, true) {
+				p.Report(rule.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
 			}
 		}
 	},

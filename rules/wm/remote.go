@@ -35,12 +35,18 @@ func holdsRemoteClient(r *facts.Repo, method *source.Func) bool {
 func isRemoteClient(t source.Symbol) bool {
 	if obj := t.Object(); obj != nil {
 		stub, ok := obj.Type().Underlying().(*types.Interface)
-		return ok && stub.NumMethods() > 0 && isStubMethod(t.Member(t.Name+"."+stub.Method(0).Name()))
+		return ok && stub.NumMethods() > 0 && (isStubMethod(t.Member(t.Name+"."+stub.Method(0).Name())) || takesRequest(t, stub.Method(0)) || isNamedAsStub(t))
 	}
 	if kind := t.Kind(); kind != "" {
 		return (kind == catalog.HTTP || kind == catalog.RPC) && t.Role() == catalog.Client
 	}
-	return isOutsideStub(t)
+	return isNamedAsStub(t)
+}
+
+// takesRequest recognises the Do of an interface that stands for an http.Client.
+func takesRequest(owner source.Symbol, method *types.Func) bool {
+	params := method.Signature().Params()
+	return params.Len() == 1 && owner.Package.Program.TypeSymbol(params.At(0).Type()).Is("net/http", "Request")
 }
 
 // isStubMethod recognises a method of a gRPC client by its call options.
@@ -54,13 +60,13 @@ func isStubMethod(method source.Symbol) bool {
 	return ok && method.Package.Program.TypeSymbol(options.Elem()).Is("google.golang.org/grpc", "CallOption")
 }
 
-// isOutsideStub recognises, by the names that generators give, a client whose source is not in the tree.
-func isOutsideStub(t source.Symbol) bool {
+// isNamedAsStub recognises a client by the names that generators give to it and to its package.
+func isNamedAsStub(t source.Symbol) bool {
 	if strings.HasSuffix(t.Name, "ServiceClient") || strings.HasPrefix(t.Name, "ClientWithResponses") {
 		return true
 	}
 	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), func(segment string) bool {
-		return strings.HasSuffix(segment, "pb") || strings.Contains(segment, "proto") || strings.Contains(segment, "rpc")
+		return strings.HasSuffix(segment, "pb") || strings.Contains(segment, "proto") || strings.Contains(segment, "rpc") || segment == "gen" || segment == "v1"
 	})
 }
 

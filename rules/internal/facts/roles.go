@@ -44,10 +44,10 @@ func (r *Repo) RoleOf(pkg *source.Package) Role {
 				return EntryPoint
 			}
 			return NoRole
-		case r.isOtherWiring(pkg):
-			return OtherWiring
 		case r.callsProductionConstructor(pkg):
 			return EntryPoint
+		case r.MayWire(pkg):
+			return OtherWiring
 		case place.Service != nil && !place.In(layout.Threedots):
 			return NoRole
 		}
@@ -71,7 +71,8 @@ func (r *Repo) isCompositionRoot(pkg *source.Package) bool {
 		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && r.MayHaveConstructor(pkg)
 }
 
-func (r *Repo) isOtherWiring(pkg *source.Package) bool {
+// MayWire reports whether a package is OtherWiring by its name or place, even if it is an entry point.
+func (r *Repo) MayWire(pkg *source.Package) bool {
 	place := r.PlaceOf(pkg)
 	if r.Strict || place.Layer != "" || pkg.IsMain() {
 		return false
@@ -127,7 +128,7 @@ func (r *Repo) CompositionRoots(s *layout.Service, withOthers bool) []*source.Pa
 		name := path.Base(pkg.Dir)
 		outer := name == "service" && r.PlaceOf(pkg).Layer == "" && pkg.Imports(importsApp) && r.isCompositionRoot(pkg)
 		other := withOthers && (slices.Contains(WiringNames, name) || pkg.Dir == s.Root) &&
-			r.isOtherWiring(pkg) && slices.Contains(r.ServicesOf(pkg), s)
+			r.MayWire(pkg) && slices.Contains(r.ServicesOf(pkg), s)
 		if outer || other {
 			roots = append(roots, pkg)
 		}

@@ -152,14 +152,16 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 	}
 }
 
-// EarlyCleanups returns the indexes of the steps that run the application's cleanup before a later Stop.
-func (r *Repo) EarlyCleanups(u *UnifiedServer) []int {
+// EarlyCleanups returns the indexes of the steps that run an application's cleanup before a later
+// Stop: those of services that publish, or the others.
+func (r *Repo) EarlyCleanups(u *UnifiedServer, publishing bool) []int {
 	var early []int
 	f := u.New.File
 	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
-		if slices.ContainsFunc(r.Cleanups(f.Package), func(c Cleanup) bool {
-			return slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.Runs(f, arg) })
-		}) {
+		run := slices.DeleteFunc(slices.Clone(r.Cleanups(f.Package)), func(c Cleanup) bool {
+			return !slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.Runs(f, arg) })
+		})
+		if len(run) > 0 && publishing == slices.ContainsFunc(run, func(c Cleanup) bool { return r.wiresPublishingService(c.Call.Callee.Package) }) {
 			early = append(early, i)
 		}
 	}
@@ -180,8 +182,8 @@ func (r *Repo) CallsUnifiedServer() bool {
 	})
 }
 
-// StartsPublishingService reports whether a service that an entry point starts publishes through Watermill.
-func (r *Repo) StartsPublishingService(entry *source.Package) bool {
+// wiresPublishingService reports whether a service of a composition root publishes through Watermill.
+func (r *Repo) wiresPublishingService(root *source.Package) bool {
 	publishes := func(pkg *source.Package) bool {
 		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
 			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
@@ -190,7 +192,7 @@ func (r *Repo) StartsPublishingService(entry *source.Package) bool {
 			})
 		})
 	}
-	return slices.ContainsFunc(r.ServicesOf(entry), func(s *layout.Service) bool {
+	return slices.ContainsFunc(r.ServicesOf(root), func(s *layout.Service) bool {
 		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
 	})
 }

@@ -2,6 +2,7 @@ package identity
 
 import (
 	"cmp"
+	"go/ast"
 	"path"
 	"slices"
 	"strings"
@@ -102,7 +103,15 @@ func likeness(before, after *traits) float64 {
 	if !before.self || !after.self {
 		return 0
 	}
-	return wordOverlap(before.result.File.Text(before.declNode), after.result.File.Text(after.declNode))
+	return wordOverlap(before.result.File.Text(substance(before.declNode)), after.result.File.Text(substance(after.declNode)))
+}
+
+// substance leaves out a function's signature, which unrelated handlers share.
+func substance(decl ast.Node) ast.Node {
+	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil && len(fn.Body.List) > 0 {
+		return fn.Body
+	}
+	return decl
 }
 
 func exists(repo *facts.Repo, dir, name string) bool {
@@ -125,7 +134,7 @@ func wordOverlap(a, b string) float64 {
 		_, found := slices.BinarySearch(second, word)
 		return !found
 	}))
-	return 2 * float64(shared) / float64(total)
+	return 2 * float64(shared) / float64(max(total, 1))
 }
 
 // pairBy pairs the findings that are still single and have the same key.
