@@ -172,7 +172,7 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 			stored = true
 		case sendsSQL(p.Repo, call):
 			sent = sent || sqltext.QueryArg(call) == end.value
-		case !onlyShows(call.Callee):
+		case !facts.FormatsOrLogs(call.Callee):
 			return false
 		}
 	}
@@ -203,8 +203,4 @@ func rewritesQueries(r *facts.Repo) bool {
 func keepsText(call source.Call) bool {
 	return call.Callee.Is("fmt", "Sprintf") || call.Callee.Is("strings", "Join", "TrimSpace") || call.Callee.Is("github.com/jmoiron/sqlx", "In") ||
 		!call.Callee.Known() && call.Name() == "append"
-}
-
-func onlyShows(callee source.Symbol) bool {
-	return callee.In("fmt") || callee.In("log") || callee.In("log/slog") || callee.Kind() == catalog.Logger
 }

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -215,7 +214,7 @@ func prints(call source.Call) bool {
 
 func isOutput(call source.Call) bool {
 	switch callee := call.Callee; {
-	case callee.In("fmt") || callee.In("log") || callee.In("log/slog") || callee.Kind() == catalog.Logger:
+	case facts.FormatsOrLogs(callee):
 		return true
 	case callee.In("os"):
 		return callee.Receiver == "File"

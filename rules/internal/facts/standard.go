@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -13,4 +14,9 @@ func IsContext(f *source.File, expr ast.Expr) bool {
 		return strings.HasSuffix(strings.ToLower(name.Name), "ctx")
 	}
 	return f.TypeSymbolOf(expr).Is("context", "Context")
+}
+
+// FormatsOrLogs reports whether a symbol is of fmt or of a logger, standard or not.
+func FormatsOrLogs(s source.Symbol) bool {
+	return s.In("fmt") || s.In("log") || s.In("log/slog") || s.Kind() == catalog.Logger
 }
