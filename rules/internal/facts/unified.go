@@ -103,6 +103,7 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 		return u
 	}
 	f := call.File
+	var options []source.Call
 	for _, arg := range call.Expr.Args {
 		option, ok := f.CallOf(arg)
 		switch {
@@ -110,18 +111,30 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 			u.Opaque = true
 		case option.Name() == "OnShutdown":
 			u.readPlan(option)
-		case StartsWithWord(option.Name(), "With") && len(option.Expr.Args) > 1 && !isPlain(types.Default(f.TypeOf(option.Arg(1)))):
-			if name, isConstant := constantString(f, option.Arg(0)); isConstant {
-				u.Components = append(u.Components, Component{name, option})
-			} else {
-				u.Opaque = true
-			}
+		case StartsWithWord(option.Name(), "With") && option.Arg(0) != nil:
+			options = append(options, option)
 		}
+	}
+	for _, option := range options {
+		u.readOption(option)
 	}
 	if len(u.Components) == 0 && u.Plan.Expr == nil {
 		return nil
 	}
 	return u
+}
+
+// readOption tells a component from a setting such as WithAddr(":80"). Where only plain values
+// follow the name, it takes a plan to show that this server has named components at all.
+func (u *UnifiedServer) readOption(option source.Call) {
+	f, second := option.File, option.Arg(1)
+	name, isConstant := constantString(f, option.Arg(0))
+	takesHandler := second != nil && (f.IsNil(second) || !isPlain(types.Default(f.TypeOf(second))))
+	if !isConstant {
+		u.Opaque = u.Opaque || takesHandler
+	} else if takesHandler || second != nil && u.Plan.Expr != nil || u.StepOf(name) >= 0 {
+		u.Components = append(u.Components, Component{name, option})
+	}
 }
 
 func constantString(f *source.File, expr ast.Expr) (string, bool) {
