@@ -1,9 +1,12 @@
 package source
 
-import "go/ast"
+import (
+	"go/ast"
+	"go/token"
+)
 
 // Precludes reports whether a run of a function that passes first cannot go on to second, further
-// rounds of a loop aside: second is in another branch, or the branch of first ends in a return.
+// rounds of a loop aside: second is in another branch, or the branch of first ends before it.
 func (f *File) Precludes(first, second ast.Node) bool {
 	for node := first; node != nil && !Holds(node, second); node = f.Parent(node) {
 		var statements []ast.Stmt
@@ -20,18 +23,31 @@ func (f *File) Precludes(first, second ast.Node) bool {
 		default:
 			continue
 		}
-		if _, isBlock := node.(*ast.BlockStmt); !isBlock && Holds(f.Parent(node), second) || f.returnsBefore(statements, second) {
+		_, isBlock := node.(*ast.BlockStmt)
+		if !isBlock && Holds(f.Parent(node), second) || len(statements) > 0 && f.skips(statements[len(statements)-1], second) {
 			return true
 		}
 	}
 	return false
 }
 
-// returnsBefore reports whether the statements end by leaving the function that holds a node, and not only a closure in it.
-func (f *File) returnsBefore(statements []ast.Stmt, node ast.Node) bool {
-	if len(statements) == 0 {
-		return false
+// skips reports whether a statement leaves the function or the round of the loop that holds a node, and not only a closure in it.
+func (f *File) skips(stmt ast.Stmt, node ast.Node) bool {
+	var left ast.Node
+	switch stmt := stmt.(type) {
+	case *ast.ReturnStmt:
+		left = f.FuncAt(stmt).Node
+	case *ast.ExprStmt:
+		if call, ok := stmt.X.(*ast.CallExpr); ok && Brief(call.Fun) == "panic" {
+			left = f.FuncAt(stmt).Node
+		}
+	case *ast.BranchStmt:
+		for around := f.Parent(stmt); stmt.Tok == token.CONTINUE && around != nil && left == nil; around = f.Parent(around) {
+			switch around.(type) {
+			case *ast.ForStmt, *ast.RangeStmt:
+				left = around
+			}
+		}
 	}
-	ret, ok := statements[len(statements)-1].(*ast.ReturnStmt)
-	return ok && f.FuncAt(ret) != nil && Holds(f.FuncAt(ret).Node, node)
+	return left != nil && Holds(left, node)
 }

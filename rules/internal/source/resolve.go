@@ -1,0 +1,120 @@
+package source
+
+import (
+	"go/ast"
+	"go/types"
+	"iter"
+)
+
+// SymbolOf returns the function, method, type, constant or package-level variable that an
+// expression names. A method belongs to the type on which it is selected, if that is an
+// interface or from outside, and else to the type that declares it.
+func (f *File) SymbolOf(expr ast.Expr) Symbol {
+	program := f.Package.Program
+	switch expr := ast.Unparen(expr).(type) {
+	case *ast.IndexExpr:
+		return f.genericSymbol(expr.X)
+	case *ast.IndexListExpr:
+		return f.genericSymbol(expr.X)
+	case *ast.Ident:
+		if obj := f.Info().ObjectOf(expr); obj != nil {
+			return program.SymbolFor(obj)
+		}
+		if imp := f.dotImportOf(expr); imp != nil {
+			return Symbol{Path: imp.Path, Name: expr.Name}
+		}
+	case *ast.SelectorExpr:
+		if qualifier, ok := expr.X.(*ast.Ident); ok {
+			if name, ok := f.Info().Uses[qualifier].(*types.PkgName); ok {
+				return Symbol{Path: name.Imported().Path(), Name: expr.Sel.Name, Package: program.byTypes[name.Imported()]}
+			}
+		}
+		return f.methodSymbol(expr)
+	}
+	return Symbol{}
+}
+
+func (f *File) genericSymbol(expr ast.Expr) Symbol {
+	if name := NameIn(expr); name != nil {
+		if _, isElement := f.Info().Uses[name].(*types.Var); isElement {
+			return Symbol{}
+		}
+	}
+	return f.SymbolOf(expr)
+}
+
+func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
+	program := f.Package.Program
+	selected := f.Info().Uses[selector.Sel]
+	if _, isField := selected.(*types.Var); isField {
+		return Symbol{}
+	}
+	receiver := f.TypeOf(selector.X)
+	owner := program.TypeSymbol(receiver)
+	if owner.Known() && (owner.Package == nil || types.IsInterface(receiver)) {
+		return owner.method(selector.Sel.Name)
+	}
+	if selected != nil || receiver == nil {
+		return program.SymbolFor(selected)
+	}
+	// The checker cannot see a method promoted from a stand-in.
+	if embedded := program.embeddedOutsideTypes(receiver, 0); len(embedded) == 1 {
+		return embedded[0].method(selector.Sel.Name)
+	}
+	return Symbol{}
+}
+
+func (p *Program) embeddedOutsideTypes(t types.Type, depth int) []Symbol {
+	const maxDepth = 4
+	var found []Symbol
+	for field := range Fields(t) {
+		symbol := p.TypeSymbol(field.Type())
+		switch {
+		case !field.Embedded() || !symbol.Known() || symbol.In("sync"):
+		case symbol.Package == nil:
+			found = append(found, symbol)
+		case depth < maxDepth:
+			found = append(found, p.embeddedOutsideTypes(field.Type(), depth+1)...)
+		}
+	}
+	return found
+}
+
+// Uses yields each place where the file refers to a name of the imported package.
+func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
+	return func(yield func(ast.Expr, Symbol) bool) {
+		f, name := i.File, i.Name()
+		symbolOf := f.SymbolOf
+		if i.isUnshadowed() {
+			symbolOf = i.member
+		}
+		for expr := range Nodes[ast.Expr](f.Syntax()) {
+			switch expr := expr.(type) {
+			case *ast.SelectorExpr:
+				if qualifier, ok := expr.X.(*ast.Ident); !ok || qualifier.Name != name {
+					continue
+				}
+			case *ast.Ident:
+				if name != "." || !expr.IsExported() || f.isMemberName(expr) {
+					continue
+				}
+			default:
+				continue
+			}
+			symbol := symbolOf(expr)
+			if symbol.Receiver == "" && symbol.Package == i.Package && (i.Package != nil || symbol.Path == i.Path) && !yield(expr, symbol) {
+				return
+			}
+		}
+	}
+}
+
+func (f *File) isMemberName(name *ast.Ident) bool {
+	switch parent := f.Parent(name).(type) {
+	case *ast.SelectorExpr:
+		return parent.Sel == name
+	case *ast.KeyValueExpr:
+		return parent.Key == name && f.Info().Uses[name] == nil
+	}
+	return false
+}

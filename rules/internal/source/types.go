@@ -1,0 +1,68 @@
+package source
+
+import (
+	"go/ast"
+	"go/constant"
+	"go/types"
+	"iter"
+)
+
+// TypeSymbol names the named type that t is or points to. t may be nil.
+func (p *Program) TypeSymbol(t types.Type) Symbol {
+	if named := Named(t); named != nil {
+		return p.SymbolFor(named.Origin().Obj())
+	}
+	return Symbol{}
+}
+
+// Named returns the named type that t is or points to, or nil. t may be nil.
+func Named(t types.Type) *types.Named {
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	named, _ := types.Unalias(t).(*types.Named)
+	return named
+}
+
+// TypeOf returns the type of an expression of Syntax, or nil where it is unknown.
+func (f *File) TypeOf(expr ast.Expr) types.Type {
+	if t := f.Info().TypeOf(expr); t != nil && t != types.Typ[types.Invalid] {
+		return t
+	}
+	return nil
+}
+
+// TypeSymbolOf names the type of an expression of Syntax.
+func (f *File) TypeSymbolOf(expr ast.Expr) Symbol {
+	return f.Package.Program.TypeSymbol(f.TypeOf(expr))
+}
+
+// Fields yields the fields of the struct that t is or points to; none for any other type, or nil.
+func Fields(t types.Type) iter.Seq[*types.Var] {
+	if pointer, ok := types.Unalias(t).(*types.Pointer); ok {
+		t = pointer.Elem()
+	}
+	if t != nil {
+		if structure, ok := t.Underlying().(*types.Struct); ok {
+			return structure.Fields()
+		}
+	}
+	return func(func(*types.Var) bool) {}
+}
+
+// StringValue returns the value of a constant string expression.
+func (f *File) StringValue(expr ast.Expr) (string, bool) {
+	if value := f.Info().Types[expr].Value; value != nil && value.Kind() == constant.String {
+		return constant.StringVal(value), true
+	}
+	return "", false
+}
+
+// IsNil reports whether expr is the predeclared nil.
+func (f *File) IsNil(expr ast.Expr) bool {
+	id, ok := ast.Unparen(expr).(*ast.Ident)
+	return ok && f.Info().Uses[id] == types.Universe.Lookup("nil")
+}
+
+// IsError reports whether t is the predeclared error. t may be nil.
+func IsError(t types.Type) bool { return types.Unalias(t) == types.Universe.Lookup("error").Type() }
