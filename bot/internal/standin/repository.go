@@ -85,11 +85,6 @@ func (r *Repository) Commit(parent string, files Files) string {
 	return r.newCommit(func() (string, error) { return r.git.commit(r.resolve(parent), files, r.g.nextID()) })
 }
 
-// Merge makes a merge commit on no branch.
-func (r *Repository) Merge(ours, theirs string) string {
-	return r.newCommit(func() (string, error) { return r.merge(r.resolve(ours), r.resolve(theirs), true) })
-}
-
 // Push adds a commit to a branch, and returns its SHA. As on GitHub, no pull request hears of it.
 func (r *Repository) Push(branch string, files Files) string {
 	sha := r.Commit(branch, files)

@@ -19,4 +19,7 @@ func TestSchemaListsEveryRule(t *testing.T) {
 			t.Errorf("the schema lacks %s", rule.ID)
 		}
 	}
+	if len(listed.Enum.Values) != len(rules.All()) {
+		t.Errorf("the schema lists %d rules, and there are %d", len(listed.Enum.Values), len(rules.All()))
+	}
 }
