@@ -68,19 +68,31 @@ func commitMonorepo(b *testing.B, services int) string {
 }
 
 func Benchmark(b *testing.B) {
+	binary := filepath.Join(b.TempDir(), "archbot")
+	if output, err := exec.Command("go", "build", "-o", binary, "../cmd/archbot").CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, output)
+	}
 	for _, services := range []int{10, 100} {
-		b.Run(fmt.Sprint(services, "-services"), func(b *testing.B) { benchmarkRepository(b, commitMonorepo(b, services)) })
+		b.Run(fmt.Sprint(services, "-services"), func(b *testing.B) { benchmarkRepository(b, binary, commitMonorepo(b, services)) })
 	}
 	if *benchRepository != "" {
-		b.Run("repository", func(b *testing.B) { benchmarkRepository(b, *benchRepository) })
+		b.Run("repository", func(b *testing.B) { benchmarkRepository(b, binary, *benchRepository) })
 	}
 }
 
-func benchmarkRepository(b *testing.B, dir string) {
+func benchmarkRepository(b *testing.B, binary, dir string) {
+	command := func(args ...string) func(*testing.B, string) error {
+		return func(_ *testing.B, dir string) error {
+			return exec.Command(binary, append([]string{"check", dir, "--fail-on", "never"}, args...)...).Run()
+		}
+	}
 	for _, work := range []struct {
 		name string
 		do   func(*testing.B, string) error
-	}{{"parse", bareParse}, {"audit", auditWorkTree}, {"change", compareLastCommit}} {
+	}{
+		{"parse", bareParse}, {"audit", auditWorkTree}, {"change", compareLastCommit},
+		{"audit-command", command()}, {"change-command", command("--base", "HEAD~", "--head", "HEAD")},
+	} {
 		b.Run(work.name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {

@@ -28,6 +28,8 @@ var localSettings = []setting{
 	{"core.attributesFile", os.DevNull},
 	// A larger file counts as binary and gets no diff. No rule reads it either.
 	{"core.bigFileThreshold", "8m"},
+	// A cache that a power cut damages is fetched again.
+	{"core.fsync", "none"},
 	{"gc.auto", "0"},
 	{"maintenance.auto", "false"},
 	{"protocol.allow", "never"},

@@ -1,12 +1,12 @@
 package event
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/archbot/archbot/bot/internal/job"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 const (
@@ -16,9 +16,9 @@ const (
 
 var (
 	// Four spaces or a tab would start a code block.
-	commandLine = regexp.MustCompile(`(?i)^ {0,3}/archbot(?:[\s\p{Zs}]|$)`)
-	fenceStart  = regexp.MustCompile("^[ \t]*(?:(?:[-+*]|[0-9]+[.)])[ \t]+)*(?:(`{3,})[^`]*$|(~{3,}))")
-	htmlStart   = regexp.MustCompile(`(?i)^ {0,3}<(?:!--|(pre|code|blockquote)\b)`)
+	commandLine = lazy.Regexp(`(?i)^ {0,3}/archbot(?:[\s\p{Zs}]|$)`)
+	fenceStart  = lazy.Regexp("^[ \t]*(?:(?:[-+*]|[0-9]+[.)])[ \t]+)*(?:(`{3,})[^`]*$|(~{3,}))")
+	htmlStart   = lazy.Regexp(`(?i)^ {0,3}<(?:!--|(pre|code|blockquote)\b)`)
 )
 
 // parseCommands finds the distinct commands of a comment: the lines that start
@@ -27,7 +27,7 @@ func parseCommands(comment string) []job.SlashCommand {
 	var commands []job.SlashCommand
 	lines := strings.FieldsFunc(comment, func(r rune) bool { return r == '\n' || r == '\r' })
 	for i := 0; i < len(lines) && len(commands) < maxCommands; i++ {
-		if !commandLine.MatchString(lines[i]) {
+		if !commandLine().MatchString(lines[i]) {
 			i += blockLength(lines[i:]) - 1
 		} else if command := parseCommand(lines[i]); !slices.Contains(commands, command) {
 			commands = append(commands, command)
@@ -39,7 +39,7 @@ func parseCommands(comment string) []job.SlashCommand {
 // blockLength counts the lines of the code fence or HTML block that lines start with, and is 1 for any other line.
 func blockLength(lines []string) int {
 	last := 0
-	if match := fenceStart.FindStringSubmatch(lines[0]); match != nil {
+	if match := fenceStart().FindStringSubmatch(lines[0]); match != nil {
 		fence := match[1] + match[2]
 		last = 1 + slices.IndexFunc(lines[1:], func(line string) bool {
 			line = strings.TrimSpace(line)
@@ -48,7 +48,7 @@ func blockLength(lines []string) int {
 		if last == 0 {
 			return len(lines)
 		}
-	} else if match := htmlStart.FindStringSubmatch(lines[0]); match != nil {
+	} else if match := htmlStart().FindStringSubmatch(lines[0]); match != nil {
 		end := "-->"
 		if tag := match[1]; tag != "" {
 			end = "</" + strings.ToLower(tag) + ">"

@@ -3,8 +3,9 @@ package job
 import (
 	"crypto/sha256"
 	"fmt"
-	"regexp"
 	"strconv"
+
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // CheckName is the name of the check run, by which branch rules require it.
@@ -13,7 +14,7 @@ const CheckName = "archbot"
 // RecheckAction identifies the button on a completed run.
 const RecheckAction = "recheck"
 
-var runID = regexp.MustCompile(`^v1:(?:pr:([1-9][0-9]{0,8})|group:([0-9a-f]{40,64})):[0-9a-f]+$`)
+var runID = lazy.Regexp(`^v1:(?:pr:([1-9][0-9]{0,8})|group:([0-9a-f]{40,64})):[0-9a-f]+$`)
 
 // RunID is the external id of the job's check run. It tells a later attempt
 // which run is its own, and a re-run what to judge: GitHub's events name no
@@ -28,7 +29,7 @@ func (j Job) RunID() string {
 
 // Repeating returns j as a job that judges what the run with this external id did.
 func (j Job) Repeating(externalID string) (Job, bool) {
-	match := runID.FindStringSubmatch(externalID)
+	match := runID().FindStringSubmatch(externalID)
 	if match == nil {
 		return j, false
 	}

@@ -3,10 +3,10 @@ package review
 import (
 	"fmt"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/bot/internal/lazy"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -91,11 +91,11 @@ func howToIgnore(f rules.Finding) string {
 	return "If this is on purpose, say why on the line above it:\n\n" + fenced("go", "//archbot:ignore "+f.Rule+" your reason\n") + "\n\n" + more
 }
 
-var suggestionFence = regexp.MustCompile("(?m)^(`{3,})suggestion\r?$")
+var suggestionFence = lazy.Regexp("(?m)^(`{3,})suggestion\r?$")
 
 // closedComment keeps the old text for whoever reads the replies, but offers its edit no longer.
 func closedComment(body, ending string) string {
 	m, text := commentMarker(body)
-	text = suggestionFence.ReplaceAllString(text, "${1}go")
+	text = suggestionFence().ReplaceAllString(text, "${1}go")
 	return marker{closedFinding, m.key}.String() + "\n" + ending + "\n\n" + folded("What this comment said", text)
 }

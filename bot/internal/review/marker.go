@@ -1,8 +1,9 @@
 package review
 
 import (
-	"regexp"
 	"strings"
+
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // A marker is a hidden comment by which the bot knows its own words again. It
@@ -25,13 +26,13 @@ const (
 	reply         markerKind = "reply"
 )
 
-var markerPattern = regexp.MustCompile(`<!-- archbot:v1 (open|closed|reply) ([0-9a-z.]{1,80}) -->\r?$`)
+var markerPattern = lazy.Regexp(`<!-- archbot:v1 (open|closed|reply) ([0-9a-z.]{1,80}) -->\r?$`)
 
 func (m marker) String() string { return "<!-- archbot:v1 " + string(m.kind) + " " + m.key + " -->" }
 
 // cutMarker splits a line into its text and its marker, which is zero if it has none.
 func cutMarker(line string) (string, marker) {
-	match := markerPattern.FindStringSubmatch(line)
+	match := markerPattern().FindStringSubmatch(line)
 	if match == nil {
 		return line, marker{}
 	}

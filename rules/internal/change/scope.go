@@ -162,7 +162,7 @@ func (s *scope) spreadFrom(dir string, entries []entry) {
 
 func (s *scope) surfaceOfPackage(dir string) (entries []entry) {
 	if pkg := s.head.Package(dir); pkg != nil {
-		source.ParseAhead([]*source.Package{pkg})
+		defer source.ParseAhead([]*source.Package{pkg})()
 		for _, f := range pkg.Files() {
 			// Generated code is large, and passes on nothing that it gets from hand-written code.
 			if !f.Generated() {

@@ -63,9 +63,9 @@ func (e *PanicError) Error() string {
 // Run returns the findings in scope, ordered by place and rule.
 func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
 	source.ReadAhead(scope.Packages)
-	source.ParseAhead(slices.DeleteFunc(slices.Clone(scope.Packages), func(pkg *source.Package) bool {
+	defer source.ParseAhead(slices.DeleteFunc(slices.Clone(scope.Packages), func(pkg *source.Package) bool {
 		return j.Repo.Layout.PlaceByPath(pkg.Dir).Service == nil
-	}))
+	}))()
 	found := collector{judge: j, byPlace: make(map[place]*Result)}
 	if j.Base != nil {
 		if err := found.run("the change", nil, nil, func(r *rule.Rule, p *rule.Pass) {

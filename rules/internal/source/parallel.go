@@ -12,16 +12,20 @@ func InParallel[T any](items []T, do func(T)) {
 		do(items[0])
 		return
 	}
+	inBackground(items, 4*runtime.GOMAXPROCS(0), do)()
+}
+
+func inBackground[T any](items []T, goroutines int, do func(T)) (wait func()) {
 	var next atomic.Int64
 	var workers sync.WaitGroup
-	for range min(len(items), 4*runtime.GOMAXPROCS(0)) {
+	for range min(len(items), goroutines) {
 		workers.Go(func() {
 			for i := next.Add(1); i <= int64(len(items)); i = next.Add(1) {
 				do(items[i-1])
 			}
 		})
 	}
-	workers.Wait()
+	return workers.Wait
 }
 
 // ReadAhead reads the imports of the packages in parallel, to make later use quick.
@@ -34,13 +38,13 @@ func PeekAhead(packages []*Package) {
 	InParallel(packages, func(pkg *Package) { pkg.AnyFile(func(*File) bool { return true }) })
 }
 
-// ParseAhead parses the reportable files of the packages in parallel, to make later use quick.
-func ParseAhead(packages []*Package) {
+// ParseAhead starts to parse the reportable files of the packages on the other cores, while the caller goes on with its own.
+func ParseAhead(packages []*Package) (wait func()) {
 	var files []*File
 	for _, pkg := range packages {
 		files = append(files, pkg.listed...)
 	}
-	InParallel(files, func(f *File) {
+	return inBackground(files, max(runtime.GOMAXPROCS(0)-1, 1), func(f *File) {
 		if f.Reportable() {
 			f.content.syntax()
 		}
