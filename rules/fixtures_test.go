@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/fstest"
 
@@ -61,17 +62,26 @@ type ruleCase struct {
 	want          []string
 }
 
+var (
+	readOnce  sync.Once
+	casesRead []ruleCase
+)
+
+// allCases returns the cases, whose trees all tests share and none may change.
 func allCases(t testing.TB) []ruleCase {
 	t.Helper()
-	paths, err := filepath.Glob("../fixtures/cases/*/*.txtar")
-	if err != nil || len(paths) == 0 {
-		t.Fatalf("no cases found: %v", err)
+	readOnce.Do(func() {
+		paths, _ := filepath.Glob("../fixtures/cases/*/*.txtar") // the pattern is well-formed
+		var cases []ruleCase
+		for _, path := range paths {
+			cases = append(cases, readCase(t, path))
+		}
+		casesRead = cases
+	})
+	if len(casesRead) == 0 {
+		t.Fatal("the cases could not be read")
 	}
-	var cases []ruleCase
-	for _, path := range paths {
-		cases = append(cases, readCase(t, path))
-	}
-	return cases
+	return slices.Clone(casesRead)
 }
 
 func readCase(t testing.TB, path string) ruleCase {

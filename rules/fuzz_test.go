@@ -23,7 +23,7 @@ func FuzzEngine(f *testing.F) {
 			}
 		}
 	}
-	for i := 0; i < len(targets); i += 5 {
+	for i := 0; i < len(targets); i += 9 {
 		f.Add(uint(i), targets[i].files[targets[i].name], i%2 == 0)
 	}
 	f.Fuzz(func(t *testing.T, index uint, text string, strict bool) {

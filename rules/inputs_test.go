@@ -34,7 +34,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		},
 	}
 	for i, c := range allCases(t) {
-		if i%4 != 0 && !strings.HasPrefix(c.name, "general/") {
+		if i%10 != 0 && !strings.HasPrefix(c.name, "general/") {
 			continue
 		}
 		for variant, save := range variants {

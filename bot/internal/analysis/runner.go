@@ -94,7 +94,10 @@ func (r *Runner) ask(ctx context.Context, req request) (*response, error) {
 	var output bytes.Buffer
 	var messages process.Excerpt
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = bytes.NewReader(input), &output, &messages
-	if err := cmd.Run(); err != nil {
+	if err = process.Start(cmd); err == nil {
+		err = cmd.Wait()
+	}
+	if err != nil {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}

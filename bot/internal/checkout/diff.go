@@ -41,18 +41,11 @@ type File struct {
 // Hunk covers the lines Start to End of the file at the head. All of them can take a comment.
 type Hunk struct {
 	Start, End int
-	// Added lists the lines that are new, in order. The others are context.
-	Added []int
 }
 
 // Shows reports whether the lines start to end lie in one hunk.
 func (f File) Shows(start, end int) bool {
 	return slices.ContainsFunc(f.Hunks, func(h Hunk) bool { return h.Start <= start && end <= h.End })
-}
-
-// Adds reports whether the change wrote this line.
-func (f File) Adds(line int) bool {
-	return slices.ContainsFunc(f.Hunks, func(h Hunk) bool { return slices.Contains(h.Added, line) })
 }
 
 // Diff compares the merge base with the head. A bare repository has no attributes, so the change cannot alter how it is shown.

@@ -50,17 +50,17 @@ func TestDiff(t *testing.T) {
 		t.Fatal(err)
 	}
 	delete(got, ".gitattributes")
-	oneLine := []checkout.Hunk{{Start: 1, End: 1, Added: []int{1}}}
+	oneLine := []checkout.Hunk{{Start: 1, End: 1}}
 	want := checkout.Diff{}
 	for _, f := range []checkout.File{
 		{Path: "edited.go", OldPath: "edited.go", Status: checkout.Modified,
-			Hunks: []checkout.Hunk{{Start: 1, End: 5, Added: []int{2}}, {Start: 17, End: 23, Added: []int{20}}}},
-		{Path: "new.go", OldPath: "old.go", Status: checkout.Renamed, Hunks: []checkout.Hunk{{Start: 7, End: 13, Added: []int{10}}}},
+			Hunks: []checkout.Hunk{{Start: 1, End: 5}, {Start: 17, End: 23}}},
+		{Path: "new.go", OldPath: "old.go", Status: checkout.Renamed, Hunks: []checkout.Hunk{{Start: 7, End: 13}}},
 		{Path: "sub/same.go", OldPath: "same.go", Status: checkout.Renamed},
 		{Path: "gone.go", OldPath: "gone.go", Status: checkout.Deleted},
 		{Path: "link.go", OldPath: "link.go", Status: checkout.Modified, Hunks: oneLine},
 		{Path: "binary.go", Status: checkout.Added},
-		{Path: "tricky.go", Status: checkout.Added, Hunks: []checkout.Hunk{{Start: 1, End: 5, Added: []int{1, 2, 3, 4, 5}}}},
+		{Path: "tricky.go", Status: checkout.Added, Hunks: []checkout.Hunk{{Start: 1, End: 5}}},
 		{Path: odd, Status: checkout.Added, Hunks: oneLine},
 	} {
 		want[f.Path] = f
@@ -68,7 +68,7 @@ func TestDiff(t *testing.T) {
 	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(checkout.File{})); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
-	if f := got["edited.go"]; !f.Shows(17, 23) || f.Shows(5, 17) || !f.Adds(20) || f.Adds(19) {
+	if f := got["edited.go"]; !f.Shows(17, 23) || f.Shows(5, 17) {
 		t.Errorf("Shows or Adds disagrees with %+v", f.Hunks)
 	}
 }
@@ -90,7 +90,7 @@ func TestFilesThatNoRuleReadsStayOnTheServer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !diff["a.go"].Adds(1) || diff["b.go"].Status != checkout.Deleted || diff["video.bin"].Status != checkout.Modified || len(diff) != 5 {
+	if !diff["a.go"].Shows(1, 1) || diff["b.go"].Status != checkout.Deleted || diff["video.bin"].Status != checkout.Modified || len(diff) != 5 {
 		t.Errorf("got %+v", diff)
 	}
 	for _, object := range []string{base + ":video.bin", head + ":video.bin", head + ":b.go/inside.bin"} {

@@ -107,7 +107,7 @@ func (g git) stream(ctx context.Context, input string, args []string, read func(
 	if err != nil {
 		return err
 	}
-	if err := cmd.Start(); err != nil {
+	if err := process.Start(cmd); err != nil {
 		return errors.Join(context.Cause(ctx), fmt.Errorf("starting git: %w", err))
 	}
 	readErr := read(bufio.NewReaderSize(output, 64<<10))

@@ -89,11 +89,8 @@ func parsePatches(r *bufio.Reader, files []File) error {
 			if hunk, err = startHunk(file, line); err != nil {
 				return err
 			}
-		case hunk != nil && line[0] == ' ':
+		case hunk != nil && (line[0] == ' ' || line[0] == '+'):
 			hunk.End++
-		case hunk != nil && line[0] == '+':
-			hunk.End++
-			hunk.Added = append(hunk.Added, hunk.End)
 		}
 	}
 }

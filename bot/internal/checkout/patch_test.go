@@ -16,10 +16,8 @@ func FuzzParseDiff(f *testing.F) {
 		}
 		for _, file := range files {
 			for _, hunk := range file.Hunks {
-				for _, line := range hunk.Added {
-					if line < 1 || !file.Shows(line, line) {
-						t.Errorf("added line %d lies outside %+v", line, hunk)
-					}
+				if hunk.Start < 1 || hunk.End-hunk.Start >= strings.Count(output, "\n") {
+					t.Errorf("%+v has lines that the patch does not", hunk)
 				}
 			}
 		}

@@ -5,3 +5,5 @@ package process
 import "os/exec"
 
 func confine(*exec.Cmd) {}
+
+func deprioritise(int) {}

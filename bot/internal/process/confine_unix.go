@@ -22,3 +22,8 @@ func confine(cmd *exec.Cmd) {
 		return err
 	}
 }
+
+func deprioritise(group int) {
+	const niceness = 5
+	_ = syscall.Setpriority(syscall.PRIO_PGRP, group, niceness) // refused if we are nicer than that already
+}

@@ -21,6 +21,15 @@ func Command(ctx context.Context, name string, args ...string) *exec.Cmd {
 	return cmd
 }
 
+// Start starts a [Command] at a lower priority, so that the server answers webhooks however busy its children are.
+func Start(cmd *exec.Cmd) error {
+	if err := cmd.Start(); err != nil {
+		return err
+	}
+	deprioritise(cmd.Process.Pid)
+	return nil
+}
+
 // Inherit returns the entries of the environment that have these names, in any letter case.
 func Inherit(names ...string) []string {
 	kept := []string{} // Not nil, which to exec.Cmd means everything.
