@@ -6,6 +6,7 @@ import (
 	"go/token"
 	"io/fs"
 	"slices"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -71,7 +72,10 @@ func loadSides(baseTree, headTree fs.FS, opts Options) (*comparison, error) {
 		return nil, err
 	}
 	c := &comparison{changed: head.Share(base)}
-	c.base, c.head = newRun(base, settings.config, opts), newRun(head, settings.config, opts)
+	var recognising sync.WaitGroup
+	recognising.Go(func() { c.base = newRun(base, settings.config, opts) })
+	c.head = newRun(head, settings.config, opts)
+	recognising.Wait()
 	c.base.Repo.Layout.Adopt(c.head.Repo.Layout)
 	c.head.Repo.Layout.Adopt(c.base.Repo.Layout)
 	c.head.Base, c.head.ConfigFault, c.head.notes = c.base.Repo, settings.fault, settings.notes

@@ -4,7 +4,6 @@ import (
 	"context"
 	"go/types"
 	"io/fs"
-	"maps"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/deps"
@@ -35,17 +34,22 @@ func (r *run) loadDependencies(ctx context.Context) {
 		}
 	}
 	// The go command also needs what the rules do not read: go.sum, go.work, vendor.
-	files, _, err := source.List(repo.Tree, func(name string, _ bool) bool { return name != ".git" && name != "node_modules" })
+	enter := func(name string, _ bool) bool { return name != ".git" && name != "node_modules" }
+	entries, _, err := source.List(repo.Tree, enter, func(string) bool { return true })
 	if err != nil {
 		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
 		return
+	}
+	files := make([]string, len(entries))
+	for i, entry := range entries {
+		files[i] = entry.Path
 	}
 	load := r.opts.loadDeps
 	if load == nil {
 		load = deps.Load
 	}
 	var problems []string
-	repo.Dependencies, problems = load(ctx, repo.Tree, slices.Sorted(maps.Keys(files)), wanted)
+	repo.Dependencies, problems = load(ctx, repo.Tree, files, wanted)
 	for _, problem := range problems {
 		r.note(Skipped, "%s", problem)
 	}

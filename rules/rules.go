@@ -5,9 +5,9 @@
 // A tree is any [fs.FS] whose root is the top of the repository. It is read
 // faster if it also has the method
 //
-//	Digests() (map[string]string, error)
+//	Digests() iter.Seq2[string, string]
 //
-// which lists the path of every regular file with an id of its content, such
+// which yields the path of every regular file with an id of its content, such
 // as a git blob id, or "" where none is known. Trees are read concurrently.
 package rules
 

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/archbot/archbot/cmd/archbot/internal/fix"
+	"github.com/archbot/archbot/cmd/archbot/internal/heap"
 	"github.com/archbot/archbot/cmd/archbot/internal/target"
 	"github.com/archbot/archbot/cmd/archbot/internal/terminal"
 	"github.com/archbot/archbot/rules"
@@ -75,7 +76,7 @@ func (f checkFlags) validate(cmd *cobra.Command) error {
 }
 
 func (f checkFlags) run(ctx context.Context, dir string) error {
-	postponeGC()
+	heap.Prepare()
 	result, err := f.check(ctx, dir)
 	if err != nil {
 		return err

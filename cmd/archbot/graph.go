@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/archbot/archbot/cmd/archbot/internal/heap"
 	"github.com/archbot/archbot/cmd/archbot/internal/target"
 	"github.com/archbot/archbot/cmd/archbot/internal/terminal"
 	"github.com/archbot/archbot/rules"
@@ -22,7 +23,7 @@ when it stands in a code block marked "mermaid".`,
 		Args:              optionalDir,
 		ValidArgsFunction: completeDir,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			postponeGC()
+			heap.Prepare()
 			code, err := target.Open(cmd.Context(), dirArgument(args), terminal.Say)
 			if err != nil {
 				return err

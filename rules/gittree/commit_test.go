@@ -124,10 +124,8 @@ func TestConcurrentReadsGetTheirOwnAnswers(t *testing.T) {
 
 func TestLevelWiderThanAPipe(t *testing.T) {
 	const directories = 2500
-	digests, err := monorepo(t, directories).tree("main").Digests()
-	must(t, err)
-	if len(digests) != directories {
-		t.Errorf("listed %d files, want %d", len(digests), directories)
+	if listed := len(digests(t, monorepo(t, directories).tree("main"))); listed != directories {
+		t.Errorf("listed %d files, want %d", listed, directories)
 	}
 }
 

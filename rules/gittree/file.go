@@ -30,6 +30,7 @@ func (b *blob) Read(p []byte) (int, error) {
 type directory struct {
 	tree   *Tree
 	path   string
+	listed bool
 	unread []string
 }
 
@@ -41,6 +42,9 @@ func (d *directory) Read([]byte) (int, error) {
 }
 
 func (d *directory) ReadDir(n int) ([]fs.DirEntry, error) {
+	if !d.listed {
+		d.unread, d.listed = d.tree.files.children(d.path), true
+	}
 	if n > 0 && len(d.unread) == 0 {
 		return nil, io.EOF
 	}
@@ -65,7 +69,7 @@ func (e dirEntry) IsDir() bool                { return e.Type().IsDir() }
 func (e dirEntry) Info() (fs.FileInfo, error) { return fs.Stat(e.tree, e.path) }
 
 func (e dirEntry) Type() fs.FileMode {
-	if _, isFile := e.tree.files[e.path]; isFile {
+	if _, isFile := e.tree.files.find(e.path); isFile {
 		return 0
 	}
 	return fs.ModeDir

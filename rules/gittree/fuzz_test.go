@@ -41,8 +41,9 @@ func FuzzGitOutput(f *testing.F) {
 			}
 		}
 
-		for record := range records(output) {
-			if e, err := parseIndexEntry(record); err == nil && path.Clean("top/"+e.path) != "top/"+e.path {
+		records, _ := parseRecords(output)
+		for _, e := range records {
+			if e.tag != "?" && path.Clean("top/"+e.path) != "top/"+e.path {
 				t.Errorf("accepted the path %q", e.path)
 			}
 		}

@@ -134,8 +134,7 @@ func wantError(tb testing.TB, err error, words string) {
 
 func wantContents(tb testing.TB, tree *gittree.Tree, want files) {
 	tb.Helper()
-	got, err := tree.Digests()
-	must(tb, err)
+	got := digests(tb, tree)
 	for name := range got {
 		content, err := fs.ReadFile(tree, name)
 		must(tb, err)
@@ -148,9 +147,19 @@ func wantContents(tb testing.TB, tree *gittree.Tree, want files) {
 
 func wantDigests(tb testing.TB, tree *gittree.Tree, want files) {
 	tb.Helper()
-	got, err := tree.Digests()
-	must(tb, err)
-	if diff := cmp.Diff(want, got); diff != "" {
+	if diff := cmp.Diff(want, digests(tb, tree)); diff != "" {
 		tb.Errorf("digests (-want +got):\n%s", diff)
 	}
+}
+
+func digests(tb testing.TB, tree *gittree.Tree) files {
+	tb.Helper()
+	all, previous := files{}, ""
+	for name, id := range tree.Digests() {
+		if name <= previous {
+			tb.Errorf("%q is listed after %q", name, previous)
+		}
+		all[name], previous = id, name
+	}
+	return all
 }

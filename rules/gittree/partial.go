@@ -15,7 +15,9 @@ import (
 // may read and that a partial clone has left out. Without it git fetches each
 // as it is opened. In a full clone it does nothing.
 func (r *Repository) Prefetch(ctx context.Context, trees ...*Tree) error {
-	trees = slices.DeleteFunc(slices.Clone(trees), func(t *Tree) bool { return t.top != "" && len(t.sparse) == 0 })
+	trees = slices.DeleteFunc(slices.Clone(trees), func(t *Tree) bool {
+		return !slices.ContainsFunc(t.files, func(f file) bool { return !f.onDisk })
+	})
 	if len(trees) == 0 || !r.mayBePartial() {
 		return nil
 	}
@@ -76,10 +78,10 @@ func (r *Repository) missingBlobs(ctx context.Context, trees []*Tree) ([]string,
 
 	var wanted []string
 	for _, t := range trees {
-		for path, id := range t.files {
-			if missing[id] && !t.onDisk(path) && rules.Reads(path) {
-				wanted = append(wanted, id)
-				delete(missing, id)
+		for _, f := range t.files {
+			if missing[f.id] && !f.onDisk && rules.Reads(f.path) {
+				wanted = append(wanted, f.id)
+				delete(missing, f.id)
 			}
 		}
 	}

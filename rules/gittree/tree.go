@@ -5,57 +5,53 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
+	"iter"
 	"os"
-	"path"
-	"slices"
+	"path/filepath"
 	"strings"
-	"sync/atomic"
 )
 
 // Tree is the regular files of a commit or of the work tree, as an [fs.FS]
 // that is safe for concurrent use. Unlike most file systems it also opens
 // names that are not UTF-8, so that no file can hide behind one.
 type Tree struct {
-	files   map[string]string // path to blob id
-	links   map[string]string // the same for symbolic links
-	objects *catFile
-	rev     string // the commit itself, or the one that a work tree is based on
-
-	top    string          // where the files are on disk; "" for a commit
-	sparse map[string]bool // files of a work tree that are not on disk
-
-	children atomic.Pointer[map[string][]string] // directory to the sorted paths in it, once one was opened
+	files, links listing
+	objects      *catFile
+	rev          string // the commit itself, or the one that a work tree is based on
+	top          string // where the files are on disk; "" for a commit
 }
 
-// Digests returns the path of every file with its git blob id. The id is ""
-// for a file of the work tree that is untracked or may have been modified.
-func (t *Tree) Digests() (map[string]string, error) {
-	return maps.Clone(t.files), nil
+// Digests yields the path of every file, in order, with its git blob id. The id
+// is "" for a file of the work tree that is untracked or may have been modified.
+func (t *Tree) Digests() iter.Seq2[string, string] {
+	return func(yield func(path, id string) bool) {
+		for _, f := range t.files {
+			if !yield(f.path, f.id) {
+				return
+			}
+		}
+	}
 }
 
 // Open opens a file or a directory.
 func (t *Tree) Open(name string) (fs.File, error) {
-	if id, ok := t.files[name]; ok {
-		if t.onDisk(name) {
-			return os.Open(t.diskPath(name))
-		}
-		return t.openBlob(name, id)
-	}
-	if name != "." && !validPath(name) {
+	switch f, isFile := t.files.find(name); {
+	case f.onDisk:
+		return os.Open(t.diskPath(name))
+	case isFile:
+		return t.openBlob(name, f.id)
+	case name != "." && !validPath(name):
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrInvalid}
-	}
-	children, ok := t.readDir(name)
-	if !ok {
+	case name != "." && len(t.files.below(name)) == 0:
 		return nil, &fs.PathError{Op: "open", Path: name, Err: fs.ErrNotExist}
 	}
-	return &directory{tree: t, path: name, unread: children}, nil
+	return &directory{tree: t, path: name}, nil
 }
 
 // Lstat is [fs.Stat], except that it also knows symbolic links. They are neither
 // listed nor followed, but whoever asks for one by name can tell it from nothing.
 func (t *Tree) Lstat(name string) (fs.FileInfo, error) {
-	if _, ok := t.links[name]; ok {
+	if _, ok := t.links.find(name); ok {
 		return fileInfo{name, 0, fs.ModeSymlink | 0o777}, nil
 	}
 	return fs.Stat(t, name)
@@ -63,22 +59,20 @@ func (t *Tree) Lstat(name string) (fs.FileInfo, error) {
 
 // ReadLink returns the destination of a symbolic link.
 func (t *Tree) ReadLink(name string) (string, error) {
-	id, ok := t.links[name]
+	f, ok := t.links.find(name)
 	switch {
 	case !ok:
 		return "", &fs.PathError{Op: "readlink", Path: name, Err: fs.ErrInvalid}
-	case id == "":
+	case f.id == "":
 		return os.Readlink(t.diskPath(name))
 	}
-	link, err := t.openBlob(name, id)
+	link, err := t.openBlob(name, f.id)
 	if err != nil {
 		return "", err
 	}
 	destination, err := io.ReadAll(link)
 	return string(destination), err
 }
-
-func (t *Tree) onDisk(name string) bool { return t.top != "" && !t.sparse[name] }
 
 func (t *Tree) openBlob(name, id string) (fs.File, error) {
 	found, err := t.objects.read(maxFileSize, id)
@@ -95,43 +89,6 @@ func (t *Tree) openBlob(name, id string) (fs.File, error) {
 	return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 }
 
-func (t *Tree) readDir(dir string) (children []string, ok bool) {
-	if t.children.Load() == nil {
-		// Most runs only ask for a file that may be absent, which is not worth an index.
-		if dir != "." && !t.hasBelow(dir) {
-			return nil, false
-		}
-		t.children.Store(new(indexDirectories(t.files)))
-	}
-	children, ok = (*t.children.Load())[dir]
-	return children, ok
-}
-
-func (t *Tree) hasBelow(dir string) bool {
-	prefix := dir + "/"
-	for file := range t.files {
-		if strings.HasPrefix(file, prefix) {
-			return true
-		}
-	}
-	return false
-}
-
-func indexDirectories(files map[string]string) map[string][]string {
-	index := map[string][]string{".": nil}
-	for child := range files {
-		for known := false; !known; child = path.Dir(child) {
-			parent := path.Dir(child)
-			_, known = index[parent]
-			index[parent] = append(index[parent], child)
-		}
-	}
-	for _, children := range index {
-		slices.Sort(children)
-	}
-	return index
-}
-
 func validPath(name string) bool {
 	for element := range strings.SplitSeq(name, "/") {
 		if !validName(element) {
@@ -139,4 +96,8 @@ func validPath(name string) bool {
 		}
 	}
 	return true
+}
+
+func (t *Tree) diskPath(path string) string {
+	return filepath.Join(t.top, filepath.FromSlash(path))
 }

@@ -1,6 +1,7 @@
 package gittree
 
 import (
+	"cmp"
 	"encoding/hex"
 	"slices"
 	"strconv"
@@ -48,7 +49,22 @@ func parseTree(data string, idSize int) ([]entry, error) {
 			return nil, refuse("a directory has two entries named %q", entries[i].name)
 		}
 	}
+	slices.SortFunc(entries, inPathOrder)
 	return entries, nil
+}
+
+// inPathOrder sorts a directory as if its name ended in a slash, which puts the paths below it in order too.
+func inPathOrder(a, b entry) int {
+	shared := min(len(a.name), len(b.name))
+	next := func(e entry) int {
+		if len(e.name) > shared {
+			return int(e.name[shared])
+		} else if e.kind == typeDirectory {
+			return '/'
+		}
+		return 0
+	}
+	return cmp.Or(strings.Compare(a.name[:shared], b.name[:shared]), next(a)-next(b))
 }
 
 func validName(name string) bool {

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"iter"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -20,38 +20,16 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 	if r.bare {
 		return nil, fmt.Errorf("%s is a bare repository, which has no work tree", r.dir)
 	}
-	// Each of the two spends its time waiting for the file system.
-	var tracked, untracked string
-	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() (err error) {
-		tracked, err = r.output(ctx, "", "ls-files", "-z", "-v", "--stage", "--modified")
-		return err
-	})
-	group.Go(func() (err error) {
-		untracked, err = r.output(ctx, "", "ls-files", "-z", "--others", "--exclude-standard")
-		return err
-	})
-	if err := group.Wait(); err != nil {
+	records, err := r.listWorkTree(ctx)
+	if err != nil {
 		return nil, err
 	}
-
-	t := &Tree{
-		files:   make(map[string]string, strings.Count(tracked, "\x00")),
-		links:   map[string]string{},
-		objects: r.objects,
-		rev:     "HEAD",
-		top:     r.dir,
-		sparse:  map[string]bool{},
-	}
-	for record := range records(tracked) {
-		e, err := parseIndexEntry(record)
-		if err != nil {
-			return nil, err
+	t := &Tree{files: make(listing, 0, len(records)), objects: r.objects, rev: "HEAD", top: r.dir}
+	for i, record := range records {
+		// A modified file has a second record, and that is the one that counts.
+		if i+1 == len(records) || records[i+1].path != record.path {
+			t.add(record)
 		}
-		t.addTracked(e)
-	}
-	for path := range records(untracked) {
-		t.addFromDisk(path)
 	}
 	if len(t.files) > maxFiles {
 		return nil, errTooManyFiles
@@ -59,69 +37,91 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 	return t, nil
 }
 
-func records(listing string) iter.Seq[string] {
-	return strings.FieldsFuncSeq(listing, func(r rune) bool { return r == 0 })
-}
+// smallIndex is the size, some 500 files, up to which a second process costs more than it saves.
+const smallIndex = 64 << 10
 
-// indexEntry is a record of `git ls-files -v --stage --modified`.
-type indexEntry struct {
-	tag  string
-	mode string
-	id   string
-	path string
-}
-
-func parseIndexEntry(record string) (indexEntry, error) {
-	head, path, _ := strings.Cut(record, "\t")
-	tag, head, _ := strings.Cut(head, " ")
-	mode, head, _ := strings.Cut(head, " ")
-	id, _, complete := strings.Cut(head, " ")
-	if !complete || !validPath(path) {
-		return indexEntry{}, fmt.Errorf("unexpected entry %q in git's index", record)
+// listWorkTree returns the records of `git ls-files`, ordered by path.
+func (r *Repository) listWorkTree(ctx context.Context) ([]record, error) {
+	tracked, untracked := []string{"--stage", "--modified"}, []string{"--others", "--exclude-standard"}
+	runs := [][]string{tracked, untracked}
+	if index, err := os.Stat(filepath.Join(r.dir, ".git", "index")); err == nil && index.Size() <= smallIndex {
+		runs = [][]string{slices.Concat(tracked, untracked)}
 	}
-	return indexEntry{tag: tag, mode: mode, id: id, path: path}, nil
+	listed := make([][]record, len(runs))
+	group, ctx := errgroup.WithContext(ctx)
+	for i, options := range runs {
+		group.Go(func() error {
+			output, err := r.output(ctx, "", append([]string{"ls-files", "-z", "-v"}, options...)...)
+			if err == nil {
+				listed[i], err = parseRecords(output)
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	records := slices.Concat(listed...)
+	slices.SortStableFunc(records, func(a, b record) int { return strings.Compare(a.path, b.path) })
+	return records, err
 }
 
-func (t *Tree) addTracked(e indexEntry) {
-	switch e.tag {
-	case "H": // if the file was modified, a second record follows
-		t.addFromIndex(e)
-	case "S", "s": // git does not look at the disk for this file
-		if absent := t.addFromDisk(e.path); absent {
-			t.addFromIndex(e)
-			t.sparse[e.path] = true
+// record is "TAG MODE ID STAGE\tPATH", or "? PATH" for an untracked file.
+type record struct{ tag, mode, id, path string }
+
+func parseRecords(output string) ([]record, error) {
+	records := make([]record, 0, strings.Count(output, "\x00"))
+	for output != "" {
+		var text string
+		text, output, _ = strings.Cut(output, "\x00")
+		tag, rest, _ := strings.Cut(text, " ")
+		if tag == "?" {
+			records = append(records, record{tag: tag, path: rest})
+			continue
 		}
-	default: // modified, deleted, unmerged, or merely assumed to be unchanged
-		t.addFromDisk(e.path)
+		head, path, _ := strings.Cut(rest, "\t")
+		mode, head, _ := strings.Cut(head, " ")
+		id, _, complete := strings.Cut(head, " ")
+		if !complete || !validPath(path) {
+			return nil, fmt.Errorf("unexpected entry %q in git's index", text)
+		}
+		records = append(records, record{tag, mode, id, path})
+	}
+	return records, nil
+}
+
+func (t *Tree) add(r record) {
+	switch r.tag {
+	case "H": // unchanged
+		t.addFromIndex(r, true)
+	case "S", "s": // git does not look at the disk for this file
+		if absent := t.addFromDisk(r.path); absent {
+			t.addFromIndex(r, false)
+		}
+	default: // untracked, modified, deleted, unmerged, or merely assumed to be unchanged
+		t.addFromDisk(r.path)
 	}
 }
 
-func (t *Tree) addFromIndex(e indexEntry) {
-	switch e.mode {
+func (t *Tree) addFromIndex(r record, onDisk bool) {
+	switch f := (file{r.path, r.id, onDisk}); r.mode {
 	case "100644", "100755":
-		t.files[e.path] = e.id
+		t.files = append(t.files, f)
 	case "120000":
-		t.links[e.path] = e.id
+		t.links = append(t.links, f)
 	}
 }
 
 // addFromDisk records what is at a path now, with no digest.
 func (t *Tree) addFromDisk(path string) (absent bool) {
-	delete(t.files, path)
-	delete(t.links, path)
+	f := file{path: path, onDisk: true}
 	switch info, err := os.Lstat(t.diskPath(path)); {
 	case errors.Is(err, fs.ErrPermission): // listed, so that reading it fails aloud
-		t.files[path] = ""
+		t.files = append(t.files, f)
 	case err != nil:
 		return true
 	case info.Mode().IsRegular():
-		t.files[path] = ""
+		t.files = append(t.files, f)
 	case info.Mode().Type() == fs.ModeSymlink:
-		t.links[path] = ""
+		t.links = append(t.links, f)
 	}
 	return false
-}
-
-func (t *Tree) diskPath(path string) string {
-	return filepath.Join(t.top, filepath.FromSlash(path))
 }

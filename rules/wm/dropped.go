@@ -67,3 +67,24 @@ func isPassedUp(r *facts.Repo, call source.Call) bool {
 	}
 	return useOfError(r, call) != ignored && !slices.ContainsFunc(errorReads(call), func(read ast.Expr) bool { return isLogged(f, read) })
 }
+
+// mayDropPublish spares the types of an app package that only ever calls what may publish, and keeps the results.
+func mayDropPublish(r *facts.Repo, pkg *source.Package) bool {
+	users := publishersIn(r, pkg)
+	return slices.ContainsFunc(users.funcs, func(fn *source.Func) bool {
+		kept := make(map[*ast.Ident]bool)
+		for node := range ast.Preorder(fn.Body) {
+			switch node := node.(type) {
+			case *ast.CallExpr:
+				if name := source.NameIn(node.Fun); name != nil && users.names[name.Name] {
+					kept[name] = !source.Call{File: fn.File, Expr: node}.DropsResult(-1)
+				}
+			case *ast.Ident:
+				if users.names[node.Name] && !kept[node] {
+					return true
+				}
+			}
+		}
+		return false
+	})
+}

@@ -67,8 +67,11 @@ func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
 func checkFireAndForget(p *rule.Pass) {
 	switch {
 	case p.Place.In(layout.Threedots, layout.App):
+		mayDrop := mayDropPublish(p.Repo, p.Pkg)
 		for _, fn := range publishingFuncs(p.Repo, p.Pkg) {
-			reportUseCase(p, fn)
+			if mayDrop || p.Base != nil {
+				reportUseCase(p, fn)
+			}
 		}
 	case p.Base != nil:
 		for _, pkg := range publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...) {

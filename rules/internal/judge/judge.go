@@ -47,6 +47,7 @@ type Judge struct {
 	// Done is called after each package, and may be nil.
 	Done func()
 
+	ruleIDs  []string
 	comments map[*source.File][]*ignore.Comment
 }
 
@@ -116,9 +117,9 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 	comments, known := j.comments[f]
 	if !known && j.Repo.Config.InlineIgnores {
 		if j.comments == nil {
-			j.comments = make(map[*source.File][]*ignore.Comment)
+			j.ruleIDs, j.comments = rule.IDs(j.Rules), make(map[*source.File][]*ignore.Comment)
 		}
-		comments = ignore.Parse(f.Bytes(), rule.IDs(j.Rules))
+		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
 		j.comments[f] = comments
 	}
 	return comments

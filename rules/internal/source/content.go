@@ -10,17 +10,15 @@ import (
 	"go/scanner"
 	"go/token"
 	"io"
-	"io/fs"
 	"sync"
 )
 
 // content is a file's bytes and what is parsed from them, each worked out on first
 // use. Both sides of a change share the content of a file that did not change.
 type content struct {
-	tree   fs.FS
-	fset   *token.FileSet
-	path   string
-	digest string
+	program *Program // the side that reads it
+	path    string
+	digest  string
 
 	readOnce sync.Once
 	data     []byte
@@ -60,7 +58,7 @@ func (c *content) bytes() []byte {
 }
 
 func (c *content) read() error {
-	file, err := c.tree.Open(c.path)
+	file, err := c.program.Tree.Open(c.path)
 	if err != nil {
 		return err
 	}
@@ -86,7 +84,7 @@ func (c *content) parse(data []byte, mode parser.Mode) (*ast.File, error) {
 	if data == nil {
 		data = []byte{} // given nil, the parser would open the path itself
 	}
-	return parser.ParseFile(c.fset, c.path, data, mode|parser.SkipObjectResolution)
+	return parser.ParseFile(c.program.Fset, c.path, data, mode|parser.SkipObjectResolution)
 }
 
 func (c *content) header() *ast.File {

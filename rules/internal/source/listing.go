@@ -4,18 +4,20 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"iter"
 	"path"
+	"slices"
 	"strings"
 )
 
 // Limits on what is read.
 const (
 	MaxFileSize = 8 << 20
-	MaxFiles    = 500_000
+	maxFiles    = 500_000
 )
 
-// ErrTooManyFiles means that a tree has more than MaxFiles files.
-var ErrTooManyFiles = fmt.Errorf("the tree has more than %d files", MaxFiles)
+// ErrTooManyFiles means that a tree exceeds the limit on files.
+var ErrTooManyFiles = fmt.Errorf("the tree has more than %d files", maxFiles)
 
 // Reads reports whether the file at this path is Go source or a go.mod, in a place that is read.
 func Reads(name string) bool {
@@ -45,30 +47,38 @@ func skipsDirectory(name string, top bool) bool {
 
 func hidden(name string) bool { return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") }
 
-func isTestDouble(name string) bool {
-	dir, base := path.Split(name)
-	for segment := range strings.SplitSeq(dir, "/") {
-		switch segment {
-		case "mock", "mocks", "fake", "fakes", "test", "tests", "testutil":
-			return true
+// Entry is a regular file of a tree. Its digest is empty where the tree knows none.
+type Entry struct{ Path, Digest string }
+
+// List returns the files of a tree that keep accepts, ordered by path, and the directories that it may not
+// open. Where the tree has to be walked, only directories that enter accepts are entered.
+func List(tree fs.FS, enter func(name string, top bool) bool, keep func(path string) bool) (entries []Entry, denied []string, err error) {
+	files := 0
+	add := func(name, digest string) error {
+		if files++; files > maxFiles {
+			return ErrTooManyFiles
 		}
+		if keep(name) {
+			entries = append(entries, Entry{name, digest})
+		}
+		return nil
 	}
-	return strings.HasPrefix(base, "mock") || strings.HasSuffix(base, "_mock.go") || strings.HasSuffix(base, "_mocks.go")
+	if indexed, ok := tree.(interface {
+		Digests() iter.Seq2[string, string]
+	}); ok {
+		for name, digest := range indexed.Digests() {
+			if err = add(name, digest); err != nil {
+				break
+			}
+		}
+	} else {
+		denied, err = walk(tree, enter, func(name string) error { return add(name, "") })
+	}
+	slices.SortFunc(entries, func(a, b Entry) int { return strings.Compare(a.Path, b.Path) })
+	return entries, denied, err
 }
 
-// List returns the regular files of a tree with their digests, which are empty where the
-// tree knows none, and the directories that it may not open. Where the tree has to be
-// walked, only directories that enter accepts are entered.
-func List(tree fs.FS, enter func(name string, top bool) bool) (digests map[string]string, denied []string, err error) {
-	if indexed, ok := tree.(interface {
-		Digests() (map[string]string, error)
-	}); ok {
-		if digests, err = indexed.Digests(); len(digests) > MaxFiles {
-			err = ErrTooManyFiles
-		}
-		return digests, nil, err
-	}
-	digests = make(map[string]string)
+func walk(tree fs.FS, enter func(name string, top bool) bool, visit func(path string) error) (denied []string, err error) {
 	err = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case name != "." && errors.Is(err, fs.ErrPermission):
@@ -77,25 +87,10 @@ func List(tree fs.FS, enter func(name string, top bool) bool) (digests map[strin
 			return err
 		case entry.IsDir() && name != "." && !enter(entry.Name(), name == entry.Name()):
 			return fs.SkipDir
-		case len(digests) >= MaxFiles:
-			return ErrTooManyFiles
 		case entry.Type().IsRegular():
-			digests[name] = ""
+			return visit(name)
 		}
 		return nil
 	})
-	return digests, denied, err
-}
-
-// Under reports whether name is dir or lies below it. It suits import paths too.
-func Under(name, dir string) bool {
-	return dir == "." || strings.HasPrefix(name, dir) && (len(name) == len(dir) || name[len(dir)] == '/')
-}
-
-// Parent is path.Dir for a path that is clean already, which spares cleaning it again.
-func Parent(name string) string {
-	if i := strings.LastIndexByte(name, '/'); i > 0 {
-		return name[:i]
-	}
-	return "."
+	return denied, err
 }

@@ -6,11 +6,9 @@
 package source
 
 import (
-	"bytes"
 	"go/token"
 	"go/types"
 	"io/fs"
-	"maps"
 	"slices"
 	"strings"
 )
@@ -30,8 +28,8 @@ type Program struct {
 	// Any that is missing gets a stand-in.
 	Dependencies map[string]map[string]*types.Package
 
-	// files also has the go.mod files, which are in no package.
-	files    map[string]*File
+	// files is ordered by path, and also has the go.mod files, which are in no package.
+	files    []*File
 	byDir    map[string]*Package
 	byTypes  map[*types.Package]*Package
 	modules  moduleIndex
@@ -40,38 +38,34 @@ type Program struct {
 
 // Load lists a tree. The two sides of a change are loaded into the same file set.
 func Load(tree fs.FS, fset *token.FileSet) (*Program, error) {
-	digests, denied, err := List(tree, func(name string, top bool) bool { return !skipsDirectory(name, top) })
+	entries, denied, err := List(tree, func(name string, top bool) bool { return !skipsDirectory(name, top) }, Reads)
 	if err != nil {
 		return nil, err
 	}
 	p := &Program{
 		Tree: tree, Fset: fset, Denied: denied,
 		Excluded: func(string) bool { return false },
-		files:    make(map[string]*File, len(digests)),
-		byDir:    make(map[string]*Package),
+		files:    make([]*File, len(entries)),
+		byDir:    make(map[string]*Package, len(entries)/2),
 		byTypes:  make(map[*types.Package]*Package),
 		standIns: make(map[string]*standIn),
 	}
-	for name, digest := range digests {
-		if Reads(name) {
-			p.add(name, &content{tree: tree, fset: fset, path: name, digest: digest})
-		}
-	}
-	byPath := func(a, b *File) int { return strings.Compare(a.Path, b.Path) }
-	for _, pkg := range p.Packages {
-		slices.SortFunc(pkg.listed, byPath)
-		slices.SortFunc(pkg.listedTests, byPath)
+	// A small change pays for this loop more than for the rules, so it allocates in bulk.
+	files, contents := make([]File, len(entries)), make([]content, len(entries))
+	for i, entry := range entries {
+		contents[i] = content{program: p, path: entry.Path, digest: entry.Digest}
+		files[i] = File{Path: entry.Path, content: &contents[i]}
+		p.files[i] = &files[i]
+		p.add(&files[i])
 	}
 	slices.SortFunc(p.Packages, func(a, b *Package) int { return strings.Compare(a.Dir, b.Dir) })
 	slices.SortFunc(p.Modules, func(a, b *Module) int { return strings.Compare(a.Dir, b.Dir) })
 	return p, nil
 }
 
-func (p *Program) add(name string, c *content) {
-	file := &File{Path: name, content: c}
-	p.files[name] = file
-	dir := Parent(name)
-	if !strings.HasSuffix(name, ".go") {
+func (p *Program) add(file *File) {
+	dir := Parent(file.Path)
+	if !strings.HasSuffix(file.Path, ".go") {
 		p.Modules = append(p.Modules, &Module{Dir: dir, file: file})
 		return
 	}
@@ -85,51 +79,6 @@ func (p *Program) add(name string, c *content) {
 	} else {
 		pkg.listed = append(pkg.listed, file)
 	}
-}
-
-// Share lets p reuse what is read and parsed of the files that base has unchanged, and
-// returns the paths of all others: added, removed or edited. Call it before any other use.
-func (p *Program) Share(base *Program) (changed []string) {
-	var unsure [][2]*File
-	settle := func(old, now *File) {
-		if old != nil && sameContent(old.content, now.content) {
-			now.content = old.content
-		} else {
-			changed = append(changed, now.Path)
-		}
-	}
-	kept := 0
-	for name, now := range p.files {
-		old := base.files[name]
-		if old != nil {
-			kept++
-		}
-		if old != nil && (old.content.digest == "" || now.content.digest == "") {
-			unsure = append(unsure, [2]*File{old, now})
-		} else {
-			settle(old, now)
-		}
-	}
-	InParallel(unsure, func(pair [2]*File) { pair[0].Bytes(); pair[1].Bytes() })
-	for _, pair := range unsure {
-		settle(pair[0], pair[1])
-	}
-	if kept < len(base.files) {
-		for name := range base.files {
-			if p.files[name] == nil {
-				changed = append(changed, name)
-			}
-		}
-	}
-	slices.Sort(changed)
-	return changed
-}
-
-func sameContent(a, b *content) bool {
-	if a.digest != "" && b.digest != "" {
-		return a.digest == b.digest
-	}
-	return a.err == nil && b.err == nil && a.tooLarge == b.tooLarge && bytes.Equal(a.data, b.data)
 }
 
 // Err reports a file that could not be read. A verdict is only as good as its reads, so ask last.
@@ -163,16 +112,17 @@ func (p *Program) PackagesUnder(dir string) []*Package {
 
 // File returns the Go file at a path, or nil.
 func (p *Program) File(name string) *File {
-	if f := p.files[name]; f != nil && f.Package != nil {
-		return f
+	i, found := slices.BinarySearchFunc(p.files, name, func(f *File, name string) int { return strings.Compare(f.Path, name) })
+	if !found || p.files[i].Package == nil {
+		return nil
 	}
-	return nil
+	return p.files[i]
 }
 
 // FileAt returns the file that holds a position, or nil for one in no file of the tree.
 func (p *Program) FileAt(pos token.Pos) *File {
 	if file := p.Fset.File(pos); file != nil {
-		return p.files[file.Name()]
+		return p.File(file.Name())
 	}
 	return nil
 }
@@ -180,5 +130,11 @@ func (p *Program) FileAt(pos token.Pos) *File {
 // Position resolves a position, whatever //line directives claim.
 func (p *Program) Position(pos token.Pos) token.Position { return p.Fset.PositionFor(pos, false) }
 
-// Paths returns the path of every file that may be read, in no order.
-func (p *Program) Paths() []string { return slices.Collect(maps.Keys(p.files)) }
+// Paths returns the path of every file that may be read.
+func (p *Program) Paths() []string {
+	paths := make([]string, len(p.files))
+	for i, f := range p.files {
+		paths[i] = f.Path
+	}
+	return paths
+}
