@@ -151,7 +151,22 @@ func (p *Package) check(pkg *types.Package, files []*ast.File, info *types.Info)
 		IgnoreFuncBodies:         info == nil,
 		DisableUnusedImportCheck: true,
 	}
+	defer outlineAhead(p.uncheckedImports(files))()
 	_ = types.NewChecker(config, p.Program.Fset, pkg, info).Files(files)
+}
+
+// uncheckedImports returns the repository's packages that the checker is about to ask for.
+func (p *Package) uncheckedImports(prepared []*ast.File) []*Package {
+	var packages []*Package
+	for _, file := range prepared {
+		for _, spec := range file.Decls[0].(*ast.GenDecl).Specs {
+			importPath, _ := strconv.Unquote(spec.(*ast.ImportSpec).Path.Value)
+			if own := p.Program.byDir[p.Program.resolve(importPath, p.Dir)]; own != nil && own.types == nil && !slices.Contains(packages, own) {
+				packages = append(packages, own)
+			}
+		}
+	}
+	return packages
 }
 
 // prepare returns a shallow copy of syntax without the imports that it does not use, which

@@ -2,6 +2,7 @@ package source
 
 import (
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -49,6 +50,15 @@ func ParseAhead(packages []*Package) (wait func()) {
 			f.content.syntax()
 		}
 	})
+}
+
+// outlineAhead starts to parse the declarations of the packages. It goes backwards, since the caller begins with the first.
+func outlineAhead(packages []*Package) (wait func()) {
+	var files []*File
+	for _, pkg := range slices.Backward(packages) {
+		files = append(files, pkg.listed...)
+	}
+	return inBackground(files, max(runtime.GOMAXPROCS(0)-1, 1), func(f *File) { f.content.header(); f.content.outline() })
 }
 
 func unreadFiles(packages []*Package) []*File {
