@@ -8,7 +8,6 @@ package checkout
 import (
 	"cmp"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -56,21 +55,6 @@ type key struct{ installation, repository int64 }
 // dirPrefix starts a repository's directory name, with the version of the layout.
 const dirPrefix = "v1-%d-%d-"
 
-type repository struct {
-	key key
-	dir string
-
-	// writing is held during a fetch: git cannot run two in one shallow repository.
-	writing chan struct{}
-	// complete has the commits of which every file that rules read is here.
-	complete sync.Map
-
-	// The rest is guarded by the cache's mutex.
-	users int
-	used  time.Time
-	bytes int64
-}
-
 // Open takes over what an earlier process left in the directory.
 func Open(config Config) (*Cache, error) {
 	dir, err := filepath.Abs(config.Dir)
@@ -102,15 +86,11 @@ func Open(config Config) (*Cache, error) {
 		}
 		r := newRepository(k, path)
 		r.used = fetched.ModTime()
-		r.bytes, _ = measure(path)
+		r.measure()
 		c.repositories[k] = r
 	}
 	remove(c.evict()...)
 	return c, nil
-}
-
-func newRepository(k key, dir string) *repository {
-	return &repository{key: k, dir: dir, writing: make(chan struct{}, 1)}
 }
 
 // Forget removes a repository, or with repositoryID 0 all those of the installation.
@@ -166,10 +146,9 @@ func (c *Cache) acquire(k key) (*repository, error) {
 }
 
 func (c *Cache) release(r *repository) {
-	bytes, packs := measure(r.dir)
 	c.mu.Lock()
-	r.users, r.used, r.bytes = r.users-1, time.Now(), bytes
-	if c.repositories[r.key] == r && packs > maxPacks {
+	r.users, r.used = r.users-1, time.Now()
+	if c.repositories[r.key] == r && r.packs.Load() > maxPacks {
 		delete(c.repositories, r.key)
 	}
 	unused := c.evict()
@@ -186,7 +165,7 @@ func (c *Cache) evict() (dirs []string) {
 	byAge := slices.SortedFunc(maps.Values(c.repositories), func(a, b *repository) int { return a.used.Compare(b.used) })
 	for _, r := range byAge {
 		if r.users == 0 && (excess > 0 || time.Since(r.used) > maxIdle) {
-			excess -= r.bytes
+			excess -= r.bytes.Load()
 			delete(c.repositories, r.key)
 			dirs = append(dirs, r.dir)
 		}
@@ -196,7 +175,7 @@ func (c *Cache) evict() (dirs []string) {
 
 func (c *Cache) total() (bytes int64) {
 	for _, r := range c.repositories {
-		bytes += r.bytes
+		bytes += r.bytes.Load()
 	}
 	return bytes
 }
@@ -206,20 +185,4 @@ func remove(dirs ...string) {
 	for _, dir := range dirs {
 		_ = os.RemoveAll(dir)
 	}
-}
-
-// measure sizes a repository's objects. Files that vanish meanwhile, as git's temporary ones do, count as nothing.
-func measure(dir string) (bytes int64, packs int) {
-	_ = filepath.WalkDir(filepath.Join(dir, "objects"), func(path string, entry fs.DirEntry, err error) error {
-		if err == nil && !entry.IsDir() {
-			if info, err := entry.Info(); err == nil {
-				bytes += info.Size()
-			}
-			if filepath.Ext(path) == ".pack" {
-				packs++
-			}
-		}
-		return nil
-	})
-	return bytes, packs
 }

@@ -32,6 +32,8 @@ type Change struct {
 	GitDir                   string
 	BaseTip, MergeBase, Head string
 
+	// files differ between the merge base and the head.
+	files      []changedFile
 	cache      *Cache
 	repository *repository
 	closed     sync.Once

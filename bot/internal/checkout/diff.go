@@ -10,42 +10,18 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-// Diff has the changed files by their path at the head; deleted ones, by the path they had.
-type Diff map[string]File
-
-// Status says what a change did to a file.
-type Status string
-
-// The statuses of a file.
-const (
-	Added    Status = "added"
-	Modified Status = "modified"
-	Renamed  Status = "renamed"
-	Deleted  Status = "deleted"
-)
-
-// File is what a change did to one file.
-type File struct {
-	Path string
-	// OldPath is the path at the merge base, and empty for an added file.
-	OldPath string
-	Status  Status
-	// Hunks are those that GitHub shows, with three lines of context.
-	// Binary files and files that no rule reads have none, and the latter are never Renamed.
-	Hunks []Hunk
-
-	// retyped is true if the file became, or ceased to be, a link or a submodule.
-	retyped bool
-}
+// Diff has the hunks that GitHub shows, with three lines of context, by their file's path
+// at the head. Binary files and files that no rule reads have none.
+type Diff map[string][]Hunk
 
 // Hunk covers the lines Start to End of the file at the head. All of them can take a comment.
 type Hunk struct {
 	Start, End int
 }
 
-// Shows reports whether the lines start to end lie in one hunk.
-func (f File) Shows(start, end int) bool {
-	return slices.ContainsFunc(f.Hunks, func(h Hunk) bool { return h.Start <= start && end <= h.End })
+// Shows reports whether the lines start to end of a file lie in one hunk.
+func (d Diff) Shows(path string, start, end int) bool {
+	return slices.ContainsFunc(d[path], func(h Hunk) bool { return h.Start <= start && end <= h.End })
 }
 
 // Diff compares the merge base with the head. A bare repository has no attributes, so the change cannot alter how it is shown.
@@ -57,40 +33,38 @@ func (c *Change) Diff(ctx context.Context) (Diff, error) {
 	return diff, err
 }
 
+// diff asks for the patches of readable files only, since the others were not fetched.
 func (c *Change) diff(ctx context.Context) (Diff, error) {
-	// Listing needs no file's content; patches are asked for only where it was fetched.
-	changed, err := c.diffTree(ctx, []string{"--no-renames"}, nil)
-	if err != nil {
-		return nil, err
-	}
-	diff := Diff{}
-	var unpaired, modified []string
-	for _, f := range changed {
+	var unpaired, modified, unread []string
+	for _, f := range c.files {
 		switch {
-		case !rules.Reads(f.Path):
-			diff[f.Path] = f
-		case f.Status == Modified:
-			modified = append(modified, f.Path)
+		case !rules.Reads(f.path):
+			unread = append(unread, f.path)
+		case f.status == 'A' || f.status == 'D':
+			unpaired = append(unpaired, f.path)
 		default:
-			unpaired = append(unpaired, f.Path)
+			modified = append(modified, f.path)
 		}
 	}
 	// Added and deleted files go first, so that the halves of a rename share a batch.
 	readable := slices.Concat(unpaired, modified)
-	excluded := unreadBelow(readable, diff)
+	excluded := unreadBelow(readable, unread)
+	diff := Diff{}
 	for _, batch := range batches(readable) {
 		patched, err := c.diffTree(ctx, []string{"--patch", "--unified=3", "--find-renames"}, append(batch, excluded...))
 		if err != nil {
 			return nil, err
 		}
 		for _, f := range patched {
-			diff[f.Path] = f
+			if len(f.hunks) > 0 {
+				diff[f.path] = f.hunks
+			}
 		}
 	}
 	return diff, nil
 }
 
-func (c *Change) diffTree(ctx context.Context, options, pathspecs []string) (files []File, err error) {
+func (c *Change) diffTree(ctx context.Context, options, pathspecs []string) (files []changedFile, err error) {
 	args := slices.Concat([]string{"diff-tree", "-r", "-z", "--raw", "--no-ext-diff", "--no-textconv"},
 		options, []string{c.MergeBase, c.Head, "--"}, pathspecs)
 	err = git{dir: c.GitDir}.stream(ctx, "", args, func(r *bufio.Reader) (err error) {
@@ -101,9 +75,9 @@ func (c *Change) diffTree(ctx context.Context, options, pathspecs []string) (fil
 }
 
 // unreadBelow excludes the unread files of a directory that took a readable file's name, which its pathspec would match too.
-func unreadBelow(readable []string, unread Diff) (pathspecs []string) {
+func unreadBelow(readable, unread []string) (pathspecs []string) {
 	sorted := slices.Sorted(slices.Values(readable))
-	for name := range unread {
+	for _, name := range unread {
 		for dir := path.Dir(name); dir != "." && dir != "/"; dir = path.Dir(dir) {
 			if _, found := slices.BinarySearch(sorted, dir); found {
 				pathspecs = append(pathspecs, ":(exclude,literal)"+name)

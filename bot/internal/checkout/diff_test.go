@@ -8,7 +8,6 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"github.com/archbot/archbot/bot/internal/checkout"
 )
@@ -49,27 +48,19 @@ func TestDiff(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	delete(got, ".gitattributes")
 	oneLine := []checkout.Hunk{{Start: 1, End: 1}}
-	want := checkout.Diff{}
-	for _, f := range []checkout.File{
-		{Path: "edited.go", OldPath: "edited.go", Status: checkout.Modified,
-			Hunks: []checkout.Hunk{{Start: 1, End: 5}, {Start: 17, End: 23}}},
-		{Path: "new.go", OldPath: "old.go", Status: checkout.Renamed, Hunks: []checkout.Hunk{{Start: 7, End: 13}}},
-		{Path: "sub/same.go", OldPath: "same.go", Status: checkout.Renamed},
-		{Path: "gone.go", OldPath: "gone.go", Status: checkout.Deleted},
-		{Path: "link.go", OldPath: "link.go", Status: checkout.Modified, Hunks: oneLine},
-		{Path: "binary.go", Status: checkout.Added},
-		{Path: "tricky.go", Status: checkout.Added, Hunks: []checkout.Hunk{{Start: 1, End: 5}}},
-		{Path: odd, Status: checkout.Added, Hunks: oneLine},
-	} {
-		want[f.Path] = f
+	want := checkout.Diff{
+		"edited.go": {{Start: 1, End: 5}, {Start: 17, End: 23}},
+		"new.go":    {{Start: 7, End: 13}},
+		"link.go":   oneLine,
+		"tricky.go": {{Start: 1, End: 5}},
+		odd:         oneLine,
 	}
-	if diff := cmp.Diff(want, got, cmpopts.IgnoreUnexported(checkout.File{})); diff != "" {
+	if diff := cmp.Diff(want, got); diff != "" {
 		t.Errorf("(-want +got):\n%s", diff)
 	}
-	if f := got["edited.go"]; !f.Shows(17, 23) || f.Shows(5, 17) {
-		t.Errorf("Shows or Adds disagrees with %+v", f.Hunks)
+	if !got.Shows("edited.go", 17, 23) || got.Shows("edited.go", 5, 17) {
+		t.Errorf("Shows disagrees with %+v", got["edited.go"])
 	}
 }
 
@@ -90,12 +81,26 @@ func TestFilesThatNoRuleReadsStayOnTheServer(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !diff["a.go"].Shows(1, 1) || diff["b.go"].Status != checkout.Deleted || diff["video.bin"].Status != checkout.Modified || len(diff) != 5 {
+	if !diff.Shows("a.go", 1, 1) || len(diff) != 1 {
 		t.Errorf("got %+v", diff)
 	}
 	for _, object := range []string{base + ":video.bin", head + ":video.bin", head + ":b.go/inside.bin"} {
 		if holds(change, object) {
 			t.Errorf("%s was fetched", object)
 		}
+	}
+}
+
+func TestFileThatIsRenamedToGoIsFetched(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, true)
+	base := r.commit(files{"a.go": "base\n", "b.txt": numbered("b")})
+	cache := open(t, checkout.Config{})
+	fetch(t, cache, r.request(base))
+
+	// The server takes it that we have the content, since the base has it.
+	head := r.propose(files{"b.txt": "", "b.go": numbered("b")})
+	if !holds(fetch(t, cache, r.request(head)), head+":b.go") {
+		t.Error("b.go is missing")
 	}
 }

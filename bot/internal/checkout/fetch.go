@@ -48,9 +48,9 @@ func (f *fetcher) fill(ctx context.Context, c *Change, req Request) (err error) 
 
 // tips fetches the two ends of the change, and returns the base's commit.
 func (f *fetcher) tips(ctx context.Context, req Request) (baseTip string, err error) {
-	err = f.exclusively(ctx, func() error {
+	err = f.repository.exclusively(ctx, func() error {
 		filter := smallBlobs
-		if _, packs := measure(f.local.dir); packs == 0 {
+		if f.repository.packs.Load() == 0 {
 			filter = noBlobs
 			if _, err := f.local.run(ctx, "", "init", "--quiet", "--bare", "--template="); err != nil {
 				return err
@@ -93,12 +93,12 @@ func (f *fetcher) mergeBase(ctx context.Context, baseTip string, req Request) (s
 	if _, known := f.repository.complete.Load(base); known || base == baseTip {
 		return base, nil
 	}
-	return base, f.exclusively(ctx, func() error { return f.commits(ctx, 1, smallBlobs, base) })
+	return base, f.repository.exclusively(ctx, func() error { return f.commits(ctx, 1, smallBlobs, base) })
 }
 
 // mergeBaseFromHistory takes the whole history, since a part of it can show the wrong ancestor.
 func (f *fetcher) mergeBaseFromHistory(ctx context.Context, baseTip, head string) (base string, err error) {
-	err = f.exclusively(ctx, func() error {
+	err = f.repository.exclusively(ctx, func() error {
 		if err := f.commits(ctx, wholeHistory, noBlobs, baseTip, head); err != nil {
 			return err
 		}
@@ -124,11 +124,8 @@ func (f *fetcher) commits(ctx context.Context, depth int, filter string, refspec
 // download runs one git fetch, and stops it when it outgrows the limit, for which git has no option.
 func (f *fetcher) download(ctx context.Context, remote git, wants []string, options ...string) error {
 	limit := f.config.MaxFetchBytes
-	before, _ := measure(f.local.dir)
-	spent := func() int64 {
-		now, _ := measure(f.local.dir)
-		return f.spent + now - before
-	}
+	before := f.repository.bytes.Load()
+	spent := func() int64 { return f.spent + f.repository.measure() - before }
 	tooLarge := job.Permanent(fmt.Errorf("the repository is larger than the fetch limit of %d MB", limit>>20))
 
 	ctx, cancel := context.WithCancelCause(ctx)
@@ -154,16 +151,4 @@ func (f *fetcher) download(ctx context.Context, remote git, wants []string, opti
 			return err
 		}
 	}
-}
-
-func (f *fetcher) exclusively(ctx context.Context, write func() error) error {
-	select {
-	case f.repository.writing <- struct{}{}:
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	}
-	defer func() { <-f.repository.writing }()
-	// No fetch is running, so a lock is a killed one's.
-	_ = os.Remove(filepath.Join(f.local.dir, "shallow.lock"))
-	return write()
 }

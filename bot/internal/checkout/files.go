@@ -14,23 +14,32 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-// maxFiles is the engine's own limit. A few objects can describe billions of
-// paths, so it must hold before a tree is listed to its end.
-const maxFiles = 500_000
+// A few objects can describe billions of paths, so these must hold before a tree is listed to its end.
+const (
+	maxFiles     = 500_000 // the engine's own limit
+	maxPathBytes = 64 << 20
+)
 
 var (
-	errTooManyFiles = job.Permanent(fmt.Errorf("the repository has more than the limit of %d files", maxFiles))
+	errTooManyFiles = job.Permanent(fmt.Errorf("the repository has more than the limit of %d files, or the change more than %d MB of paths", maxFiles, maxPathBytes>>20))
 	errLongPath     = job.Permanent(errors.New("the repository has a path longer than the limit of 64 KB"))
 )
 
 // files fetches, in one request, the files that rules read and that are not here yet.
-func (f *fetcher) files(ctx context.Context, c *Change) error {
+func (f *fetcher) files(ctx context.Context, c *Change) (err error) {
 	wanted := map[string]bool{}
-	for _, commit := range slices.Compact([]string{c.MergeBase, c.Head}) {
-		if _, known := f.repository.complete.Load(commit); !known {
-			if err := f.listReadable(ctx, wanted, "-r", commit); err != nil {
-				return err
-			}
+	if _, known := f.repository.complete.Load(c.MergeBase); !known {
+		if err := f.listReadable(ctx, wanted, "-r", c.MergeBase); err != nil {
+			return err
+		}
+	}
+	// Without renames, git lists a change from the trees alone.
+	if c.files, err = c.diffTree(ctx, []string{"--no-renames"}, nil); err != nil {
+		return err
+	}
+	for _, file := range c.files {
+		if file.blob != "" && f.wants(file.path) {
+			wanted[file.blob] = true
 		}
 	}
 	if c.BaseTip != c.MergeBase {
@@ -45,7 +54,7 @@ func (f *fetcher) files(ctx context.Context, c *Change) error {
 	if len(missing) > 0 {
 		// If we named the commits we have, the server would take it that we have their files.
 		remote := f.remote.with("fetch.negotiationAlgorithm", "noop")
-		err := f.exclusively(ctx, func() error { return f.download(ctx, remote, missing, "--filter="+noBlobs) })
+		err := f.repository.exclusively(ctx, func() error { return f.download(ctx, remote, missing, "--filter="+noBlobs) })
 		if err != nil {
 			return err
 		}
@@ -54,6 +63,8 @@ func (f *fetcher) files(ctx context.Context, c *Change) error {
 	f.repository.complete.Store(c.Head, true)
 	return nil
 }
+
+func (f *fetcher) wants(path string) bool { return f.config.AllFiles || rules.Reads(path) }
 
 // listReadable adds to blobs the ids of the listed files that rules read.
 func (f *fetcher) listReadable(ctx context.Context, blobs map[string]bool, args ...string) error {
@@ -66,7 +77,7 @@ func (f *fetcher) listReadable(ctx context.Context, blobs map[string]bool, args 
 				return err
 			}
 			about, path, _ := strings.Cut(entry, "\t")
-			if _, id, isBlob := strings.Cut(about, " blob "); isBlob && (f.config.AllFiles || rules.Reads(path)) {
+			if _, id, isBlob := strings.Cut(about, " blob "); isBlob && f.wants(path) {
 				blobs[strings.Clone(id)] = true
 			}
 		}
@@ -85,18 +96,4 @@ func (f *fetcher) absent(ctx context.Context, ids []string) (missing []string, e
 		}
 	}
 	return missing, err
-}
-
-// readField reads up to the next NUL, which ends every field of git's -z output.
-func readField(r *bufio.Reader) (string, error) {
-	field, err := r.ReadSlice(0)
-	switch {
-	case errors.Is(err, bufio.ErrBufferFull):
-		return "", errLongPath
-	case errors.Is(err, io.EOF) && len(field) > 0:
-		return "", io.ErrUnexpectedEOF
-	case err != nil:
-		return "", err
-	}
-	return string(field[:len(field)-1]), nil
 }

@@ -6,18 +6,30 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
-var hunkHeader = regexp.MustCompile(`^@@ -\d+(?:,\d+)? \+(\d{1,9})(?:,\d+)? @@`)
+// changedFile is a record of git's diff.
+type changedFile struct {
+	// path is that at the head; for a deleted file, the one it had.
+	path string
+	// status is git's letter: Added, Deleted, Modified, Renamed, or T for what became or ceased to be a link or a submodule.
+	status byte
+	// blob is the content at the head, or "" for a deleted file and a submodule.
+	blob  string
+	hunks []Hunk
+}
+
+var hunkHeader = lazy.Regexp(`^@@ -\d+(?:,\d+)? \+(\d{1,9})(?:,\d+)? @@`)
 
 // parseDiff reads the output of git diff-tree -z --raw, with or without --patch.
 // Paths come from the raw records, where they are not quoted; the patches follow in the same order.
-func parseDiff(r *bufio.Reader) ([]File, error) {
-	var files []File
-	for {
+func parseDiff(r *bufio.Reader) ([]changedFile, error) {
+	var files []changedFile
+	for pathBytes := 0; ; {
 		record, err := readField(r)
 		switch {
 		case errors.Is(err, io.EOF):
@@ -26,52 +38,43 @@ func parseDiff(r *bufio.Reader) ([]File, error) {
 			return nil, err
 		case record == "":
 			return files, parsePatches(r, files)
-		case len(files) == 2*maxFiles:
+		case len(files) == maxFiles || pathBytes > maxPathBytes:
 			return nil, errTooManyFiles
 		}
 		f, err := parseRecord(record, r)
 		if err != nil {
 			return nil, err
 		}
-		files = append(files, f)
+		files, pathBytes = append(files, f), pathBytes+len(f.path)
 	}
 }
 
 // parseRecord reads the paths that follow a record such as ":100644 100644 ID ID R087".
-func parseRecord(record string, r *bufio.Reader) (f File, err error) {
+func parseRecord(record string, r *bufio.Reader) (f changedFile, err error) {
 	fields := strings.Fields(record)
-	if len(fields) != 5 {
+	if len(fields) != 5 || !strings.Contains("ADMRT", fields[4][:1]) {
 		return f, fmt.Errorf("unexpected record %q in git's diff", record)
 	}
-	if f.Path, err = readField(r); err != nil {
-		return f, err
+	const submodule = "160000"
+	if f.status = fields[4][0]; f.status != 'D' && fields[1] != submodule {
+		f.blob = strings.Clone(fields[3])
 	}
-	switch letter := fields[4][0]; letter {
-	case 'A':
-		f.Status = Added
-	case 'D':
-		f.Status, f.OldPath = Deleted, f.Path
-	case 'M', 'T':
-		f.Status, f.OldPath, f.retyped = Modified, f.Path, letter == 'T'
-	case 'R':
-		f.Status, f.OldPath = Renamed, f.Path
-		f.Path, err = readField(r)
-	default:
-		err = fmt.Errorf("unexpected status %q in git's diff", fields[4])
+	if f.path, err = readField(r); err == nil && f.status == 'R' {
+		f.path, err = readField(r)
 	}
 	return f, err
 }
 
-func parsePatches(r *bufio.Reader, files []File) error {
+func parsePatches(r *bufio.Reader, files []changedFile) error {
 	// A retyped file has two patches: one deletes it and one adds it.
-	var owners []*File
+	var owners []*changedFile
 	for i := range files {
 		owners = append(owners, &files[i])
-		if files[i].retyped {
+		if files[i].status == 'T' {
 			owners = append(owners, &files[i])
 		}
 	}
-	var file *File
+	var file *changedFile
 	var hunk *Hunk
 	for {
 		line, err := readLineStart(r)
@@ -96,8 +99,8 @@ func parsePatches(r *bufio.Reader, files []File) error {
 }
 
 // startHunk returns nil for a hunk that leaves the file empty.
-func startHunk(file *File, header []byte) (*Hunk, error) {
-	match := hunkHeader.FindSubmatch(header)
+func startHunk(file *changedFile, header []byte) (*Hunk, error) {
+	match := hunkHeader().FindSubmatch(header)
 	if match == nil {
 		return nil, fmt.Errorf("unexpected hunk header %q in git's diff", header)
 	}
@@ -105,8 +108,8 @@ func startHunk(file *File, header []byte) (*Hunk, error) {
 	if err != nil || start == 0 {
 		return nil, err
 	}
-	file.Hunks = append(file.Hunks, Hunk{Start: start, End: start - 1})
-	return &file.Hunks[len(file.Hunks)-1], nil
+	file.hunks = append(file.hunks, Hunk{Start: start, End: start - 1})
+	return &file.hunks[len(file.hunks)-1], nil
 }
 
 // readLineStart returns the next line, cut to the reader's buffer. It is never empty, and is valid until the next read.
@@ -119,4 +122,18 @@ func readLineStart(r *bufio.Reader) ([]byte, error) {
 		_, err = r.ReadSlice('\n')
 	}
 	return line, err
+}
+
+// readField reads up to the next NUL, which ends every field of git's -z output.
+func readField(r *bufio.Reader) (string, error) {
+	field, err := r.ReadSlice(0)
+	switch {
+	case errors.Is(err, bufio.ErrBufferFull):
+		return "", errLongPath
+	case errors.Is(err, io.EOF) && len(field) > 0:
+		return "", io.ErrUnexpectedEOF
+	case err != nil:
+		return "", err
+	}
+	return string(field[:len(field)-1]), nil
 }

@@ -15,7 +15,7 @@ func FuzzParseDiff(f *testing.F) {
 			return
 		}
 		for _, file := range files {
-			for _, hunk := range file.Hunks {
+			for _, hunk := range file.hunks {
 				if hunk.Start < 1 || hunk.End-hunk.Start >= strings.Count(output, "\n") {
 					t.Errorf("%+v has lines that the patch does not", hunk)
 				}

@@ -22,11 +22,11 @@ type anchor struct {
 
 // anchor finds lines of the diff for a finding: those of its edit, its own, or else a related one.
 func (c Change) anchor(f rules.Finding) (anchor, bool) {
-	if edit := f.Edit; edit != nil && c.Diff[f.Path].Shows(edit.StartLine, edit.EndLine) {
+	if edit := f.Edit; edit != nil && c.Diff.Shows(f.Path, edit.StartLine, edit.EndLine) {
 		return anchor{path: f.Path, start: edit.StartLine, end: edit.EndLine, suggests: true}, true
 	}
 	for _, place := range append([]rules.Place{{Path: f.Path, Line: f.Line}}, f.Related...) {
-		if c.Diff[place.Path].Shows(place.Line, place.Line) {
+		if c.Diff.Shows(place.Path, place.Line, place.Line) {
 			return anchor{path: place.Path, start: place.Line, end: place.Line}, true
 		}
 	}

@@ -42,7 +42,7 @@ func FuzzMarkers(f *testing.F) {
 		}
 		path := clip(text, 4096)
 		change := Change{
-			Diff: checkout.Diff{path: {Hunks: []checkout.Hunk{{Start: 1, End: 1}}}},
+			Diff: checkout.Diff{path: {{Start: 1, End: 1}}},
 			Report: &rules.Report{
 				Findings: []rules.Finding{finding("inline", path), finding("named", path+"2")},
 				Graphs:   []rules.Graph{{Service: rules.Service{Root: text}, Layers: []string{text}}},

@@ -17,8 +17,8 @@ func change(findings ...rules.Finding) review.Change {
 	return review.Change{
 		RepositoryURL: "https://github.com/acme/shop", PullRequest: 1, Head: "1234567890",
 		Diff: checkout.Diff{
-			"a.go": {Hunks: []checkout.Hunk{{Start: 10, End: 19}, {Start: 30, End: 39}}},
-			"b.go": {Hunks: []checkout.Hunk{{Start: 1, End: 99}}},
+			"a.go": {{Start: 10, End: 19}, {Start: 30, End: 39}},
+			"b.go": {{Start: 1, End: 99}},
 		},
 		Report: &rules.Report{Findings: findings, FailOn: rules.Critical, Comments: rules.CommentPolicy{Max: 25, MinSeverity: rules.Info}},
 	}
