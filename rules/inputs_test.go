@@ -119,12 +119,14 @@ func TestBrokenConfigurationThatTheChangeLeavesAloneIsAnError(t *testing.T) {
 
 func TestNotesSayWhatWasNotChecked(t *testing.T) {
 	shop := sample(t, "shop")
+	busy := "package wire\nfunc init() { " + strings.Repeat("again();", 100) + " }\nfunc again() { " + strings.Repeat("again();", 100) + " }\n"
 	for name, test := range map[string]struct {
 		report *rules.Report
 		want   rules.NoteKind
 	}{
 		"no service":       {check(t, tree{"main.go": "package main\n"}, rules.Options{}), rules.NoService},
 		"no go.mod":        {check(t, shop.without("go.mod"), rules.Options{}), rules.Skipped},
+		"endless start-up": {check(t, sample(t, "tickets").with(tree{"internal/wire/busy.go": busy}), rules.Options{}), rules.Skipped},
 		"idle pattern":     {check(t, shop.with(tree{".archbot.yml": "exclude: [legacy/**]\n"}), rules.Options{}), rules.Configuration},
 		"idle layer":       {check(t, shop.with(tree{".archbot.yml": "services: [{root: internal/orders, layers: {ports: [trigger]}}]\n"}), rules.Options{}), rules.Configuration},
 		"no Go change":     {compare(t, shop, shop.with(tree{"README.md": "Hello"}), rules.Options{}), rules.NoGoChange},

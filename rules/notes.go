@@ -22,6 +22,9 @@ func (r *run) noteGaps() {
 	for _, dir := range r.Repo.Denied {
 		r.note(Skipped, "`%s` was skipped: permission denied.", dir)
 	}
+	for _, gap := range r.Repo.Gaps {
+		r.note(Skipped, "%s", gap)
+	}
 	for _, s := range r.scope.Services {
 		if !slices.ContainsFunc(r.Repo.PackagesUnder(s.Root), func(pkg *source.Package) bool { return r.Repo.ModuleOf(pkg.Dir) != nil }) {
 			r.note(Skipped, "No `go.mod` covers `%s`, so imports between its packages could not be followed.", s.Root)
@@ -57,7 +60,7 @@ func (r *run) noteIdlePatterns() {
 
 // noteIdleEntry warns of a services entry that matches directories and yet has no effect.
 func (r *run) noteIdleEntry(entry config.Service, dirs []string) {
-	if entry.Convention == "none" || !slices.ContainsFunc(dirs, entry.Root.Match) {
+	if entry.Convention == layout.None || !slices.ContainsFunc(dirs, entry.Root.Match) {
 		return
 	}
 	services := slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool { return !entry.Root.Match(s.Root) })
@@ -66,7 +69,7 @@ func (r *run) noteIdleEntry(entry config.Service, dirs []string) {
 		return
 	}
 	for _, layer := range services[0].Convention.Layers() {
-		if len(entry.Layers[string(layer)]) > 0 && !slices.ContainsFunc(services, func(s *layout.Service) bool { return s.Has(layer) }) {
+		if len(entry.Layers[layer]) > 0 && !slices.ContainsFunc(services, func(s *layout.Service) bool { return s.Has(layer) }) {
 			r.note(Configuration, "The directories given for layer `%s` of `%s` (%s, line %d) hold no Go code.", layer, entry.Root.Glob, r.Repo.Config.Name, entry.Line)
 		}
 	}

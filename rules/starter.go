@@ -9,7 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -44,7 +43,7 @@ func StarterConfig(ctx context.Context, tree fs.FS) ([]byte, error) {
 	if err != nil {
 		return nil, classify(err)
 	}
-	services := layout.Find(program, config.Default()).Services()
+	services := layout.Find(program, nil).Services()
 	if len(services) == 0 {
 		return []byte(starterHead + starterWithoutServices), program.Err()
 	}

@@ -2,10 +2,11 @@ package demo
 
 import (
 	"html"
-	"regexp"
 	"strings"
-	"sync"
 	"unicode/utf8"
+
+	"github.com/archbot/archbot/internal/ansi"
+	"github.com/archbot/archbot/internal/lazy"
 )
 
 // width keeps a box within a hundred columns.
@@ -24,20 +25,20 @@ func (s *screen) markdown(text string) []string {
 			fence = ""
 		case fence != "":
 			if language != "mermaid" {
-				laidOut = []string{"    " + s.paint(cyan, printable(line))}
+				laidOut = []string{"    " + s.Paint(ansi.Cyan, printable(line))}
 			}
 		case strings.HasPrefix(line, "```"):
 			language = strings.TrimLeft(line, "`")
 			fence = strings.TrimSuffix(line, language)
 			if caption := captions[language]; caption != "" {
-				laidOut = []string{s.paint(faint, caption)}
+				laidOut = []string{s.Paint(ansi.Faint, caption)}
 			}
 		case line == "<details>":
 			folds++
 		case line == "</details>":
 			folds--
 		case strings.HasPrefix(line, "<summary>"):
-			shown, laidOut = folds == 1, []string{s.paint(faint, "▸ "+plain(line))}
+			shown, laidOut = folds == 1, []string{s.Paint(ansi.Faint, "▸ "+plain(line))}
 		default:
 			laidOut = s.paragraph(line)
 		}
@@ -60,7 +61,7 @@ var captions = map[string]string{
 
 func (s *screen) paragraph(line string) []string {
 	if heading, isHeading := strings.CutPrefix(line, "### "); isHeading {
-		return []string{s.paint(bold, plain(heading))}
+		return []string{s.Paint(ansi.Bold, plain(heading))}
 	}
 	var lines []string
 	first, indent := "", ""
@@ -75,9 +76,7 @@ func (s *screen) paragraph(line string) []string {
 }
 
 // markup matches, in this order: an escape, a code span, an entity, and what is not shown.
-var markup = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile("\\\\[[:punct:]]|`[^`]*`|&\\w+;|<!--.*?-->|</?\\w+>|\\*\\*|\\[|\\]\\([^)]*\\)")
-})
+var markup = lazy.Regexp("\\\\[[:punct:]]|`[^`]*`|&\\w+;|<!--.*?-->|</?\\w+>|\\*\\*|\\[|\\]\\([^)]*\\)")
 
 func plain(line string) string {
 	return printable(markup().ReplaceAllStringFunc(line, func(match string) string {

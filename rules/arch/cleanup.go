@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -60,7 +61,7 @@ func run() error {
 	Package: func(p *rule.Pass) {
 		for _, leak := range p.Leaks(p.Pkg) {
 			if !leak.Publisher {
-				p.Report(rule.LeakFinding(leak, "it stays open at shutdown"))
+				p.Report(common.LeakFinding(leak, "it stays open at shutdown"))
 			}
 		}
 		for _, constructor := range p.ProductionConstructors(p.Pkg) {

@@ -67,7 +67,7 @@ func ownsApplication(call source.Call) bool {
 			return false
 		}
 	}
-	return (fn.Name == nil || fn.Name.Name != "init") && !slices.ContainsFunc(facts.ResultTypes(fn), func(t types.Type) bool { return !source.IsError(t) }) &&
+	return (fn.Name == nil || fn.Name.Name != "init") && !slices.ContainsFunc(source.TypesOf(fn.Results()), func(t types.Type) bool { return !source.IsError(t) }) &&
 		!slices.ContainsFunc(fn.Params(), func(param source.Param) bool { return f.Package.Program.TypeSymbol(param.Type).Role() != "" })
 }
 
@@ -90,24 +90,14 @@ func onlyRuns(stmt ast.Stmt, name string) bool {
 // statementsAround returns the list in which a call's statement stands, and its index there, or -1.
 func statementsAround(call source.Call) ([]ast.Stmt, int) {
 	stmt := source.Enclosing[ast.Stmt](call.File, call.Expr)
-	var list []ast.Stmt
-	switch parent := call.File.Parent(stmt).(type) {
-	case *ast.BlockStmt:
-		list = parent.List
-	case *ast.CaseClause:
-		list = parent.Body
-	}
+	list := source.Statements(call.File.Parent(stmt))
 	return list, slices.Index(list, stmt)
 }
 
 // afterErrorCheck returns the index of the statement that checks a call's error, or that of the call if none follows it.
 func afterErrorCheck(call source.Call, list []ast.Stmt, index int) int {
-	targets := call.Targets()
-	if index+1 == len(list) || len(targets) == 0 {
-		return index
-	}
-	err := call.File.ObjectOf(targets[len(targets)-1])
-	if err == nil || !source.IsError(err.Type()) {
+	err := call.LastTarget()
+	if index+1 == len(list) || err == nil || !source.IsError(err.Type()) {
 		return index
 	}
 	switch next := list[index+1].(type) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -53,7 +54,7 @@ type Picker struct{ stock Stock }
 			}
 		}
 		if p.Place.Layer == layout.Domain {
-			p.CheckDomainPurity(layout.Adapters, facts.StandardLogger, facts.IO)
+			common.CheckDomainPurity(p, layout.Adapters, facts.StandardLogger, facts.IO)
 		}
 	},
 	// A directory of generated code becomes a stray with its first hand-written file.

@@ -109,7 +109,7 @@ func isGroup(f *source.File, router ast.Expr, depth int) bool {
 		return slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool { return isGroup(f, a.Value, depth+1) })
 	}
 	for fn := f.FuncAt(router); fn != nil; fn = fn.Outer {
-		if index := slices.IndexFunc(fn.Params(), func(param source.Param) bool { return param.Object == variable }); index >= 0 {
+		if index := fn.ParamIndex(variable); index >= 0 {
 			return isGivenGroup(fn, index, depth+1)
 		}
 	}

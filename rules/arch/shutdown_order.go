@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -102,7 +103,7 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 	}
 	if u.Plan.Expr == nil && !u.Opaque {
 		p.Report(rule.Finding{
-			At: u.New.Pos(), Clause: "no plan", Edit: rule.AddPlan(u),
+			At: u.New.Pos(), Clause: "no plan", Edit: common.AddPlan(u),
 			Message: fmt.Sprintf("`%s` has no `OnShutdown`, so nothing declares how %s should stop.", u.New, rule.List(names...)),
 			Fix:     "Add `OnShutdown` with a `Stop` for every component: consumers first, then servers.",
 		})
@@ -110,7 +111,7 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 	for _, c := range u.Unstopped() {
 		if !c.IsConsumer() {
 			p.Report(rule.Finding{
-				At: c.Call.Pos(), Clause: "unstopped " + c.Name, Edit: rule.AddStop(u, c, u.LastStop()+1),
+				At: c.Call.Pos(), Clause: "unstopped " + c.Name, Edit: common.AddStop(u, c, u.LastStop()+1),
 				Message: fmt.Sprintf("Component `%s` is in no `Stop`, so it keeps taking requests until after every shutdown step.", c.Name),
 				Fix:     fmt.Sprintf("Add `Stop(%s)` to `OnShutdown`, before the cleanup.", strconv.Quote(c.Name)),
 				Related: []rule.Related{{At: u.Plan.Pos(), Message: "the shutdown order"}},
@@ -130,7 +131,7 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 		}
 	}
 	for _, index := range p.EarlyCleanups(u, false) {
-		p.Report(rule.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
+		p.Report(common.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
 	}
 }
 

@@ -118,13 +118,10 @@ func takesApplication(p *rule.Pass, constructor source.Symbol) bool {
 }
 
 func parameterTypes(function source.Symbol) []types.Type {
-	var all []types.Type
 	if fn, ok := function.Object().(*types.Func); ok {
-		for param := range fn.Signature().Params().Variables() {
-			all = append(all, param.Type())
-		}
+		return source.TupleTypes(fn.Signature().Params())
 	}
-	return all
+	return nil
 }
 
 func reportWiringInEntryPoint(p *rule.Pass, f *source.File, s *layout.Service) {

@@ -75,7 +75,7 @@ func (t *tracer) argument(call source.Call, arg ast.Expr) {
 		t.value(f, call.Expr)
 	} else if fn := call.Func(); fn != nil {
 		t.entered[fn] = call
-		t.uses(fn.File, fn.Body, paramAt(fn, slices.Index(call.Expr.Args, arg)), token.NoPos)
+		t.uses(fn.File, fn.Body, fn.ParamFor(slices.Index(call.Expr.Args, arg)), token.NoPos)
 	} else {
 		t.ends = append(t.ends, end{f, arg, call.Expr})
 	}

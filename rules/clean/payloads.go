@@ -177,7 +177,7 @@ func helperPayloads(r *facts.Repo, call source.Call) []payload {
 		}
 		before := len(payloads)
 		for i, arg := range call.Expr.Args {
-			if variable != nil && paramAt(helper, i) == variable {
+			if variable != nil && helper.ParamFor(i) == variable {
 				for _, value := range unpack(call.File, arg) {
 					payloads = append(payloads, payload{value, inner.decoded})
 				}

@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -40,7 +41,7 @@ type Shelf interface {
 `,
 	Package: func(p *rule.Pass) {
 		if p.Place.In(layout.Clean, layout.Domain) {
-			p.CheckDomainPurity(layout.Repository, facts.StandardLogger, facts.IO)
+			common.CheckDomainPurity(p, layout.Repository, facts.StandardLogger, facts.IO)
 		}
 	},
 }

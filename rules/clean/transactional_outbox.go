@@ -177,13 +177,7 @@ func comesFromOutside(callback *source.Func, ctx ast.Expr) bool {
 
 // usesRepository reports whether a call is of a repository, or of a helper of the package that calls one.
 func usesRepository(r *facts.Repo, call source.Call) bool {
-	direct := func(c source.Call) bool { return callsRepository(r, c) }
-	if direct(call) {
-		return true
-	}
-	helper := call.Func()
-	return helper != nil && helper.File.Package == call.File.Package &&
-		slices.ContainsFunc(helper.ReachInPackage(), func(fn *source.Func) bool { return slices.ContainsFunc(fn.Calls(), direct) })
+	return facts.ReachesCall(call, func(c source.Call) bool { return callsRepository(r, c) })
 }
 
 func reportOuterContext(p *rule.Pass, call source.Call, outer ast.Expr, inner *ast.Ident) {

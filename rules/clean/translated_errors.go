@@ -138,8 +138,7 @@ func mayComeBackEmpty(fn *source.Func, call source.Call) bool {
 	if known := sqltext.RunBy(call); len(known) > 0 {
 		return mayYieldNoRow(known)
 	}
-	query := call.File.ObjectOf(sqltext.QueryArg(call))
-	i := slices.IndexFunc(fn.Params(), func(param source.Param) bool { return query != nil && param.Object == query })
+	i := fn.ParamIndex(call.File.ObjectOf(sqltext.QueryArg(call)))
 	return i >= 0 && slices.ContainsFunc(callersOf(fn), func(caller source.Call) bool {
 		return mayYieldNoRow(sqltext.Of(caller.File, caller.Arg(i))) && !testsForNoRows(caller.File.FuncAt(caller.Expr).Declared())
 	})

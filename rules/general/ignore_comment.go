@@ -3,7 +3,6 @@ package general
 import (
 	"fmt"
 	"go/token"
-	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/ignore"
@@ -38,10 +37,11 @@ import "os"
 //archbot:ignore ARCH-02 read once at start, until the settings move to service
 var currency = os.Getenv("CURRENCY")
 `,
+	Dormant: true, // it cannot tell whether it will silence itself
 	Package: func(p *rule.Pass) {
 		for _, f := range p.Pkg.Reportable() {
 			for _, comment := range p.Ignores(f) {
-				if finding, faulty := judgeComment(p, comment); faulty {
+				if finding, faulty := judgeComment(comment); faulty {
 					finding.At = f.Syntax().FileStart + token.Pos(comment.Offset)
 					finding.Clause += " " + strings.Join(comment.Rules, ",")
 					if f.Fault() == nil || !comment.Valid() { // what it silences may be in the part that did not parse
@@ -53,8 +53,7 @@ var currency = os.Getenv("CURRENCY")
 	},
 }
 
-func judgeComment(p *rule.Pass, c *ignore.Comment) (finding rule.Finding, faulty bool) {
-	mayRest := func(id string) bool { return id == "WM-10" || id == "META-02" || p.Config.Rules[id] == "off" }
+func judgeComment(c *ignore.Comment) (finding rule.Finding, faulty bool) {
 	switch {
 	case len(c.Rules) == 0:
 		return rule.Finding{
@@ -74,7 +73,7 @@ func judgeComment(p *rule.Pass, c *ignore.Comment) (finding rule.Finding, faulty
 			Message: fmt.Sprintf("This ignore comment for %s gives no reason, so it silences nothing.", rule.List(c.Rules...)),
 			Fix:     "Say after the rule's id why this place is an exception.",
 		}, true
-	case !c.Used && !slices.ContainsFunc(c.Rules, mayRest):
+	case !c.Used:
 		return rule.Finding{
 			Clause:  "unused",
 			Message: fmt.Sprintf("This ignore comment for %s silences nothing, and would hide a later violation.", rule.List(c.Rules...)),

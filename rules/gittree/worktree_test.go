@@ -2,6 +2,7 @@ package gittree_test
 
 import (
 	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
@@ -50,6 +51,18 @@ func TestWorkTreeKnowsWhatChanged(t *testing.T) {
 	}
 	for _, name := range []string{".gitignore", "same.go", "staged.go", "ignored-but-added.go"} {
 		want[name] = s.git("hash-object", name)
+	}
+	wantDigests(t, s.workTree(), want)
+
+	// A large index is listed in another way.
+	many := files{}
+	for i := range 300 {
+		many[fmt.Sprintf("many/%0200d", i)] = "1"
+	}
+	s.write(many)
+	s.git("add", "many")
+	for name := range many {
+		want[name] = want["same.go"]
 	}
 	wantDigests(t, s.workTree(), want)
 }

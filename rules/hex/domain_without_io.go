@@ -1,6 +1,7 @@
 package hex
 
 import (
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -39,7 +40,7 @@ type Statements interface {
 `,
 	Package: func(p *rule.Pass) {
 		if p.Place.In(layout.Hexagonal, layout.Domain) {
-			p.CheckDomainPurity(layout.Infrastructure, facts.Logger, facts.StandardLogger)
+			common.CheckDomainPurity(p, layout.Infrastructure, facts.Logger, facts.StandardLogger)
 		}
 	},
 }

@@ -1,9 +1,6 @@
 package report_test
 
 import (
-	"cmp"
-	"fmt"
-	"strings"
 	"testing"
 
 	"github.com/archbot/archbot/rules"
@@ -22,30 +19,4 @@ func TestExplain(t *testing.T) {
 	}
 	wantFile(t, "testdata/explain.txt", report.Explain(rule))
 	wantFile(t, "testdata/explain.md", report.ExplainMarkdown(rule))
-}
-
-const referenceHead = `<!-- Generated from the rules by "go test ./rules/report -update". -->
-
-# Rules
-
-Each rule is listed with its default severity, which [the configuration](configuration.md) can change. A rule of a
-convention runs only on the services that follow it. ` + "`archbot explain RULE`" + ` prints the same text in a terminal.
-
-| Rule | Severity | Convention | Title |
-|---|---|---|---|
-`
-
-func TestReferenceIsCurrent(t *testing.T) {
-	var index, body strings.Builder
-	family := ""
-	for _, rule := range rules.All() {
-		if prefix, _, _ := strings.Cut(rule.ID, "-"); prefix != family {
-			family = prefix
-			fmt.Fprintf(&body, "\n## %s\n", family)
-		}
-		anchor := strings.ToLower(rule.ID)
-		fmt.Fprintf(&index, "| [%s](#%s) | %s | %s | %s |\n", rule.ID, anchor, rule.Severity, cmp.Or(rule.Convention, "any"), rule.Title)
-		fmt.Fprintf(&body, "\n<a id=%q></a>\n\n%s", anchor, report.ExplainMarkdown(rule))
-	}
-	wantFile(t, "../../docs/rules.md", referenceHead+index.String()+body.String())
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -38,8 +39,8 @@ func SARIF(w io.Writer, r *rules.Report) error {
 }
 
 func newSARIFRule(id string) sarifRule {
-	rule, known := describe(id)
-	if !known {
+	rule := phrase.Rule(id)
+	if rule.Title == "" {
 		return sarifRule{ID: id}
 	}
 	return sarifRule{

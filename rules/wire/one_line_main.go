@@ -88,7 +88,7 @@ func checkMain(p *rule.Pass, fn *source.Func) {
 	m, name := mainBody{Func: fn}, "wire.Run"
 	for _, call := range fn.Calls() {
 		if call.Callee.Name == "Run" && p.PlaceOf(call.Callee.Package).In(layout.Wire, layout.Wiring) {
-			m.run, m.err, name = call, errorVariable(call), call.String()
+			m.run, m.err, name = call, call.LastTarget(), call.String()
 			break
 		}
 	}
@@ -168,14 +168,6 @@ func (m mainBody) isErrorBranch(stmt ast.Stmt) bool {
 	return false
 }
 
-// errorVariable returns the variable that takes the last result of a call, or nil.
-func errorVariable(call source.Call) types.Object {
-	if targets := call.Targets(); len(targets) > 0 {
-		return call.File.ObjectOf(targets[len(targets)-1])
-	}
-	return nil
-}
-
 func isCallOf(f *source.File, stmt ast.Stmt, accept func(source.Call) bool) bool {
 	if stmt, ok := stmt.(*ast.ExprStmt); ok {
 		call, ok := f.CallOf(stmt.X)
@@ -186,10 +178,7 @@ func isCallOf(f *source.File, stmt ast.Stmt, accept func(source.Call) bool) bool
 
 // exitsWithFailure also looks into the repository's own helpers.
 func exitsWithFailure(call source.Call) bool {
-	helper := call.Func()
-	return isFailingExit(call) || helper != nil && slices.ContainsFunc(helper.ReachInPackage(), func(fn *source.Func) bool {
-		return slices.ContainsFunc(fn.Calls(), isFailingExit)
-	})
+	return isFailingExit(call) || call.Func().LeadsTo(isFailingExit)
 }
 
 func isFailingExit(call source.Call) bool {

@@ -125,7 +125,7 @@ func whereTheyPart(a, b step) (source.Call, source.Call) {
 
 // dropsError reports whether a call's error is thrown away, or goes to a variable that is not read again.
 func dropsError(call source.Call) bool {
-	variable, ok := errorVariable(call).(*types.Var)
+	variable, ok := call.LastTarget().(*types.Var)
 	if !ok || variable.Kind() != types.LocalVar || call.DropsResult(-1) {
 		return call.DropsResult(-1)
 	}

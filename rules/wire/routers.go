@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/wire/internal/flow"
 )
 
@@ -53,32 +52,6 @@ func (r *router) at(call flow.Call, index int) *router {
 	}
 	return sub
 }
-
-// registration is a route whose router may yet be mounted.
-type registration struct {
-	site    source.Call
-	method  string
-	at      router
-	handler flow.Value
-}
-
-// route is a route of a server whose method and whole path are known.
-type route struct {
-	site   source.Call
-	server *tree
-	// method is "" for a route that takes every method.
-	method, path string
-	middleware   []flow.Value
-	handler      flow.Value
-}
-
-// String names the route for a message.
-func (r route) String() string { return strings.TrimSpace(r.method + " " + r.bare()) }
-
-// bare is the path without the slash that "/" below a prefix leaves. chi serves both.
-func (r route) bare() string { return "/" + strings.Trim(r.path, "/") }
-
-func (r route) segments() []string { return strings.Split(r.bare()[1:], "/") }
 
 func (t *tracer) newServer(c *component, options []flow.Value) *router {
 	r := &router{tree: &tree{isServer: true, options: options}, component: c}
@@ -156,32 +129,4 @@ func mayGainMiddleware(value flow.Value) {
 			r.middleware = slices.Concat(r.middleware, []flow.Value{someMiddleware{}})
 		}
 	}
-}
-
-// routesOf gives each registration the prefixes and the middleware of the places where its router is mounted.
-func routesOf(registrations []registration) []route {
-	var routes []route
-	for _, reg := range registrations {
-		for _, at := range onServers(reg.at) {
-			routes = append(routes, route{reg.site, at.tree, reg.method, at.prefix, at.middleware, reg.handler})
-		}
-	}
-	return routes
-}
-
-func onServers(start router) (found []router) {
-	const maxMounts = 64 // routers can be mounted in a circle
-	queue := []router{start}
-	for i := 0; i < min(len(queue), maxMounts); i++ {
-		switch r := queue[i]; {
-		case r.tree == nil:
-		case r.tree.isServer:
-			found = append(found, r)
-		default:
-			for _, mount := range r.tree.mounts {
-				queue = append(queue, *mount.below(flow.Text(r.prefix)).with(r.middleware...))
-			}
-		}
-	}
-	return found
 }

@@ -22,7 +22,7 @@ var routesAuthorized = &rule.Rule{
 
 No authorization is needed for a path with a segment ´me´, ´health´, ´healthz´, ´ready´, ´readyz´, ´live´, ´livez´, ´ping´ or ´metrics´, for one that matches ´publicPaths´ as ´path.Match´ does, or for a ´skipMethodPath´ pair.
 
-Routers are followed through ´With´, ´Use´, ´Route´, ´Group´ and ´Mount´, and through variables, fields, tables and helpers. Nothing is said of a route whose path or middleware is not known from the source, nor of missing authorization while the public paths are not. Nor is start-up code judged that takes over 200,000 steps to follow.`,
+Routers are followed through ´With´, ´Use´, ´Route´, ´Group´ and ´Mount´, and through variables, fields, tables and helpers. Nothing is said of a route whose path or middleware is not known from the source, nor of missing authorization while the public paths are not. Start-up code that takes over 200,000 steps to follow is not judged, and the report says so.`,
 	Wrong: `
 -- internal/wire/queues.go --
 package wire

@@ -49,9 +49,7 @@ func (l *layer) writesAgain(call source.Call) bool {
 		return !facts.StartsWithWord(call.Name(), "Upsert")
 	}
 	return !slices.ContainsFunc(methods, func(method *source.Func) bool {
-		return len(l.checksIn(method).found) > 0 || slices.ContainsFunc(method.ReachInPackage(), func(fn *source.Func) bool {
-			return slices.ContainsFunc(fn.Calls(), allowsForConflict)
-		})
+		return len(l.checksIn(method).found) > 0 || method.LeadsTo(allowsForConflict)
 	})
 }
 
@@ -78,13 +76,7 @@ func (l *layer) implementations(call source.Call) (methods []*source.Func) {
 
 // reads reports whether a call looks at stored data, itself or in a helper.
 func (l *layer) reads(call source.Call) bool {
-	if l.readsItself(call) {
-		return true
-	}
-	helper := call.Func()
-	return helper != nil && !facts.IsWriteName(call.Name()) && slices.ContainsFunc(helper.ReachInPackage(), func(fn *source.Func) bool {
-		return slices.ContainsFunc(fn.Calls(), l.readsItself)
-	})
+	return l.readsItself(call) || !facts.IsWriteName(call.Name()) && call.Func().LeadsTo(l.readsItself)
 }
 
 func (l *layer) readsItself(call source.Call) bool {

@@ -103,11 +103,10 @@ func isTransaction(r *facts.Repo, call source.Call) bool {
 
 // errorReads returns the expressions that stand for a call's error: the call itself, or the reads of its variable.
 func errorReads(call source.Call) []ast.Expr {
-	targets := call.Targets()
-	if len(targets) == 0 {
+	if len(call.Targets()) == 0 {
 		return []ast.Expr{call.Expr}
 	}
-	return readsAfter(call, call.File.ObjectOf(targets[len(targets)-1]))
+	return readsAfter(call, call.LastTarget())
 }
 
 // readsAfter returns where a variable is read between a call and the next statement that is sure to replace its value.
@@ -139,10 +138,8 @@ func isReplaced(f *source.File, variable types.Object, origin, read ast.Expr) bo
 func useOfError(r *facts.Repo, call source.Call) answer {
 	f := call.File
 	found := ignored
-	if targets := call.Targets(); len(targets) > 0 {
-		if result, ok := f.ObjectOf(targets[len(targets)-1]).(*types.Var); ok && result.Kind() == types.ResultVar && len(errorReads(call)) == 0 {
-			found = returned // by a bare return
-		}
+	if result, ok := call.LastTarget().(*types.Var); ok && result.Kind() == types.ResultVar && len(errorReads(call)) == 0 {
+		found = returned // by a bare return
 	}
 	for _, read := range errorReads(call) {
 		switch statement := source.Enclosing[ast.Stmt](f, read).(type) {
@@ -162,7 +159,7 @@ func useOfError(r *facts.Repo, call source.Call) answer {
 // branchAnswer judges a statement that tests an error by what its branches do.
 func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.Node) answer {
 	worksAfterTest := func(within ast.Node) bool {
-		return within != nil && slices.ContainsFunc(f.CallsIn(within), func(call source.Call) bool { return mayPrecede(f, test, call.Expr) && doesWork(r, call) })
+		return within != nil && slices.ContainsFunc(f.CallsIn(within), func(call source.Call) bool { return f.MayPrecede(test, call.Expr) && doesWork(r, call) })
 	}
 	found := ignored
 	for _, branch := range branches {
@@ -179,11 +176,11 @@ func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.
 					found = returned
 				}
 			case *ast.ExprStmt:
-				if facts.Terminates(f, statement) && worksAfterTest(f.FuncAt(test).Body) {
+				if f.Terminates(statement) && worksAfterTest(f.FuncAt(test).Body) {
 					return guarded
 				}
 			case *ast.BranchStmt:
-				if worksAfterTest(enclosingLoop(f, test)) {
+				if worksAfterTest(f.LoopAround(test)) {
 					return guarded
 				}
 			case *ast.AssignStmt:

@@ -119,7 +119,7 @@ func traitsOf(r *facts.Repo, fn *source.Func) map[string]bool {
 // statementAround returns the statement of a block that holds a call.
 func statementAround(call source.Call) ast.Node {
 	var node ast.Node = call.Expr
-	for parent := call.File.Parent(node); parent != nil && statementsOf(parent) == nil; parent = call.File.Parent(node) {
+	for parent := call.File.Parent(node); parent != nil && source.Statements(parent) == nil; parent = call.File.Parent(node) {
 		node = parent
 	}
 	return node

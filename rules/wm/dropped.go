@@ -37,7 +37,7 @@ func runsBefore(first, second trail) bool {
 		i++
 	}
 	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
-	if f != second[i].File || isDeferred(f, earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
+	if f != second[i].File || f.IsDeferred(earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
 		return false
 	}
 	// A literal that is stored or handed on may run at any time.
@@ -46,7 +46,7 @@ func runsBefore(first, second trail) bool {
 			return false
 		}
 	}
-	return mayPrecede(f, earlier, later)
+	return f.MayPrecede(earlier, later)
 }
 
 // runsInUpdate reports whether a trail passes through the callback of an update, which writes once that returns.

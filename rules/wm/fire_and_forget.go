@@ -60,6 +60,7 @@ func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
 	return h.events.OrderPlaced(ctx, o)
 }
 `,
+	Dormant: true,
 	Package: checkFireAndForget,
 	Affects: packagesOfRewiredAdapters,
 }

@@ -50,23 +50,7 @@ func takesMessage(fn *source.Func) bool {
 	if name == nil || !strings.HasSuffix(name.Name, "Message") && !strings.HasSuffix(name.Name, "Msg") {
 		return false
 	}
-	return isHandlerSignature(fn.File.Package.Program, paramTypes(fn.Params()), paramTypes(fn.Results()))
-}
-
-func paramTypes(params []source.Param) []types.Type {
-	all := make([]types.Type, len(params))
-	for i, param := range params {
-		all[i] = param.Type
-	}
-	return all
-}
-
-func tupleTypes(tuple *types.Tuple) []types.Type {
-	var all []types.Type
-	for variable := range tuple.Variables() {
-		all = append(all, variable.Type())
-	}
-	return all
+	return isHandlerSignature(fn.File.Package.Program, source.TypesOf(fn.Params()), source.TypesOf(fn.Results()))
 }
 
 func isHandlerSignature(program *source.Program, params, results []types.Type) bool {
@@ -88,8 +72,8 @@ func isHandlerType(program *source.Program, t types.Type) bool {
 	if signature == nil {
 		return false
 	}
-	params := tupleTypes(signature.Params())
-	return isHandlerSignature(program, params, tupleTypes(signature.Results())) || slices.ContainsFunc(params, func(param types.Type) bool {
+	params := source.TupleTypes(signature.Params())
+	return isHandlerSignature(program, params, source.TupleTypes(signature.Results())) || slices.ContainsFunc(params, func(param types.Type) bool {
 		_, generic := elementOf(param).(*types.TypeParam)
 		return generic
 	})

@@ -119,7 +119,7 @@ func assignedTo(v value, variable *types.Var) []value {
 
 func (t *tracer) arguments(v value, variable *types.Var) []value {
 	fn := v.file.FuncAt(v.expr)
-	for fn != nil && paramIndex(fn, variable) < 0 {
+	for fn != nil && fn.ParamIndex(variable) < 0 {
 		fn = fn.Outer
 	}
 	if fn == nil {
@@ -127,7 +127,7 @@ func (t *tracer) arguments(v value, variable *types.Var) []value {
 	}
 	var found []value
 	add := func(caller value, call source.Call) {
-		for _, arg := range argsFor(call, fn, paramIndex(fn, variable)) {
+		for _, arg := range argsFor(call, fn, fn.ParamIndex(variable)) {
 			found = append(found, caller.at(arg))
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -61,7 +62,7 @@ func serve() error {
 	Package: func(p *rule.Pass) {
 		for _, leak := range p.Leaks(p.Pkg) {
 			if leak.Publisher {
-				p.Report(rule.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
+				p.Report(common.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
 			}
 		}
 		if p.RoleOf(p.Pkg) != facts.EntryPoint {
@@ -72,7 +73,7 @@ func serve() error {
 		}
 		for _, u := range p.UnifiedServers(p.Pkg) {
 			for _, index := range p.EarlyCleanups(u, true) {
-				p.Report(rule.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
+				p.Report(common.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
 			}
 		}
 	},

@@ -2,8 +2,6 @@ package wm
 
 import (
 	"go/ast"
-	"go/types"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -64,11 +62,6 @@ func referencesToLiteral(fn *source.Func, literal *ast.FuncLit) []reference {
 		return []reference{{f, literal}}
 	}
 	return found
-}
-
-// paramIndex returns which of a function's parameters obj is, or -1.
-func paramIndex(fn *source.Func, obj types.Object) int {
-	return slices.IndexFunc(fn.Params(), func(param source.Param) bool { return obj != nil && param.Object == obj })
 }
 
 // argsFor returns what a call gives for a parameter of fn: one argument, or any number for a variadic one.

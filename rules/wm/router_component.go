@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -86,7 +87,7 @@ func checkConsumerStops(p *rule.Pass, u *facts.UnifiedServer) {
 	for _, consumer := range u.Unstopped() {
 		if consumer.IsConsumer() {
 			p.Report(rule.Finding{
-				At: consumer.Call.Pos(), Clause: "unstopped " + consumer.Name, Edit: rule.AddStop(u, consumer, 0),
+				At: consumer.Call.Pos(), Clause: "unstopped " + consumer.Name, Edit: common.AddStop(u, consumer, 0),
 				Message: fmt.Sprintf("Consumer `%s` is in no `Stop`, so it keeps taking messages until after every shutdown step.", consumer.Name),
 				Fix:     fmt.Sprintf("Make `Stop(%q)` the first step of `OnShutdown`.", consumer.Name),
 				Related: []rule.Related{{At: u.Plan.Pos(), Message: "the shutdown order"}},

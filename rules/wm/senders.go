@@ -35,7 +35,7 @@ func preparesMessage(ref reference) bool {
 	if caller == nil || msg == nil || !goesOut(caller.Declared(), f.ObjectOf(msg)) {
 		return false
 	}
-	return !takesMessage(caller) || paramIndex(caller, f.ObjectOf(msg)) < 0
+	return !takesMessage(caller) || caller.ParamIndex(f.ObjectOf(msg)) < 0
 }
 
 // holder is a function with the variable in which it has a message.
@@ -50,8 +50,7 @@ func holdersOf(fn *source.Func, msg types.Object) []holder {
 	for i := 0; i < len(holders); i++ {
 		for _, call := range holders[i].Calls() {
 			if arg := holders[i].argumentIn(call); arg >= 0 && call.Func() != nil && len(call.Func().Params()) > 0 {
-				params := call.Func().Params()
-				if next := (holder{call.Func(), params[min(arg, len(params)-1)].Object}); !slices.Contains(holders, next) {
+				if next := (holder{call.Func(), call.Func().ParamFor(arg)}); !slices.Contains(holders, next) {
 					holders = append(holders, next)
 				}
 			}

@@ -177,7 +177,7 @@ func (s setting) branches(f *source.File, stmt ast.Stmt) []ast.Stmt {
 			return nil
 		}
 		// After a branch that returns, the rest of the block is the other branch.
-		if block, ok := f.Parent(stmt).(*ast.BlockStmt); ok && len(stmt.Body.List) > 0 && facts.Terminates(f, stmt.Body.List[len(stmt.Body.List)-1]) {
+		if block, ok := f.Parent(stmt).(*ast.BlockStmt); ok && len(stmt.Body.List) > 0 && f.Terminates(stmt.Body.List[len(stmt.Body.List)-1]) {
 			return block.List[slices.Index(block.List, ast.Stmt(stmt)):]
 		}
 		return []ast.Stmt{stmt}

@@ -3,9 +3,6 @@ package wm
 import (
 	"slices"
 	"strings"
-	"unicode"
-
-	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // Word lists are strings, so that they cost nothing at start-up.
@@ -25,8 +22,6 @@ const (
 		sled speed succeed unlimited weed `
 )
 
-func listed(list, word string) bool { return source.HasWord([]byte(list), word) }
-
 // isPastTense reports whether a lower-case word can only be a verb's past.
 func isPastTense(word string) bool {
 	return inVerbList(irregularPast, word) ||
@@ -42,17 +37,4 @@ func inVerbList(list, word string) bool {
 		verb, ok := strings.CutPrefix(word, prefix)
 		return ok && listed(list, verb) && !listed("present relent output outcome preset", word)
 	})
-}
-
-// splitWords returns, in lower case, the words of a name in camel case or with any separators.
-func splitWords(name string) []string {
-	var spaced strings.Builder
-	runes := []rune(name)
-	for i, r := range runes {
-		if i > 0 && unicode.IsUpper(r) && (!unicode.IsUpper(runes[i-1]) || i+1 < len(runes) && unicode.IsLower(runes[i+1])) {
-			spaced.WriteByte(' ')
-		}
-		spaced.WriteRune(unicode.ToLower(r))
-	}
-	return strings.FieldsFunc(spaced.String(), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 }

@@ -85,7 +85,7 @@ func topicParams(r *facts.Repo, fn *source.Func, known map[*source.Func][]topicP
 					obj = f.ObjectOf(loop.X)
 				}
 			}
-			param := topicParam{paramIndex(fn, obj), use}
+			param := topicParam{fn.ParamIndex(obj), use}
 			repeats := func(other topicParam) bool { return other.index == param.index && other.use.published == use.published }
 			if param.index >= 0 && len(f.Assignments(obj)) == 0 && !slices.ContainsFunc(params, repeats) {
 				params = append(params, param)

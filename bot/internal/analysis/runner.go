@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"regexp"
 	"runtime"
 	"strings"
 	"time"
@@ -24,6 +23,7 @@ import (
 	"github.com/archbot/archbot/bot/internal/checkout"
 	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/bot/internal/process"
+	"github.com/archbot/archbot/internal/lazy"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -143,13 +143,13 @@ func executable() (string, error) {
 	return os.Executable()
 }
 
-var crashLine = regexp.MustCompile(`(?m)^(panic|fatal error): .*`)
+var crashLine = lazy.Regexp(`(?m)^(panic|fatal error): .*`)
 
 func explainExit(err error, messages string, maxMemory int64) error {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == exitOutOfMemory {
 		return job.Permanent(fmt.Errorf("the analysis needed more than its limit of %d MB of memory", maxMemory>>20))
 	}
-	if crash := crashLine.FindString(messages); crash != "" {
+	if crash := crashLine().FindString(messages); crash != "" {
 		return job.Permanent(fmt.Errorf("the analysis crashed, which is a bug in archbot: %s", crash))
 	}
 	// It was killed from outside or could not start, which need not happen again.

@@ -23,9 +23,9 @@ var build = sync.OnceValues(func() (path string, err error) {
 	return path, nil
 })
 
-// Binary builds archbot, once for all tests of a package, and returns its path.
+// binary builds archbot, once for all tests of a package, and returns its path.
 // The package's TestMain must call [Main].
-func Binary(t testing.TB) string {
+func binary(t testing.TB) string {
 	t.Helper()
 	path, err := build()
 	if err != nil {
@@ -34,7 +34,7 @@ func Binary(t testing.TB) string {
 	return path
 }
 
-// Main runs the tests and removes what [Binary] built.
+// Main runs the tests and removes what [binary] built.
 func Main(m *testing.M) {
 	m.Run()
 	_ = os.RemoveAll(binaryDir) // it lies among the temporary files

@@ -95,7 +95,7 @@ func (b *Bot) Launch() {
 	}
 	defer log.Close()
 	// Like the bot's own children, it does not outlive a parent that crashes.
-	cmd, exited := process.Command(context.Background(), Binary(b.t), "serve"), make(chan struct{})
+	cmd, exited := process.Command(context.Background(), binary(b.t), "serve"), make(chan struct{})
 	cmd.Env, cmd.Dir, cmd.Stdout, cmd.Stderr = b.env, b.DataDir, log, log
 
 	b.mu.Lock()

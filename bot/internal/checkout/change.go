@@ -101,7 +101,5 @@ func (c *Cache) fetch(ctx context.Context, req Request) (*Change, error) {
 
 // suspectsCache reports whether err has no known cause outside the cached repository.
 func suspectsCache(ctx context.Context, err error) bool {
-	return err != nil && ctx.Err() == nil && !errors.Is(err, errRemote) && !job.IsPermanent(err) && !isPostponed(err)
+	return err != nil && ctx.Err() == nil && !errors.Is(err, errRemote) && !job.IsPermanent(err) && !job.IsPostponed(err)
 }
-
-func isPostponed(err error) bool { return errors.As(err, new(*job.Postponed)) }

@@ -84,7 +84,7 @@ func (f *fetcher) mergeBase(ctx context.Context, baseTip string, req Request) (s
 	}
 	base, err := req.MergeBase(ctx, baseTip)
 	switch {
-	case isPostponed(err):
+	case job.IsPostponed(err):
 		return "", err
 	case err != nil || !isCommitID(base):
 		zerolog.Ctx(ctx).Warn().Err(err).Msg("GitHub named no merge base; fetching the history")

@@ -154,19 +154,8 @@ func TestFetchFailures(t *testing.T) {
 			prepare: func(r *remote, _ *checkout.Request) {
 				r.answerWith(func(_ http.ResponseWriter, req *http.Request) { <-req.Context().Done() })
 			}},
-		"a million paths in a few objects": {want: "500000 files", permanent: true, prepare: func(r *remote, req *checkout.Request) {
-			entry := "100644 blob " + r.git("rev-parse", "HEAD:a.go")
-			var tree string
-			for range 3 {
-				var listing strings.Builder
-				for i := range 100 {
-					fmt.Fprintf(&listing, "%s\tn%d\n", entry, i)
-				}
-				tree, _ = runGit(r.dir, listing.String(), "mktree")
-				entry = "040000 tree " + tree
-			}
-			req.HeadSHA = r.git("commit-tree", "-m", "vast", "-p", "HEAD", tree)
-		}},
+		"a million paths in a few objects": {want: "500000 files", permanent: true, prepare: vastHead(100, 1)},
+		"long paths in a few objects":      {want: "64 MB of paths", permanent: true, prepare: vastHead(30, 1000)},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := newRemote(t, true)
@@ -224,5 +213,22 @@ func TestHostConfigurationIsIgnored(t *testing.T) {
 	t.Setenv("GIT_CONFIG_PARAMETERS", "nonsense")
 	if change := fetch(t, open(t, checkout.Config{}), r.request(head)); !holds(change, head+":a.go") {
 		t.Error("a.go was not fetched")
+	}
+}
+
+// vastHead proposes a tree of three levels, each with so many names of a length.
+func vastHead(names, length int) func(*remote, *checkout.Request) {
+	return func(r *remote, req *checkout.Request) {
+		entry := "100644 blob " + r.git("rev-parse", "HEAD:a.go")
+		var tree string
+		for range 3 {
+			var listing strings.Builder
+			for i := range names {
+				fmt.Fprintf(&listing, "%s\t%0*d\n", entry, length, i)
+			}
+			tree, _ = runGit(r.dir, listing.String(), "mktree")
+			entry = "040000 tree " + tree
+		}
+		req.HeadSHA = r.git("commit-tree", "-m", "vast", "-p", "HEAD", tree)
 	}
 }

@@ -21,7 +21,8 @@ const (
 )
 
 var (
-	errTooManyFiles = job.Permanent(fmt.Errorf("the repository has more than the limit of %d files, or the change more than %d MB of paths", maxFiles, maxPathBytes>>20))
+	errTooManyFiles = job.Permanent(fmt.Errorf("the repository has more than the limit of %d files", maxFiles))
+	errManyPaths    = job.Permanent(fmt.Errorf("the change has more than the limit of %d MB of paths", maxPathBytes>>20))
 	errLongPath     = job.Permanent(errors.New("the repository has a path longer than the limit of 64 KB"))
 )
 

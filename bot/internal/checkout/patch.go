@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/archbot/archbot/bot/internal/lazy"
+	"github.com/archbot/archbot/internal/lazy"
 )
 
 // changedFile is a record of git's diff.
@@ -38,8 +38,10 @@ func parseDiff(r *bufio.Reader) ([]changedFile, error) {
 			return nil, err
 		case record == "":
 			return files, parsePatches(r, files)
-		case len(files) == maxFiles || pathBytes > maxPathBytes:
+		case len(files) == maxFiles:
 			return nil, errTooManyFiles
+		case pathBytes > maxPathBytes:
+			return nil, errManyPaths
 		}
 		f, err := parseRecord(record, r)
 		if err != nil {
@@ -52,7 +54,7 @@ func parseDiff(r *bufio.Reader) ([]changedFile, error) {
 // parseRecord reads the paths that follow a record such as ":100644 100644 ID ID R087".
 func parseRecord(record string, r *bufio.Reader) (f changedFile, err error) {
 	fields := strings.Fields(record)
-	if len(fields) != 5 || !strings.Contains("ADMRT", fields[4][:1]) {
+	if len(fields) != 5 || !strings.ContainsAny(fields[4][:1], "ADMRT") {
 		return f, fmt.Errorf("unexpected record %q in git's diff", record)
 	}
 	const submodule = "160000"

@@ -3,13 +3,11 @@ package event
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/job"
-	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // decoders has the events that can ask for work. Each gets the job with what all events share.
@@ -140,27 +138,4 @@ func repositoryDeleted(p *payload, j job.Job) []job.Job {
 	}
 	j.Kind = job.Forget
 	return []job.Job{j}
-}
-
-var (
-	commitID = lazy.Regexp(`^[0-9a-f]{40}([0-9a-f]{24})?$`)
-	pathName = lazy.Regexp(`^\.*[\w-][\w.-]*$`)
-)
-
-// validate refuses what would otherwise end up in a URL or among git's arguments.
-func validate(j job.Job) error {
-	needsNumber := j.Kind == job.Review || j.Kind == job.Command || j.Kind == job.Close
-	switch {
-	case j.Kind == job.Forget:
-		return nil
-	case j.Repository.ID <= 0 || !pathName().MatchString(j.Repository.Owner) || !pathName().MatchString(j.Repository.Name):
-		return errors.New("the repository's id, owner or name is missing or malformed")
-	case needsNumber && j.PullRequest <= 0:
-		return errors.New("the pull request's number is missing")
-	case j.Kind != job.Command && !commitID().MatchString(j.HeadSHA):
-		return errors.New("the head is not a commit id")
-	case j.Kind == job.MergeGroup && !commitID().MatchString(j.BaseSHA):
-		return errors.New("the base is not a commit id")
-	}
-	return nil
 }

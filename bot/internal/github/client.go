@@ -6,10 +6,11 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
-	"regexp"
 	"time"
 
 	gh "github.com/google/go-github/v62/github"
+
+	"github.com/archbot/archbot/internal/lazy"
 )
 
 // A request that does no harm when it is repeated gets these tries at once, before its job is retried as a whole.
@@ -131,11 +132,11 @@ func (c *client) send(ctx context.Context, r request) error {
 	return c.limits.learn(resp.Response, err)
 }
 
-var nextLink = regexp.MustCompile(`<([^>]+)>\s*;\s*rel="next"`)
+var nextLink = lazy.Regexp(`<([^>]+)>\s*;\s*rel="next"`)
 
 // nextPage leaves out the link's host, so that a token goes to no other.
 func nextPage(resp *http.Response) string {
-	match := nextLink.FindStringSubmatch(resp.Header.Get("Link"))
+	match := nextLink().FindStringSubmatch(resp.Header.Get("Link"))
 	if match == nil {
 		return ""
 	}

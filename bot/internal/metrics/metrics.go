@@ -2,7 +2,6 @@
 package metrics
 
 import (
-	"context"
 	"net/http"
 	"sync"
 	"time"
@@ -13,6 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/archbot/archbot/bot/internal/checkout"
+	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/bot/internal/queue"
 	"github.com/archbot/archbot/bot/internal/reviewer"
@@ -77,12 +77,12 @@ func (m *Metrics) Attempt(j job.Job, result queue.Result) {
 
 // Outcome counts a completed check run.
 func (m *Metrics) Outcome(o reviewer.Outcome) {
-	outcome := o.Conclusion
-	if outcome == "failure" && o.Report == nil {
+	outcome := string(o.Conclusion)
+	if o.Conclusion == github.Failure && o.Report == nil {
 		outcome = "error"
 	}
 	m.outcomes.WithLabelValues(outcome).Inc()
-	if outcome != "cancelled" {
+	if o.Conclusion != github.Cancelled {
 		m.verdictTime.Observe(time.Since(o.Job.Received).Seconds())
 	}
 	if o.Report != nil {
@@ -114,24 +114,4 @@ func (m *Metrics) Handler(q *queue.Queue, cache *checkout.Cache) http.Handler {
 			func() float64 { return float64(cache.Bytes()) }),
 	)
 	return promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8})
-}
-
-type backlog struct {
-	queue      *queue.Queue
-	depth, age *prometheus.Desc
-}
-
-func (b backlog) Describe(descriptions chan<- *prometheus.Desc) {
-	descriptions <- b.depth
-	descriptions <- b.age
-}
-
-// Collect gives nothing while the database is down, since a zero would read as an empty queue.
-func (b backlog) Collect(metrics chan<- prometheus.Metric) {
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Second)
-	defer cancel()
-	if now, err := b.queue.Backlog(ctx); err == nil {
-		metrics <- prometheus.MustNewConstMetric(b.depth, prometheus.GaugeValue, float64(now.Jobs))
-		metrics <- prometheus.MustNewConstMetric(b.age, prometheus.GaugeValue, now.Age.Seconds())
-	}
 }

@@ -70,7 +70,7 @@ func sweep(ctx context.Context, app *github.App, marks Marks, justStarted bool) 
 		}
 		err := app.Redeliver(ctx, m.last.ID)
 		zerolog.Ctx(ctx).Info().Err(err).Str("delivery", m.last.GUID).Str("event", m.last.Event).Msg("asked for a redelivery")
-		if errors.As(err, new(*job.Postponed)) || ctx.Err() != nil {
+		if job.IsPostponed(err) || ctx.Err() != nil {
 			return err
 		} else if !github.Refused(err) {
 			failures = append(failures, err)

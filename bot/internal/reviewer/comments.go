@@ -10,6 +10,7 @@ import (
 
 	"github.com/archbot/archbot/bot/internal/checkout"
 	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/bot/internal/review"
 	"github.com/archbot/archbot/rules"
 )
@@ -117,7 +118,7 @@ func (t *task) closeComment(ctx context.Context, comment github.Post, thread str
 
 // optional logs the failure of a step that can be done without. Only a rate limit is passed on.
 func optional(ctx context.Context, err error, step string) error {
-	if err == nil || postponed(err) {
+	if err == nil || job.IsPostponed(err) {
 		return err
 	}
 	zerolog.Ctx(ctx).Warn().Err(err).Msg("could not " + step)

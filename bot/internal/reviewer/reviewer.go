@@ -7,7 +7,6 @@ package reviewer
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -32,9 +31,8 @@ type Config struct {
 
 // Outcome is how a check run ended.
 type Outcome struct {
-	Job job.Job
-	// Conclusion is "success", "failure" or "cancelled".
-	Conclusion string
+	Job        job.Job
+	Conclusion github.Conclusion
 	// Report is nil if the commit was not judged: it was superseded, or the review could not run.
 	Report *rules.Report
 }
@@ -133,5 +131,3 @@ func (t *task) follow(kind job.Kind, number int, head string) job.Job {
 	next.Delivery = fmt.Sprintf("%s/%s-%.7s", t.job.Delivery, kind, head)
 	return next
 }
-
-func postponed(err error) bool { return errors.As(err, new(*job.Postponed)) }

@@ -66,7 +66,7 @@ func (t *task) completeRun(ctx context.Context, result github.Result, report *ru
 	}
 	zerolog.Ctx(ctx).Info().Str("conclusion", string(result.Conclusion)).Str("title", result.Title).Msg("check run completed")
 	if t.config.Observe != nil {
-		t.config.Observe(Outcome{Job: t.job, Conclusion: string(result.Conclusion), Report: report})
+		t.config.Observe(Outcome{Job: t.job, Conclusion: result.Conclusion, Report: report})
 	}
 	return nil
 }

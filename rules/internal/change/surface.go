@@ -28,7 +28,7 @@ func (e entry) key() string { return e.receiver + "." + e.name }
 
 func (e entry) mentions(names map[string]bool) bool {
 	for _, part := range e.parts {
-		for word := range strings.FieldsFuncSeq(part, func(r rune) bool { return r < 0x80 && !source.IsWordByte(byte(r)) }) {
+		for word := range strings.FieldsFuncSeq(part, source.SeparatesWords) {
 			if names[word] {
 				return true
 			}
@@ -86,7 +86,7 @@ func withImports(f *source.File, text string) string {
 	for _, imp := range f.Imports() {
 		if name := cmp.Or(imp.Alias, catalog.PackageName(imp.Path)); name == "." || strings.Contains(text, name+".") {
 			text += " " + strings.Map(func(r rune) rune { // as one word, which no declaration is named
-				if r < 0x80 && !source.IsWordByte(byte(r)) {
+				if source.SeparatesWords(r) {
 					return '_'
 				}
 				return r

@@ -2,17 +2,16 @@
 package config
 
 import (
-	"errors"
 	"fmt"
-	"io"
-	"io/fs"
+
+	"github.com/archbot/archbot/rules/internal/layout"
 )
 
 // Names are the names that the file may have, at the top of a tree.
 var Names = []string{".archbot.yml", ".archbot.yaml"}
 
-// MaxSize is the size of the largest file accepted, in bytes.
-const MaxSize = 64 << 10
+// maxSize is the size of the largest file accepted, in bytes.
+const maxSize = 64 << 10
 
 // Config is a valid configuration, with defaults for what the file leaves out.
 type Config struct {
@@ -34,9 +33,18 @@ type Config struct {
 // Service declares the directories that match Root to be services.
 type Service struct {
 	Root       Pattern
-	Convention string              // "" keeps what is recognised
-	Layers     map[string][]string // layer name to clean directories, relative to the root
+	Convention layout.Convention         // "" keeps what is recognised
+	Layers     map[layout.Layer][]string // layer to clean directories, relative to the root
 	Line       int
+}
+
+// Entries returns the services as package layout takes them.
+func (c *Config) Entries() []layout.Entry {
+	var entries []layout.Entry
+	for _, s := range c.Services {
+		entries = append(entries, layout.Entry{Matches: s.Root.Match, IsGlob: isGlob(s.Root.Glob), Convention: s.Convention, Layers: s.Layers})
+	}
+	return entries
 }
 
 // Layer is one of the user's own layers.
@@ -65,67 +73,4 @@ func Default() *Config {
 	c.Comments.Max = 25
 	c.Comments.MinSeverity = "info"
 	return c
-}
-
-// Parse reads the content of a file. Its error is an *Error for the first fault.
-func Parse(name string, data []byte, ruleIDs []string) (*Config, error) {
-	c, fault := parse(data, ruleIDs)
-	if fault != nil {
-		fault.Name = name
-		return nil, fault
-	}
-	c.Name = name
-	return c, nil
-}
-
-func parse(data []byte, ruleIDs []string) (*Config, *Error) {
-	text, fault := decodeText(data)
-	if fault != nil {
-		return nil, fault
-	}
-	root, fault := readYAML(text)
-	if fault != nil {
-		return nil, fault
-	}
-	d := decoder{ruleIDs: ruleIDs}
-	c := d.config(root)
-	return c, d.fault
-}
-
-// Load reads the file at the top of tree, or returns Default if there is none.
-// Its error is an *Error when the file is at fault, and another when the tree
-// cannot be read.
-func Load(tree fs.FS, ruleIDs []string) (*Config, error) {
-	var found string
-	for _, name := range Names {
-		info, err := fs.Lstat(tree, name)
-		switch {
-		case errors.Is(err, fs.ErrNotExist):
-			continue
-		case err != nil:
-			return nil, fmt.Errorf("read %s: %w", name, err)
-		case !info.Mode().IsRegular():
-			return nil, &Error{name, 1, 1, "this is a directory or a symbolic link; the configuration must be a regular file"}
-		case found != "":
-			return nil, &Error{name, 1, 1, fmt.Sprintf("both `%s` and `%s` exist; keep one of them", found, name)}
-		}
-		found = name
-	}
-	if found == "" {
-		return Default(), nil
-	}
-	data, err := readStart(tree, found, MaxSize+1)
-	if err != nil {
-		return nil, fmt.Errorf("read %s: %w", found, err)
-	}
-	return Parse(found, data, ruleIDs)
-}
-
-func readStart(tree fs.FS, name string, size int64) ([]byte, error) {
-	file, err := tree.Open(name)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, size))
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"golang.org/x/text/encoding/unicode"
+
+	"github.com/archbot/archbot/rules/internal/layout"
 )
 
 var someRules = []string{"ARCH-02", "ARCH-04", "WM-01", "WM-05", "WM-10"}
@@ -39,7 +41,7 @@ func TestEveryKey(t *testing.T) {
 		Exclude: []Pattern{{"legacy/**", 6}, {"tmp/**", 6}},
 		Rules:   map[string]string{"WM-05": "off", "ARCH-04": "info"},
 		Services: []Service{
-			{Root: Pattern{"internal/*", 9}, Convention: "threedots", Layers: map[string][]string{"ports": {"trigger", "api/http"}}, Line: 9},
+			{Root: Pattern{"internal/*", 9}, Convention: "threedots", Layers: map[layout.Layer][]string{"ports": {"trigger", "api/http"}}, Line: 9},
 			{Root: Pattern{".", 12}, Convention: "none", Line: 12},
 		},
 		Layers: []Layer{
@@ -132,7 +134,7 @@ func TestLoad(t *testing.T) {
 		"keep one":      {Names[0]: strict, Names[1]: strict},
 		"a directory":   {Names[0] + "/file": strict},
 		"symbolic link": {Names[0]: {Mode: fs.ModeSymlink, Data: []byte("other")}, "other": strict},
-		"64 KiB":        {Names[0]: {Data: []byte(strings.Repeat("#\n", MaxSize))}},
+		"64 KiB":        {Names[0]: {Data: []byte(strings.Repeat("#\n", maxSize))}},
 	} {
 		_, err := Load(tree, nil)
 		if fault, ok := errors.AsType[*Error](err); !ok || !strings.Contains(fault.Message, want) {

@@ -42,6 +42,8 @@ func (p Pattern) Covers(name string) bool {
 	return true
 }
 
+func isGlob(text string) bool { return strings.ContainsAny(text, "*?[{") }
+
 // The errors below complete a sentence that starts with the faulty value.
 
 func cleanPath(text string) (string, error) {
@@ -87,7 +89,7 @@ func cleanSubtreeGlob(text string) (string, error) {
 
 func cleanLayerDirectory(text string) (string, error) {
 	dir, err := cleanPath(trimSubtree(text))
-	if err == nil && strings.ContainsAny(dir, "*?[{") {
+	if err == nil && isGlob(dir) {
 		return "", errors.New("is a pattern, but a service's layer takes plain directories")
 	}
 	return dir, err

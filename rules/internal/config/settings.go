@@ -3,6 +3,8 @@ package config
 import (
 	"slices"
 	"strings"
+
+	"github.com/archbot/archbot/rules/internal/layout"
 )
 
 // The words of the file. A test holds docs/archbot.schema.json to them.
@@ -16,29 +18,27 @@ var (
 	severities  = []string{"critical", "warning", "info"}
 	thresholds  = []string{"critical", "warning", "info", "never"}
 	ruleLevels  = []string{"critical", "warning", "info", "off"}
-	conventions = []string{"threedots", "layered", "clean", "hexagonal", "wire", "none"}
+	conventions = words(append(slices.Clone(layout.Conventions), layout.None))
 )
 
 // layersOf returns the layer names of a convention; for "", those of any.
-func layersOf(convention string) []string {
-	switch convention {
-	case "threedots", "layered":
-		return []string{"domain", "app", "ports", "adapters", "composition"}
-	case "clean":
-		return []string{"domain", "usecase", "repository", "http"}
-	case "hexagonal":
-		return []string{"domain", "application", "infrastructure", "presentation", "main"}
-	case "wire":
-		return []string{"wire", "handler", "service", "repository", "dto"}
-	case "none":
-		return nil
+func layersOf(convention layout.Convention) []string {
+	var layers []layout.Layer
+	for _, c := range layout.Conventions {
+		if convention == "" || convention == c {
+			layers = append(layers, c.Layers()...)
+		}
 	}
-	var all []string
-	for _, convention := range conventions {
-		all = append(all, layersOf(convention)...)
+	slices.Sort(layers)
+	return words(slices.Compact(layers))
+}
+
+func words[Word ~string](list []Word) []string {
+	all := make([]string, len(list))
+	for i, word := range list {
+		all[i] = string(word)
 	}
-	slices.Sort(all)
-	return slices.Compact(all)
+	return all
 }
 
 func (d *decoder) config(root *node) *Config {
@@ -107,7 +107,7 @@ func (d *decoder) service(n *node) Service {
 		case "root":
 			service.Root = Pattern{Glob: d.path(value, "`root`", cleanGlob), Line: value.line}
 		case "convention":
-			service.Convention = d.word(value, "`convention`", conventions)
+			service.Convention = layout.Convention(d.word(value, "`convention`", conventions))
 		}
 	}
 	if layers := n.field("layers"); layers != nil {
@@ -117,14 +117,15 @@ func (d *decoder) service(n *node) Service {
 	return service
 }
 
-func (d *decoder) serviceLayers(n *node, convention string) map[string][]string {
+func (d *decoder) serviceLayers(n *node, convention layout.Convention) map[layout.Layer][]string {
 	valid, where := layersOf(convention), ""
 	if convention != "" {
-		where = " for the " + convention + " convention"
+		where = " for the " + string(convention) + " convention"
 	}
-	layers, owners := map[string][]string{}, map[string]string{}
+	layers, owners := map[layout.Layer][]string{}, map[string]layout.Layer{}
 	for _, e := range d.entries(n, "a service's `layers`") {
-		layer, known := find(valid, e.key.text)
+		name, known := find(valid, e.key.text)
+		layer := layout.Layer(name)
 		switch _, repeated := layers[layer]; {
 		case len(valid) == 0:
 			d.fail(e.key, "a service with `convention: none` has no layers; remove `layers`")
@@ -133,7 +134,7 @@ func (d *decoder) serviceLayers(n *node, convention string) map[string][]string 
 		case repeated:
 			d.fail(e.key, "`%s` is already set for this service", layer)
 		}
-		layers[layer] = d.paths(e.value, quote(layer), cleanLayerDirectory)
+		layers[layer] = d.paths(e.value, quote(name), cleanLayerDirectory)
 		for i, dir := range layers[layer] {
 			if owner, taken := owners[dir]; taken && owner != layer {
 				d.fail(e.value.items[i], "%s is already in the layer `%s`; a directory belongs to one layer", quote(dir), owner)

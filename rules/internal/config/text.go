@@ -16,8 +16,8 @@ const noBreakSpace = "this line has a no-break space (U+00A0); replace it with a
 // decodeText turns a file, as an editor or a shell saved it, into UTF-8 with
 // plain line feeds.
 func decodeText(data []byte) (string, *Error) {
-	if len(data) > MaxSize {
-		return "", position{1, 1}.errorf("the file is larger than the limit of %d KiB", MaxSize>>10)
+	if len(data) > maxSize {
+		return "", position{1, 1}.errorf("the file is larger than the limit of %d KiB", maxSize>>10)
 	}
 	if order, ok := utf16Order(data); ok {
 		decoded, err := utf.UTF16(order, utf.IgnoreBOM).NewDecoder().Bytes(data)

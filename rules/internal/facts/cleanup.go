@@ -22,11 +22,11 @@ func (r *Repo) Cleanups(pkg *source.Package) []Cleanup {
 	type key struct{ *source.Package }
 	return Once(r, key{pkg}, func() (cleanups []Cleanup) {
 		for _, f := range pkg.Reportable() {
-			for _, call := range r.ConstructorCalls(f) {
-				if index := CleanupIndex(call.Results()); index >= 0 {
+			for _, call := range r.constructorCalls(f) {
+				if index := cleanupIndex(call.Results()); index >= 0 {
 					seeds := make([]grip, index+1)
 					seeds[index] = closing
-					cleanups = append(cleanups, Cleanup{call, index, follow(call, seeds, OutermostFuncs(pkg))})
+					cleanups = append(cleanups, Cleanup{call, index, follow(call, seeds, outermostFuncs(pkg))})
 				}
 			}
 		}
@@ -34,8 +34,8 @@ func (r *Repo) Cleanups(pkg *source.Package) []Cleanup {
 	})
 }
 
-// OutermostFuncs returns a package's hand-written functions, and the literals that stand in none.
-func OutermostFuncs(pkg *source.Package) []*source.Func {
+// outermostFuncs returns a package's hand-written functions, and the literals that stand in none.
+func outermostFuncs(pkg *source.Package) []*source.Func {
 	var funcs []*source.Func
 	for _, f := range pkg.Files() {
 		if f.Authored() {
@@ -45,15 +45,15 @@ func OutermostFuncs(pkg *source.Package) []*source.Func {
 	return funcs
 }
 
-// Runs reports whether an expression is the cleanup, or a function that calls it.
-func (c Cleanup) Runs(f *source.File, expr ast.Expr) bool { return c.flow.grip(f, expr) == closing }
+// runs reports whether an expression is the cleanup, or a function that calls it.
+func (c Cleanup) runs(f *source.File, expr ast.Expr) bool { return c.flow.grip(f, expr) == closing }
 
 // Defers returns the defer statements that run the cleanup.
 func (c Cleanup) Defers() []*ast.DeferStmt {
 	var found []*ast.DeferStmt
 	for _, fn := range c.flow.funcs {
 		for deferred := range source.Nodes[*ast.DeferStmt](fn.Body) {
-			if c.Runs(fn.File, deferred.Call.Fun) || c.flow.strongest(fn.File, deferred.Call.Args) == closing {
+			if c.runs(fn.File, deferred.Call.Fun) || c.flow.strongest(fn.File, deferred.Call.Args) == closing {
 				found = append(found, deferred)
 			}
 		}
@@ -80,4 +80,9 @@ func (c Cleanup) HandedOn() bool {
 			return call.Callee.Known() && c.flow.followed(call) == nil && c.flow.strongest(fn.File, given) == closing
 		})
 	})
+}
+
+// cleanupIndex returns which of a constructor's results is its cleanup, or -1.
+func cleanupIndex(results []types.Type) int {
+	return slices.IndexFunc(results, func(t types.Type) bool { return isCloseFunc(t) || t != nil && t.String() == "io.Closer" })
 }

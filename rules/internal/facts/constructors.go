@@ -100,8 +100,8 @@ func (r *Repo) ProductionConstructors(pkg *source.Package) []*source.Func {
 	return funcs
 }
 
-// ConstructorCalls returns the file's calls of production constructors in other packages.
-func (r *Repo) ConstructorCalls(f *source.File) []source.Call {
+// constructorCalls returns the file's calls of production constructors in other packages.
+func (r *Repo) constructorCalls(f *source.File) []source.Call {
 	var constructors []source.Symbol
 	for _, imp := range f.Imports() {
 		if imp.Package == nil || r.PlaceOfImport(imp).Layer != "" && r.PlaceOfImport(imp).Layer != layout.Composition {
@@ -133,16 +133,5 @@ func (r *Repo) BuildsAdapter(call source.Call) bool {
 		place := r.PlaceOfType(t)
 		return place.In(layout.Threedots, layout.Adapters) && !isErrorType(t) ||
 			place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
-	})
-}
-
-// IsNewFunc reports whether a symbol is a function named New or New….
-func IsNewFunc(s source.Symbol) bool { return s.Receiver == "" && StartsWithWord(s.Name, "New") }
-
-// StartsWithWord reports whether a camel-case name starts with one of the words: NewX does with New, Newest does not.
-func StartsWithWord(name string, words ...string) bool {
-	return slices.ContainsFunc(words, func(word string) bool {
-		rest, ok := strings.CutPrefix(name, word)
-		return ok && (rest == "" || rest[0] < 'a' || rest[0] > 'z')
 	})
 }

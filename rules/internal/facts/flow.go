@@ -195,9 +195,7 @@ func (w *flow) pass(call source.Call) {
 	callee := w.followed(call)
 	if callee != nil {
 		for i, arg := range call.Expr.Args {
-			if params := callee.Params(); len(params) > 0 {
-				w.hold(params[min(i, len(params)-1)].Object, w.grip(f, arg))
-			}
+			w.hold(callee.ParamFor(i), w.grip(f, arg))
 		}
 	}
 	if strongest < direct {

@@ -157,16 +157,12 @@ func (w *flow) closesIn(f *source.File, code ast.Node) bool {
 				return true
 			}
 		case *ast.CallExpr:
-			if w.strongest(f, node.Args) == direct && !isPrinting(f.Call(node).Callee) {
+			if w.strongest(f, node.Args) == direct && !FormatsOrLogs(f.Call(node).Callee) {
 				return true
 			}
 		}
 	}
 	return false
-}
-
-func isPrinting(callee source.Symbol) bool {
-	return callee.Kind() == catalog.Logger || callee.In("log") || callee.In("log/slog") || callee.In("fmt")
 }
 
 // isOnlyMentioned recognises `_ = x`, which is there to quiet the compiler.

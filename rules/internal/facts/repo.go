@@ -15,6 +15,8 @@ type Repo struct {
 	Layout *layout.Layout
 	Config *config.Config
 	Strict bool
+	// Gaps are sentences on what a rule had to leave unjudged.
+	Gaps []string
 
 	known map[any]any
 }
@@ -29,7 +31,7 @@ func New(program *source.Program, cfg *config.Config) *Repo {
 		}
 		return false
 	}
-	return &Repo{Program: program, Layout: layout.Find(program, cfg), Config: cfg, Strict: cfg.Strict, known: make(map[any]any)}
+	return &Repo{Program: program, Layout: layout.Find(program, cfg.Entries()), Config: cfg, Strict: cfg.Strict, known: make(map[any]any)}
 }
 
 // Once computes a fact the first time that it is asked for. Each fact has a key type of its

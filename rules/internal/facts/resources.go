@@ -10,28 +10,6 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-// Leak is a resource that a production constructor opens and its cleanup does not release.
-type Leak struct {
-	Constructor *source.Func
-	Opening     source.Call
-	Cause       LeakCause
-	Publisher   bool
-	// Release is the call that would release it, in the user's names where it has any.
-	Release string
-}
-
-// LeakCause says how a resource escapes the cleanup.
-type LeakCause int
-
-// The causes.
-const (
-	LeftOut LeakCause = iota
-	NoCleanup
-	Discarded
-	Overwritten
-	ClosedOnTheSpot
-)
-
 // resource is a call that opens something.
 type resource struct {
 	call source.Call
@@ -40,109 +18,6 @@ type resource struct {
 	// method closes the value; closer is the index of a close function among the results, or -1.
 	method string
 	closer int
-}
-
-// CleanupIndex returns which of a constructor's results is its cleanup, or -1.
-func CleanupIndex(results []types.Type) int {
-	return slices.IndexFunc(results, func(t types.Type) bool { return isCloseFunc(t) || t != nil && t.String() == "io.Closer" })
-}
-
-// ResultTypes returns the types of a function's results; an unknown one is nil.
-func ResultTypes(fn *source.Func) []types.Type {
-	var all []types.Type
-	for _, result := range fn.Results() {
-		all = append(all, result.Type)
-	}
-	return all
-}
-
-// Leaks returns what the production constructors of a package leave open.
-func (r *Repo) Leaks(pkg *source.Package) []Leak {
-	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() (leaks []Leak) {
-		for _, constructor := range r.ProductionConstructors(pkg) {
-			funcs := constructor.ReachInPackage()
-			for _, fn := range funcs {
-				for _, call := range fn.Calls() {
-					if res, opens := r.resourceOf(call); opens {
-						if leak, leaking := r.trace(res, fn, funcs); leaking {
-							leaks = append(leaks, leak)
-						}
-					}
-				}
-			}
-		}
-		return leaks
-	})
-}
-
-// trace follows a resource from the function that opens it to the cleanup of funcs[0].
-func (r *Repo) trace(res resource, opener *source.Func, funcs []*source.Func) (Leak, bool) {
-	constructor := funcs[0]
-	w := follow(res.call, res.seeds, funcs)
-	_, publisher := r.Creation(res.call, catalog.Publisher)
-	leak := Leak{Constructor: constructor, Opening: res.call, Publisher: publisher, Release: res.release()}
-	cleanup := CleanupIndex(ResultTypes(constructor))
-	switch {
-	case opener != constructor && !ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
-		return leak, false // a helper's short-lived connection, as for a migration
-	case w.deferredOnTheSpot(opener):
-		leak.Cause = ClosedOnTheSpot
-	case cleanup >= 0 && cleanup < len(w.results[constructor]) && w.results[constructor][cleanup] >= direct,
-		r.handedToCaller(w, opener, opener == constructor), r.handedToCaller(w, constructor, true),
-		w.heldBy(direct, types.PackageVar),
-		slices.ContainsFunc(constructor.Params(), func(p source.Param) bool { return w.holders[p.Object] == closing }):
-		return leak, false
-	case cleanup < 0:
-		leak.Cause = NoCleanup
-	case res.closer >= 0 && res.call.DropsResult(res.closer):
-		leak.Cause = Discarded
-	case res.closer >= 0 && w.overwritten[res.call.File.ObjectOf(res.target(res.closer))].IsValid():
-		leak.Cause = Overwritten
-	}
-	return leak, true
-}
-
-// handedToCaller reports whether fn returns the resource in such a way that it is judged at the
-// call of fn; for the constructor, whether it returns it as a client.
-func (r *Repo) handedToCaller(w *flow, fn *source.Func, isConstructor bool) bool {
-	results := ResultTypes(fn)
-	for i, g := range w.results[fn] {
-		switch {
-		case i >= len(results) || g == noGrip:
-		case isConstructor:
-			if g == direct && r.IsClosableClient(results[i]) {
-				return true
-			}
-		case g == closing && len(results) > 1 && isCloseFunc(results[i]), r.closeMethod(results[i]) != "" && !r.IsApplication(results[i]):
-			return true
-		}
-	}
-	return false
-}
-
-func (w *flow) deferredOnTheSpot(fn *source.Func) bool {
-	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.File.FuncAt(w.origin.Expr).Body) {
-		// A closure with a condition usually closes only after a failure.
-		literal, isLiteral := deferred.Call.Fun.(*ast.FuncLit)
-		if isLiteral && slices.ContainsFunc(literal.Body.List, guardsWithoutCall) {
-			continue
-		}
-		if source.Holds(fn.File.Parent(deferred), w.origin.Expr) && w.grip(fn.File, deferred.Call.Fun) == closing {
-			return true
-		}
-	}
-	return false
-}
-
-func guardsWithoutCall(stmt ast.Stmt) bool {
-	guard, ok := stmt.(*ast.IfStmt)
-	return ok && guard.Init == nil
-}
-
-// closedIn reports whether a function calls something that closes the value.
-func (w *flow) closedIn(fn *source.Func) bool {
-	return slices.ContainsFunc(fn.Calls(), func(c source.Call) bool { return w.grip(fn.File, c.Expr.Fun) == closing })
 }
 
 // resourceOf recognises a client with a close method, a publisher, and the result of an own
@@ -178,7 +53,7 @@ func (r *Repo) mayOpen(call source.Call) bool {
 	callee := call.Callee
 	if callee.Package != nil {
 		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return isCloseFunc(t) || r.closeMethod(t) != "" })
-		return closable && AuthoredFunc(callee) != nil
+		return closable && authoredFunc(callee) != nil
 	}
 	if role := callee.Role(); role != "" {
 		return role == catalog.Client || role == catalog.Publisher
@@ -227,7 +102,7 @@ func isGetter(fn *source.Func, depth int) bool {
 			if _, isVariable := f.ObjectOf(call.Expr.Fun).(*types.Var); isVariable {
 				return true // as sync.OnceValue makes
 			}
-			return depth < maxDepth && AuthoredFunc(call.Callee) != nil && isGetter(call.Callee.Func(), depth+1)
+			return depth < maxDepth && authoredFunc(call.Callee) != nil && isGetter(call.Callee.Func(), depth+1)
 		}
 		switch expr := expr.(type) {
 		case *ast.IndexExpr, *ast.TypeAssertExpr:

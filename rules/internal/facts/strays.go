@@ -23,7 +23,7 @@ var (
 // layer, no support directory and no service of its own.
 func (r *Repo) IsStray(s *layout.Service, dir string) bool {
 	name := path.Base(dir)
-	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(WiringNames, name) {
+	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(wiringNames, name) {
 		return false
 	}
 	packages := r.PackagesUnder(dir)

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -172,7 +170,7 @@ func (r *Repo) EarlyCleanups(u *UnifiedServer, publishing bool) []int {
 	f := u.New.File
 	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
 		run := slices.DeleteFunc(slices.Clone(r.Cleanups(f.Package)), func(c Cleanup) bool {
-			return !slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.Runs(f, arg) })
+			return !slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.runs(f, arg) })
 		})
 		if len(run) > 0 && publishing == slices.ContainsFunc(run, func(c Cleanup) bool { return r.wiresPublishingService(c.Call.Callee.Package) }) {
 			early = append(early, i)
@@ -192,20 +190,5 @@ func (r *Repo) CallsUnifiedServer() bool {
 		})
 		source.ReadAhead(candidates)
 		return slices.ContainsFunc(candidates, func(pkg *source.Package) bool { return len(r.UnifiedServers(pkg)) > 0 })
-	})
-}
-
-// wiresPublishingService reports whether a service of a composition root publishes through Watermill.
-func (r *Repo) wiresPublishingService(root *source.Package) bool {
-	publishes := func(pkg *source.Package) bool {
-		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
-				_, creates := r.Creation(c, catalog.Publisher)
-				return creates || FromWatermill(c.Callee) && c.Name() == "Publish"
-			})
-		})
-	}
-	return slices.ContainsFunc(r.ServicesOf(root), func(s *layout.Service) bool {
-		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
 	})
 }

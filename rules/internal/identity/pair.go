@@ -124,7 +124,7 @@ func exists(repo *facts.Repo, dir, name string) bool {
 
 func wordOverlap(a, b string) float64 {
 	words := func(text string) []string {
-		all := strings.FieldsFunc(text, func(r rune) bool { return r < 0x80 && !source.IsWordByte(byte(r)) })
+		all := strings.FieldsFunc(text, source.SeparatesWords)
 		slices.Sort(all)
 		return slices.Compact(all)
 	}

@@ -20,7 +20,7 @@ type Comment struct {
 	Reason string
 	// Unknown is the first of Rules that does not exist, if any.
 	Unknown string
-	// Used is set by Silence.
+	// Used is set by Silence, and by whoever knows another reason to keep the comment.
 	Used bool
 
 	target int // the line that it applies to

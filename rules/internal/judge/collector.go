@@ -4,10 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"path"
-	"runtime"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/ignore"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -42,23 +39,11 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 		Report: func(f rule.Finding) { c.add(current, service, f) },
 	}
 	for _, current = range j.Rules {
-		if j.Repo.Config.Rules[current.ID] != "off" {
+		if !j.isOff(current) {
 			turn(current, pass)
 		}
 	}
 	return nil
-}
-
-// panicSite names the first frame of our own code below a panic, for the bug report.
-func panicSite() string {
-	const skip = 3 // Callers, panicSite and the deferred function
-	callers := make([]uintptr, 64)
-	frames := runtime.CallersFrames(callers[:runtime.Callers(skip, callers)])
-	for {
-		if frame, more := frames.Next(); !more || strings.Contains(frame.Function, "/archbot/") {
-			return fmt.Sprintf("%s:%d", path.Base(frame.File), frame.Line)
-		}
-	}
 }
 
 func (c *collector) add(r *rule.Rule, service *layout.Service, f rule.Finding) {

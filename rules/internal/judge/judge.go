@@ -4,7 +4,6 @@ package judge
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"go/token"
 	"slices"
 
@@ -49,16 +48,6 @@ type Judge struct {
 
 	ruleIDs  []string
 	comments map[*source.File][]*ignore.Comment
-}
-
-// PanicError says that a rule broke. The run then has no verdict.
-type PanicError struct {
-	Rule, Where string
-	Value       string
-}
-
-func (e *PanicError) Error() string {
-	return fmt.Sprintf("rule %s panicked on %s: %s; this is a bug in archbot, and `rules: {%[1]s: off}` in the configuration works around it", e.Rule, e.Where, e.Value)
 }
 
 // Run returns the findings in scope, ordered by place and rule.
@@ -120,7 +109,12 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 			j.ruleIDs, j.comments = rule.IDs(j.Rules), make(map[*source.File][]*ignore.Comment)
 		}
 		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
+		for _, c := range comments {
+			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool { return (r.Dormant || j.isOff(r)) && slices.Contains(c.Rules, r.ID) })
+		}
 		j.comments[f] = comments
 	}
 	return comments
 }
+
+func (j *Judge) isOff(r *rule.Rule) bool { return j.Repo.Config.Rules[r.ID] == "off" }

@@ -14,10 +14,12 @@ const (
 	Hexagonal Convention = "hexagonal"
 	// Layered has some of the layers of Threedots, too few for more than the direction of imports to be judged.
 	Layered Convention = "layered"
+	// None is for the configuration, to say that a directory is no service.
+	None Convention = "none"
 )
 
-// precedence is the order in which conventions are tried.
-var precedence = []Convention{Wire, Threedots, Clean, Hexagonal, Layered}
+// Conventions are in the order in which they are tried.
+var Conventions = []Convention{Wire, Threedots, Clean, Hexagonal, Layered}
 
 // Layer is a layer of a convention, named as in the configuration.
 type Layer string

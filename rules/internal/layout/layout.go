@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -31,22 +30,22 @@ func (p Place) In(convention Convention, layers ...Layer) bool {
 	return p.Service != nil && p.Service.Convention == convention && (len(layers) == 0 || slices.Contains(layers, p.Layer))
 }
 
-// Find recognises the services of a program. The configuration adds to them and wins over them.
-func Find(program *source.Program, cfg *config.Config) *Layout {
+// Find recognises the services of a program. The entries add to them and win over them.
+func Find(program *source.Program, entries []Entry) *Layout {
 	l := &Layout{program: program, byRoot: make(map[string]*Service), off: make(map[string]bool)}
-	entries := configured(program, cfg)
-	roots := parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(entries)))
+	byDir := entriesByDir(program, entries)
+	roots := parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(byDir)))
 	peekAtPorts(program, roots)
 	for _, root := range roots {
-		entry, isConfigured := entries[root]
-		named := isConfigured && !isGlob(entry.Root)
+		entry, isConfigured := byDir[root]
+		named := isConfigured && !entry.IsGlob
 		switch {
-		case entry.Convention == "none":
+		case entry.Convention == None:
 			l.off[root] = true
 		case !named && l.inLayerOrOff(root) || root != "." && program.Excluded(root):
 		case entry.Convention != "":
 			// A glob such as internal/* also matches directories that are plainly no service.
-			if s := newService(program, root, Convention(entry.Convention), entry.Layers); named || len(s.dirs) > 0 {
+			if s := newService(program, root, entry.Convention, entry.Layers); named || len(s.dirs) > 0 {
 				l.byRoot[root] = s
 			}
 		default:
@@ -56,36 +55,6 @@ func Find(program *source.Program, cfg *config.Config) *Layout {
 		}
 	}
 	return l
-}
-
-// configured finds the entry for each directory: the last that names it, or else the last whose glob matches.
-func configured(program *source.Program, cfg *config.Config) map[string]config.Service {
-	entries := make(map[string]config.Service)
-	if len(cfg.Services) == 0 {
-		return entries
-	}
-	for _, dir := range Directories(program) {
-		for _, entry := range cfg.Services {
-			if old, taken := entries[dir]; entry.Root.Match(dir) && (!taken || isGlob(old.Root) || !isGlob(entry.Root)) {
-				entries[dir] = entry
-			}
-		}
-	}
-	return entries
-}
-
-func isGlob(pattern config.Pattern) bool { return strings.ContainsAny(pattern.Glob, "*?[{") }
-
-// Directories returns every directory that has Go files in or below it, some more than once.
-func Directories(program *source.Program) []string {
-	dirs, previous := []string{"."}, "."
-	for _, pkg := range program.Packages {
-		for dir := pkg.Dir; !source.Under(previous, dir); dir = source.Parent(dir) {
-			dirs = append(dirs, dir)
-		}
-		previous = pkg.Dir
-	}
-	return dirs
 }
 
 func (l *Layout) inLayerOrOff(dir string) bool {
@@ -106,7 +75,7 @@ func (l *Layout) inLayerOrOff(dir string) bool {
 func (l *Layout) Adopt(other *Layout) {
 	for _, theirs := range other.Services() {
 		ours := l.byRoot[theirs.Root]
-		if ours != nil && slices.Index(precedence, ours.Convention) <= slices.Index(precedence, theirs.Convention) || l.inLayerOrOff(theirs.Root) {
+		if ours != nil && slices.Index(Conventions, ours.Convention) <= slices.Index(Conventions, theirs.Convention) || l.inLayerOrOff(theirs.Root) {
 			continue
 		}
 		if s := newService(l.program, theirs.Root, theirs.Convention, theirs.overrides); len(s.dirs) > 0 {

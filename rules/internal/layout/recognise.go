@@ -14,8 +14,8 @@ var (
 )
 
 // recognise returns the service at root by the first convention that fits, or nil.
-func recognise(program *source.Program, root string, overrides map[string][]string) *Service {
-	for _, convention := range precedence {
+func recognise(program *source.Program, root string, overrides map[Layer][]string) *Service {
+	for _, convention := range Conventions {
 		if convention == Wire && program.Package(path.Join(root, "internal/wire")) == nil {
 			continue
 		}

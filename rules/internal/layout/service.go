@@ -16,19 +16,19 @@ type Service struct {
 	Convention Convention
 
 	program   *source.Program
-	overrides map[string][]string
+	overrides map[Layer][]string
 	dirs      map[Layer][]string
 	classic   *bool
 }
 
-func newService(program *source.Program, root string, convention Convention, overrides map[string][]string) *Service {
+func newService(program *source.Program, root string, convention Convention, overrides map[Layer][]string) *Service {
 	s := &Service{Root: root, Convention: convention, program: program, overrides: overrides, dirs: make(map[Layer][]string)}
 	var claimed []string
 	for _, spec := range specs[convention] {
-		claimed = append(claimed, overrides[string(spec.layer)]...)
+		claimed = append(claimed, overrides[spec.layer]...)
 	}
 	for _, spec := range specs[convention] {
-		names, configured := overrides[string(spec.layer)]
+		names, configured := overrides[spec.layer]
 		if !configured {
 			names = slices.DeleteFunc(slices.Clone(spec.dirs), func(name string) bool { return slices.Contains(claimed, name) })
 		}
@@ -55,55 +55,6 @@ func (s *Service) addModuleCommands() {
 	}
 }
 
-// expand returns the directories below dir that a pattern names, segment by segment.
-func expand(program *source.Program, dir, pattern string) []string {
-	if !strings.Contains(pattern, "*") {
-		return []string{path.Join(dir, pattern)}
-	}
-	first, rest, _ := strings.Cut(pattern, "/")
-	var dirs []string
-	for _, child := range Children(program, dir) {
-		if matched, _ := path.Match(first, path.Base(child)); matched {
-			dirs = append(dirs, expand(program, child, rest)...)
-		}
-	}
-	return dirs
-}
-
-// HoldsSource reports whether there is Go source, other than tests, in or below a directory. Only a
-// lone file is opened, since it may be a generator under `//go:build ignore`: every service of a
-// repository is recognised on every run, and that must not cost a read for each of its layers.
-func HoldsSource(program *source.Program, dir string) bool {
-	packages, files := program.PackagesUnder(dir), 0
-	for _, pkg := range packages {
-		if files += pkg.Listed(); files > 1 {
-			return true
-		}
-	}
-	return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(func(*source.File) bool { return true }) })
-}
-
-// Children returns the subdirectories of dir that lead to Go files.
-func Children(program *source.Program, dir string) []string {
-	var children []string
-	for _, pkg := range program.PackagesUnder(dir) {
-		if pkg.Dir != dir {
-			children = append(children, ChildToward(dir, pkg.Dir))
-		}
-	}
-	slices.Sort(children)
-	return slices.Compact(children)
-}
-
-// ChildToward returns the child of dir that is or holds descendant.
-func ChildToward(dir, descendant string) string {
-	if dir != "." {
-		descendant = strings.TrimPrefix(descendant[len(dir):], "/")
-	}
-	name, _, _ := strings.Cut(descendant, "/")
-	return path.Join(dir, name)
-}
-
 // Dirs returns the directories of a layer that hold Go source.
 func (s *Service) Dirs(layer Layer) []string { return s.dirs[layer] }
 
@@ -112,7 +63,7 @@ func (s *Service) Dir(layer Layer) string {
 	if dirs := s.dirs[layer]; len(dirs) > 0 {
 		return dirs[0]
 	}
-	if names := s.overrides[string(layer)]; len(names) > 0 {
+	if names := s.overrides[layer]; len(names) > 0 {
 		return path.Join(s.Root, names[0])
 	}
 	return path.Join(s.Root, s.Convention.StandardDir(layer))
@@ -123,7 +74,7 @@ func (s *Service) Has(layer Layer) bool { return len(s.dirs[layer]) > 0 }
 
 // Configured reports whether the configuration names the layer's directories.
 func (s *Service) Configured(layer Layer) bool {
-	_, ok := s.overrides[string(layer)]
+	_, ok := s.overrides[layer]
 	return ok
 }
 

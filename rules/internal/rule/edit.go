@@ -82,43 +82,6 @@ func Indent(f *source.File, pos token.Pos) string {
 	return line[:len(line)-len(strings.TrimLeft(line, " \t"))]
 }
 
-// around returns the end of what precedes the arguments from…to of a call, and the start of what follows them.
-func around(call source.Call, from, to int) (previous, next token.Pos) {
-	previous, next = call.Expr.Lparen+1, call.Expr.Rparen
-	if from > 0 {
-		previous = call.Arg(from - 1).End()
-	}
-	if arg := call.Arg(to); arg != nil {
-		next = arg.Pos()
-	}
-	return previous, next
-}
-
-// insertArgument puts text, an argument with its comma, at an index: on a line of its own where the call has a line break there.
-func insertArgument(call source.Call, index int, text string) Splice {
-	f := call.File
-	previous, next := around(call, index, index)
-	switch {
-	case f.Line(next) > f.Line(previous):
-		at := NextLine(f, previous)
-		return Splice{at, at, Indent(f, call.Expr.Lparen) + "\t" + text + "\n"}
-	case index > 0:
-		return Splice{previous, previous, ", " + strings.TrimSuffix(text, ",")}
-	}
-	return Splice{next, next, text + " "}
-}
-
-// removeArgument takes out an argument other than the last, and returns it for insertArgument. Comments on its own lines go with it.
-func removeArgument(call source.Call, index int) (removal Splice, text string) {
-	f, arg := call.File, call.Arg(index)
-	previous, next := around(call, index, index+1)
-	if f.Line(previous) == f.Line(arg.Pos()) || f.Line(next) == f.Line(arg.End()) {
-		return Splice{From: arg.Pos(), To: next}, f.Text(arg) + ","
-	}
-	removal = Splice{From: NextLine(f, previous), To: NextLine(f, arg.End())}
-	return removal, strings.TrimSpace(string(f.Bytes()[f.Offset(removal.From):f.Offset(removal.To)]))
-}
-
 // NextLine returns the start of the line below a position, which must not be on the last line.
 func NextLine(f *source.File, pos token.Pos) token.Pos {
 	return f.Package.Program.Fset.File(pos).LineStart(f.Line(pos) + 1)

@@ -47,6 +47,8 @@ type Rule struct {
 
 	// Package is called for each package in scope, and reports within that package only.
 	Package func(*Pass)
+	// Dormant keeps an ignore comment for the rule from being called unused, as for one that mostly fires on a change.
+	Dormant bool
 	// ReadsTests has Package called for packages of nothing but tests too.
 	ReadsTests bool
 	// Service is called for each service in scope. Its findings belong to the service,

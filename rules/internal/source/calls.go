@@ -109,17 +109,14 @@ func (c Call) Arg(i int) ast.Expr {
 
 // Results returns the result types, or none where they are unknown.
 func (c Call) Results() []types.Type {
-	var results []types.Type
-	if t := c.File.TypeOf(c.Expr); t != nil {
-		tuple, ok := t.(*types.Tuple)
-		if !ok {
-			return []types.Type{t}
-		}
-		for result := range tuple.Variables() {
-			results = append(results, result.Type())
-		}
+	switch t := c.File.TypeOf(c.Expr).(type) {
+	case nil:
+		return nil
+	case *types.Tuple:
+		return TupleTypes(t)
+	default:
+		return []types.Type{t}
 	}
-	return results
 }
 
 // Func returns the called function if it is the repository's own and has a body, or nil.
@@ -144,6 +141,14 @@ func (c Call) Targets() []ast.Expr {
 	return targets[i : i+1]
 }
 
+// LastTarget returns the variable that takes the call's last result, which is mostly its error, or nil.
+func (c Call) LastTarget() types.Object {
+	if targets := c.Targets(); len(targets) > 0 {
+		return c.File.ObjectOf(targets[len(targets)-1])
+	}
+	return nil
+}
+
 // DropsResult reports whether the result at an index is thrown away: the call stands
 // alone, is run by go or defer, or the result goes to "_". Index -1 is the last result.
 func (c Call) DropsResult(index int) bool {
@@ -160,16 +165,3 @@ func (c Call) DropsResult(index int) bool {
 
 // String returns the called expression as it is written, with the arguments in it left out.
 func (c Call) String() string { return Brief(c.Expr.Fun) }
-
-// Brief renders an expression for a message.
-func Brief(expr ast.Expr) string {
-	switch expr := ast.Unparen(expr).(type) {
-	case *ast.SelectorExpr:
-		return Brief(expr.X) + "." + expr.Sel.Name
-	case *ast.CallExpr:
-		if len(expr.Args) > 0 {
-			return Brief(expr.Fun) + "(…)"
-		}
-	}
-	return types.ExprString(expr)
-}

@@ -68,7 +68,7 @@ func (c *content) read() error {
 		return err
 	}
 	size := info.Size()
-	if c.tooLarge = size > MaxFileSize; c.tooLarge {
+	if c.tooLarge = size > maxFileSize; c.tooLarge {
 		size = headerSize
 	}
 	data := make([]byte, size)
@@ -129,7 +129,7 @@ func (c *content) syntax() *ast.File {
 	c.syntaxOnce.Do(func() {
 		if c.bytes(); c.tooLarge {
 			c.full = c.header()
-			c.fault = &Fault{Pos: c.full.FileStart, Message: fmt.Sprintf("it is larger than %d MB", MaxFileSize>>20), TooLarge: true}
+			c.fault = &Fault{Pos: c.full.FileStart, Message: fmt.Sprintf("it is larger than %d MB", maxFileSize>>20), TooLarge: true}
 			return
 		}
 		var err error

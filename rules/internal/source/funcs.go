@@ -3,7 +3,6 @@ package source
 import (
 	"go/ast"
 	"go/token"
-	"go/types"
 	"slices"
 )
 
@@ -120,49 +119,6 @@ func (fn *Func) Declared() *Func {
 	return fn
 }
 
-// Param is a parameter or a result.
-type Param struct {
-	// Name is nil where there is none, and so is Object.
-	Name   *ast.Ident
-	Object types.Object
-	Expr   ast.Expr
-	// Type is nil where it is unknown.
-	Type types.Type
-}
-
-// Pos is the position of the name, or else of the type.
-func (p Param) Pos() token.Pos {
-	if p.Name != nil {
-		return p.Name.Pos()
-	}
-	return p.Expr.Pos()
-}
-
-// Params returns the parameters, without the receiver.
-func (fn *Func) Params() []Param { return fn.File.ParamsOf(fn.Type.Params) }
-
-// Results returns the results.
-func (fn *Func) Results() []Param { return fn.File.ParamsOf(fn.Type.Results) }
-
-// ParamsOf flattens a list of parameters, results or struct fields, which may be nil.
-func (f *File) ParamsOf(list *ast.FieldList) []Param {
-	if list == nil {
-		return nil
-	}
-	var params []Param
-	for _, field := range list.List {
-		param := Param{Expr: field.Type, Type: f.TypeOf(field.Type)}
-		if len(field.Names) == 0 {
-			params = append(params, param)
-		}
-		for _, name := range field.Names {
-			param.Name, param.Object = name, f.Info().Defs[name]
-			params = append(params, param)
-		}
-	}
-	return params
-}
-
 // Returns lists the function's return statements, without those of literals in it.
 func (fn *Func) Returns() []*ast.ReturnStmt {
 	return slices.Collect(OwnNodes[*ast.ReturnStmt](fn.Body))
@@ -184,33 +140,3 @@ func (fn *Func) Returned(ret *ast.ReturnStmt) []ast.Expr {
 
 // Calls returns the calls in the function, those in its literals included.
 func (fn *Func) Calls() []Call { return fn.File.CallsIn(fn.Body) }
-
-// Reach returns fn and the functions that it calls or refers to, directly or not, as far as follow accepts them.
-func (fn *Func) Reach(follow func(Symbol) bool) []*Func {
-	reached := []*Func{fn}
-	seen := map[Symbol]bool{fn.Symbol(): true}
-	for i := 0; i < len(reached); i++ {
-		file := reached[i].File
-		for name := range Nodes[*ast.Ident](reached[i].Body) {
-			used, ok := file.Info().Uses[name].(*types.Func)
-			if !ok {
-				continue
-			}
-			symbol := file.Package.Program.SymbolFor(used.Origin())
-			if symbol.Package == nil || seen[symbol] {
-				continue
-			}
-			if seen[symbol] = true; follow(symbol) {
-				if next := symbol.Func(); next != nil {
-					reached = append(reached, next)
-				}
-			}
-		}
-	}
-	return reached
-}
-
-// ReachInPackage is Reach within fn's own package.
-func (fn *Func) ReachInPackage() []*Func {
-	return fn.Reach(func(s Symbol) bool { return s.Package == fn.File.Package })
-}

@@ -12,7 +12,7 @@ import (
 
 // Limits on what is read.
 const (
-	MaxFileSize = 8 << 20
+	maxFileSize = 8 << 20
 	maxFiles    = 500_000
 )
 

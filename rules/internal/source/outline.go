@@ -32,11 +32,6 @@ func endsWithWord(text []byte, word string) bool {
 	return ok && (len(rest) == 0 || !IsWordByte(rest[len(rest)-1]))
 }
 
-// IsWordByte reports whether b can be part of an identifier.
-func IsWordByte(b byte) bool {
-	return b == '_' || b >= 0x80 || '0' <= b && b <= '9' || 'a' <= b|0x20 && b|0x20 <= 'z'
-}
-
 func closingBrace(src []byte, open int) int {
 	depth := 0
 	for i := open; i < len(src); i = nextBrace(src, i+1) {

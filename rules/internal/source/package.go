@@ -92,8 +92,8 @@ func (p *Package) IsMain() bool {
 	return startsAsMain && p.Name() == "main"
 }
 
-// Path returns the import path; outside any module, the directory.
-func (p *Package) Path() string {
+// importPath is the directory for a package outside any module.
+func (p *Package) importPath() string {
 	m := p.Program.ModuleOf(p.Dir)
 	switch {
 	case m == nil:
@@ -128,7 +128,7 @@ func (p *Package) Mentions(words ...string) bool {
 }
 
 // Symbol names the package itself.
-func (p *Package) Symbol() Symbol { return Symbol{Path: p.Path(), Package: p} }
+func (p *Package) Symbol() Symbol { return Symbol{Path: p.importPath(), Package: p} }
 
 // Declares reports whether the package has a top-level declaration with the name that
 // [Symbol.Local] gives. It needs no types.

@@ -3,7 +3,6 @@ package source
 import (
 	"go/ast"
 	"go/types"
-	"iter"
 )
 
 // SymbolOf returns the function, method, type, constant or package-level variable that an
@@ -78,43 +77,4 @@ func (p *Program) embeddedOutsideTypes(t types.Type, depth int) []Symbol {
 		}
 	}
 	return found
-}
-
-// Uses yields each place where the file refers to a name of the imported package.
-func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
-	return func(yield func(ast.Expr, Symbol) bool) {
-		f, name := i.File, i.Name()
-		symbolOf := f.SymbolOf
-		if i.isUnshadowed() {
-			symbolOf = i.member
-		}
-		for expr := range Nodes[ast.Expr](f.Syntax()) {
-			switch expr := expr.(type) {
-			case *ast.SelectorExpr:
-				if qualifier, ok := expr.X.(*ast.Ident); !ok || qualifier.Name != name {
-					continue
-				}
-			case *ast.Ident:
-				if name != "." || !expr.IsExported() || f.isMemberName(expr) {
-					continue
-				}
-			default:
-				continue
-			}
-			symbol := symbolOf(expr)
-			if symbol.Receiver == "" && symbol.Package == i.Package && (i.Package != nil || symbol.Path == i.Path) && !yield(expr, symbol) {
-				return
-			}
-		}
-	}
-}
-
-func (f *File) isMemberName(name *ast.Ident) bool {
-	switch parent := f.Parent(name).(type) {
-	case *ast.SelectorExpr:
-		return parent.Sel == name
-	case *ast.KeyValueExpr:
-		return parent.Key == name && f.Info().Uses[name] == nil
-	}
-	return false
 }

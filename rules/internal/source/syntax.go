@@ -2,9 +2,8 @@ package source
 
 import (
 	"go/ast"
-	"go/token"
+	"go/types"
 	"iter"
-	"slices"
 )
 
 // Nodes yields every node of type N in root, outer ones first. Root may be nil.
@@ -77,60 +76,24 @@ func IsBlank(expr ast.Expr) bool {
 	return ok && id.Name == "_"
 }
 
-// Declaration is one top-level name of a file.
-type Declaration struct {
-	// Name is "T.m" for a method.
-	Name string
-	// Token is FUNC, TYPE, VAR or CONST.
-	Token token.Token
-	// Node is a FuncDecl, TypeSpec or ValueSpec.
-	Node ast.Node
-}
-
-// Ident returns the identifier that is declared.
-func (d Declaration) Ident() *ast.Ident {
-	switch node := d.Node.(type) {
-	case *ast.FuncDecl:
-		return node.Name
-	case *ast.TypeSpec:
-		return node.Name
-	}
-	names := d.Node.(*ast.ValueSpec).Names
-	return names[slices.IndexFunc(names, func(name *ast.Ident) bool { return name.Name == d.Name })]
-}
-
-// Declarations lists the top-level names of a file.
-func Declarations(file *ast.File) []Declaration {
-	var all []Declaration
-	for _, decl := range file.Decls {
-		switch decl := decl.(type) {
-		case *ast.FuncDecl:
-			name := decl.Name.Name
-			if receiver := receiverName(decl); receiver != "" {
-				name = receiver + "." + name
-			}
-			all = append(all, Declaration{name, token.FUNC, decl})
-		case *ast.GenDecl:
-			for _, spec := range decl.Specs {
-				switch spec := spec.(type) {
-				case *ast.TypeSpec:
-					all = append(all, Declaration{spec.Name.Name, decl.Tok, spec})
-				case *ast.ValueSpec:
-					for _, name := range spec.Names {
-						all = append(all, Declaration{name.Name, decl.Tok, spec})
-					}
-				}
-			}
+// Brief renders an expression for a message.
+func Brief(expr ast.Expr) string {
+	switch expr := ast.Unparen(expr).(type) {
+	case *ast.SelectorExpr:
+		return Brief(expr.X) + "." + expr.Sel.Name
+	case *ast.CallExpr:
+		if len(expr.Args) > 0 {
+			return Brief(expr.Fun) + "(…)"
 		}
 	}
-	return all
+	return types.ExprString(expr)
 }
 
-func receiverName(decl *ast.FuncDecl) string {
-	if decl.Recv != nil && len(decl.Recv.List) > 0 {
-		if name := NameIn(decl.Recv.List[0].Type); name != nil {
-			return name.Name
-		}
+// Expressions converts a list of names.
+func Expressions(names []*ast.Ident) []ast.Expr {
+	exprs := make([]ast.Expr, len(names))
+	for i, name := range names {
+		exprs[i] = name
 	}
-	return ""
+	return exprs
 }

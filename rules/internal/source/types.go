@@ -66,3 +66,12 @@ func (f *File) IsNil(expr ast.Expr) bool {
 
 // IsError reports whether t is the predeclared error. t may be nil.
 func IsError(t types.Type) bool { return types.Unalias(t) == types.Universe.Lookup("error").Type() }
+
+// TupleTypes lists the types of a signature's parameters or results.
+func TupleTypes(tuple *types.Tuple) []types.Type {
+	var all []types.Type
+	for variable := range tuple.Variables() {
+		all = append(all, variable.Type())
+	}
+	return all
+}

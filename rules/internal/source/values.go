@@ -98,12 +98,3 @@ func (f *File) Refers(node ast.Node, obj types.Object) bool {
 	}
 	return false
 }
-
-// Expressions converts a list of names.
-func Expressions(names []*ast.Ident) []ast.Expr {
-	exprs := make([]ast.Expr, len(names))
-	for i, name := range names {
-		exprs[i] = name
-	}
-	return exprs
-}

@@ -1,4 +1,5 @@
-package rule
+// Package common has the checks, wordings and edits that rules of several packs share.
+package common
 
 import (
 	"fmt"
@@ -7,18 +8,19 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
 )
 
 // CheckDomainPurity is the one check behind each convention's rule on a pure domain. The
 // conventions differ in the layer where infrastructure belongs, and in which causes they lower.
-func (p *Pass) CheckDomainPurity(outer layout.Layer, lowered ...facts.Cause) {
+func CheckDomainPurity(p *rule.Pass, outer layout.Layer, lowered ...facts.Cause) {
 	name, outerDir := p.Pkg.Name(), p.Place.Service.Dir(outer)
 	for _, f := range p.Pkg.Reportable() {
 		for _, impurity := range p.Impurities(f) {
-			finding := Finding{Import: impurity.Import, Clause: "impure", Lowered: slices.Contains(lowered, impurity.Cause)}
+			finding := rule.Finding{Import: impurity.Import, Clause: "impure", Lowered: slices.Contains(lowered, impurity.Cause)}
 			switch imp := impurity.Import; impurity.Cause {
 			case facts.Library:
-				finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, which ties business rules to one technology.", name, KindName(imp.Kind()), imp.Path)
+				finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, which ties business rules to one technology.", name, rule.KindName(imp.Kind()), imp.Path)
 				finding.Fix = fmt.Sprintf("Move the code that needs `%s` to `%s`, and let `%s` use its own types or an interface that it declares.", imp.Name(), outerDir, name)
 				if kind := imp.Kind(); kind == catalog.HTTP || kind == catalog.RPC {
 					finding.Fix = fmt.Sprintf("Let `%s` return errors and types of its own, and map them to `%s` where requests are handled. To call another system, declare an interface and implement it in `%s`.",

@@ -3,22 +3,11 @@ package facts
 import (
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
-
-// IsWatermill reports whether an import is of Watermill or of one of its transports.
-func IsWatermill(imp *source.Import) bool { return !imp.Own() && isWatermillPath(imp.Path) }
-
-// FromWatermill reports whether a symbol is Watermill's, or one of its transports'.
-func FromWatermill(s source.Symbol) bool { return s.Package == nil && isWatermillPath(s.Path) }
-
-func isWatermillPath(importPath string) bool {
-	return strings.HasPrefix(importPath, "github.com/ThreeDotsLabs/watermill")
-}
 
 // Creation returns the catalogued call with the given role that produces what call returns: the
 // call itself, or one in a factory of the repository's own that hands the value back, bare or
@@ -38,7 +27,7 @@ func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool)
 		if !r.mayCreate(call.Callee.Package, role) {
 			return source.Call{}
 		}
-		if factory := AuthoredFunc(call.Callee); factory != nil {
+		if factory := authoredFunc(call.Callee); factory != nil {
 			for _, c := range factory.Calls() {
 				if created, ok := r.Creation(c, role); ok && HandsBack(factory, c) {
 					return created
@@ -50,8 +39,8 @@ func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool)
 	return inner, inner.Expr != nil
 }
 
-// AuthoredFunc returns the function that a symbol names, or nil if that is generated code, a test double or outside.
-func AuthoredFunc(s source.Symbol) *source.Func {
+// authoredFunc returns the function that a symbol names, or nil if that is generated code, a test double or outside.
+func authoredFunc(s source.Symbol) *source.Func {
 	if file := s.File(); file == nil || !file.Authored() {
 		return nil
 	}

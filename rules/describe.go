@@ -1,0 +1,72 @@
+package rules
+
+import (
+	"fmt"
+	"strings"
+
+	"golang.org/x/tools/txtar"
+
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/spelling"
+)
+
+// Rule describes a rule. Its texts are Markdown, and trusted.
+type Rule struct {
+	ID       string
+	Title    string
+	Severity Severity
+	// Convention is "threedots", "clean", "hexagonal", "wire", or "" for any repository.
+	Convention string
+	// Why says in a sentence or two why the rule matters.
+	Why string
+	// Fix says how a violation is mended in general.
+	Fix string
+	// Details says exactly what is reported, what is left alone and what strict mode adds.
+	Details string
+	// Wrong is reported by the rule, and Right is not.
+	Wrong, Right []ExampleFile
+}
+
+// ExampleFile is a file of a rule's example.
+type ExampleFile struct {
+	Path   string
+	Source string
+}
+
+// All returns every rule, in the order of the reference.
+func All() []Rule {
+	all := make([]Rule, len(registry))
+	for i, r := range registry {
+		all[i] = describe(r)
+	}
+	return all
+}
+
+// Lookup finds a rule by its id, in any letter case. The error names the nearest id.
+func Lookup(id string) (Rule, error) {
+	for _, r := range registry {
+		if strings.EqualFold(r.ID, id) {
+			return describe(r), nil
+		}
+	}
+	return Rule{}, fmt.Errorf("there is no rule %q; did you mean %s?", id, spelling.Nearest(id, rule.IDs(registry)))
+}
+
+func describe(r *rule.Rule) Rule {
+	return Rule{
+		ID: r.ID, Title: r.Title, Severity: Severity(r.Severity), Convention: string(r.Convention),
+		Why: withBackticks(r.Why), Fix: withBackticks(r.Fix), Details: withBackticks(strings.TrimSpace(r.Details)),
+		Wrong: exampleFiles(r.Wrong), Right: exampleFiles(r.Right),
+	}
+}
+
+func exampleFiles(archive string) []ExampleFile {
+	var files []ExampleFile
+	for _, file := range txtar.Parse([]byte(withBackticks(archive))).Files {
+		files = append(files, ExampleFile{Path: file.Name, Source: string(file.Data)})
+	}
+	return files
+}
+
+// withBackticks restores what the raw strings of a rule cannot hold.
+func withBackticks(text string) string { return strings.ReplaceAll(text, "´", "`") }

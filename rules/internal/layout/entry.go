@@ -1,0 +1,30 @@
+package layout
+
+import "github.com/archbot/archbot/rules/internal/source"
+
+// Entry is what the configuration says of some directories.
+type Entry struct {
+	Matches func(dir string) bool
+	// IsGlob is false for an entry that names one directory.
+	IsGlob bool
+	// Convention is "" to keep what is recognised.
+	Convention Convention
+	// Layers has directories, relative to the root, that replace a layer's usual ones.
+	Layers map[Layer][]string
+}
+
+// entriesByDir finds the entry for each directory: the last that names it, or else the last whose glob matches.
+func entriesByDir(program *source.Program, entries []Entry) map[string]Entry {
+	if len(entries) == 0 {
+		return nil
+	}
+	byDir := make(map[string]Entry)
+	for _, dir := range Directories(program) {
+		for _, entry := range entries {
+			if old, taken := byDir[dir]; entry.Matches(dir) && (!taken || old.IsGlob || !entry.IsGlob) {
+				byDir[dir] = entry
+			}
+		}
+	}
+	return byDir
+}

@@ -1,0 +1,65 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"slices"
+)
+
+// Declaration is one top-level name of a file.
+type Declaration struct {
+	// Name is "T.m" for a method.
+	Name string
+	// Token is FUNC, TYPE, VAR or CONST.
+	Token token.Token
+	// Node is a FuncDecl, TypeSpec or ValueSpec.
+	Node ast.Node
+}
+
+// Ident returns the identifier that is declared.
+func (d Declaration) Ident() *ast.Ident {
+	switch node := d.Node.(type) {
+	case *ast.FuncDecl:
+		return node.Name
+	case *ast.TypeSpec:
+		return node.Name
+	}
+	names := d.Node.(*ast.ValueSpec).Names
+	return names[slices.IndexFunc(names, func(name *ast.Ident) bool { return name.Name == d.Name })]
+}
+
+// Declarations lists the top-level names of a file.
+func Declarations(file *ast.File) []Declaration {
+	var all []Declaration
+	for _, decl := range file.Decls {
+		switch decl := decl.(type) {
+		case *ast.FuncDecl:
+			name := decl.Name.Name
+			if receiver := receiverName(decl); receiver != "" {
+				name = receiver + "." + name
+			}
+			all = append(all, Declaration{name, token.FUNC, decl})
+		case *ast.GenDecl:
+			for _, spec := range decl.Specs {
+				switch spec := spec.(type) {
+				case *ast.TypeSpec:
+					all = append(all, Declaration{spec.Name.Name, decl.Tok, spec})
+				case *ast.ValueSpec:
+					for _, name := range spec.Names {
+						all = append(all, Declaration{name.Name, decl.Tok, spec})
+					}
+				}
+			}
+		}
+	}
+	return all
+}
+
+func receiverName(decl *ast.FuncDecl) string {
+	if decl.Recv != nil && len(decl.Recv.List) > 0 {
+		if name := NameIn(decl.Recv.List[0].Type); name != nil {
+			return name.Name
+		}
+	}
+	return ""
+}

@@ -1,0 +1,60 @@
+package source
+
+import (
+	"errors"
+	"go/ast"
+	"go/types"
+	"slices"
+	"strconv"
+)
+
+// errIncomplete goes with a package that lacks names. The checker then uses the package
+// and does not spend time on an error message for each name.
+var errIncomplete = errors.New("incomplete")
+
+type importer struct{ from *Package }
+
+func (i importer) Import(importPath string) (*types.Package, error) {
+	program := i.from.Program
+	if own := program.byDir[program.resolve(importPath, i.from.Dir)]; own != nil && len(own.listed) > 0 {
+		if !own.beingChecked() {
+			return own.Types(), nil
+		}
+		// In an import cycle, a stand-in at least gives the package's types their names.
+		pkg := program.standIn(importPath).pkg
+		pkg.SetName(own.Name())
+		program.byTypes[pkg] = own
+		return pkg, errIncomplete
+	}
+	if pkg := i.from.dependency(importPath); pkg != nil {
+		return pkg, nil
+	}
+	return program.standIn(importPath).pkg, errIncomplete
+}
+
+func (p *Package) dependency(importPath string) *types.Package {
+	if importPath == "unsafe" {
+		return types.Unsafe
+	}
+	if p.Program.Dependencies == nil {
+		return nil
+	}
+	if m := p.Program.ModuleOf(p.Dir); m != nil {
+		return p.Program.Dependencies[m.Dir][importPath]
+	}
+	return nil
+}
+
+// uncheckedImports returns the repository's packages that the checker is about to ask for.
+func (p *Package) uncheckedImports(prepared []*ast.File) []*Package {
+	var packages []*Package
+	for _, file := range prepared {
+		for _, spec := range file.Decls[0].(*ast.GenDecl).Specs {
+			importPath, _ := strconv.Unquote(spec.(*ast.ImportSpec).Path.Value)
+			if own := p.Program.byDir[p.Program.resolve(importPath, p.Dir)]; own != nil && own.types == nil && !slices.Contains(packages, own) {
+				packages = append(packages, own)
+			}
+		}
+	}
+	return packages
+}

@@ -1,0 +1,81 @@
+package source
+
+import (
+	"go/token"
+	"slices"
+	"strconv"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+)
+
+// Import is one import of a file.
+type Import struct {
+	File *File
+	Path string
+	// Dir is the imported directory if the import is the repository's own, and else "".
+	Dir string
+	// Package is the package there. It is nil for outside packages and for missing ones.
+	Package *Package
+	// Alias is the name given in the import, if any.
+	Alias string
+	Pos   token.Pos
+
+	name string
+}
+
+// Imports returns the imports in their order. It needs no full parse.
+func (f *File) Imports() []*Import {
+	specs := f.content.header().Imports
+	if f.imports != nil || len(specs) == 0 {
+		return f.imports
+	}
+	program := f.Package.Program
+	f.imports = make([]*Import, 0, len(specs))
+	for _, spec := range specs {
+		importPath, err := strconv.Unquote(spec.Path.Value)
+		if err != nil {
+			continue
+		}
+		imp := &Import{File: f, Path: importPath, Dir: program.resolve(importPath, f.Package.Dir), Pos: spec.Pos()}
+		if pkg := program.byDir[imp.Dir]; pkg != nil && len(pkg.listed) > 0 {
+			imp.Package = pkg
+		}
+		if spec.Name != nil {
+			imp.Alias = spec.Name.Name
+		}
+		f.imports = append(f.imports, imp)
+	}
+	return f.imports
+}
+
+// FirstImport returns the first import for which match holds, or nil.
+func (f *File) FirstImport(match func(*Import) bool) *Import {
+	if i := slices.IndexFunc(f.Imports(), match); i >= 0 {
+		return f.imports[i]
+	}
+	return nil
+}
+
+// Own reports whether the import is of the repository's own code.
+func (i *Import) Own() bool { return i.Dir != "" }
+
+// Name returns the name by which the file refers to the package.
+func (i *Import) Name() string {
+	if i.name == "" {
+		if i.name = i.Alias; i.Alias == "" {
+			i.name = i.Symbol().PackageName()
+		}
+	}
+	return i.name
+}
+
+// Kind says which kind of infrastructure is imported, if any.
+func (i *Import) Kind() catalog.Kind {
+	if i.Own() {
+		return ""
+	}
+	return catalog.KindOf(i.Path)
+}
+
+// Symbol names the imported package.
+func (i *Import) Symbol() Symbol { return Symbol{Path: i.Path, Package: i.Package} }

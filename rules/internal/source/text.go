@@ -1,0 +1,48 @@
+package source
+
+import (
+	"bytes"
+	"go/ast"
+	"go/token"
+	"slices"
+	"strings"
+)
+
+// Bytes returns the file's text without a byte-order mark.
+func (f *File) Bytes() []byte { return f.content.bytes() }
+
+// Mentions reports whether one of the words stands in the text, not as part of a longer
+// identifier. Rules use it to pass over a file without paying for its types.
+func (f *File) Mentions(words ...string) bool {
+	return slices.ContainsFunc(words, func(word string) bool { return HasWord(f.Bytes(), word) })
+}
+
+// Contains is Mentions for parts of identifiers.
+func (f *File) Contains(parts ...string) bool {
+	return slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(f.Bytes(), []byte(part)) })
+}
+
+// Lines returns the file's lines without their endings.
+func (f *File) Lines() []string {
+	if f.lines == nil {
+		f.lines = strings.Split(string(f.Bytes()), "\n")
+		for i, line := range f.lines {
+			f.lines[i] = strings.TrimSuffix(line, "\r")
+		}
+	}
+	return f.lines
+}
+
+// Line returns the number of the line that holds a position.
+func (f *File) Line(pos token.Pos) int { return f.Package.Program.Position(pos).Line }
+
+// Offset returns the index in Bytes of a position in Syntax.
+func (f *File) Offset(pos token.Pos) int {
+	return min(max(int(pos-f.Syntax().FileStart), 0), len(f.Bytes()))
+}
+
+// Text returns the source of a node of Syntax.
+func (f *File) Text(node ast.Node) string {
+	start := f.Offset(node.Pos())
+	return string(f.Bytes()[start:max(start, f.Offset(node.End()))])
+}
