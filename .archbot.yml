@@ -4,7 +4,7 @@ version: 1
 layers:
   - name: edges
     paths: ["rules/gittree/**", "rules/report/**"]
-    may_import: [api, shared]
+    may_import: [api]
     why: Git and the output formats see only the engine's public API.
   - name: core
     paths: ["rules/internal/**"]
@@ -20,12 +20,9 @@ layers:
     may_import: [core]
     deny: [net/http, os, io/fs]
     why: A rule sees facts about code, and nothing of files, git or output.
-  - name: shared
-    paths: ["internal/**"]
-    may_import: [api]
   - name: bot
     paths: ["bot/**"]
-    may_import: [api, edges, shared, fixtures]
+    may_import: [api, edges, fixtures]
     why: The bot knows no rule by name.
   - name: cmd
     paths: ["cmd/**"]

@@ -2,16 +2,16 @@ package rules_test
 
 import (
 	"flag"
-	"fmt"
 	"go/parser"
 	"go/token"
 	"io/fs"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -19,88 +19,84 @@ import (
 	"github.com/archbot/archbot/rules/gittree"
 )
 
-var benchRepository = flag.String("repository", "", "also benchmark this git repository, whose last commit is the change")
+var (
+	benchRepository = flag.String("repository", "", "a git repository to benchmark, whose last commit is the change")
+	benchServices   = flag.Int("services", 10, "the size of the smaller generated repository")
+)
 
-// monorepo generates a repository with that many copies of the sample's service, each grown to some 3,000 lines.
-func monorepo(b *testing.B, services int) tree {
-	const aggregates = 10
-	files := tree{}
-	for name, text := range sample(b, "shop") {
-		if !strings.HasPrefix(name, "internal/orders/") {
-			files[name] = text
-			continue
-		}
-		for s := range services {
-			service := strings.NewReplacer("internal/orders/", fmt.Sprintf("internal/orders%d/", s))
-			files[service.Replace(name)] = service.Replace(text)
-			for a := range aggregates {
-				for _, dir := range []string{"/domain/order/", "/app/command/", "/app/query/"} {
-					if strings.Contains(name, dir) {
-						aggregate := strings.NewReplacer(dir, fmt.Sprintf("%spart%d/", dir, a), `/domain/order"`, fmt.Sprintf(`/domain/order/part%d"`, a))
-						files[aggregate.Replace(service.Replace(name))] = aggregate.Replace(service.Replace(text))
-					}
-				}
-			}
-		}
-	}
-	return files
-}
+// work is something to time on a repository.
+type work func(b *testing.B, dir string) error
 
-// commitMonorepo writes a generated repository, whose last commit changes one package.
-func commitMonorepo(b *testing.B, services int) string {
-	dir := b.TempDir()
-	git := func(args ...string) {
-		command := exec.Command("git", append([]string{"-C", dir, "-c", "gc.auto=0", "-c", "user.name=archbot", "-c", "user.email=archbot@example.com"}, args...)...)
-		if output, err := command.CombinedOutput(); err != nil {
-			b.Fatalf("git %v: %v\n%s", args, err, output)
-		}
-	}
-	git("init", "--quiet")
-	for _, files := range []tree{monorepo(b, services), {"internal/orders0/domain/order/codes.go": codes}} {
-		if err := os.CopyFS(dir, files.fs()); err != nil {
-			b.Fatal(err)
-		}
-		git("add", "--all")
-		git("commit", "--quiet", "--message", "Add files")
-	}
-	git("gc", "--quiet")
-	return dir
-}
-
-func Benchmark(b *testing.B) {
+// races builds archbot, and returns what is timed: the command from start to exit, and the library in this process.
+func races(b *testing.B) []race {
 	binary := filepath.Join(b.TempDir(), "archbot")
 	if output, err := exec.Command("go", "build", "-o", binary, "../cmd/archbot").CombinedOutput(); err != nil {
 		b.Fatalf("%v\n%s", err, output)
 	}
-	for _, services := range []int{10, 100} {
-		b.Run(fmt.Sprint(services, "-services"), func(b *testing.B) { benchmarkRepository(b, binary, commitMonorepo(b, services)) })
-	}
-	if *benchRepository != "" {
-		b.Run("repository", func(b *testing.B) { benchmarkRepository(b, binary, *benchRepository) })
-	}
-}
-
-func benchmarkRepository(b *testing.B, binary, dir string) {
-	command := func(args ...string) func(*testing.B, string) error {
+	check := func(args ...string) work {
 		return func(_ *testing.B, dir string) error {
 			return exec.Command(binary, append([]string{"check", dir, "--fail-on", "never"}, args...)...).Run()
 		}
 	}
-	for _, work := range []struct {
-		name string
-		do   func(*testing.B, string) error
-	}{
-		{"parse", bareParse}, {"audit", auditWorkTree}, {"change", compareLastCommit},
-		{"audit-command", command()}, {"change-command", command("--base", "HEAD~", "--head", "HEAD")},
-	} {
-		b.Run(work.name, func(b *testing.B) {
-			b.ReportAllocs()
-			for b.Loop() {
-				if err := work.do(b, dir); err != nil {
-					b.Fatal(err)
-				}
-			}
-		})
+	return []race{
+		{name: "audit", work: check()},
+		{name: "change", work: check("--base", "HEAD~", "--head", "HEAD")},
+		{name: "change-in-work-tree", work: check("--base", "HEAD~")},
+		{name: "audit-in-process", work: auditWorkTree},
+		{name: "change-in-process", work: compareLastCommit},
+	}
+}
+
+// race is work that is timed against a baseline.
+type race struct {
+	name           string
+	baseline, work work
+	// baselineDir and dir are the repositories that they work on.
+	baselineDir, dir string
+}
+
+// run lets the two take turns, so that a machine whose speed drifts slows both, and reports their medians.
+func (r race) run(b *testing.B) {
+	b.Run(r.name, func(b *testing.B) {
+		var baseline, measured []float64
+		for b.Loop() {
+			baseline, measured = append(baseline, milliseconds(b, r.baseline, r.baselineDir)), append(measured, milliseconds(b, r.work, r.dir))
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(median(baseline), "baseline-ms")
+		b.ReportMetric(median(measured), "ms")
+		b.ReportMetric(median(measured)/median(baseline), "ratio")
+	})
+}
+
+func milliseconds(b *testing.B, do work, dir string) float64 {
+	runtime.GC() // nobody pays for the other's garbage
+	start := time.Now()
+	if err := do(b, dir); err != nil {
+		b.Fatal(err)
+	}
+	return time.Since(start).Seconds() * 1000
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// BenchmarkAgainstTheParse takes -repository, or else a generated one.
+func BenchmarkAgainstTheParse(b *testing.B) {
+	dir := *benchRepository
+	if dir == "" {
+		dir = commitMonorepo(b, *benchServices)
+	}
+	for _, r := range races(b) {
+		r.baseline, r.baselineDir, r.dir = bareParse, dir, dir
+		r.run(b)
+	}
+}
+
+func BenchmarkTenTimesTheServices(b *testing.B) {
+	small, large := commitMonorepo(b, *benchServices), commitMonorepo(b, 10**benchServices)
+	for _, r := range races(b) {
+		r.baseline, r.baselineDir, r.dir = r.work, small, large
+		r.run(b)
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 	"io"
 
 	"github.com/archbot/archbot/bot/internal/standin"
-	"github.com/archbot/archbot/internal/ansi"
 )
 
 // Options choose the pull request and say where it is shown.
@@ -26,7 +25,7 @@ type Options struct {
 
 // Run plays the demo, and leaves no file or process behind. A failed check is not an error.
 func Run(ctx context.Context, opts Options) error {
-	screen := &screen{out: opts.Out, Painter: ansi.Painter(opts.Color)}
+	screen := &screen{out: opts.Out, color: opts.Color}
 	play := func(s *stage) error { return playSample(s, screen) }
 	if opts.Repository != "" {
 		change, err := findChange(ctx, opts.Repository, opts.Base, opts.Head)

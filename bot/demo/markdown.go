@@ -5,8 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/archbot/archbot/internal/ansi"
-	"github.com/archbot/archbot/internal/lazy"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // width keeps a box within a hundred columns.
@@ -25,20 +24,20 @@ func (s *screen) markdown(text string) []string {
 			fence = ""
 		case fence != "":
 			if language != "mermaid" {
-				laidOut = []string{"    " + s.Paint(ansi.Cyan, printable(line))}
+				laidOut = []string{"    " + s.paint(cyan, printable(line))}
 			}
 		case strings.HasPrefix(line, "```"):
 			language = strings.TrimLeft(line, "`")
 			fence = strings.TrimSuffix(line, language)
 			if caption := captions[language]; caption != "" {
-				laidOut = []string{s.Paint(ansi.Faint, caption)}
+				laidOut = []string{s.paint(faint, caption)}
 			}
 		case line == "<details>":
 			folds++
 		case line == "</details>":
 			folds--
 		case strings.HasPrefix(line, "<summary>"):
-			shown, laidOut = folds == 1, []string{s.Paint(ansi.Faint, "▸ "+plain(line))}
+			shown, laidOut = folds == 1, []string{s.paint(faint, "▸ "+plain(line))}
 		default:
 			laidOut = s.paragraph(line)
 		}
@@ -61,7 +60,7 @@ var captions = map[string]string{
 
 func (s *screen) paragraph(line string) []string {
 	if heading, isHeading := strings.CutPrefix(line, "### "); isHeading {
-		return []string{s.Paint(ansi.Bold, plain(heading))}
+		return []string{s.paint(bold, plain(heading))}
 	}
 	var lines []string
 	first, indent := "", ""

@@ -8,7 +8,17 @@ import (
 	"unicode"
 
 	"github.com/archbot/archbot/bot/internal/standin"
-	"github.com/archbot/archbot/internal/ansi"
+)
+
+// style is the parameter of a terminal's escape sequence.
+type style string
+
+const (
+	bold  style = "1"
+	faint style = "2"
+	red   style = "1;31"
+	green style = "1;32"
+	cyan  style = "36"
 )
 
 // hunkLines is how much of the diff GitHub shows above a comment.
@@ -16,20 +26,20 @@ const hunkLines = 4
 
 // screen prints what GitHub received.
 type screen struct {
-	out io.Writer
-	ansi.Painter
+	out   io.Writer
+	color bool
 	// err is the first failure to write.
 	err error
 }
 
-func (s *screen) step(title string) { s.print(s.Paint(ansi.Bold, "==> "+printable(title)), "") }
+func (s *screen) step(title string) { s.print(s.paint(bold, "==> "+printable(title)), "") }
 
 func (s *screen) review(review standin.Review) {
-	s.box(s.Paint(ansi.Bold, "Review by "+review.User), s.markdown(review.Body))
+	s.box(s.paint(bold, "Review by "+review.User), s.markdown(review.Body))
 }
 
 func (s *screen) comment(c standin.ReviewComment) {
-	title := s.Paint(ansi.Bold, fmt.Sprintf("Comment on %s:%d", printable(c.Path), c.OriginalLine))
+	title := s.paint(bold, fmt.Sprintf("Comment on %s:%d", printable(c.Path), c.OriginalLine))
 	if c.Minimized != "" {
 		s.box(title+" (edited and folded)", s.markdown(c.Body))
 		return
@@ -37,36 +47,43 @@ func (s *screen) comment(c standin.ReviewComment) {
 	hunk := strings.Split(c.DiffHunk, "\n")
 	var lines []string
 	for _, line := range hunk[max(1, len(hunk)-hunkLines):] {
-		lines = append(lines, s.Paint(ansi.Faint, printable(line)))
+		lines = append(lines, s.paint(faint, printable(line)))
 	}
 	s.box(title, append(append(lines, ""), s.markdown(c.Body)...))
 }
 
 func (s *screen) checkRun(run standin.CheckRun, took time.Duration) {
-	verdict := s.Paint(ansi.Red, run.Conclusion)
+	verdict := s.paint(red, run.Conclusion)
 	if run.Conclusion == "success" {
-		verdict = s.Paint(ansi.Green, run.Conclusion)
+		verdict = s.paint(green, run.Conclusion)
 	}
-	title := fmt.Sprintf("%s %s (%s after the webhook)", s.Paint(ansi.Bold, "Check run "+run.Name+":"), verdict, took.Round(time.Millisecond))
-	lines := append([]string{s.Paint(ansi.Bold, printable(run.Title)), ""}, s.markdown(run.Summary)...)
+	title := fmt.Sprintf("%s %s (%s after the webhook)", s.paint(bold, "Check run "+run.Name+":"), verdict, took.Round(time.Millisecond))
+	lines := append([]string{s.paint(bold, printable(run.Title)), ""}, s.markdown(run.Summary)...)
 	if len(run.Annotations) > 0 {
-		lines = append(lines, "", s.Paint(ansi.Faint, fmt.Sprintf("Annotations on the changed files: %d", len(run.Annotations))))
+		lines = append(lines, "", s.paint(faint, fmt.Sprintf("Annotations on the changed files: %d", len(run.Annotations))))
 	}
 	s.box(title, lines)
 }
 
 func (s *screen) box(title string, lines []string) {
-	s.print(s.Paint(ansi.Faint, "┌ ") + title)
+	s.print(s.paint(faint, "┌ ") + title)
 	for _, line := range lines {
-		s.print(strings.TrimRight(s.Paint(ansi.Faint, "│")+" "+line, " "))
+		s.print(strings.TrimRight(s.paint(faint, "│")+" "+line, " "))
 	}
-	s.print(s.Paint(ansi.Faint, "└"), "")
+	s.print(s.paint(faint, "└"), "")
 }
 
 func (s *screen) print(lines ...string) {
 	if s.err == nil {
 		_, s.err = io.WriteString(s.out, strings.Join(lines, "\n")+"\n")
 	}
+}
+
+func (s *screen) paint(st style, text string) string {
+	if !s.color {
+		return text
+	}
+	return "\x1b[" + string(st) + "m" + text + "\x1b[0m"
 }
 
 // printable drops what a terminal would obey, since the text may quote a stranger's code.

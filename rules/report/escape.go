@@ -1,12 +1,12 @@
 package report
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
-
-	"github.com/archbot/archbot/internal/lazy"
 )
 
 // Escape makes untrusted text inert as GitHub Markdown, on one line. What
@@ -44,11 +44,11 @@ func codeSpan(code string) string {
 
 // Backticks cannot hold a pipe that is right both in a table and outside one,
 // and would leave a tag or a comment in the raw text for others to find.
-var unsafeInBackticks = lazy.Regexp("[|`]|<[A-Za-z/!?]|-->")
+var unsafeInBackticks = lazyRegexp("[|`]|<[A-Za-z/!?]|-->")
 
 // GitHub finds mentions, references and addresses after it has undone
 // Markdown's escapes, so only an invisible character keeps them from linking.
-var linkStart = lazy.Regexp(`(?i)@|#\d|\bgh-\d|:/|www\.`)
+var linkStart = lazyRegexp(`(?i)@|#\d|\bgh-\d|:/|www\.`)
 
 const zeroWidthSpace = "\u200b"
 
@@ -76,7 +76,7 @@ func escapeProse(text string) string {
 	return out.String()
 }
 
-var blockStart = lazy.Regexp(`^(?:[-+#=:]|\d+[.)](?: |$))`)
+var blockStart = lazyRegexp(`^(?:[-+#=:]|\d+[.)](?: |$))`)
 
 // escapeBlockStart keeps text at the start of a line from becoming a heading, a list or a rule.
 func escapeBlockStart(text string) string {
@@ -108,4 +108,8 @@ func printable(text string) string {
 
 func isAlphanumeric(r rune) bool {
 	return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9'
+}
+
+func lazyRegexp(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
 }

@@ -2,17 +2,17 @@ package report
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
 // Explain describes a rule in plain text, with its examples.
 func Explain(rule rules.Rule) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s\n%s\n", phrase.Heading(rule), scope(rule))
+	fmt.Fprintf(&out, "%s\n%s\n", heading(rule), scope(rule))
 	for _, s := range sections(rule) {
 		fmt.Fprintf(&out, "\n%s\n%s", s.title, indent(wrap(s.text), "  "))
 	}
@@ -28,14 +28,14 @@ func Explain(rule rules.Rule) string {
 // ExplainMarkdown describes a rule in Markdown, under a third-level heading.
 func ExplainMarkdown(rule rules.Rule) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "### %s\n\n%s\n", phrase.Heading(rule), scope(rule))
+	fmt.Fprintf(&out, "### %s\n\n%s\n", heading(rule), scope(rule))
 	for _, s := range sections(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n\n%s\n", s.title, s.text)
 	}
 	for _, e := range examples(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n", e.title)
 		for _, file := range e.files {
-			fmt.Fprintf(&out, "\n`%s`\n\n%s\n", file.Path, phrase.Example(file))
+			fmt.Fprintf(&out, "\n`%s`\n\n%s", file.Path, fenced(language(file.Path), file.Source))
 		}
 	}
 	return out.String()
@@ -68,6 +68,17 @@ type example struct {
 func examples(rule rules.Rule) []example {
 	all := []example{{"Wrong", rule.Wrong}, {"Right", rule.Right}}
 	return slices.DeleteFunc(all, func(e example) bool { return len(e.files) == 0 })
+}
+
+func language(file string) string {
+	switch path.Ext(file) {
+	case ".go":
+		return "go"
+	case ".yml", ".yaml":
+		return "yaml"
+	default:
+		return "text"
+	}
 }
 
 func indent(text, margin string) string {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -19,13 +18,13 @@ func GitHub(w io.Writer, r *rules.Report) error {
 	out := bufio.NewWriter(w)
 	// GitHub keeps only so many annotations, so the most severe go first.
 	for _, f := range slices.Concat(byRule(r.With(rules.New))...) {
-		rule := phrase.Rule(f.Rule)
+		rule, _ := describe(f.Rule)
 		message := messageAndFix(f)
 		for _, place := range f.Related {
 			message += fmt.Sprintf("\nSee %s: %s", position(place.Path, place.Line, 0), printable(place.Message))
 		}
 		fmt.Fprintf(out, "::%s file=%s,line=%d,col=%d,title=%s::%s\n", workflowCommand(f.Severity),
-			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f), property.Replace(phrase.Heading(rule)), data.Replace(message))
+			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f), property.Replace(heading(rule)), data.Replace(message))
 	}
 	for _, note := range r.Notes {
 		fmt.Fprintf(out, "::notice title=%s::%s\n", toolName, data.Replace(printable(note.Message)))

@@ -6,7 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -20,7 +19,7 @@ func Markdown(w io.Writer, r *rules.Report) error {
 		markdownRule(out, group)
 	}
 	for _, graph := range r.Graphs {
-		fmt.Fprintf(out, "### Imports in %s\n\n%s\n\n", codeSpan(graph.Service.Root), phrase.Fenced("mermaid", Mermaid(graph)))
+		fmt.Fprintf(out, "### Imports in %s\n\n%s\n", codeSpan(graph.Service.Root), fenced("mermaid", Mermaid(graph)))
 	}
 	markdownList(out, "Fixed", r.With(rules.Fixed), func(f rules.Finding) string {
 		return fmt.Sprintf("%s at %s: %s", f.Rule, codeSpan(position(f.Path, f.Line, 0)), Escape(f.Message))
@@ -36,9 +35,9 @@ func Markdown(w io.Writer, r *rules.Report) error {
 }
 
 func markdownRule(out io.Writer, findings []rules.Finding) {
-	rule := phrase.Rule(findings[0].Rule)
-	fmt.Fprintf(out, "### %s (%s)\n\n", phrase.Heading(rule), findings[0].Severity)
-	if rule.Why != "" {
+	rule, known := describe(findings[0].Rule)
+	fmt.Fprintf(out, "### %s (%s)\n\n", heading(rule), findings[0].Severity)
+	if known {
 		fmt.Fprintf(out, "%s\n\n", strings.TrimSpace(rule.Why))
 	}
 	for _, f := range findings {
@@ -62,4 +61,13 @@ func markdownList[Item any](out io.Writer, title string, items []Item, line func
 		fmt.Fprintf(out, "- %s\n", line(item))
 	}
 	fmt.Fprintln(out)
+}
+
+// fenced makes a code block with a fence that the code cannot close.
+func fenced(language, code string) string {
+	fence := "```"
+	for strings.Contains(code, fence) {
+		fence += "`"
+	}
+	return fence + language + "\n" + strings.Trim(code, "\n") + "\n" + fence + "\n"
 }

@@ -29,6 +29,23 @@ func writeJSON[Document any](w io.Writer, document Document) error {
 	return encoder.Encode(document)
 }
 
+// describe returns a rule's description. A report from a later version may name one that has none.
+func describe(id string) (rule rules.Rule, known bool) {
+	rule, err := rules.Lookup(id)
+	if err != nil {
+		return rules.Rule{ID: id}, false
+	}
+	return rule, true
+}
+
+// heading is a rule's id and title.
+func heading(rule rules.Rule) string {
+	if rule.Title == "" {
+		return rule.ID
+	}
+	return rule.ID + ": " + rule.Title
+}
+
 // messageAndFix is all of a finding, for formats that have one field for it.
 func messageAndFix(f rules.Finding) string {
 	if f.Fix == "" {

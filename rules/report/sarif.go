@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -39,8 +38,8 @@ func SARIF(w io.Writer, r *rules.Report) error {
 }
 
 func newSARIFRule(id string) sarifRule {
-	rule := phrase.Rule(id)
-	if rule.Title == "" {
+	rule, known := describe(id)
+	if !known {
 		return sarifRule{ID: id}
 	}
 	return sarifRule{

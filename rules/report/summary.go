@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -20,12 +19,15 @@ func verdict(r *rules.Report) (outcome, counts string) {
 		noun = "new finding"
 	}
 
-	parts := []string{phrase.Tally(r.With(rules.New), noun)}
+	parts := []string{"no " + noun + "s"}
+	if found := r.With(rules.New); len(found) > 0 {
+		parts[0] = fmt.Sprintf("%s (%s)", count(len(found), noun), bySeverity(found))
+	}
 	if n := len(r.With(rules.Fixed)); n > 0 {
 		parts = append(parts, fmt.Sprintf("%d fixed", n))
 	}
 	if n := len(r.With(rules.Existing)); n > 0 {
-		parts = append(parts, phrase.Count(n, "old finding")+" left")
+		parts = append(parts, count(n, "old finding")+" left")
 	}
 	if n := len(r.With(rules.Ignored)); n > 0 {
 		parts = append(parts, fmt.Sprintf("%d ignored", n))
@@ -33,14 +35,35 @@ func verdict(r *rules.Report) (outcome, counts string) {
 	return outcome, strings.Join(parts, ", ")
 }
 
+func bySeverity(findings []rules.Finding) string {
+	counts := map[rules.Severity]int{}
+	for _, f := range findings {
+		counts[f.Severity]++
+	}
+	var parts []string
+	for _, severity := range []rules.Severity{rules.Critical, rules.Warning, rules.Info} {
+		if n := counts[severity]; n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, severity))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
 // coverage says what was checked.
 func coverage(r *rules.Report) string {
 	services := "no service"
 	if len(r.Services) > 0 {
-		services = phrase.Count(len(r.Services), "service")
+		services = count(len(r.Services), "service")
 	}
 	return fmt.Sprintf("Checked %s in %s; %s recognised.",
-		phrase.Count(r.Checked.Files, "file"), phrase.Count(r.Checked.Packages, "package"), services)
+		count(r.Checked.Files, "file"), count(r.Checked.Packages, "package"), services)
+}
+
+func count(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // byRule groups findings by rule and severity, the most severe group first.

@@ -11,7 +11,6 @@ import (
 
 	"golang.org/x/text/width"
 
-	"github.com/archbot/archbot/internal/ansi"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -25,17 +24,36 @@ func ColorText(w io.Writer, r *rules.Report) error { return text{bufio.NewWriter
 
 type text struct {
 	*bufio.Writer
-	ansi.Painter
+	color bool
 }
 
-func severityStyle(severity rules.Severity) ansi.Style {
+// style is the parameter of an ANSI escape sequence.
+type style string
+
+const (
+	bold   style = "1"
+	faint  style = "2"
+	red    style = "1;31"
+	green  style = "1;32"
+	yellow style = "1;33"
+	cyan   style = "1;36"
+)
+
+func (t text) paint(s style, words string) string {
+	if !t.color {
+		return words
+	}
+	return "\x1b[" + string(s) + "m" + words + "\x1b[0m"
+}
+
+func severityStyle(severity rules.Severity) style {
 	switch severity {
 	case rules.Critical:
-		return ansi.Red
+		return red
 	case rules.Warning:
-		return ansi.Yellow
+		return yellow
 	default:
-		return ansi.Cyan
+		return cyan
 	}
 }
 
@@ -45,43 +63,43 @@ func (t text) report(r *rules.Report) error {
 		t.finding(f)
 	}
 	for _, f := range r.With(rules.Fixed) {
-		fmt.Fprintf(t, "%s %s at %s: %s\n", t.Paint(ansi.Green, "fixed:"), f.Rule, position(f.Path, f.Line, 0), printable(f.Message))
+		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(green, "fixed:"), f.Rule, position(f.Path, f.Line, 0), printable(f.Message))
 	}
 	for _, ignore := range r.Ignores {
-		fmt.Fprintf(t, "%s %s at %s: %s\n", t.Paint(ansi.Bold, "now ignored:"),
+		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(bold, "now ignored:"),
 			printable(strings.Join(ignore.Rules, ", ")), position(ignore.Path, ignore.Line, 0), printable(ignore.Reason))
 	}
 	for _, note := range r.Notes {
-		fmt.Fprintf(t, "%s %s\n", t.Paint(ansi.Bold, "note:"), printable(note.Message))
+		fmt.Fprintf(t, "%s %s\n", t.paint(bold, "note:"), printable(note.Message))
 	}
 	if len(found) > 0 {
 		t.advice(found)
 	}
 
 	outcome, counts := verdict(r)
-	tone := ansi.Green
+	tone := green
 	if len(r.Blocking()) > 0 {
-		tone = ansi.Red
+		tone = red
 	}
-	fmt.Fprintf(t, "%s %s. %s\n", t.Paint(tone, outcome+":"), counts, coverage(r))
+	fmt.Fprintf(t, "%s %s. %s\n", t.paint(tone, outcome+":"), counts, coverage(r))
 	return t.Flush()
 }
 
 func (t text) finding(f rules.Finding) {
 	tone := severityStyle(f.Severity)
-	fmt.Fprintf(t, "%s %s %s\n", t.Paint(ansi.Bold, position(f.Path, f.Line, f.Column)+":"),
-		t.Paint(tone, string(f.Severity)+" "+f.Rule+":"), printable(f.Message))
+	fmt.Fprintf(t, "%s %s %s\n", t.paint(bold, position(f.Path, f.Line, f.Column)+":"),
+		t.paint(tone, string(f.Severity)+" "+f.Rule+":"), printable(f.Message))
 	if strings.TrimSpace(f.Source) != "" {
 		before, after := excerpt(f)
 		number := strconv.Itoa(f.Line)
-		fmt.Fprintf(t, "  %s %s%s\n", t.Paint(ansi.Faint, number+" |"), before, after)
-		fmt.Fprintf(t, "  %s %s%s\n", t.Paint(ansi.Faint, spaces(len(number))+" |"), spaces(cells(before)), t.Paint(tone, "^"))
+		fmt.Fprintf(t, "  %s %s%s\n", t.paint(faint, number+" |"), before, after)
+		fmt.Fprintf(t, "  %s %s%s\n", t.paint(faint, spaces(len(number))+" |"), spaces(cells(before)), t.paint(tone, "^"))
 	}
 	if f.Fix != "" {
-		fmt.Fprintf(t, "  %s %s\n", t.Paint(ansi.Bold, "fix:"), printable(f.Fix))
+		fmt.Fprintf(t, "  %s %s\n", t.paint(bold, "fix:"), printable(f.Fix))
 	}
 	for _, place := range f.Related {
-		fmt.Fprintf(t, "  %s %s: %s\n", t.Paint(ansi.Bold, "see:"), position(place.Path, place.Line, place.Column), printable(place.Message))
+		fmt.Fprintf(t, "  %s %s: %s\n", t.paint(bold, "see:"), position(place.Path, place.Line, place.Column), printable(place.Message))
 	}
 	fmt.Fprintln(t)
 }
@@ -91,7 +109,7 @@ func (t text) advice(found []rules.Finding) {
 	if slices.ContainsFunc(found, func(f rules.Finding) bool { return f.Edit != nil }) {
 		advice += " `archbot check --fix` makes the edits that are certain."
 	}
-	fmt.Fprintln(t, t.Paint(ansi.Faint, advice))
+	fmt.Fprintln(t, t.paint(faint, advice))
 }
 
 // excerpt is a finding's line on either side of its column, unindented and cut to a readable length.

@@ -22,8 +22,8 @@ import (
 
 	"github.com/archbot/archbot/bot/internal/checkout"
 	"github.com/archbot/archbot/bot/internal/job"
+	"github.com/archbot/archbot/bot/internal/lazy"
 	"github.com/archbot/archbot/bot/internal/process"
-	"github.com/archbot/archbot/internal/lazy"
 	"github.com/archbot/archbot/rules"
 )
 

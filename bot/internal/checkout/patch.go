@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/archbot/archbot/internal/lazy"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // changedFile is a record of git's diff.

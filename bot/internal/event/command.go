@@ -6,7 +6,7 @@ import (
 	"unicode"
 
 	"github.com/archbot/archbot/bot/internal/job"
-	"github.com/archbot/archbot/internal/lazy"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 const (

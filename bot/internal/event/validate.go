@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/archbot/archbot/bot/internal/job"
-	"github.com/archbot/archbot/internal/lazy"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 var (

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/github"
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 	"github.com/archbot/archbot/rules/report"
 )
@@ -81,9 +80,9 @@ func (d draft) whereabouts(shown int) string {
 
 // entry names a finding on one line, so that it can be taken back by itself.
 func (c Change) entry(f rules.Finding) string {
-	rule := phrase.Rule(f.Rule)
+	rule := ruleOf(f)
 	parts := []string{
-		fmt.Sprintf("%s **%s** · %s · %s", icon(f.Severity), phrase.Heading(rule), f.Severity, c.linkTo(f)),
+		fmt.Sprintf("%s **%s** · %s · %s", icon(f.Severity), name(rule), f.Severity, c.linkTo(f)),
 		quote(f.Message),
 		labelled("Why it matters", rule.Why),
 		labelled("How to fix it", advice(f, rule)),
@@ -103,7 +102,7 @@ func closedEntry(line, ending string) string {
 func (d draft) pictures() []string {
 	var pictures []string
 	for _, graph := range d.change.Report.Graphs {
-		chart := phrase.Fenced("mermaid", report.Mermaid(graph))
+		chart := fenced("mermaid", report.Mermaid(graph))
 		shown := slices.ContainsFunc(d.earlierReviews, func(p github.Post) bool { return strings.Contains(p.Body, chart) })
 		if !shown && len(pictures) < maxPictures {
 			pictures = append(pictures, "Imports between the layers of "+code(graph.Service.Root)+". The forbidden ones, new or old, are red:\n\n"+chart)

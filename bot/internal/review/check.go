@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/github"
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -113,7 +112,7 @@ func annotations(findings []rules.Finding) []github.Annotation {
 			Path:    f.Path,
 			Line:    max(f.Line, 1),
 			Level:   levels[f.Severity],
-			Title:   clip(phrase.Heading(phrase.Rule(f.Rule)), 255),
+			Title:   clip(name(ruleOf(f)), 255),
 			Message: strings.TrimSpace(clip(f.Message, maxQuoted) + "\n\n" + clip(f.Fix, maxQuoted)),
 		})
 	}

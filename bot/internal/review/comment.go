@@ -6,8 +6,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/github"
-	"github.com/archbot/archbot/internal/lazy"
-	"github.com/archbot/archbot/internal/phrase"
+	"github.com/archbot/archbot/bot/internal/lazy"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -35,10 +34,10 @@ func (c Change) anchor(f rules.Finding) (anchor, bool) {
 }
 
 func (c Change) inlineComment(f rules.Finding, at anchor) github.InlineComment {
-	rule := phrase.Rule(f.Rule)
+	rule := ruleOf(f)
 	p := page{limit: maxPost}
 	p.addLine(marker{openFinding, f.Fingerprint}.String())
-	p.add(fmt.Sprintf("%s **%s** · %s", icon(f.Severity), phrase.Heading(rule), f.Severity))
+	p.add(fmt.Sprintf("%s **%s** · %s", icon(f.Severity), name(rule), f.Severity))
 	if at.path == f.Path && at.start <= f.Line && f.Line <= at.end {
 		p.add(quote(f.Message))
 	} else {
@@ -68,14 +67,15 @@ func suggestion(edit *rules.Edit) string {
 	for _, line := range edit.Lines {
 		lines.WriteString(line + "\n")
 	}
-	return phrase.Fenced("suggestion", lines.String())
+	return fenced("suggestion", lines.String())
 }
 
 func examples(rule rules.Rule) string {
 	var blocks []string
 	show := func(label string, files []rules.ExampleFile) {
 		for _, file := range files {
-			blocks = append(blocks, label+" `"+file.Path+"`", phrase.Example(file))
+			language := strings.TrimPrefix(path.Ext(file.Path), ".")
+			blocks = append(blocks, label+" `"+file.Path+"`", fenced(language, strings.Trim(file.Source, "\n")+"\n"))
 		}
 	}
 	show("**Wrong:**", rule.Wrong)
@@ -88,7 +88,7 @@ func howToIgnore(f rules.Finding) string {
 	if path.Ext(f.Path) != ".go" {
 		return more
 	}
-	return "If this is on purpose, say why on the line above it:\n\n" + phrase.Fenced("go", "//archbot:ignore "+f.Rule+" your reason\n") + "\n\n" + more
+	return "If this is on purpose, say why on the line above it:\n\n" + fenced("go", "//archbot:ignore "+f.Rule+" your reason\n") + "\n\n" + more
 }
 
 var suggestionFence = lazy.Regexp("(?m)^(`{3,})suggestion\r?$")

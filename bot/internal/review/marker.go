@@ -3,7 +3,7 @@ package review
 import (
 	"strings"
 
-	"github.com/archbot/archbot/internal/lazy"
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // A marker is a hidden comment by which the bot knows its own words again. It

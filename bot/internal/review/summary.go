@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -36,13 +35,13 @@ func (c Change) explain(p *page, findings []rules.Finding) {
 	headings := make([]string, len(groups))
 	room := p.limit - p.Len() - 2*overflowRoom
 	for i, group := range groups {
-		rule := phrase.Rule(group[0].Rule)
-		headings[i] = strings.TrimSpace(fmt.Sprintf("### %s %s (%d)\n\n%s", icon(group[0].Severity), phrase.Heading(rule), len(group), rule.Why))
+		rule := ruleOf(group[0])
+		headings[i] = strings.TrimSpace(fmt.Sprintf("### %s %s (%d)\n\n%s", icon(group[0].Severity), name(rule), len(group), rule.Why))
 		room -= len(headings[i]) + overflowRoom
 	}
 	for i, group := range groups {
 		items := list(group, room, func(f rules.Finding) string {
-			return fmt.Sprintf("%s · %s<br>%s<br>%s\n", c.linkTo(f), f.Severity, quote(f.Message), labelled("Fix", advice(f, phrase.Rule(f.Rule))))
+			return fmt.Sprintf("%s · %s<br>%s<br>%s\n", c.linkTo(f), f.Severity, quote(f.Message), labelled("Fix", advice(f, ruleOf(f))))
 		})
 		room -= len(items)
 		p.add(headings[i] + "\n\n" + items)
@@ -90,14 +89,14 @@ func (c Change) checkedSection() string {
 	p := page{limit: 4 * sectionBytes}
 	p.add("### What was checked")
 	text := fmt.Sprintf("%s in %s, for the change from %s to %s.",
-		phrase.Count(r.Checked.Files, "file"), phrase.Count(r.Checked.Packages, "package"), short(c.MergeBase), short(c.Head))
+		count(r.Checked.Files, "file"), count(r.Checked.Packages, "package"), short(c.MergeBase), short(c.Head))
 	if existing := len(r.With(rules.Existing)); existing > 0 {
-		text += fmt.Sprintf(" That code still has %s, which this change is not blamed for.", phrase.Count(existing, "old finding"))
+		text += fmt.Sprintf(" That code still has %s, which this change is not blamed for.", count(existing, "old finding"))
 	}
 	p.add(text)
 	p.add(list(r.Notes, 2*sectionBytes, func(note rules.Note) string { return quote(note.Message) }))
 	if len(r.Services) > 0 {
-		p.add(folded(phrase.Count(len(r.Services), "service")+" recognised", list(r.Services, sectionBytes, func(s rules.Service) string {
+		p.add(folded(count(len(r.Services), "service")+" recognised", list(r.Services, sectionBytes, func(s rules.Service) string {
 			return code(s.Root) + " (" + quote(s.Convention) + ")"
 		})))
 	}

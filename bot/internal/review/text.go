@@ -5,7 +5,6 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/archbot/archbot/internal/phrase"
 	"github.com/archbot/archbot/rules"
 	"github.com/archbot/archbot/rules/report"
 )
@@ -67,11 +66,29 @@ func clip(text string, limit int) string {
 	return text[:end] + "…"
 }
 
+// fenced puts lines in a code block that they cannot close.
+func fenced(language, lines string) string {
+	fence := "```"
+	for strings.Contains(lines, fence) {
+		fence += "`"
+	}
+	return fence + language + "\n" + lines + fence
+}
+
 func folded(title, content string) string {
 	return "<details>\n<summary>" + title + "</summary>\n\n" + content + "\n\n</details>"
 }
 
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
 func short(commit string) string { return commit[:min(len(commit), 7)] }
+
+var severities = []rules.Severity{rules.Critical, rules.Warning, rules.Info}
 
 func icon(severity rules.Severity) string {
 	switch severity {
@@ -84,6 +101,37 @@ func icon(severity rules.Severity) string {
 	}
 }
 
+// tally gives "3 new findings (1 critical, 2 warning)".
+func tally(findings []rules.Finding) string {
+	var parts []string
+	for _, severity := range severities {
+		n := 0
+		for _, f := range findings {
+			if f.Severity == severity {
+				n++
+			}
+		}
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, severity))
+		}
+	}
+	if len(parts) == 0 {
+		return "no new findings"
+	}
+	return count(len(findings), "new finding") + " (" + strings.Join(parts, ", ") + ")"
+}
+
+// ruleOf describes a finding's rule; an unknown one, by its id alone.
+func ruleOf(f rules.Finding) rules.Rule {
+	rule, err := rules.Lookup(f.Rule)
+	if err != nil {
+		return rules.Rule{ID: f.Rule}
+	}
+	return rule
+}
+
+func name(rule rules.Rule) string { return strings.TrimSuffix(rule.ID+": "+rule.Title, ": ") }
+
 // labelled is empty if the text is.
 func labelled(label, text string) string {
 	if text == "" {
@@ -91,5 +139,3 @@ func labelled(label, text string) string {
 	}
 	return "**" + label + ":** " + text
 }
-
-func tally(findings []rules.Finding) string { return phrase.Tally(findings, "new finding") }
