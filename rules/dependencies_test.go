@@ -131,8 +131,8 @@ func TestEditsMendTheirFindings(t *testing.T) {
 	outside := realDependencies(t)
 	mended := make(map[string]int)
 	for _, c := range allCases(t) {
-		if strings.Contains(c.name, "/meta03") {
-			continue // its tree cannot be audited
+		if len(c.want) == 0 || strings.Contains(c.name, "/meta03") {
+			continue // it has no finding, or its tree cannot be audited
 		}
 		for _, f := range check(t, c.after, c.opts).Findings {
 			if f.Edit == nil {
