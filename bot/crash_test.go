@@ -131,7 +131,7 @@ func TestReplicaTakesOver(t *testing.T) {
 	killed := make(chan struct{})
 	gh.Inject(standin.Fault{Operation: standin.CreateReview, AfterStoring: true, Call: func(standin.Request) { <-killed }})
 	var pulls []*standin.Pull
-	for i := range 30 {
+	for i := range 4 * workers {
 		pulls = append(pulls, repo.Open(bottest.Violation(fmt.Sprint("leak", i))))
 	}
 	gh.WaitFor("both replicas to have posted", func() bool { return len(gh.Requests(standin.CreateReview)) > workers })

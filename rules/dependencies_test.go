@@ -110,6 +110,7 @@ func (c compiler) Import(importPath string) (*types.Package, error) {
 }
 
 func TestBothLoadersAgree(t *testing.T) {
+	t.Parallel()
 	outside := realDependencies(t)
 	compared := 0
 	for _, c := range allCases(t) {
@@ -128,12 +129,14 @@ func TestBothLoadersAgree(t *testing.T) {
 }
 
 func TestEditsMendTheirFindings(t *testing.T) {
+	t.Parallel()
 	outside := realDependencies(t)
 	mended := make(map[string]int)
 	for _, c := range allCases(t) {
 		if len(c.want) == 0 || strings.Contains(c.name, "/meta03") {
 			continue // it has no finding, or its tree cannot be audited
 		}
+		compiles := sync.OnceValue(func() bool { return compile(c.after, outside) == nil })
 		for _, f := range check(t, c.after, c.opts).Findings {
 			if f.Edit == nil {
 				continue
@@ -144,7 +147,7 @@ func TestEditsMendTheirFindings(t *testing.T) {
 			if isFormatted(c.after[f.Path]) && !isFormatted(text) {
 				t.Errorf("%s: the result is not gofmt-clean:\n%s", where, text)
 			}
-			if compile(c.after, outside) == nil {
+			if compiles() {
 				if mended[f.Rule]++; compile(fixed, outside) != nil {
 					t.Errorf("%s: %v\n%s", where, compile(fixed, outside), text)
 				}

@@ -23,6 +23,7 @@ const (
 )
 
 func TestFilesAsPeopleSaveThem(t *testing.T) {
+	t.Parallel()
 	variants := map[string]func(name, text string) string{
 		"byte-order mark": func(_, text string) string { return "\ufeff" + text },
 		"CRLF":            func(_, text string) string { return strings.ReplaceAll(text, "\n", "\r\n") },
