@@ -23,9 +23,6 @@ const (
 	defaultFetchTimeout  = 3 * time.Minute
 )
 
-// maxPacks is when a repository is started afresh. Each fetch adds a pack, and each pack slows git.
-const maxPacks = 200
-
 // maxIdle keeps private code from lying for good on a replica that never heard of the uninstall.
 const maxIdle = 7 * 24 * time.Hour
 
@@ -148,7 +145,7 @@ func (c *Cache) acquire(k key) (*repository, error) {
 func (c *Cache) release(r *repository) {
 	c.mu.Lock()
 	r.users, r.used = r.users-1, time.Now()
-	if c.repositories[r.key] == r && r.packs.Load() > maxPacks {
+	if c.repositories[r.key] == r && r.untidy() {
 		delete(c.repositories, r.key)
 	}
 	unused := c.evict()

@@ -1,6 +1,7 @@
 package checkout_test
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -104,5 +105,23 @@ func TestForget(t *testing.T) {
 	busy.Close()
 	if exists(busy.GitDir) || !exists(other.GitDir) {
 		t.Errorf("kept: the installation's %t, another's %t", exists(busy.GitDir), exists(other.GitDir))
+	}
+}
+
+func TestSmallRepositoryIsStartedAfreshOnceUntidy(t *testing.T) {
+	t.Parallel()
+	r := newRemote(t, true)
+	cache := open(t, checkout.Config{})
+	req := r.request(r.commit(files{"a.go": "base"}))
+	first := fetch(t, cache, req)
+	first.Close()
+	for i := range 20 {
+		if err := os.WriteFile(filepath.Join(first.GitDir, "objects", "pack", fmt.Sprint(i, ".pack")), nil, 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	fetch(t, cache, req).Close()
+	if exists(first.GitDir) || !holds(fetch(t, cache, req), req.HeadSHA+":a.go") {
+		t.Errorf("the old repository exists: %t, or the new one lacks its file", exists(first.GitDir))
 	}
 }

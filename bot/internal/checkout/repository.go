@@ -62,3 +62,10 @@ func (r *repository) exclusively(ctx context.Context, write func() error) error 
 	_ = os.Remove(filepath.Join(r.dir, "shallow.lock"))
 	return write()
 }
+
+// untidy reports whether to start afresh. Each fetch adds a pack, and each pack
+// slows every run of git; the larger a repository, the dearer it is to fetch again.
+func (r *repository) untidy() bool {
+	const fewest, most, bytesPerPack = 20, 200, 256 << 10
+	return r.packs.Load() > min(fewest+r.bytes.Load()/bytesPerPack, most)
+}
