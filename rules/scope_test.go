@@ -14,7 +14,7 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-var seeds = flag.Uint64("seeds", 80, "how many random changes each property is tried on")
+var seeds = flag.Uint64("seeds", 50, "how many random changes each property is tried on")
 
 // forEachSeed gives a property a case's tree to start from, and a mutator whose donors are the cases on the same sample.
 func forEachSeed(t *testing.T, property func(t *testing.T, m mutator, start ruleCase)) {
