@@ -68,11 +68,12 @@ func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
 func checkFireAndForget(p *rule.Pass) {
 	switch {
 	case p.Place.In(layout.Threedots, layout.App):
-		mayDrop := mayDropPublish(p.Repo, p.Pkg)
+		// Without a base to compare with, only a dropped publish can be reported.
+		if p.Base == nil && !mayDropPublish(p.Repo, p.Pkg) {
+			return
+		}
 		for _, fn := range publishingFuncs(p.Repo, p.Pkg) {
-			if mayDrop || p.Base != nil {
-				reportUseCase(p, fn)
-			}
+			reportUseCase(p, fn)
 		}
 	case p.Base != nil:
 		for _, pkg := range publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...) {

@@ -16,7 +16,7 @@ type importer struct{ from *Package }
 
 func (i importer) Import(importPath string) (*types.Package, error) {
 	program := i.from.Program
-	if own := program.byDir[program.resolve(importPath, i.from.Dir)]; own != nil && len(own.listed) > 0 {
+	if own := i.from.ownImport(importPath); own != nil {
 		if !own.beingChecked() {
 			return own.Types(), nil
 		}
@@ -30,6 +30,14 @@ func (i importer) Import(importPath string) (*types.Package, error) {
 		return pkg, nil
 	}
 	return program.standIn(importPath).pkg, errIncomplete
+}
+
+// ownImport returns the repository's package that an import path names, if it has more than tests, or nil.
+func (p *Package) ownImport(importPath string) *Package {
+	if own := p.Program.byDir[p.Program.resolve(importPath, p.Dir)]; own != nil && len(own.listed) > 0 {
+		return own
+	}
+	return nil
 }
 
 func (p *Package) dependency(importPath string) *types.Package {
@@ -51,7 +59,7 @@ func (p *Package) uncheckedImports(prepared []*ast.File) []*Package {
 	for _, file := range prepared {
 		for _, spec := range file.Decls[0].(*ast.GenDecl).Specs {
 			importPath, _ := strconv.Unquote(spec.(*ast.ImportSpec).Path.Value)
-			if own := p.Program.byDir[p.Program.resolve(importPath, p.Dir)]; own != nil && own.types == nil && !slices.Contains(packages, own) {
+			if own := p.ownImport(importPath); own != nil && own.types == nil && !slices.Contains(packages, own) {
 				packages = append(packages, own)
 			}
 		}
