@@ -18,6 +18,7 @@ type Config struct {
 	Name          string // of the file; "" when there is none
 	FailOn        string // critical, warning, info or never
 	Strict        bool
+	Precedents    bool // whether a change may repeat, with a warning, what its base already does
 	InlineIgnores bool
 	Exclude       []Pattern
 	Rules         map[string]string // upper-case rule id to off, critical, warning or info
@@ -29,6 +30,9 @@ type Config struct {
 		MinSeverity string
 	}
 }
+
+// SetsSeverity reports whether the file names the rule under "rules".
+func (c *Config) SetsSeverity(ruleID string) bool { return c.Rules[ruleID] != "" }
 
 // Service declares the directories that match Root to be services.
 type Service struct {
@@ -69,7 +73,7 @@ func (e *Error) Error() string {
 
 // Default returns the configuration of a tree that has no file.
 func Default() *Config {
-	c := &Config{FailOn: "critical", InlineIgnores: true, Rules: map[string]string{}}
+	c := &Config{FailOn: "critical", Precedents: true, InlineIgnores: true, Rules: map[string]string{}}
 	c.Comments.Max = 25
 	c.Comments.MinSeverity = "info"
 	return c

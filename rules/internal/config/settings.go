@@ -9,7 +9,7 @@ import (
 
 // The words of the file. A test holds docs/archbot.schema.json to them.
 var (
-	topKeys           = []string{"version", "fail_on", "strict", "inline_ignores", "exclude", "rules", "services", "domain_imports", "layers", "comments"}
+	topKeys           = []string{"version", "fail_on", "strict", "precedents", "inline_ignores", "exclude", "rules", "services", "domain_imports", "layers", "comments"}
 	serviceKeys       = []string{"root", "convention", "layers"}
 	domainImportsKeys = []string{"allow", "deny"}
 	layerKeys         = []string{"name", "paths", "may_import", "deny", "why"}
@@ -57,6 +57,8 @@ func (d *decoder) config(root *node) *Config {
 			c.FailOn = d.word(value, name, thresholds)
 		case "strict":
 			c.Strict = d.boolean(value, name)
+		case "precedents":
+			c.Precedents = d.boolean(value, name)
 		case "inline_ignores":
 			c.InlineIgnores = d.boolean(value, name)
 		case "exclude":

@@ -24,3 +24,4 @@ layers:
 comments:
   max: 5
   min_severity: warning
+precedents: false
