@@ -18,6 +18,11 @@ func TestCases(t *testing.T) {
 			if diff := cmp.Diff(c.want, marks(report, rules.New)); diff != "" {
 				t.Errorf("findings (-want +got):\n%s", diff)
 			}
+			for _, q := range c.quotes {
+				if _, found := q.finding(report); !found {
+					t.Errorf("%s does not say %q", q.mark, q.text)
+				}
+			}
 			for _, f := range report.Findings {
 				t.Logf("%s:%d %s %s\n\tfix: %s", f.Path, f.Line, f.Rule, f.Message, f.Fix)
 				for _, text := range []string{f.Message, f.Fix} {

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/tools/txtar"
 
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/internal/spelling"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // Rule describes a rule. Its texts are Markdown, and trusted.
@@ -49,7 +49,7 @@ func Lookup(id string) (Rule, error) {
 			return describe(r), nil
 		}
 	}
-	return Rule{}, fmt.Errorf("there is no rule %q; did you mean %s?", id, spelling.Nearest(id, rule.IDs(registry)))
+	return Rule{}, fmt.Errorf("there is no rule %q; did you mean %s?", id, words.Nearest(id, rule.IDs(registry)))
 }
 
 func describe(r *rule.Rule) Rule {

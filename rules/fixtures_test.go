@@ -60,6 +60,7 @@ type ruleCase struct {
 	// before is nil for an audit.
 	before, after tree
 	want          []string
+	quotes        []quote
 }
 
 var (
@@ -115,13 +116,24 @@ func readCase(t testing.TB, path string) ruleCase {
 	if len(before)+len(after)+len(options["delete-after"]) > 0 {
 		c.before, _ = stripMarks(common.with(before))
 	}
-	c.after, c.want = stripMarks(common.with(before).without(options["delete-after"]...).with(after))
+	c.after, c.want, c.quotes = readMarks(common.with(before).without(options["delete-after"]...).with(after))
 	return c
 }
 
-var wantMark = regexp.MustCompile(`[ \t]*(?://|#) want ((?:[A-Z]+-\d\d(?::[a-z]+)? ?)+)$`)
+var (
+	oneMark  = regexp.MustCompile(`([A-Z]+-\d\d)(?::([a-z]+))?(?: ("(?:[^"\\]|\\.)*"))? ?`)
+	wantMark = regexp.MustCompile(`[ \t]*(?://|#) want ((?:` + oneMark.String() + `)+)$`)
+)
+
+// quote is the part of a message that a mark asks for.
+type quote struct{ mark, text string }
 
 func stripMarks(marked tree) (clean tree, want []string) {
+	clean, want, _ = readMarks(marked)
+	return clean, want
+}
+
+func readMarks(marked tree) (clean tree, want []string, quotes []quote) {
 	clean = maps.Clone(marked)
 	for name, text := range marked {
 		if !strings.Contains(text, " want ") {
@@ -134,18 +146,22 @@ func stripMarks(marked tree) (clean tree, want []string) {
 				continue
 			}
 			lines[i] = strings.TrimSuffix(line, match[0])
-			for mark := range strings.FieldsSeq(match[1]) {
-				id, severity, given := strings.Cut(mark, ":")
-				if r, err := rules.Lookup(id); err == nil && !given {
+			for _, parts := range oneMark.FindAllStringSubmatch(match[1], -1) {
+				id, severity, quoted := parts[1], parts[2], parts[3]
+				if r, err := rules.Lookup(id); err == nil && severity == "" {
 					severity = string(r.Severity)
 				}
-				want = append(want, fmt.Sprintf("%s:%d %s %s", name, i+1, id, severity))
+				mark := fmt.Sprintf("%s:%d %s %s", name, i+1, id, severity)
+				want = append(want, mark)
+				if quoted != "" {
+					quotes = append(quotes, quote{mark, strings.ReplaceAll(quoted[1:len(quoted)-1], `\"`, `"`)})
+				}
 			}
 		}
 		clean[name] = strings.Join(lines, "\n")
 	}
 	slices.Sort(want)
-	return clean, want
+	return clean, want, quotes
 }
 
 func (c ruleCase) run(t testing.TB) *rules.Report {
@@ -178,8 +194,22 @@ func compare(t testing.TB, before, after tree, opts rules.Options) *rules.Report
 func marks(report *rules.Report, status rules.Status) []string {
 	var got []string
 	for _, f := range report.With(status) {
-		got = append(got, fmt.Sprintf("%s:%d %s %s", f.Path, f.Line, f.Rule, f.Severity))
+		got = append(got, markOf(f))
 	}
 	slices.Sort(got)
 	return got
+}
+
+func markOf(f rules.Finding) string {
+	return fmt.Sprintf("%s:%d %s %s", f.Path, f.Line, f.Rule, f.Severity)
+}
+
+// finding returns the new finding whose message or advice has the quoted text.
+func (q quote) finding(report *rules.Report) (rules.Finding, bool) {
+	for _, f := range report.With(rules.New) {
+		if markOf(f) == q.mark && strings.Contains(f.Message+" "+f.Fix, q.text) {
+			return f, true
+		}
+	}
+	return rules.Finding{}, false
 }

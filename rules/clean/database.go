@@ -7,6 +7,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // isDatabaseCall reports whether a call is of a database library, or of an interface of the
@@ -32,7 +33,7 @@ func libraryBehind(r *facts.Repo, call source.Call) source.Symbol {
 
 // sendsSQL reports whether a call hands a statement to the server as it is written, which an ORM or a query builder does not.
 func sendsSQL(r *facts.Repo, call source.Call) bool {
-	return facts.StartsWithWord(call.Name(), "Query", "Queryx", "Exec", "MustExec", "Prepare", "Preparex", "Get", "Select", "NamedExec", "NamedQuery", "SendBatch", "CopyFrom") &&
+	return words.StartsWith(call.Name(), "Query", "Queryx", "Exec", "MustExec", "Prepare", "Preparex", "Get", "Select", "NamedExec", "NamedQuery", "SendBatch", "CopyFrom") &&
 		isDriver(libraryBehind(r, call).Path)
 }
 

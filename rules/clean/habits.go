@@ -12,6 +12,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // A habit is a helper whose presence switches a house rule on.
@@ -35,7 +36,7 @@ var (
 // in returns the name of the helper, and whether the house rule applies. It may read the
 // whole tree, so ask only when there is something to report.
 func (h *habit) in(p *rule.Pass) (helper string, applies bool) {
-	r := p.Habits()
+	r := p.Baseline()
 	helper = facts.Once(r, h, func() string {
 		source.ReadAhead(r.Packages)
 		for _, pkg := range r.Packages {
@@ -71,7 +72,7 @@ func findSharedErrors(f *source.File) string {
 func isSharedErrors(pkg *source.Package) bool {
 	return (pkg.Name() == "errors" || path.Base(pkg.Dir) == "errors") && pkg.Declares("Wrap") &&
 		slices.ContainsFunc(pkg.Types().Scope().Names(), func(name string) bool {
-			return facts.StartsWithWord(name, "Err") && facts.IsErrorValue(pkg.Types().Scope().Lookup(name))
+			return words.StartsWith(name, "Err") && facts.IsErrorValue(pkg.Types().Scope().Lookup(name))
 		})
 }
 
@@ -127,8 +128,8 @@ func findNewV7(f *source.File) string {
 
 // habitsOfService returns the package's service on the side by which its habits are judged: the base, unless it is new.
 func habitsOfService(p *rule.Pass) (*facts.Repo, *layout.Service) {
-	if old := p.Habits().Layout.Service(p.Place.Service.Root); old != nil {
-		return p.Habits(), old
+	if old := p.Baseline().Layout.Service(p.Place.Service.Root); old != nil {
+		return p.Baseline(), old
 	}
 	return p.Repo, p.Place.Service
 }
@@ -137,7 +138,7 @@ func habitsOfService(p *rule.Pass) (*facts.Repo, *layout.Service) {
 // need one apply. A service that the change adds has no old code to blame, so its new package
 // counts, provided that DTOs were the habit of another.
 func dtoDir(p *rule.Pass) (dir string, applies bool) {
-	habits := p.Habits()
+	habits := p.Baseline()
 	if slices.ContainsFunc(habits.Layout.Services(), func(s *layout.Service) bool { return ownDTOs(habits, s) != "" }) {
 		dir = ownDTOs(habitsOfService(p))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // A payload is a value that a call fills from a request, or writes to a response as JSON.
@@ -38,14 +39,14 @@ func payloadsOf(r *facts.Repo, call source.Call) []payload {
 func libraryPayloads(call source.Call) (values []ast.Expr, decoded bool) {
 	f, name, args := call.File, call.Name(), call.Expr.Args
 	maker, _ := f.CallOf(call.Receiver())
-	isJSON := containsAny(call.Callee.Path, "json", "sonic")
+	isJSON := words.ContainsAny(call.Callee.Path, "json", "sonic")
 	switch {
 	case len(args) == 0:
 	case maker.Callee.Kind() == catalog.HTTP && maker.Name() == "Bind": // Fiber's c.Bind().JSON(v)
 		return args, true
-	case call.Callee.Kind() == catalog.HTTP && containsAny(name, "Bind", "Decode", "Read", "Parse"):
+	case call.Callee.Kind() == catalog.HTTP && words.ContainsAny(name, "Bind", "Decode", "Read", "Parse"):
 		return slices.DeleteFunc(slices.Clone(args), func(arg ast.Expr) bool { return !mayBeFilled(f.TypeOf(arg)) }), true
-	case call.Callee.Kind() == catalog.HTTP && containsAny(name, "JSON", "Json"):
+	case call.Callee.Kind() == catalog.HTTP && words.ContainsAny(name, "JSON", "Json"):
 		return args, false
 	case !isJSON:
 	case name == "Decode" && readsRequest(f, call.Receiver()), name == "Unmarshal" && readsRequest(f, args[0]):
@@ -106,14 +107,14 @@ func isResponse(f *source.File, expr ast.Expr) bool {
 	case nil:
 		return false
 	case *ast.CallExpr: // Echo's c.Response()
-		return f.Call(expr).Callee.Kind() == catalog.HTTP && containsAny(f.Call(expr).Name(), "Response", "Status")
+		return f.Call(expr).Callee.Kind() == catalog.HTTP && words.ContainsAny(f.Call(expr).Name(), "Response", "Status")
 	case *ast.SelectorExpr: // Gin's c.Writer
 		if expr.Sel.Name == "Writer" && isResponse(f, expr.X) {
 			return true
 		}
 	}
 	symbol := f.TypeSymbolOf(expr)
-	return symbol.Kind() == catalog.HTTP && containsAny(symbol.Name, "ResponseWriter", "Context", "Ctx")
+	return symbol.Kind() == catalog.HTTP && words.ContainsAny(symbol.Name, "ResponseWriter", "Context", "Ctx")
 }
 
 // operand returns the x of &x, or else the expression itself.

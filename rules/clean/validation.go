@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 func checkValidated(p *rule.Pass, call source.Call, value ast.Expr, t types.Type) {
@@ -32,7 +33,7 @@ func checkValidated(p *rule.Pass, call source.Call, value ast.Expr, t types.Type
 		return
 	}
 	p.Report(rule.Finding{
-		At: call.Pos(), Clause: "not validated", Subject: request,
+		At: call.Pos(), Kind: "not validated", Subject: request,
 		Message: fmt.Sprintf("%s decodes `%s` and never calls its `Validate`, so bad input goes on unchecked.", rule.Sentence(rule.FuncName(fn)), request),
 		Fix:     fmt.Sprintf("Call `Validate` on the `%s` right after decoding it, and answer with its error.", request.Name),
 	})
@@ -52,7 +53,7 @@ func (v validation) happensIn(fn *source.Func) bool {
 
 func (v validation) calledIn(fn *source.Func) bool {
 	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-		if !facts.StartsWithWord(call.Name(), "Validate") {
+		if !words.StartsWith(call.Name(), "Validate") {
 			return false
 		}
 		if call.Callee == v.method || call.Func() == nil && v.isGiven(call) { // a validator, such as Echo's, calls the method

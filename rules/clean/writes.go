@@ -6,6 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // A write is a call that changes what a repository stores, as one use case comes to it.
@@ -56,7 +57,7 @@ func writesOf(r *facts.Repo, useCase *source.Func) []write {
 // of a manager by another name, or of a helper around one.
 func opensTransaction(call source.Call) bool {
 	named := func(c source.Call) bool {
-		return containsAny(c.Name()+" "+c.Callee.Receiver, "Tx", "Transact", "Atomic", "UnitOfWork")
+		return words.ContainsAny(c.Name()+" "+c.Callee.Receiver, "Tx", "Transact", "Atomic", "UnitOfWork")
 	}
 	if named(call) {
 		return true

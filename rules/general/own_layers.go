@@ -54,7 +54,7 @@ func checkOwnLayers(p *rule.Pass, from *config.Layer, imp *source.Import) {
 	if imp.Own() {
 		to = p.OwnLayer(imp.Dir)
 	}
-	finding := rule.Finding{Import: imp, Clause: from.Name}
+	finding := rule.Finding{Import: imp, Kind: from.Name}
 	switch {
 	case facts.LongestCover(from.Deny, imp.Path) != "":
 		finding.Message = fmt.Sprintf("`%s` imports `%s`, which layer `%s` denies.", p.Pkg.Dir, imp.Path, from.Name)
@@ -64,7 +64,7 @@ func checkOwnLayers(p *rule.Pass, from *config.Layer, imp *source.Import) {
 		if len(from.MayImport) > 0 {
 			allowed = "only " + rule.List(from.MayImport...)
 		}
-		finding.Clause += " imports " + to.Name
+		finding.Kind += " imports " + to.Name
 		finding.Message = fmt.Sprintf("`%s` imports `%s` from layer `%s`, but layer `%s` may import %s.", p.Pkg.Dir, imp.Dir, to.Name, from.Name, allowed)
 		finding.Fix = fmt.Sprintf("Move what it needs from `%s` to where layer `%s` may import it, or have it passed in behind an interface.", imp.Dir, from.Name)
 	default:

@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // suite is a function that tests any implementation of contract, a domain interface.
@@ -62,7 +63,7 @@ func mayDeclareSuite(f *source.File) bool {
 // testedContract returns the interface of which a function is a suite, or nil.
 func testedContract(r *facts.Repo, fn *source.Func) types.Type {
 	params := fn.Params()
-	if fn.Name == nil || facts.StartsWithWord(fn.Name.Name, "Test") ||
+	if fn.Name == nil || words.StartsWith(fn.Name.Name, "Test") ||
 		!slices.ContainsFunc(params, func(param source.Param) bool { return r.TypeSymbol(param.Type).Is("testing", "T") }) {
 		return nil
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // The names that the convention fixes.
@@ -106,9 +107,9 @@ func loadsConfiguration(fn source.Symbol) bool {
 	}
 	switch name := strings.ToLower(fn.Name); fn.PackageName() {
 	case "config", "configs", "conf", "configuration", "settings":
-		return facts.StartsWithWord(fn.Name, "Load", "Must", "New", "Read", "Parse", "FromEnv")
+		return words.StartsWith(fn.Name, "Load", "Must", "New", "Read", "Parse", "FromEnv")
 	case "env", "envconfig", "cleanenv":
-		return facts.StartsWithWord(fn.Name, "Parse", "Process", "MustProcess", "ReadEnv", "ReadConfig")
+		return words.StartsWith(fn.Name, "Parse", "Process", "MustProcess", "ReadEnv", "ReadConfig")
 	default:
 		return slices.Contains([]string{"loadconfig", "mustloadconfig", "readconfig", "loadconfiguration"}, name)
 	}
@@ -119,5 +120,5 @@ func buildsLogger(fn source.Symbol) bool {
 }
 
 func isMigrationName(name string) bool {
-	return facts.StartsWithWord(name, "RunMigrations", "runMigrations", "Migrate", "migrate")
+	return words.StartsWith(name, "RunMigrations", "runMigrations", "Migrate", "migrate")
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // layer is the wire layer of one service.
@@ -47,7 +48,7 @@ func (l *layer) holds(pkg *source.Package) bool { return slices.Contains(l.packa
 func (l *layer) isHook(fn *source.Func) bool { return slices.Contains(l.hooks, fn) }
 
 func isSeed(hook *source.Func) bool {
-	return strings.Contains(hook.Name.Name, "Seed") || facts.StartsWithWord(hook.Name.Name, "seed")
+	return strings.Contains(hook.Name.Name, "Seed") || words.StartsWith(hook.Name.Name, "seed")
 }
 
 // paramIndex returns the index of the first parameter whose type is accepted, or -1.

@@ -125,7 +125,7 @@ func (c *checks) canSkip(node ast.Node) bool {
 		if branch, ok := check.(*ast.IfStmt); ok && node.Pos() < branch.Body.Pos() {
 			return false
 		}
-		return source.Holds(check, node) || check.End() < node.Pos() && (canLeave(check) || c.setsFlag(check))
+		return source.Encloses(check, node) || check.End() < node.Pos() && (canLeave(check) || c.setsFlag(check))
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // blindWrites returns the writes of a seed, and of its helpers in the layer, that are repeated at every start.
@@ -46,7 +47,7 @@ func (l *layer) writesAgain(call source.Call) bool {
 	}
 	methods := l.implementations(call)
 	if len(methods) == 0 {
-		return !facts.StartsWithWord(call.Name(), "Upsert")
+		return !words.StartsWith(call.Name(), "Upsert")
 	}
 	return !slices.ContainsFunc(methods, func(method *source.Func) bool {
 		return len(l.checksIn(method).found) > 0 || method.LeadsTo(allowsForConflict)
@@ -88,5 +89,5 @@ func (l *layer) readsItself(call source.Call) bool {
 		return sqlAmong(call.File, call.Expr.Args).StartsWith("select")
 	}
 	return l.callsRepository(call) || l.repo.PlaceOf(call.Callee.Package).Layer == layout.Services ||
-		facts.StartsWithWord(name, "Query", "Select", "Count", "Exists", "Find", "First", "Get", "List", "Has", "Load", "Lookup")
+		words.StartsWith(name, "Query", "Select", "Count", "Exists", "Find", "First", "Get", "List", "Has", "Load", "Lookup")
 }

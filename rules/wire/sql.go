@@ -5,14 +5,14 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/sqltext"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // sqlOf returns what is known of the statement that a call sends to a database, if it sends one.
 func sqlOf(call source.Call) sqltext.Tokens {
-	if !facts.StartsWithWord(call.Name(), "Exec", "MustExec", "NamedExec", "Query", "Queue", "Raw") {
+	if !words.StartsWith(call.Name(), "Exec", "MustExec", "NamedExec", "Query", "Queue", "Raw") {
 		return nil
 	}
 	return sqlAmong(call.File, call.Expr.Args)

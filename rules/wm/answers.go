@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // answer is what a use case made of a remote call's outcome, from the least to the most.
@@ -40,7 +41,7 @@ func answerOf(r *facts.Repo, t trail) answer {
 			return valueUsed
 		}
 	}
-	if facts.StartsWithWord(remote.Name(), "Notify", "Send", "Track") {
+	if words.StartsWith(remote.Name(), "Notify", "Send", "Track") {
 		return ignored
 	}
 	for i, call := range slices.Backward(t) {
@@ -81,7 +82,7 @@ func errorAnswer(r *facts.Repo, call source.Call) answer {
 	}
 	for _, ref := range referencesTo(fn, nil) {
 		expr, ok := f.Parent(ref.expr).(*ast.CallExpr)
-		if !ok || source.Holds(fn.Node, expr) {
+		if !ok || source.Encloses(fn.Node, expr) {
 			continue
 		}
 		if runner := f.Call(expr); isTransaction(r, runner) {
@@ -96,8 +97,8 @@ func errorAnswer(r *facts.Repo, call source.Call) answer {
 // isTransaction reports whether a call runs a callback whose error undoes a write.
 func isTransaction(r *facts.Repo, call source.Call) bool {
 	takesCallback := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return signatureOf(r.Program, call.File.TypeOf(arg)) != nil })
-	return takesCallback && (r.CallsRepository(call) || slices.ContainsFunc(splitWords(call.String()), func(word string) bool {
-		return listed("tx transaction transact transactor atomic atomically uow", word)
+	return takesCallback && (r.CallsRepository(call) || slices.ContainsFunc(words.Split(call.String()), func(word string) bool {
+		return words.Listed("tx transaction transact transactor atomic atomically uow", word)
 	}))
 }
 
@@ -127,10 +128,10 @@ func readsAfter(call source.Call, variable types.Object) []ast.Expr {
 
 func isReplaced(f *source.File, variable types.Object, origin, read ast.Expr) bool {
 	return slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
-		if a.Node.Pos() < origin.End() || a.Node.Pos() > read.Pos() || source.Holds(a.Value, read) {
+		if a.Node.Pos() < origin.End() || a.Node.Pos() > read.Pos() || source.Encloses(a.Value, read) {
 			return false
 		}
-		return source.Holds(a.Node, read) || !f.Refers(a.Value, variable) && source.Holds(f.Parent(a.Node), read)
+		return source.Encloses(a.Node, read) || !f.Refers(a.Value, variable) && source.Encloses(f.Parent(a.Node), read)
 	})
 }
 

@@ -6,6 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // droppedBeforeWrite returns the call of a trail at which the publish's error is thrown away,
@@ -37,11 +38,11 @@ func runsBefore(first, second trail) bool {
 		i++
 	}
 	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
-	if f != second[i].File || f.IsDeferred(earlier) && !source.Holds(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
+	if f != second[i].File || f.IsDeferred(earlier) && !source.Encloses(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
 		return false
 	}
 	// A literal that is stored or handed on may run at any time.
-	for fn := f.FuncAt(earlier); fn != nil && !source.Holds(fn.Node, later); fn = fn.Outer {
+	for fn := f.FuncAt(earlier); fn != nil && !source.Encloses(fn.Node, later); fn = fn.Outer {
 		if call, ok := f.Parent(fn.Node).(*ast.CallExpr); !ok || call.Fun != fn.Node && f.Call(call).Name() != "Go" {
 			return false
 		}
@@ -51,10 +52,10 @@ func runsBefore(first, second trail) bool {
 
 // runsInUpdate reports whether a trail passes through the callback of an update, which writes once that returns.
 func runsInUpdate(t trail, write source.Call) bool {
-	return facts.StartsWithWord(write.Name(), "Update", "Upsert") && slices.ContainsFunc(t, func(call source.Call) bool {
+	return words.StartsWith(write.Name(), "Update", "Upsert") && slices.ContainsFunc(t, func(call source.Call) bool {
 		return call.File == write.File && slices.ContainsFunc(write.Expr.Args, func(arg ast.Expr) bool {
 			callback, ok := write.File.Resolve(arg).(*ast.FuncLit)
-			return ok && source.Holds(callback, call.Expr)
+			return ok && source.Encloses(callback, call.Expr)
 		})
 	})
 }

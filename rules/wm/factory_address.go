@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // addressFields are the fields in which the transports and their clients take the broker's address.
@@ -26,7 +27,7 @@ func reportConstantAddress(p *rule.Pass, made factory, creation source.Call) {
 		return
 	}
 	p.Report(rule.Finding{
-		At: search.constants[0].Pos(), Clause: "constant address", Subject: made.Symbol(), Lowered: true,
+		At: search.constants[0].Pos(), Kind: "constant address", Subject: made.Symbol(), Lowered: true,
 		Message: fmt.Sprintf("%s connects to a constant broker address, so every environment gets the same broker until the code changes.", rule.FuncName(made.Func)),
 		Fix:     "Read the address from the environment, and return an error when it is not set.",
 	})
@@ -78,7 +79,7 @@ func (s *addressSearch) origins(start value) []value {
 }
 
 func (s *addressSearch) visitField(name string, v value) {
-	if listed(addressFields, name) {
+	if words.Listed(addressFields, name) {
 		s.record(v)
 	} else {
 		s.visit(v)
@@ -97,7 +98,7 @@ func (s *addressSearch) visitLaterFields(v value) {
 		if !ok || !f.Refers(field.X, f.ObjectOf(v.expr)) {
 			continue
 		}
-		if f.Parent(assignment) != fn.Body && listed(addressFields, field.Sel.Name) {
+		if f.Parent(assignment) != fn.Body && words.Listed(addressFields, field.Sel.Name) {
 			s.configurable = true // set only under a condition
 		}
 		s.visitField(field.Sel.Name, v.at(assignment.Rhs[0]))

@@ -42,7 +42,7 @@ func reportNilCloseFunctions(p *rule.Pass, made factory) {
 			continue
 		}
 		finding := rule.Finding{
-			At: ret.Pos(), Clause: "nil close", Subject: made.Symbol(),
+			At: ret.Pos(), Kind: "nil close", Subject: made.Symbol(),
 			Message: fmt.Sprintf("%s returns nil as its close function, so a caller that defers it panics.", rule.FuncName(made.Func)),
 			Fix:     "Return a function that closes the publisher, or one that does nothing where there is none to close.",
 		}
@@ -63,7 +63,7 @@ func isUnset(fn *source.Func, obj types.Object, ret *ast.ReturnStmt) bool {
 	}
 	loop := f.LoopAround(ret)
 	return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
-		return !f.IsNil(a.Value) && (f.MayPrecede(a.Node, ret) || source.Holds(a.Node, ret) || loop != nil && source.Holds(loop, a.Node))
+		return !f.IsNil(a.Value) && (f.MayPrecede(a.Node, ret) || source.Encloses(a.Node, ret) || loop != nil && source.Encloses(loop, a.Node))
 	})
 }
 
@@ -104,7 +104,7 @@ func fails(fn *source.Func, ret *ast.ReturnStmt) bool {
 		return true
 	}
 	check := source.Enclosing[*ast.IfStmt](f, ret)
-	if check == nil || !source.Holds(check.Body, ret) || succeeds(fn, ret) {
+	if check == nil || !source.Encloses(check.Body, ret) || succeeds(fn, ret) {
 		return false
 	}
 	test, ok := check.Cond.(*ast.BinaryExpr)

@@ -50,7 +50,7 @@ func callsAdapter(p *rule.Pass, call source.Call) bool {
 	}
 	t := call.File.TypeOf(call.Receiver())
 	return t != nil && (types.IsInterface(t) && isInjected(call.File, call.Receiver()) || implementsInnerInterface(p.Repo, p.PlaceOf(callee.Package).Service, t) ||
-		p.Holds(t, func(field source.Symbol) bool { return field.Role() == catalog.Client }))
+		p.HasField(t, func(field source.Symbol) bool { return field.Role() == catalog.Client }))
 }
 
 // isInjected reports whether an expression is a field or a parameter, and so no value made on the spot.

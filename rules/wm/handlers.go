@@ -140,7 +140,7 @@ func onlyHandlersCall(r *facts.Repo, fn *source.Func, seen map[*source.Func]bool
 		if _, isCall := ref.call(); !isCall {
 			return false
 		}
-		if ref.file == fn.File && source.Holds(fn.Body, ref.expr) {
+		if ref.file == fn.File && source.Encloses(fn.Body, ref.expr) {
 			continue
 		}
 		if called = true; !isInHandler(r, ref, seen) {

@@ -9,6 +9,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // payloadsOf returns the types of domain and app that a service marshals into messages, each
@@ -83,7 +84,7 @@ func payloadBytes(f *source.File) []ast.Expr {
 // encodedBy returns the values whose encoding a call returns.
 func encodedBy(call source.Call) []ast.Expr {
 	f := call.File
-	switch marshals := facts.StartsWithWord(call.Name(), "Marshal"); {
+	switch marshals := words.StartsWith(call.Name(), "Marshal"); {
 	case marshals && call.Arg(0) != nil && call.Func() == nil:
 		return call.Expr.Args[:1]
 	case marshals && call.Arg(0) == nil && call.Receiver() != nil:

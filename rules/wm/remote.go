@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // callsRemotely reports whether a call makes a request by HTTP or RPC.
@@ -19,7 +20,7 @@ func callsRemotely(call source.Call) bool {
 	if callee.Is("net/http", "Get", "Head", "Post", "PostForm", "NewRequest", "NewRequestWithContext") {
 		return true
 	}
-	if callee.Receiver == "" || facts.StartsWithWord(callee.Name, "Close", "Set") {
+	if callee.Receiver == "" || words.StartsWith(callee.Name, "Close", "Set") {
 		return false
 	}
 	return isRemoteClient(callee.Owner())
@@ -29,7 +30,7 @@ func callsRemotely(call source.Call) bool {
 // may use in a way that cannot be followed.
 func holdsRemoteClient(r *facts.Repo, method *source.Func) bool {
 	owner := method.Symbol().Owner().Object()
-	return owner != nil && r.Holds(owner.Type(), isRemoteClient)
+	return owner != nil && r.HasField(owner.Type(), isRemoteClient)
 }
 
 func isRemoteClient(t source.Symbol) bool {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // isSender reports whether a function with a handler's signature deals with a message on its way out.
@@ -68,7 +69,7 @@ func (h holder) argumentIn(call source.Call) int {
 func goesOut(fn *source.Func, msg types.Object) bool {
 	return slices.ContainsFunc(holdersOf(fn, msg), func(h holder) bool {
 		return slices.ContainsFunc(h.Calls(), func(call source.Call) bool {
-			return facts.StartsWithWord(call.Name(), "Publish") && h.argumentIn(call) >= 0
+			return words.StartsWith(call.Name(), "Publish") && h.argumentIn(call) >= 0
 		})
 	})
 }

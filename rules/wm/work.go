@@ -10,20 +10,21 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // onlyReports tells the calls that log, count or trace, and so decide nothing. The type of a
 // derived logger is often unknown, so names count too.
 func onlyReports(call source.Call) bool {
 	callee := call.Callee
-	if facts.StartsWithWord(call.Name(), "Fatal", "Fatalf", "Panic", "Panicf") {
+	if words.StartsWith(call.Name(), "Fatal", "Fatalf", "Panic", "Panicf") {
 		return false
 	}
 	if callee.Kind() == catalog.Logger || callee.In("log") || callee.In("log/slog") || callee.Is("fmt", "Print", "Printf", "Println", "Fprintf", "Fprintln") {
 		return true
 	}
-	return call.Receiver() != nil && call.DropsResult(-1) && facts.StartsWithWord(call.Name(), "Error", "Errorf", "Warn", "Warnf", "Info", "Infof", "Debug", "Debugf") ||
-		slices.ContainsFunc(splitWords(call.String()), func(word string) bool { return listed("log logs logger logging metrics span tracer", word) })
+	return call.Receiver() != nil && call.DropsResult(-1) && words.StartsWith(call.Name(), "Error", "Errorf", "Warn", "Warnf", "Info", "Infof", "Debug", "Debugf") ||
+		slices.ContainsFunc(words.Split(call.String()), func(word string) bool { return words.Listed("log logs logger logging metrics span tracer", word) })
 }
 
 // isLogged reports whether a node is part of a statement that only reports.

@@ -31,7 +31,7 @@ func LeakFinding(leak facts.Leak, consequence string) rule.Finding {
 		fix = fmt.Sprintf("Remove the `defer`, and call %s in the cleanup that `%s` returns.", leak.Release, constructor)
 	}
 	return rule.Finding{
-		At: leak.Opening.Pos(), Clause: "leak", Subject: leak.Opening.Callee, Message: fault + ", so " + consequence + ".", Fix: fix,
+		At: leak.Opening.Pos(), Kind: "leak", Subject: leak.Opening.Callee, Message: fault + ", so " + consequence + ".", Fix: fix,
 		Related: []rule.Related{{At: leak.Constructor.Pos(), Message: "the constructor whose cleanup should release it"}},
 	}
 }
@@ -40,7 +40,7 @@ func LeakFinding(leak facts.Leak, consequence string) rule.Finding {
 func EarlyCleanupFinding(u *facts.UnifiedServer, index int, consequence string) rule.Finding {
 	step, last := u.Steps[index], u.Steps[u.LastStop()]
 	finding := rule.Finding{
-		At: step.Call.Pos(), Clause: "early cleanup",
+		At: step.Call.Pos(), Kind: "early cleanup",
 		Message: fmt.Sprintf("The application's cleanup runs while %s is still at work, so %s.", rule.List(last.Stops[0]), consequence),
 		Fix:     fmt.Sprintf("Move this `%s` behind the last `Stop`.", step.Call.Name()),
 		Related: []rule.Related{{At: last.Call.Pos(), Message: "stopped only here"}},

@@ -17,7 +17,7 @@ func CheckDomainPurity(p *rule.Pass, outer layout.Layer, lowered ...facts.Cause)
 	name, outerDir := p.Pkg.Name(), p.Place.Service.Dir(outer)
 	for _, f := range p.Pkg.Reportable() {
 		for _, impurity := range p.Impurities(f) {
-			finding := rule.Finding{Import: impurity.Import, Clause: "impure", Lowered: slices.Contains(lowered, impurity.Cause)}
+			finding := rule.Finding{Import: impurity.Import, Kind: "impure", Lowered: slices.Contains(lowered, impurity.Cause)}
 			switch imp := impurity.Import; impurity.Cause {
 			case facts.Library:
 				finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, which ties business rules to one technology.", name, rule.KindName(imp.Kind()), imp.Path)

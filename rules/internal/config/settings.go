@@ -18,7 +18,7 @@ var (
 	severities  = []string{"critical", "warning", "info"}
 	thresholds  = []string{"critical", "warning", "info", "never"}
 	ruleLevels  = []string{"critical", "warning", "info", "off"}
-	conventions = words(append(slices.Clone(layout.Conventions), layout.None))
+	conventions = wordList(append(slices.Clone(layout.Conventions), layout.None))
 )
 
 // layersOf returns the layer names of a convention; for "", those of any.
@@ -30,10 +30,10 @@ func layersOf(convention layout.Convention) []string {
 		}
 	}
 	slices.Sort(layers)
-	return words(slices.Compact(layers))
+	return wordList(slices.Compact(layers))
 }
 
-func words[Word ~string](list []Word) []string {
+func wordList[Word ~string](list []Word) []string {
 	all := make([]string, len(list))
 	for i, word := range list {
 		all[i] = string(word)

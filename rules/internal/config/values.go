@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/archbot/archbot/rules/internal/spelling"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // decoder reads typed values from nodes. It goes on after a fault and keeps
@@ -32,7 +32,7 @@ func (d *decoder) unknown(n *node, what, where string, valid []string) {
 	if len(valid) > 1 && len(valid) <= 10 {
 		choices = " (one of: " + shorten(strings.Join(valid, ", "), 200) + ")"
 	}
-	d.fail(n, "unknown %s %s%s; did you mean %s?%s", what, quote(n.text), where, quote(spelling.Nearest(n.text, valid)), choices)
+	d.fail(n, "unknown %s %s%s; did you mean %s?%s", what, quote(n.text), where, quote(words.Nearest(n.text, valid)), choices)
 }
 
 // entries returns those of a mapping. A key with nothing after it has none.

@@ -76,7 +76,7 @@ func (c Cleanup) HandedOn() bool {
 	return slices.ContainsFunc(c.flow.funcs, func(fn *source.Func) bool {
 		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
 			// A closure around the constructor call, such as a command's, is not given the cleanup.
-			given := slices.DeleteFunc(slices.Clone(call.Expr.Args), func(arg ast.Expr) bool { return source.Holds(arg, c.Call.Expr) })
+			given := slices.DeleteFunc(slices.Clone(call.Expr.Args), func(arg ast.Expr) bool { return source.Encloses(arg, c.Call.Expr) })
 			return call.Callee.Known() && c.flow.followed(call) == nil && c.flow.strongest(fn.File, given) == closing
 		})
 	})

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // ConcreteUse returns the first concrete thing that a file uses from an imported package of the
@@ -45,7 +46,7 @@ func IsErrorValue(obj types.Object) bool {
 		t = named
 	}
 	if t.Underlying() == types.Typ[types.Invalid] {
-		return StartsWithWord(obj.Name(), "Err", "err", "Error") || strings.HasSuffix(obj.Name(), "Error")
+		return words.StartsWith(obj.Name(), "Err", "err", "Error") || strings.HasSuffix(obj.Name(), "Error")
 	}
 	return isErrorType(obj.Type())
 }

@@ -105,9 +105,9 @@ func isGeneric(t types.Type) bool {
 	return false
 }
 
-// Holds reports whether a struct has a field whose type is accepted, itself or within the
+// HasField reports whether a struct has a field whose type is accepted, itself or within the
 // repository's own structs that it holds.
-func (r *Repo) Holds(t types.Type, accept func(source.Symbol) bool) bool {
+func (r *Repo) HasField(t types.Type, accept func(source.Symbol) bool) bool {
 	queue := []types.Type{t}
 	seen := map[source.Symbol]bool{r.TypeSymbol(t): true}
 	for i := 0; i < len(queue); i++ {

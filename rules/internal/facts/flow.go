@@ -75,7 +75,7 @@ func overwrittenTargets(call source.Call) map[types.Object]token.Pos {
 func nextOverwrite(f *source.File, variable *types.Var, after ast.Node) ast.Node {
 	for _, later := range f.Assignments(variable) {
 		if _, isStmt := later.Node.(*ast.AssignStmt); isStmt && later.Node.Pos() > after.End() && !f.Refers(later.Value, variable) &&
-			source.Holds(f.Parent(later.Node), after) {
+			source.Encloses(f.Parent(later.Node), after) {
 			return later.Node
 		}
 	}

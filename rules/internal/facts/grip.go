@@ -7,13 +7,14 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // closeNames are the methods taken to release something.
 var closeNames = []string{"Close", "Disconnect", "Shutdown", "Stop", "Drain", "Release", "Cleanup", "Terminate", "Quit"}
 
 func isCloseName(name string) bool {
-	return StartsWithWord(name, closeNames...) || StartsWithWord(name, "close", "cleanup", "shutdown")
+	return words.StartsWith(name, closeNames...) || words.StartsWith(name, "close", "cleanup", "shutdown")
 }
 
 // grips evaluates the right side of an assignment or the operands of a return, one grip for each value.
@@ -127,7 +128,7 @@ func (w *flow) callGrips(call source.Call) []grip {
 		return []grip{given}
 	}
 	// client.Database("x") still leads to the client; db.Query(…) is only a use of it.
-	if receiver := call.Receiver(); receiver != nil && !StartsWithWord(call.Name(), "Query", "Exec", "Get", "Ping") && !isCloseName(call.Name()) {
+	if receiver := call.Receiver(); receiver != nil && !words.StartsWith(call.Name(), "Query", "Exec", "Get", "Ping") && !isCloseName(call.Name()) {
 		given = max(given, w.grip(f, receiver))
 	}
 	results := call.Results()

@@ -103,7 +103,7 @@ func (w *flow) deferredOnTheSpot(fn *source.Func) bool {
 		if isLiteral && slices.ContainsFunc(literal.Body.List, guardsWithoutCall) {
 			continue
 		}
-		if source.Holds(fn.File.Parent(deferred), w.origin.Expr) && w.grip(fn.File, deferred.Call.Fun) == closing {
+		if source.Encloses(fn.File.Parent(deferred), w.origin.Expr) && w.grip(fn.File, deferred.Call.Fun) == closing {
 			return true
 		}
 	}

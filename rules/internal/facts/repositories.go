@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // IsRepository reports whether t is an interface of an inner layer that is named like a
@@ -17,7 +18,7 @@ func (r *Repo) IsRepository(t types.Type) bool {
 		return false
 	}
 	return NamedLikeRepository(r.TypeSymbol(t).Name) || slices.ContainsFunc(r.Implementers(place.Service, t), func(adapter *types.Named) bool {
-		return r.Holds(adapter, func(s source.Symbol) bool { return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null") })
+		return r.HasField(adapter, func(s source.Symbol) bool { return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null") })
 	})
 }
 
@@ -43,7 +44,7 @@ func (r *Repo) CallsRepository(call source.Call) bool {
 
 // IsWriteName reports whether a method of that name changes what a repository stores.
 func IsWriteName(name string) bool {
-	return StartsWithWord(name, "Add", "Create", "Insert", "Save", "Store", "Update", "Upsert", "Put", "Delete", "Remove")
+	return words.StartsWith(name, "Add", "Create", "Insert", "Save", "Store", "Update", "Upsert", "Put", "Delete", "Remove")
 }
 
 // Writes reports whether a call writes to a repository.

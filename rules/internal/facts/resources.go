@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // resource is a call that opens something.
@@ -61,7 +62,7 @@ func (r *Repo) mayOpen(call source.Call) bool {
 	// With real dependencies, the types tell of libraries that the catalogue does not know.
 	host, _, _ := strings.Cut(callee.Path, "/")
 	return r.Dependencies != nil && strings.Contains(host, ".") && !FromWatermill(callee) && callee.Receiver == "" &&
-		StartsWithWord(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !r.wrapsArgument(call)
+		words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !r.wrapsArgument(call)
 }
 
 // wrapsArgument reports whether a call is given something closable, which its result's Close most likely passes on to.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // IsRunServer reports whether a call is of another package's Run…Server function.
@@ -16,7 +17,7 @@ func IsRunWatermill(call source.Call) bool { return isRunner(call, "Watermill") 
 
 func isRunner(call source.Call, word string) bool {
 	callee := call.Callee
-	return callee.Receiver == "" && callee.Package != call.File.Package && StartsWithWord(callee.Name, "Run") && strings.Contains(callee.Name, word)
+	return callee.Receiver == "" && callee.Package != call.File.Package && words.StartsWith(callee.Name, "Run") && strings.Contains(callee.Name, word)
 }
 
 // StartsTransport reports whether a call runs one transport by itself.

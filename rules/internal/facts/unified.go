@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // UnifiedServer is a call of server.New with named components and a plan for stopping them.
@@ -109,7 +110,7 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 			u.Opaque = true
 		case option.Name() == "OnShutdown":
 			u.readPlan(option)
-		case StartsWithWord(option.Name(), "With") && option.Arg(0) != nil:
+		case words.StartsWith(option.Name(), "With") && option.Arg(0) != nil:
 			options = append(options, option)
 		}
 	}

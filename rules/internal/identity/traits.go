@@ -31,7 +31,7 @@ type describer struct {
 }
 
 func (d *describer) describe(r *judge.Result) *traits {
-	t := &traits{result: r, kind: join(r.Rule.ID, r.Clause, string(r.Place.Layer)), file: r.Position.Filename}
+	t := &traits{result: r, kind: join(r.Rule.ID, r.Kind, string(r.Place.Layer)), file: r.Position.Filename}
 	t.dir = path.Dir(t.file)
 	if subject := r.Subject; subject.Package != nil {
 		t.subjectDir, t.subjectName = subject.Package.Dir, subject.Local()

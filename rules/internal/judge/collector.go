@@ -67,7 +67,7 @@ func (c *collector) add(r *rule.Rule, service *layout.Service, f rule.Finding) {
 	}
 	at := place{rule: r.ID, path: result.Position.Filename, line: result.Position.Line, column: result.Position.Column}
 	if service != nil {
-		result.Place, result.OfService, at.clause = layout.Place{Service: service}, true, f.Clause
+		result.Place, result.OfService, at.clause = layout.Place{Service: service}, true, f.Kind
 	}
 	if earlier := c.byPlace[at]; earlier == nil || earlier.Lowered && !f.Lowered {
 		c.byPlace[at] = result

@@ -110,7 +110,7 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 		}
 		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
 		for _, c := range comments {
-			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool { return (r.Dormant || j.isOff(r)) && slices.Contains(c.Rules, r.ID) })
+			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool { return (r.KeepsUnusedIgnores || j.isOff(r)) && slices.Contains(c.Rules, r.ID) })
 		}
 		j.comments[f] = comments
 	}

@@ -47,8 +47,8 @@ type Rule struct {
 
 	// Package is called for each package in scope, and reports within that package only.
 	Package func(*Pass)
-	// Dormant keeps an ignore comment for the rule from being called unused, as for one that mostly fires on a change.
-	Dormant bool
+	// KeepsUnusedIgnores keeps an ignore comment for the rule from being called unused, as for one that mostly fires on a change.
+	KeepsUnusedIgnores bool
 	// ReadsTests has Package called for packages of nothing but tests too.
 	ReadsTests bool
 	// Service is called for each service in scope. Its findings belong to the service,
@@ -78,9 +78,9 @@ type Pass struct {
 	Report func(Finding)
 }
 
-// Habits is the tree by which to judge whether the repository has a habit. In a change that is
+// Baseline is the tree by which to judge whether the repository has a habit. In a change that is
 // the base, so that adding a helper does not blame old code.
-func (p *Pass) Habits() *facts.Repo {
+func (p *Pass) Baseline() *facts.Repo {
 	if p.Base != nil {
 		return p.Base
 	}
@@ -106,11 +106,11 @@ type Finding struct {
 	Related []Related
 	Edit    *Edit
 
-	// Clause, Subject and Faults tell whether a finding at the head is one from the base.
+	// Kind, Subject and Faults tell whether a finding at the head is one from the base.
 
-	// Clause names the kind of violation within the rule, with any value that sets it apart, such
+	// Kind names the kind of violation within the rule, with any value that sets it apart, such
 	// as a topic. It holds no name of the user's code, since a rename must not make it new.
-	Clause string
+	Kind string
 	// Subject is what the finding is about: the imported package, the callee, or the declaration
 	// that it points at. Renames of the repository's own symbols are followed.
 	Subject source.Symbol

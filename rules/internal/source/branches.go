@@ -14,14 +14,14 @@ func (f *File) MayPrecede(first, second ast.Node) bool {
 // Precludes reports whether a run of a function that passes first cannot go on to second, further
 // rounds of a loop aside: second is in another branch, or the branch of first ends before it.
 func (f *File) Precludes(first, second ast.Node) bool {
-	for node := first; node != nil && !Holds(node, second); node = f.Parent(node) {
+	for node := first; node != nil && !Encloses(node, second); node = f.Parent(node) {
 		switch node.(type) {
 		case *ast.BlockStmt:
-			if choice, ok := f.Parent(node).(*ast.IfStmt); ok && choice.Else != nil && Holds(choice.Else, second) {
+			if choice, ok := f.Parent(node).(*ast.IfStmt); ok && choice.Else != nil && Encloses(choice.Else, second) {
 				return true
 			}
 		case *ast.CaseClause, *ast.CommClause:
-			if Holds(f.Parent(node), second) {
+			if Encloses(f.Parent(node), second) {
 				return true
 			}
 		}
@@ -47,7 +47,7 @@ func (f *File) skips(stmt ast.Stmt, node ast.Node) bool {
 			left = f.LoopAround(stmt)
 		}
 	}
-	return left != nil && Holds(left, node)
+	return left != nil && Encloses(left, node)
 }
 
 // Statements returns those of a block or a clause, and nil for any other node.

@@ -36,7 +36,7 @@ func (f *File) CallsIn(node ast.Node) []Call {
 		return i
 	}
 	start, end := index(node.Pos()), index(node.End())
-	for start < end && !Holds(node, calls[start].Expr) { // in a.b().c(), both start at a
+	for start < end && !Encloses(node, calls[start].Expr) { // in a.b().c(), both start at a
 		start++
 	}
 	return calls[start:end:end]

@@ -40,8 +40,8 @@ func (f *File) Authored() bool { return !f.IsTestDouble() && !f.Generated() && !
 // Reportable reports whether findings may be placed in the file.
 func (f *File) Reportable() bool { return !f.Package.Program.Excluded(f.Path) && f.Authored() }
 
-// Clause is the position of the package clause, or of the file's start if it has none.
-func (f *File) Clause() token.Pos {
+// PackagePos is the position of the package clause, or of the file's start if it has none.
+func (f *File) PackagePos() token.Pos {
 	head := f.content.header()
 	return max(head.Package, head.FileStart)
 }

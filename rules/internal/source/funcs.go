@@ -37,7 +37,7 @@ func (f *File) Funcs() []*Func {
 		if fn.Body == nil {
 			continue
 		}
-		for outer != nil && !Holds(outer.Node, node) {
+		for outer != nil && !Encloses(outer.Node, node) {
 			outer = outer.Outer
 		}
 		found := fn
@@ -58,7 +58,7 @@ func (f *File) FuncAt(node ast.Node) *Func {
 		return nil
 	}
 	fn := funcs[i]
-	for fn != nil && !Holds(fn.Node, node) {
+	for fn != nil && !Encloses(fn.Node, node) {
 		fn = fn.Outer
 	}
 	return fn

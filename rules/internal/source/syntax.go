@@ -48,8 +48,8 @@ func Enclosing[N ast.Node](f *File, node ast.Node) N {
 	return none
 }
 
-// Holds reports whether inner lies within outer.
-func Holds(outer, inner ast.Node) bool {
+// Encloses reports whether inner lies within outer.
+func Encloses(outer, inner ast.Node) bool {
 	return outer.Pos() <= inner.Pos() && inner.End() <= outer.End()
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // QueryArg returns the argument that holds the statement, or nil. It is the first that may be a string.
@@ -27,7 +28,7 @@ func QueryArg(call source.Call) ast.Expr {
 
 // RunBy returns what is known of the statement that a call of a database runs.
 func RunBy(call source.Call) Tokens {
-	if prepared, ok := call.File.CallOf(call.Receiver()); ok && facts.StartsWithWord(prepared.Name(), "Prepare", "Preparex") {
+	if prepared, ok := call.File.CallOf(call.Receiver()); ok && words.StartsWith(prepared.Name(), "Prepare", "Preparex") {
 		call = prepared
 	}
 	return Of(call.File, cmp.Or(QueryArg(call), call.Receiver())) // a builder runs its own query

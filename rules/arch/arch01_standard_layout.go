@@ -1,0 +1,107 @@
+package arch
+
+import (
+	"cmp"
+	"fmt"
+	"path"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+var standardLayout = &rule.Rule{
+	ID:         "ARCH-01",
+	Title:      "Standard layout",
+	Severity:   rule.Critical,
+	Convention: layout.Threedots,
+	Why:        "When every service has the same five directories, a reader knows where code is and what it may import. Code outside them falls under no dependency rule.",
+	Fix:        "Move the code into `domain`, `app`, `ports`, `adapters` or `service`. If a layer has another name on purpose, map it under `services` in `.archbot.yml`.",
+	Details: `
+- A child of the service's root that holds Go source and is no layer, no support directory and no service of its own. Lowered, unless it is named after a layer of another style: controller, handler, model, entity, repository, usecase, route, view or dao, singular or plural, or ´services´.
+- Lowered: missing layers, in one finding.
+
+Support directories are cmd, common, shared, pkg, internal, config, api, proto, gen, migrations, db, docs, wiring, wire, di, bootstrap, and any with only generated code or test doubles. A flat ´domain´ is fine, and so is a missing ´service´ where a ´service´ package elsewhere wires this app layer.
+
+Strict also asks for ´app/command´ and ´app/query´, and for the standard name of each layer.`,
+	Wrong: `
+-- internal/orders/handlers/refund.go --
+package handlers
+`,
+	Right: `
+-- internal/orders/ports/refund.go --
+package ports
+`,
+	Service: func(p *rule.Pass, s *layout.Service) {
+		if s.Convention == layout.Threedots {
+			reportStrays(p, s)
+			reportMissingLayers(p, s)
+		}
+	},
+}
+
+func reportStrays(p *rule.Pass, s *layout.Service) {
+	for _, dir := range layout.Children(p.Program, s.Root) {
+		layer, rival := p.Layout.PlaceByPath(dir).Layer, facts.RivalOf(dir)
+		finding := rule.Finding{Kind: "stray"}
+		switch {
+		case layer != "" && p.Strict && !s.Configured(layer) && path.Base(dir) != s.Convention.StandardDir(layer):
+			finding.Message = fmt.Sprintf("`%s` is the %s layer under another name, so this service reads differently from the rest.", dir, layer)
+			finding.Fix = fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, s.Convention.StandardDir(layer)))
+		case layer != "" || !p.IsStray(s, dir):
+			continue
+		case rival != "":
+			finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, so the same kind of code now has two homes.", dir, s.Dir(rival))
+			finding.Fix = fmt.Sprintf("Move its code to `%s`.", s.Dir(rival))
+		default:
+			finding.Lowered = true
+			finding.Message = fmt.Sprintf("`%s` is none of the service's layers, so nothing says what it may import or who may use it.", dir)
+			finding.Fix = fmt.Sprintf("Move it below `%s` if it receives requests, below `%s` if it talks to other systems, or out of the service if it is shared.",
+				s.Dir(layout.Ports), s.Dir(layout.Adapters))
+		}
+		if files := p.FilesUnder(dir); len(files) > 0 {
+			finding.Subject = source.Symbol{Path: dir, Package: cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})}
+			p.Report(atFirstClause(finding, files))
+		}
+	}
+}
+
+func reportMissingLayers(p *rule.Pass, s *layout.Service) {
+	var missing []string
+	for _, layer := range slices.Backward(s.Convention.Layers()) {
+		if !s.Has(layer) && (layer != layout.Composition || len(p.CompositionRoots(s, false)) == 0) {
+			missing = append(missing, s.Convention.StandardDir(layer))
+		}
+	}
+	for _, names := range [][]string{layout.CommandDirs, layout.QueryDirs} {
+		if p.Strict && s.Has(layout.App) && !s.HasUseCases(names...) {
+			missing = append(missing, "app/"+names[0])
+		}
+	}
+	if len(missing) == 0 {
+		return
+	}
+	files := p.FilesUnder(s.Dirs(layout.App)...)
+	if len(files) == 0 {
+		files = p.FilesUnder(s.Root)
+	}
+	if len(files) > 0 {
+		p.Report(atFirstClause(rule.Finding{
+			Kind: "missing", Faults: missing, Lowered: true,
+			Message: fmt.Sprintf("Service `%s` lacks %s, so that code is either absent or where readers will not look for it.", s.Root, rule.List(missing...)),
+			Fix:     fmt.Sprintf("Add %s under `%s`, or map the directories that you use instead under `services` in `.archbot.yml`.", rule.List(missing...), s.Root),
+		}, files))
+	}
+}
+
+// atFirstClause places a finding about a directory. An ignore comment in any of its files
+// counts, since which one comes first changes as files are added.
+func atFirstClause(finding rule.Finding, files []*source.File) rule.Finding {
+	finding.At = files[0].PackagePos()
+	for _, f := range files[1:] {
+		finding.AlsoAt = append(finding.AlsoAt, f.PackagePos())
+	}
+	return finding
+}

@@ -1,0 +1,61 @@
+package clean
+
+import (
+	"fmt"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+)
+
+var noJSONTags = &rule.Rule{
+	ID:         "CLEAN-03",
+	Title:      "No JSON tags on entities",
+	Severity:   rule.Warning,
+	Convention: layout.Clean,
+	Why:        "JSON tags make an entity part of a wire format. A renamed field then breaks its readers, and a new one is published whether or not it is secret.",
+	Fix:        "Put the tags on a type in `dto`, and map the entity to it.",
+	Details: `
+A domain struct has a JSON tag other than ´-´. A ´dto´ package inside the domain may have them.
+
+This is a house rule: it applies where the service has a ´dto´ package of its own, or under strict.`,
+	Wrong: `
+-- internal/book/domain/author.go --
+package domain
+
+type Author struct {
+	Name string ´json:"name"´
+}
+`,
+	Right: `
+-- internal/book/domain/author.go --
+package domain
+
+type Author struct{ Name string }
+-- internal/book/http/dto/author.go --
+package dto
+
+type AuthorResponse struct {
+	Name string ´json:"name"´
+}
+`,
+	Package: func(p *rule.Pass) {
+		if !isModel(p.Repo, p.Pkg) {
+			return
+		}
+		for _, f := range p.Pkg.Reportable() {
+			for name, tag := range facts.Tags(f) {
+				if value, ok := tag.Lookup("json"); !ok || value == "-" {
+					continue
+				}
+				if dto, applies := dtoDir(p); applies {
+					p.Report(rule.Finding{
+						At: name.Pos(), Kind: "json tags", Subject: p.Pkg.Symbol().Member(name.Name),
+						Message: fmt.Sprintf("Domain struct `%s` has JSON tags, so a change to its fields is also a change to a wire format.", name),
+						Fix:     fmt.Sprintf("Move the tags to a type in `%s`, or in `%s` if the JSON is only stored, and map `%s` to it.", dto, p.Place.Service.Dir(layout.Repository), name),
+					})
+				}
+			}
+		}
+	},
+}

@@ -1,0 +1,53 @@
+package general
+
+import (
+	"fmt"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/rule"
+)
+
+var fileNotUnderstood = &rule.Rule{
+	ID:       "META-01",
+	Title:    "File not understood",
+	Severity: rule.Warning,
+	Why:      "What cannot be parsed cannot be checked, and a pass should never stand for code that nobody looked at.",
+	Fix:      "Correct the syntax error, or split the file. List a template or other file that is not Go under `exclude` in `.archbot.yml`.",
+	Details: `
+A file of a service, of its entry points or of one of your own layers has a syntax error or is over 8 MB. Its imports, and the declarations before the error, are still judged.`,
+	Wrong: `
+-- internal/orders/domain/order/limits.go --
+package order
+
+var maxItems = )
+`,
+	Right: `
+-- internal/orders/domain/order/limits.go --
+package order
+
+var maxItems = 10
+`,
+	Package: func(p *rule.Pass) {
+		role := p.RoleOf(p.Pkg)
+		if p.Place.Service == nil && p.OwnLayer(p.Pkg.Dir) == nil && role != facts.EntryPoint && role != facts.CompositionRoot {
+			return
+		}
+		for _, f := range p.Pkg.Reportable() {
+			switch fault := f.Fault(); {
+			case fault == nil:
+			case fault.TooLarge:
+				p.Report(rule.Finding{
+					At: fault.Pos, Kind: "size",
+					Message: fmt.Sprintf("Only the imports of `%s` were checked, because %s.", f.Path, fault.Message),
+					Fix:     "Split the file. If a program writes it, give it the standard `// Code generated … DO NOT EDIT.` header.",
+				})
+			default:
+				p.Report(rule.Finding{
+					At: fault.Pos, Kind: "syntax",
+					Message: fmt.Sprintf("`%s` has a syntax error (%s), so it was not checked from here on.", f.Path, fault.Message),
+					Fix:     fmt.Sprintf("Correct it; `gofmt -e %s` lists every error.", f.Path),
+				})
+			}
+		}
+	},
+}

@@ -1,0 +1,95 @@
+package wire
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+)
+
+var literalRoutesFirst = &rule.Rule{
+	ID:         "WIRE-05",
+	Title:      "Literal routes first",
+	Severity:   rule.Info,
+	Convention: layout.Wire,
+	Why:        "With the specific route above the general one, a reader sees which of them takes a request. This is a convention: chi serves the literal route in either order.",
+	Fix:        "Register the route with the literal segment before the one with the parameter.",
+	Details: `
+A route has a literal segment where an earlier route, with the same method and the same segments before it, has a parameter. Routes are compared across hooks, in the order in which ´Run´ calls them, with the prefixes of ´Route´ and ´Mount´.`,
+	Wrong: `
+-- internal/wire/health.go --
+package wire
+
+import (
+	"net/http"
+
+	"code.nochebuena.dev/einherjar/core/launcher"
+	"code.nochebuena.dev/einherjar/web/server"
+)
+
+func withHealth(lc launcher.Launcher, srv server.Server) {
+	lc.BeforeStart(func() error {
+		srv.Get("/health/{component}", http.NotFound)
+		srv.Get("/health/all", http.NotFound)
+		return nil
+	})
+}
+`,
+	Right: `
+-- internal/wire/health.go --
+package wire
+
+import (
+	"net/http"
+
+	"code.nochebuena.dev/einherjar/core/launcher"
+	"code.nochebuena.dev/einherjar/web/server"
+)
+
+func withHealth(lc launcher.Launcher, srv server.Server) {
+	lc.BeforeStart(func() error {
+		srv.Get("/health/all", http.NotFound)
+		srv.Get("/health/{component}", http.NotFound)
+		return nil
+	})
+}
+`,
+	Package: func(p *rule.Pass) {
+		if !mayHaveRoutes(p) {
+			return
+		}
+		// position is a segment's place: what comes before it, with the names of parameters left out.
+		type position struct {
+			server         *tree
+			method, before string
+		}
+		parameters := make(map[position]route)
+		for _, r := range layerOf(p.Repo, p.Place.Service).startUp().routes {
+			at := position{server: r.server, method: r.method}
+			for _, segment := range r.segments() {
+				earlier, taken := parameters[at]
+				switch {
+				case strings.Contains(segment, "{"):
+					if segment = "{}"; !taken {
+						parameters[at] = r
+					}
+				case taken && segment != "*" && segment != "" && r.site.File.Package == p.Pkg:
+					p.Report(rule.Finding{
+						At: r.site.Pos(), Kind: r.String(),
+						Message: fmt.Sprintf("`%s` is registered after `%s`, which has a parameter in the place of `%s`. chi serves both, but by convention the literal route comes first, so that it does not look hidden.", r, earlier, segment),
+						Fix:     fmt.Sprintf("Register `%s` before `%s`.", r, earlier),
+						Related: []rule.Related{{At: earlier.site.Pos(), Message: "The route with the parameter."}},
+					})
+				}
+				at.before += "/" + segment
+			}
+		}
+	},
+	Affects: judgedTogether,
+}
+
+// mayHaveRoutes reports whether a package is in the wire layer, or may be handed a router by it.
+func mayHaveRoutes(p *rule.Pass) bool {
+	return inWireLayer(p) || p.Place.In(layout.Wire) && p.Pkg.Mentions("Router", "Server", "Mux", "NewRouter", "NewMux")
+}

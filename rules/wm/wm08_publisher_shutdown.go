@@ -1,0 +1,109 @@
+package wm
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/common"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+var publisherShutdown = &rule.Rule{
+	ID:         "WM-08",
+	Title:      "Publisher shutdown",
+	Severity:   rule.Warning,
+	Convention: layout.Threedots,
+	Why:        "A publisher that is closed too early, or never, loses the events of the last requests, and nobody notices.",
+	Fix:        "Create the publisher in the application constructor, close it in the cleanup, and run the cleanup only after every transport has stopped.",
+	Details: `
+- An entry point creates a publisher, directly or through a factory.
+- The production constructor creates one that its cleanup does not release, in any of the ways that ARCH-05 lists.
+- The service publishes, and its cleanup runs in a ´StopFunc´ before a later ´Stop´.
+
+´gochannel´ and SQL publishers own no connection and are left alone.`,
+	Wrong: `
+-- internal/orders/serve.go --
+package main
+
+import (
+	"example.com/shop/internal/common/server"
+	"example.com/shop/internal/orders/service"
+)
+
+func serve() error {
+	application, cleanup, _ := service.NewApplication(ctx)
+	return server.New(
+		server.WithHTTPHandler("api", routes(application)),
+		server.OnShutdown(server.StopFunc(cleanup), server.Stop("api")),
+	).Run(ctx)
+}
+`,
+	Right: `
+-- internal/orders/serve.go --
+package main
+
+import (
+	"example.com/shop/internal/common/server"
+	"example.com/shop/internal/orders/service"
+)
+
+func serve() error {
+	application, cleanup, _ := service.NewApplication(ctx)
+	return server.New(
+		server.WithHTTPHandler("api", routes(application)),
+		server.OnShutdown(server.Stop("api"), server.StopFunc(cleanup)),
+	).Run(ctx)
+}
+`,
+	Package: func(p *rule.Pass) {
+		for _, leak := range p.Leaks(p.Pkg) {
+			if leak.Publisher {
+				p.Report(common.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
+			}
+		}
+		if p.RoleOf(p.Pkg) != facts.EntryPoint {
+			return
+		}
+		for _, f := range p.Pkg.Reportable() {
+			reportPublishersInEntryPoint(p, f)
+		}
+		for _, u := range p.UnifiedServers(p.Pkg) {
+			for _, index := range p.EarlyCleanups(u, true) {
+				p.Report(common.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
+			}
+		}
+	},
+	Affects: entryPointsOfWatermillUser,
+}
+
+func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
+	for _, call := range f.Calls() {
+		// A helper of the entry point is reported where it creates the publisher, and an adapter by ARCH-03.
+		if own := call.Callee.Package; own != nil && (p.RoleOf(own) == facts.EntryPoint || p.BuildsAdapter(call)) ||
+			slices.ContainsFunc(call.Results(), p.IsApplication) || slices.ContainsFunc(call.Results(), p.HoldsApplication) {
+			continue
+		}
+		if _, creates := p.Creation(call, catalog.Publisher); creates {
+			p.Report(rule.Finding{
+				At: call.Pos(), Kind: "in entry point", Subject: call.Callee,
+				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, so nothing makes sure that it is closed after the transports stop.", call.Callee),
+				Fix: fmt.Sprintf("Call `%s` in the application constructor in `%s`, and close the publisher in the cleanup that it returns.",
+					call.Callee, p.ServicesOf(p.Pkg)[0].Dir(layout.Composition)),
+			})
+		}
+	}
+}
+
+// entryPointsOfWatermillUser serves the rules that judge an entry point by whether its service uses Watermill.
+func entryPointsOfWatermillUser(p *rule.Pass) []*source.Package {
+	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(facts.IsWatermill) {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(p.OwnEntryPoints(p.Place.Service)), func(entry *source.Package) bool {
+		return !slices.ContainsFunc(entry.Files(), func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) })
+	})
+}
