@@ -8,14 +8,14 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // warmBot is the built binary on SQLite, with the sample repository in its cache.
 type warmBot struct {
 	*bottest.Bot
-	gh     *standin.GitHub
-	repo   *standin.Repository
+	gh     *fakegithub.GitHub
+	repo   *fakegithub.Repository
 	opened int
 }
 
@@ -27,7 +27,7 @@ func newWarmBot(b *testing.B) *warmBot {
 }
 
 // prepare opens pull requests with one violation each, and holds their webhooks back.
-func (w *warmBot) prepare(count int) (pulls []*standin.Pull, webhooks []standin.Delivery) {
+func (w *warmBot) prepare(count int) (pulls []*fakegithub.Pull, webhooks []fakegithub.Delivery) {
 	release := w.gh.HoldWebhooks()
 	for range count {
 		w.opened++
@@ -37,7 +37,7 @@ func (w *warmBot) prepare(count int) (pulls []*standin.Pull, webhooks []standin.
 }
 
 // deliver sends webhooks all at once, and returns how long each waited for its answer.
-func (w *warmBot) deliver(b *testing.B, webhooks []standin.Delivery) []time.Duration {
+func (w *warmBot) deliver(b *testing.B, webhooks []fakegithub.Delivery) []time.Duration {
 	took := make([]time.Duration, len(webhooks))
 	var sending sync.WaitGroup
 	for i, webhook := range webhooks {
@@ -52,7 +52,7 @@ func (w *warmBot) deliver(b *testing.B, webhooks []standin.Delivery) []time.Dura
 	return took
 }
 
-func awaitFinding(b *testing.B, pull *standin.Pull) {
+func awaitFinding(b *testing.B, pull *fakegithub.Pull) {
 	if run := pull.WaitForCheck(); len(run.Annotations) != 1 {
 		b.Fatalf("the review went wrong: %+v", run)
 	}
@@ -86,7 +86,7 @@ func BenchmarkFiftyWebhooksDuringReviews(b *testing.B) {
 		pulls, webhooks := w.prepare(20 + 50)
 		w.deliver(b, webhooks[:20])
 		w.gh.WaitFor("the reviews to run", func() bool {
-			return slices.ContainsFunc(pulls, func(p *standin.Pull) bool { return len(p.Reviews()) > 0 })
+			return slices.ContainsFunc(pulls, func(p *fakegithub.Pull) bool { return len(p.Reviews()) > 0 })
 		})
 		times = append(times, w.deliver(b, webhooks[20:])...)
 		awaitIdle(b, w.Bot)

@@ -75,20 +75,20 @@ func unlessStopped(ctx context.Context, err error) error {
 // findCredentials takes those of the settings, or else saved ones, or else prepares the set-up page.
 func (s *service) findCredentials() error {
 	if c := s.config; c.hasCredentials() {
-		return s.become(setup.Credentials{AppID: c.AppID, WebhookSecret: c.WebhookSecret, PrivateKey: c.PrivateKey})
+		return s.useCredentials(setup.Credentials{AppID: c.AppID, WebhookSecret: c.WebhookSecret, PrivateKey: c.PrivateKey})
 	}
 	saved, found, err := setup.Load(s.config.DataDir)
 	if err != nil {
 		return err
 	} else if found {
-		return s.become(saved)
+		return s.useCredentials(saved)
 	}
-	s.setup, err = setup.New(setup.Config{GitHubURL: s.config.GitHubURL, PublicURL: s.config.PublicURL, DataDir: s.config.DataDir, Done: s.become})
+	s.setup, err = setup.New(setup.Config{GitHubURL: s.config.GitHubURL, PublicURL: s.config.PublicURL, DataDir: s.config.DataDir, Done: s.useCredentials})
 	return err
 }
 
-// become makes the service act as an App from now on.
-func (s *service) become(credentials setup.Credentials) error {
+// useCredentials makes the service act as an App from now on.
+func (s *service) useCredentials(credentials setup.Credentials) error {
 	app, err := github.NewApp(github.Config{
 		URL: s.config.GitHubURL, AppID: credentials.AppID, PrivateKey: credentials.PrivateKey,
 		WritesPerMinute: s.config.WritesPerMinute, Observe: s.metrics.RateLimit,

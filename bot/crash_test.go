@@ -7,14 +7,14 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/pgtest"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
 // hold keeps the request that a fault picks waiting until release. Its arrival closes reached.
-func hold(t *testing.T, gh *standin.GitHub, fault standin.Fault) (reached chan struct{}, release func()) {
+func hold(t *testing.T, gh *fakegithub.GitHub, fault fakegithub.Fault) (reached chan struct{}, release func()) {
 	reached, released := make(chan struct{}), make(chan struct{})
-	fault.Times, fault.Call = 1, func(standin.Request) { close(reached); <-released }
+	fault.Times, fault.Call = 1, func(fakegithub.Request) { close(reached); <-released }
 	gh.Inject(fault)
 	release = sync.OnceFunc(func() { close(released) })
 	t.Cleanup(release)
@@ -23,16 +23,16 @@ func hold(t *testing.T, gh *standin.GitHub, fault standin.Fault) (reached chan s
 
 func TestKillAtEveryStep(t *testing.T) {
 	t.Parallel()
-	for name, step := range map[string]standin.Fault{
-		"asking for a token":       {Operation: standin.CreateToken},
-		"before the run is made":   {Operation: standin.CreateCheckRun, Drop: true},
-		"after the run is made":    {Operation: standin.CreateCheckRun, AfterStoring: true},
-		"fetching the commits":     {Operation: standin.Git, Skip: 2},
-		"fetching the files":       {Operation: standin.Git, Skip: 4},
-		"before the review":        {Operation: standin.CreateReview, Drop: true},
-		"after the review":         {Operation: standin.CreateReview, AfterStoring: true},
-		"before the run completes": {Operation: standin.UpdateCheckRun, Drop: true},
-		"after the run completes":  {Operation: standin.UpdateCheckRun, AfterStoring: true},
+	for name, step := range map[string]fakegithub.Fault{
+		"asking for a token":       {Operation: fakegithub.CreateToken},
+		"before the run is made":   {Operation: fakegithub.CreateCheckRun, Drop: true},
+		"after the run is made":    {Operation: fakegithub.CreateCheckRun, AfterStoring: true},
+		"fetching the commits":     {Operation: fakegithub.Git, Skip: 2},
+		"fetching the files":       {Operation: fakegithub.Git, Skip: 4},
+		"before the review":        {Operation: fakegithub.CreateReview, Drop: true},
+		"after the review":         {Operation: fakegithub.CreateReview, AfterStoring: true},
+		"before the run completes": {Operation: fakegithub.UpdateCheckRun, Drop: true},
+		"after the run completes":  {Operation: fakegithub.UpdateCheckRun, AfterStoring: true},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -56,7 +56,7 @@ func TestSIGTERMDrains(t *testing.T) {
 	t.Parallel()
 	gh, repo := sample(t)
 	bot := bottest.Serve(t, gh)
-	reached, release := hold(t, gh, standin.Fault{Operation: standin.Git})
+	reached, release := hold(t, gh, fakegithub.Fault{Operation: fakegithub.Git})
 	running := repo.Open(bottest.Violation("running"))
 	<-reached
 	exit := make(chan int)
@@ -85,7 +85,7 @@ func TestReviewOutlastsADatabaseOutage(t *testing.T) {
 	gh, repo := sample(t)
 	database := pgtest.Database(t)
 	bot := bottest.Serve(t, gh, "ARCHBOT_DATABASE_URL="+database)
-	reached, release := hold(t, gh, standin.Fault{Operation: standin.Git})
+	reached, release := hold(t, gh, fakegithub.Fault{Operation: fakegithub.Git})
 	running := repo.Open(bottest.Violation("running"))
 	<-reached
 
@@ -109,7 +109,7 @@ func TestReviewOutlastsADatabaseOutage(t *testing.T) {
 const workers = 3
 
 // replicas starts two processes together on one new database.
-func replicas(t *testing.T, gh *standin.GitHub) []*bottest.Bot {
+func replicas(t *testing.T, gh *fakegithub.GitHub) []*bottest.Bot {
 	settings := []string{"ARCHBOT_DATABASE_URL=" + pgtest.Database(t), fmt.Sprint("ARCHBOT_WORKERS=", workers), unlimitedWrites}
 	bots := []*bottest.Bot{bottest.New(t, gh, settings...), bottest.New(t, gh, settings...)}
 	for _, bot := range bots {
@@ -129,12 +129,12 @@ func TestReplicaTakesOver(t *testing.T) {
 
 	// With every stored review left unanswered, the workers of both replicas are caught at the worst moment.
 	killed := make(chan struct{})
-	gh.Inject(standin.Fault{Operation: standin.CreateReview, AfterStoring: true, Call: func(standin.Request) { <-killed }})
-	var pulls []*standin.Pull
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, AfterStoring: true, Call: func(fakegithub.Request) { <-killed }})
+	var pulls []*fakegithub.Pull
 	for i := range 4 * workers {
 		pulls = append(pulls, repo.Open(bottest.Violation(fmt.Sprint("leak", i))))
 	}
-	gh.WaitFor("both replicas to have posted", func() bool { return len(gh.Requests(standin.CreateReview)) > workers })
+	gh.WaitFor("both replicas to have posted", func() bool { return len(gh.Requests(fakegithub.CreateReview)) > workers })
 	bots[0].Kill()
 	close(killed)
 

@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/pgtest"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
 func TestMain(m *testing.M) {
@@ -20,8 +20,8 @@ func TestMain(m *testing.M) {
 // unlimitedWrites is for tests that do in seconds what GitHub allows in minutes.
 const unlimitedWrites = "ARCHBOT_WRITES_PER_MINUTE=1000000"
 
-func sample(t testing.TB) (*standin.GitHub, *standin.Repository) {
-	gh := bottest.GitHub(t, standin.Options{})
+func sample(t testing.TB) (*fakegithub.GitHub, *fakegithub.Repository) {
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	return gh, gh.NewRepository("acme/shop", bottest.Sample())
 }
 
@@ -63,7 +63,7 @@ func awaitIdle(t testing.TB, bot *bottest.Bot) {
 }
 
 // expectOneVerdict checks that a pull request with one violation was told of it exactly once.
-func expectOneVerdict(t *testing.T, pull *standin.Pull) {
+func expectOneVerdict(t *testing.T, pull *fakegithub.Pull) {
 	t.Helper()
 	runs := pull.CheckRuns()
 	if len(runs) != 1 || runs[0].Conclusion != "failure" || len(runs[0].Annotations) != 1 {

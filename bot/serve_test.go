@@ -12,7 +12,7 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // onlyGit returns a PATH without the Go toolchain.
@@ -103,16 +103,16 @@ func TestFromWebhookToCheckRun(t *testing.T) {
 
 func TestRealDependencies(t *testing.T) {
 	t.Parallel()
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	bottest.Serve(t, gh, "ARCHBOT_DEPS=true", "GOPROXY=off", "GOFLAGS=")
-	repo := gh.NewRepository("acme/shop", bottest.Sample().With(standin.Files{
+	repo := gh.NewRepository("acme/shop", bottest.Sample().With(fakegithub.Files{
 		"go.mod":                        "module example.com/shop\n\ngo 1.22\n\nrequire example.com/lib v1.0.0\n",
 		"vendor/modules.txt":            "# example.com/lib v1.0.0\n## explicit; go 1.22\nexample.com/lib\n",
 		"vendor/example.com/lib/lib.go": "package lib\n\ntype Client struct{}\n",
 	}))
 	for module, loads := range map[string]bool{"example.com/lib": true, "example.com/absent": false} {
 		source := fmt.Sprintf("package adapters\n\nimport lib %q\n\nvar client lib.Client\n", module)
-		run := repo.Open(standin.Files{"internal/orders/adapters/client.go": source}).WaitForCheck()
+		run := repo.Open(fakegithub.Files{"internal/orders/adapters/client.go": source}).WaitForCheck()
 		if run.Conclusion != "success" || strings.Contains(run.Summary+run.Text, module) == loads {
 			t.Errorf("with an import of %s: %+v", module, run)
 		}
@@ -123,9 +123,9 @@ func TestPassingFailuresAreRetried(t *testing.T) {
 	t.Parallel()
 	gh, repo := sample(t)
 	bot := bottest.Serve(t, gh)
-	gh.Inject(standin.Fault{Operation: standin.CreateCheckRun, Times: 1, Drop: true})
-	gh.Inject(standin.Fault{Operation: standin.Git, Times: 1, Status: http.StatusNotFound})
-	gh.Inject(standin.Fault{Operation: standin.CreateReview, Times: 1, AfterStoring: true, Status: http.StatusBadGateway})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.CreateCheckRun, Times: 1, Drop: true})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.Git, Times: 1, Status: http.StatusNotFound})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Times: 1, AfterStoring: true, Status: http.StatusBadGateway})
 	pull := repo.Open(bottest.Violation("leak"))
 	awaitIdle(t, bot)
 	expectOneVerdict(t, pull)
@@ -136,7 +136,7 @@ func TestRapidPushesEndWithTheLastHead(t *testing.T) {
 	gh, repo := sample(t)
 	bot := bottest.Serve(t, gh)
 	fetching, pushed := make(chan struct{}), make(chan struct{})
-	gh.Inject(standin.Fault{Operation: standin.Git, Times: 1, Call: func(standin.Request) { close(fetching); <-pushed }})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.Git, Times: 1, Call: func(fakegithub.Request) { close(fetching); <-pushed }})
 	pull := repo.Open(bottest.Violation("first"))
 	<-fetching
 	for i := range 5 {
@@ -157,7 +157,7 @@ func TestExhaustedAnalysisFailsOneCheckAndNotTheServer(t *testing.T) {
 	gh, repo := sample(t)
 	bottest.Serve(t, gh, "ARCHBOT_ANALYSIS_MB=64")
 	dense := "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"
-	run := repo.Open(standin.Files{bottest.Domain + "dense.go": dense}).WaitForCheck()
+	run := repo.Open(fakegithub.Files{bottest.Domain + "dense.go": dense}).WaitForCheck()
 	if run.Conclusion != "failure" {
 		t.Errorf("concluded %s", run.Conclusion)
 	}
@@ -221,7 +221,7 @@ func TestUnstoredDeliveryIsRefusedAndFetchedLater(t *testing.T) {
 
 	bot.Kill()
 	missed := repo.Open(bottest.Violation("missed"))
-	gh.Inject(standin.Fault{Operation: standin.ListDeliveries, Times: 2, Status: http.StatusBadGateway})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.ListDeliveries, Times: 2, Status: http.StatusBadGateway})
 	bot.Start()
 	refused.WaitForCheck()
 	missed.WaitForCheck()

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 var long = flag.Bool("long", false, "also run the tests that take minutes")
@@ -17,7 +17,7 @@ var long = flag.Bool("long", false, "also run the tests that take minutes")
 func TestSoak(t *testing.T) {
 	t.Parallel()
 	t.Run("sqlite", func(t *testing.T) {
-		gh := bottest.GitHub(t, standin.Options{Patience: 5 * time.Minute})
+		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
 		pulls, rounds := 6, 5
 		if *long {
 			pulls, rounds = 100, 10
@@ -26,7 +26,7 @@ func TestSoak(t *testing.T) {
 	})
 	t.Run("postgres", func(t *testing.T) {
 		needsLong(t)
-		gh := bottest.GitHub(t, standin.Options{Patience: 5 * time.Minute})
+		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
 		soak(t, gh, replicas(t, gh), 100, 10)
 	})
 }
@@ -38,17 +38,17 @@ func needsLong(t *testing.T) {
 }
 
 // soak makes one delivery for each pull request and round, while a tenth of the API's calls fail and the bots are killed three times.
-func soak(t *testing.T, gh *standin.GitHub, bots []*bottest.Bot, count, rounds int) {
-	gh.Inject(standin.Fault{Share: 0.05, Seed: 1, Status: http.StatusInternalServerError})
-	gh.Inject(standin.Fault{Share: 0.05, Seed: 2, Status: http.StatusBadGateway, AfterStoring: true})
-	var repos []*standin.Repository
+func soak(t *testing.T, gh *fakegithub.GitHub, bots []*bottest.Bot, count, rounds int) {
+	gh.Inject(fakegithub.Fault{Share: 0.05, Seed: 1, Status: http.StatusInternalServerError})
+	gh.Inject(fakegithub.Fault{Share: 0.05, Seed: 2, Status: http.StatusBadGateway, AfterStoring: true})
+	var repos []*fakegithub.Repository
 	for i := range 4 {
 		repos = append(repos, gh.NewRepository(fmt.Sprintf("owner%d/shop", i), bottest.Sample()))
 	}
 
 	// Each pull request keeps its first violation, and gains a second at some push.
 	random := rand.New(rand.NewPCG(1, 2))
-	pulls := make([]*standin.Pull, count)
+	pulls := make([]*fakegithub.Pull, count)
 	var restart *bottest.Bot
 	for n := range count * rounds {
 		if quarter := count * rounds / 4; n%quarter == 0 && n > 0 && n/quarter <= 3 {
@@ -111,9 +111,9 @@ func soak(t *testing.T, gh *standin.GitHub, bots []*bottest.Bot, count, rounds i
 func TestLastingFailureEndsAsAFailedCheck(t *testing.T) {
 	needsLong(t)
 	t.Parallel()
-	gh := bottest.GitHub(t, standin.Options{Patience: 10 * time.Minute})
+	gh := bottest.GitHub(t, fakegithub.Options{Patience: 10 * time.Minute})
 	bottest.Serve(t, gh)
-	gh.Inject(standin.Fault{Operation: standin.Git, Status: http.StatusInternalServerError})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.Git, Status: http.StatusInternalServerError})
 	pull := gh.NewRepository("acme/shop", bottest.Sample().With(bottest.Violation("old"))).Open(bottest.Harmless("fine"))
 	run := pull.WaitForCheck()
 	if run.Conclusion != "failure" || len(run.Annotations) > 0 || len(pull.Reviews()) > 0 {
@@ -127,9 +127,9 @@ func TestHangingGitHoldsUpNeitherAStopNorTheVerdict(t *testing.T) {
 	t.Parallel()
 	gh, repo := sample(t)
 	bot := bottest.Serve(t, gh)
-	gh.Inject(standin.Fault{Operation: standin.Git, Times: 2, Hang: time.Hour})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.Git, Times: 2, Hang: time.Hour})
 	pull := repo.Open(bottest.Violation("leak"))
-	gh.WaitFor("the fetch to start", func() bool { return len(gh.Requests(standin.Git)) > 0 })
+	gh.WaitFor("the fetch to start", func() bool { return len(gh.Requests(fakegithub.Git)) > 0 })
 	stopping := time.Now()
 	if code := bot.Stop(); code != 0 {
 		t.Errorf("exit code %d", code)

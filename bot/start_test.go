@@ -8,12 +8,12 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestBadSettingsStopTheStart(t *testing.T) {
 	t.Parallel()
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	file := filepath.Join(t.TempDir(), "file")
 	if err := os.WriteFile(file, gh.App().PrivateKey, 0o600); err != nil {
 		t.Fatal(err)
@@ -62,10 +62,10 @@ func TestBadSettingsStopTheStart(t *testing.T) {
 
 func TestStartSaysWhatTheAppLacks(t *testing.T) {
 	t.Parallel()
-	permissions := standin.DefaultPermissions()
+	permissions := fakegithub.DefaultPermissions()
 	permissions["checks"], permissions["contents"] = "read", "write"
 	delete(permissions, "issues")
-	bot := bottest.Serve(t, bottest.GitHub(t, standin.Options{Permissions: permissions, Events: []string{"pull_request", "merge_group"}}))
+	bot := bottest.Serve(t, bottest.GitHub(t, fakegithub.Options{Permissions: permissions, Events: []string{"pull_request", "merge_group"}}))
 	awaitLog(t, bot, "accepts the App's credentials")
 	expectText(t, "the log", bot.Log(), "permission checks: write", "permission issues: read", "event issue_comment")
 	if got := strings.Count(bot.Log(), `"level":"error"`); got != 3 {
@@ -76,7 +76,7 @@ func TestStartSaysWhatTheAppLacks(t *testing.T) {
 func TestStartOutlastsAnOutage(t *testing.T) {
 	t.Parallel()
 	gh, repo := sample(t)
-	endOutage := gh.Inject(standin.Fault{Status: http.StatusServiceUnavailable})
+	endOutage := gh.Inject(fakegithub.Fault{Status: http.StatusServiceUnavailable})
 	bot := bottest.Serve(t, gh)
 	pull := repo.Open(bottest.Violation("leak"))
 	awaitLog(t, bot, "cannot check the App's credentials yet")

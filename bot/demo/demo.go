@@ -1,5 +1,5 @@
 // Package demo shows the bot at work: the real service reviews a pull request
-// on a stand-in GitHub, both on loopback, and what GitHub received is printed.
+// on a fake GitHub, both on loopback, and what GitHub received is printed.
 package demo
 
 import (
@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // Options choose the pull request and say where it is shown.
@@ -35,7 +35,7 @@ func Run(ctx context.Context, opts Options) error {
 		play = func(s *stage) error {
 			screen.step(fmt.Sprintf("A pull request asks to merge %s into %s", opts.Head, opts.Base))
 			repo := s.gh.Import("local/repository", change.gitDir, change.base)
-			return s.watch(repo.OpenWith(standin.PullOptions{Head: change.head}), screen)
+			return s.watch(repo.OpenWith(fakegithub.PullOptions{Head: change.head}), screen)
 		}
 	}
 	err := onStage(ctx, opts.Log, play)

@@ -15,7 +15,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // tidily makes the test fail if it leaves a temporary file.
@@ -70,7 +70,7 @@ func inRepository(t *testing.T, dir string, args ...string) {
 // newOrigin makes a repository whose branch "change" adds a violation to the second commit of main.
 func newOrigin(t *testing.T) string {
 	dir := t.TempDir()
-	commit := func(files standin.Files) {
+	commit := func(files fakegithub.Files) {
 		for name, content := range files {
 			path := filepath.Join(dir, name)
 			if err := errors.Join(os.MkdirAll(filepath.Dir(path), 0o700), os.WriteFile(path, []byte(content), 0o600)); err != nil {

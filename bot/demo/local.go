@@ -40,7 +40,7 @@ func findChange(ctx context.Context, dir, base, head string) (change, error) {
 	case err != nil:
 		return c, err
 	case len(c.head) != 40:
-		return c, errors.New("this repository names its commits by SHA-256, which the stand-in GitHub does not serve")
+		return c, errors.New("this repository names its commits by SHA-256, which the fake GitHub does not serve")
 	case mergeBase == c.head:
 		return c, fmt.Errorf("%s has no commit that %s lacks, so there is no pull request to review; the demo sees only what is committed", head, base)
 	}

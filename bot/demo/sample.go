@@ -3,7 +3,7 @@ package demo
 import (
 	"strings"
 
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/fixtures"
 )
 
@@ -47,7 +47,7 @@ func playSample(s *stage, screen *screen) error {
 	useInterface := strings.NewReplacer("\t\"example.com/shop/internal/orders/adapters\"\n", "", "adapters.OrderRepository", "order.Repository")
 
 	screen.step("A pull request with two mistakes is opened on a sample shop")
-	pull := s.gh.NewRepository("example/shop", shop).Open(standin.Files{
+	pull := s.gh.NewRepository("example/shop", shop).Open(fakegithub.Files{
 		commandFile: flawedCommand,
 		mainFile:    dropCleanup.Replace(shop[mainFile]),
 	})
@@ -56,7 +56,7 @@ func playSample(s *stage, screen *screen) error {
 	}
 
 	screen.step("The author pushes the fix")
-	pull.Push(standin.Files{commandFile: useInterface.Replace(flawedCommand), mainFile: shop[mainFile]})
+	pull.Push(fakegithub.Files{commandFile: useInterface.Replace(flawedCommand), mainFile: shop[mainFile]})
 	if err := s.watch(pull, screen); err != nil {
 		return err
 	}

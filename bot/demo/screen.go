@@ -7,7 +7,7 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // style is the parameter of a terminal's escape sequence.
@@ -34,11 +34,11 @@ type screen struct {
 
 func (s *screen) step(title string) { s.print(s.paint(bold, "==> "+printable(title)), "") }
 
-func (s *screen) review(review standin.Review) {
+func (s *screen) review(review fakegithub.Review) {
 	s.box(s.paint(bold, "Review by "+review.User), s.markdown(review.Body))
 }
 
-func (s *screen) comment(c standin.ReviewComment) {
+func (s *screen) comment(c fakegithub.ReviewComment) {
 	title := s.paint(bold, fmt.Sprintf("Comment on %s:%d", printable(c.Path), c.OriginalLine))
 	if c.Minimized != "" {
 		s.box(title+" (edited and folded)", s.markdown(c.Body))
@@ -52,7 +52,7 @@ func (s *screen) comment(c standin.ReviewComment) {
 	s.box(title, append(append(lines, ""), s.markdown(c.Body)...))
 }
 
-func (s *screen) checkRun(run standin.CheckRun, took time.Duration) {
+func (s *screen) checkRun(run fakegithub.CheckRun, took time.Duration) {
 	verdict := s.paint(red, run.Conclusion)
 	if run.Conclusion == "success" {
 		verdict = s.paint(green, run.Conclusion)

@@ -16,14 +16,14 @@ import (
 	"github.com/rs/zerolog"
 
 	"github.com/archbot/archbot/bot"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
-// stage is a stand-in GitHub with the bot installed.
+// stage is a fake GitHub with the bot installed.
 type stage struct {
-	// ctx ends when the bot or the stand-in fails, with that as its cause.
+	// ctx ends when the bot or the fake fails, with that as its cause.
 	ctx context.Context
-	gh  *standin.GitHub
+	gh  *fakegithub.GitHub
 }
 
 // onStage starts both servers, plays a scenario and takes all down again.
@@ -39,7 +39,7 @@ func onStage(ctx context.Context, log io.Writer, play func(*stage) error) (err e
 
 	ctx, end := context.WithCancelCause(ctx)
 	defer end(nil)
-	gh, err := standin.Start(standin.Options{Slug: "archbot", Fatal: func(err error) {
+	gh, err := fakegithub.Start(fakegithub.Options{Slug: "archbot", Fatal: func(err error) {
 		end(err)
 		runtime.Goexit()
 	}})
@@ -84,15 +84,15 @@ func warnings(log io.Writer) zerolog.Logger {
 }
 
 // watch waits for the verdict on the pull request's head, and shows what the bot said or changed.
-func (s *stage) watch(pull *standin.Pull, screen *screen) error {
+func (s *stage) watch(pull *fakegithub.Pull, screen *screen) error {
 	delivery := s.gh.LastDelivery()
 	if !delivery.OK() {
 		return fmt.Errorf("the bot answered the webhook with status %d", delivery.Status)
 	}
-	var run standin.CheckRun
+	var run fakegithub.CheckRun
 	err := s.gh.Wait(s.ctx, func() bool {
 		runs := pull.CheckRuns()
-		i := slices.IndexFunc(runs, func(run standin.CheckRun) bool { return run.Conclusion != "" })
+		i := slices.IndexFunc(runs, func(run fakegithub.CheckRun) bool { return run.Conclusion != "" })
 		if i >= 0 {
 			run = runs[i]
 		}

@@ -18,7 +18,7 @@ func newDemoCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "demo [--repo DIR --base REV --head REV]",
 		Short: "Watch the bot review a pull request, without GitHub",
-		Long: `Demo starts the real server and a stand-in GitHub on this machine, opens a pull
+		Long: `Demo starts the real server and a fake GitHub on this machine, opens a pull
 request, and prints the comments and the check run that the bot sends.
 
 Without flags, the pull request is one on a sample service, and is then fixed.

@@ -10,19 +10,19 @@ import (
 
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/checkout"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/job"
-	"github.com/archbot/archbot/bot/internal/standin"
 	"github.com/archbot/archbot/rules"
 )
 
 // proposal opens a pull request on the sample with base added, moves the branch on to tip, and returns a way to fetch the change.
-func proposal(t *testing.T, base, head, tip standin.Files) func() *checkout.Change {
-	gh := bottest.GitHub(t, standin.Options{})
+func proposal(t *testing.T, base, head, tip fakegithub.Files) func() *checkout.Change {
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	repo := gh.NewRepository("acme/shop", bottest.Sample().With(base))
 	pull := repo.Open(head)
 	if tip != nil {
-		repo.Push(standin.DefaultBranch, tip)
+		repo.Push(fakegithub.DefaultBranch, tip)
 	}
 	app, err := github.NewApp(github.Config{URL: gh.URL, AppID: gh.App().ID, PrivateKey: gh.App().PrivateKey})
 	if err != nil {
@@ -49,8 +49,8 @@ func proposal(t *testing.T, base, head, tip standin.Files) func() *checkout.Chan
 func TestConfigurationComesFromTheTipOfTheBase(t *testing.T) {
 	t.Parallel()
 	fetch := proposal(t, nil,
-		bottest.Violation("leak").With(standin.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: off}\n"}),
-		standin.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: info}\n"})
+		bottest.Violation("leak").With(fakegithub.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: off}\n"}),
+		fakegithub.Files{".archbot.yml": "version: 1\nrules: {ARCH-02: info}\n"})
 	report, err := new(Runner).Compare(t.Context(), fetch())
 	if err != nil {
 		t.Fatal(err)
@@ -66,9 +66,9 @@ func TestLinksAndSubmodulesAreNotFollowed(t *testing.T) {
 	if err := os.WriteFile(outside, []byte(bottest.Violation("leak")[bottest.Domain+"leak.go"]), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	change := proposal(t, nil, bottest.Harmless("fine").With(standin.Files{
-		bottest.Domain + "link.go":   standin.Symlink(outside),
-		bottest.Domain + "module.go": standin.Submodule(strings.Repeat("1", 40)),
+	change := proposal(t, nil, bottest.Harmless("fine").With(fakegithub.Files{
+		bottest.Domain + "link.go":   fakegithub.Symlink(outside),
+		bottest.Domain + "module.go": fakegithub.Submodule(strings.Repeat("1", 40)),
 	}), nil)()
 	report, err := new(Runner).Compare(t.Context(), change)
 	if err != nil {
@@ -86,13 +86,13 @@ func TestPermanentFailures(t *testing.T) {
 	t.Parallel()
 	for name, tt := range map[string]struct {
 		runner     Runner
-		head, base standin.Files
+		head, base fakegithub.Files
 		want       string
 	}{
 		"time":          {runner: Runner{Timeout: time.Millisecond}, want: "longer than its limit of 1ms"},
-		"configuration": {base: standin.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
+		"configuration": {base: fakegithub.Files{".archbot.yml": "fail_on: sometimes\n"}, want: "sometimes"},
 		"memory": {runner: Runner{MaxMemory: 64 << 20}, want: "limit of 64 MB of memory",
-			head: standin.Files{bottest.Domain + "dense.go": "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"}},
+			head: fakegithub.Files{bottest.Domain + "dense.go": "package order\n\nvar table = []int{" + strings.Repeat("1,", 3<<20) + "}\n"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := tt.runner.Compare(t.Context(), proposal(t, tt.base, bottest.Harmless("fine").With(tt.head), nil)())

@@ -1,19 +1,19 @@
-// Package bottest helps tests to run the bot against the stand-in GitHub.
+// Package bottest helps tests to run the bot against the fake GitHub.
 package bottest
 
 import (
 	"os"
 	"testing"
 
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
-// GitHub starts a stand-in that ends with the test. A step that cannot be played
+// GitHub starts a fake that ends with the test. A step that cannot be played
 // fails the test, and a failed test logs the requests that were refused.
-func GitHub(t testing.TB, opts standin.Options) *standin.GitHub {
+func GitHub(t testing.TB, opts fakegithub.Options) *fakegithub.GitHub {
 	t.Helper()
 	opts.Fatal = func(err error) { t.Fatal(err) }
-	gh, err := standin.Start(opts)
+	gh, err := fakegithub.Start(opts)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -28,7 +28,7 @@ func GitHub(t testing.TB, opts standin.Options) *standin.GitHub {
 	return gh
 }
 
-func logRefusals(t testing.TB, gh *standin.GitHub) {
+func logRefusals(t testing.TB, gh *fakegithub.GitHub) {
 	const most = 20
 	logged := 0
 	for _, r := range gh.Requests() {

@@ -15,8 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/process"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
 const patience = 2 * time.Minute
@@ -34,9 +34,9 @@ type Bot struct {
 	exited chan struct{}
 }
 
-// Serve starts a bot as the stand-in's App and sends it the webhooks.
+// Serve starts a bot as the fake's App and sends it the webhooks.
 // Settings, as NAME=value, are added to those that this takes, and win over them.
-func Serve(t testing.TB, gh *standin.GitHub, settings ...string) *Bot {
+func Serve(t testing.TB, gh *fakegithub.GitHub, settings ...string) *Bot {
 	t.Helper()
 	b := New(t, gh, settings...)
 	b.Start()
@@ -45,7 +45,7 @@ func Serve(t testing.TB, gh *standin.GitHub, settings ...string) *Bot {
 }
 
 // New is [Serve] without starting the bot or sending it anything.
-func New(t testing.TB, gh *standin.GitHub, settings ...string) *Bot {
+func New(t testing.TB, gh *fakegithub.GitHub, settings ...string) *Bot {
 	t.Helper()
 	address, app := freeAddress(t), gh.App()
 	b := &Bot{URL: "http://" + address, DataDir: t.TempDir(), t: t, logPath: filepath.Join(t.TempDir(), "log")}

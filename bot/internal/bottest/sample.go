@@ -3,7 +3,7 @@ package bottest
 import (
 	"fmt"
 
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // Domain is the directory of the sample's domain package.
@@ -13,8 +13,8 @@ const Domain = "internal/orders/domain/order/"
 const ViolationLine = 3
 
 // Sample is the smallest threedots service that breaks no rule.
-func Sample() standin.Files {
-	return standin.Files{
+func Sample() fakegithub.Files {
+	return fakegithub.Files{
 		"go.mod":            "module example.com/shop\n\ngo 1.26\n",
 		"README.md":         "# Shop\n",
 		Domain + "order.go": "package order\n\ntype Order struct{ ID string }\n\ntype Repository interface{ Save(Order) error }\n",
@@ -66,12 +66,12 @@ func NewApplication() app.Application {
 }
 
 // Violation adds the file name.go to [Domain], with one critical ARCH-02 finding. The name is an identifier.
-func Violation(name string) standin.Files {
+func Violation(name string) fakegithub.Files {
 	const source = "package order\n\nimport \"example.com/shop/internal/orders/adapters\"\n\nvar %s adapters.Memory\n"
-	return standin.Files{Domain + name + ".go": fmt.Sprintf(source, name)}
+	return fakegithub.Files{Domain + name + ".go": fmt.Sprintf(source, name)}
 }
 
 // Harmless adds the file name.go to [Domain], with no finding. It mends the [Violation] of that name.
-func Harmless(name string) standin.Files {
-	return standin.Files{Domain + name + ".go": fmt.Sprintf("package order\n\nvar %s Repository\n", name)}
+func Harmless(name string) fakegithub.Files {
+	return fakegithub.Files{Domain + name + ".go": fmt.Sprintf("package order\n\nvar %s Repository\n", name)}
 }

@@ -12,12 +12,12 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/job"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
-func newApp(t *testing.T, gh *standin.GitHub, config github.Config) *github.App {
+func newApp(t *testing.T, gh *fakegithub.GitHub, config github.Config) *github.App {
 	t.Helper()
 	if config.URL == "" {
 		config.URL = gh.URL
@@ -30,7 +30,7 @@ func newApp(t *testing.T, gh *standin.GitHub, config github.Config) *github.App 
 	return app
 }
 
-func open(app *github.App, repo *standin.Repository) *github.Repository {
+func open(app *github.App, repo *fakegithub.Repository) *github.Repository {
 	return app.Repository(repo.Installation, job.Repository{ID: repo.ID, Owner: repo.Owner, Name: repo.Name})
 }
 
@@ -49,8 +49,8 @@ func TestAPIURL(t *testing.T) {
 }
 
 func TestEachRepositoryHasOneTokenOfItsOwn(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{})
-	repos := []*standin.Repository{gh.NewRepository("acme/a", bottest.Sample()), gh.NewRepository("acme/b", bottest.Sample())}
+	gh := bottest.GitHub(t, fakegithub.Options{})
+	repos := []*fakegithub.Repository{gh.NewRepository("acme/a", bottest.Sample()), gh.NewRepository("acme/b", bottest.Sample())}
 	repos[0].SetProperty("teams", "x", "y")
 	app := newApp(t, gh, github.Config{})
 
@@ -71,7 +71,7 @@ func TestEachRepositoryHasOneTokenOfItsOwn(t *testing.T) {
 }
 
 func TestARejectedTokenIsReplacedAtOnce(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	pull := gh.NewRepository("acme/shop", bottest.Sample()).Open(bottest.Harmless("a"))
 	repo := open(newApp(t, gh, github.Config{}), pull.Repository)
 	for _, body := range []string{"one", "two"} {
@@ -86,11 +86,11 @@ func TestARejectedTokenIsReplacedAtOnce(t *testing.T) {
 }
 
 func TestOnlyHarmlessRequestsAreRepeated(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	pull := gh.NewRepository("acme/shop", bottest.Sample()).Open(bottest.Harmless("a"))
 	repo := open(newApp(t, gh, github.Config{}), pull.Repository)
-	gh.Inject(standin.Fault{Operation: standin.GetPull, Status: http.StatusBadGateway, Times: 2})
-	gh.Inject(standin.Fault{Operation: standin.CreateComment, Status: http.StatusBadGateway, Times: 1, AfterStoring: true})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.GetPull, Status: http.StatusBadGateway, Times: 2})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.CreateComment, Status: http.StatusBadGateway, Times: 1, AfterStoring: true})
 
 	if _, err := repo.PullRequest(t.Context(), pull.Number); err != nil {
 		t.Errorf("reading: %v", err)
@@ -101,7 +101,7 @@ func TestOnlyHarmlessRequestsAreRepeated(t *testing.T) {
 }
 
 func TestWritesOverTheLimitArePostponedUnsent(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{WritesPerMinute: 80})
+	gh := bottest.GitHub(t, fakegithub.Options{WritesPerMinute: 80})
 	pull := gh.NewRepository("acme/shop", bottest.Sample()).Open(bottest.Harmless("a"))
 	other := gh.NewRepository("other/shop", bottest.Sample()).Open(bottest.Harmless("a"))
 	remaining := 0
@@ -111,7 +111,7 @@ func TestWritesOverTheLimitArePostponedUnsent(t *testing.T) {
 	for i := 0; i < 100 && err == nil; i++ {
 		err = open(app, pull.Repository).Reply(t.Context(), pull.Number, "again")
 	}
-	sent, stored := len(gh.Requests(standin.CreateComment)), len(pull.Answers())
+	sent, stored := len(gh.Requests(fakegithub.CreateComment)), len(pull.Answers())
 	if !errors.As(err, new(*job.Postponed)) || sent != stored || stored < 70 {
 		t.Errorf("%d sent, %d stored, and then %v", sent, stored, err)
 	}
@@ -131,7 +131,7 @@ func TestAnErrorThatEchoesTheTokenHidesIt(t *testing.T) {
 		fmt.Fprintf(w, `{"message": "the proxy rejects %s"}`, r.Header.Get("Authorization"))
 	}))
 	defer server.Close()
-	app := newApp(t, bottest.GitHub(t, standin.Options{}), github.Config{URL: server.URL})
+	app := newApp(t, bottest.GitHub(t, fakegithub.Options{}), github.Config{URL: server.URL})
 
 	_, err := app.Repository(1, job.Repository{ID: 1, Owner: "acme", Name: "shop"}).PullRequest(t.Context(), 1)
 	if err == nil || strings.Contains(err.Error(), secret) || !strings.Contains(err.Error(), "the proxy rejects") {
@@ -140,9 +140,9 @@ func TestAnErrorThatEchoesTheTokenHidesIt(t *testing.T) {
 }
 
 func TestDeliveriesAreListedAcrossPagesAndSentAgain(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	for range 130 {
-		gh.Deliver(standin.Delivery{Event: "ping", Payload: []byte("{}")})
+		gh.Deliver(fakegithub.Delivery{Event: "ping", Payload: []byte("{}")})
 	}
 	app := newApp(t, gh, github.Config{})
 
@@ -157,6 +157,6 @@ func TestDeliveriesAreListedAcrossPagesAndSentAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	gh.WaitFor("the redelivery", func() bool {
-		return slices.ContainsFunc(gh.Deliveries(), func(d standin.Delivery) bool { return d.Redelivery && d.GUID == deliveries[0].GUID })
+		return slices.ContainsFunc(gh.Deliveries(), func(d fakegithub.Delivery) bool { return d.Redelivery && d.GUID == deliveries[0].GUID })
 	})
 }

@@ -41,8 +41,8 @@ func (r *Repository) Remote(ctx context.Context) (address, secret string, err er
 	return r.URL() + ".git", token.Secret, err
 }
 
-// Spare returns a [job.Postponed] if the writes that are left this minute should go to reviews under way.
-func (r *Repository) Spare() error { return r.client.limits.spare(keptForVerdicts) }
+// CheckWriteBudget returns a [job.Postponed] if the writes that are left this minute should go to reviews under way.
+func (r *Repository) CheckWriteBudget() error { return r.client.limits.spare(keptForVerdicts) }
 
 // Gone reports whether an error came about because the repository was deleted or the App removed from it.
 func (r *Repository) Gone(ctx context.Context, err error) bool {

@@ -34,8 +34,8 @@ func (d draft) inBody() *github.Review {
 	return d.review(nowhere, "GitHub would not take comments on this diff, so here they are:")
 }
 
-// review puts each finding where place says, and names the others in the body, after an excuse.
-func (d draft) review(place func(rules.Finding) (anchor, bool), excuse string) *github.Review {
+// review puts each finding where place says, and names the others in the body, after an introduction.
+func (d draft) review(place func(rules.Finding) (anchor, bool), intro string) *github.Review {
 	c := d.change
 	review := &github.Review{Commit: c.Head}
 	entries := page{limit: maxPost - 5000}
@@ -51,9 +51,9 @@ func (d draft) review(place func(rules.Finding) (anchor, bool), excuse string) *
 
 	p := page{limit: maxPost}
 	p.add("### Architecture review of " + short(c.Head) + ": " + tally(c.Report.With(rules.New)))
-	p.add(d.whereabouts(len(review.Comments) + named))
+	p.add(d.statusLine(len(review.Comments) + named))
 	if named > 0 {
-		p.add(excuse)
+		p.add(intro)
 		p.add(entries.text())
 		p.add(ignoreHint)
 	}
@@ -64,8 +64,8 @@ func (d draft) review(place func(rules.Finding) (anchor, bool), excuse string) *
 	return review
 }
 
-// whereabouts says what the findings mean for the check, and where those are that this review leaves out.
-func (d draft) whereabouts(shown int) string {
+// statusLine says what the findings mean for the check, and where those are that this review leaves out.
+func (d draft) statusLine(shown int) string {
 	c := d.change
 	text := c.consequence()
 	if d.earlier > 0 {

@@ -6,14 +6,14 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestEachTriggerMakesOneRun(t *testing.T) {
-	s := start(t, standin.Options{Chatty: true, FormWebhooks: true})
+	s := start(t, fakegithub.Options{Chatty: true, FormWebhooks: true})
 	s.repo.SetProperty("teams", "orders", "platform")
-	s.repo.SetBranch("release", standin.DefaultBranch)
-	pull := s.repo.OpenWith(standin.PullOptions{Files: bottest.Violation("a"), Fork: true})
+	s.repo.SetBranch("release", fakegithub.DefaultBranch)
+	pull := s.repo.OpenWith(fakegithub.PullOptions{Files: bottest.Violation("a"), Fork: true})
 	run := s.wantCheck(pull, "failure")
 
 	triggers := []func(){
@@ -34,8 +34,8 @@ func TestEachTriggerMakesOneRun(t *testing.T) {
 }
 
 func TestADraftGetsItsCommentsOnceReady(t *testing.T) {
-	s := start(t, standin.Options{})
-	pull := s.repo.OpenWith(standin.PullOptions{Files: bottest.Violation("a"), Draft: true})
+	s := start(t, fakegithub.Options{})
+	pull := s.repo.OpenWith(fakegithub.PullOptions{Files: bottest.Violation("a"), Draft: true})
 	s.wantCheck(pull, "failure")
 	s.wantReviews(pull, 0)
 
@@ -45,11 +45,11 @@ func TestADraftGetsItsCommentsOnceReady(t *testing.T) {
 }
 
 func TestAClosedPullRequestGetsNothing(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	release := s.HoldWebhooks()
 	pull := s.repo.Open(bottest.Violation("a"))
 	pull.Close()
-	pull.Comment(standin.Author, "/archbot recheck\n/archbot help")
+	pull.Comment(fakegithub.Author, "/archbot recheck\n/archbot help")
 	for _, delivery := range release() {
 		s.Deliver(delivery)
 	}
@@ -60,28 +60,28 @@ func TestAClosedPullRequestGetsNothing(t *testing.T) {
 }
 
 func TestUnknownEventsAreDropped(t *testing.T) {
-	s := start(t, standin.Options{})
-	if d := s.Deliver(standin.Delivery{Event: "new_kind_of_event", Payload: []byte(`{"action": 1}`)}); !d.OK() {
+	s := start(t, fakegithub.Options{})
+	if d := s.Deliver(fakegithub.Delivery{Event: "new_kind_of_event", Payload: []byte(`{"action": 1}`)}); !d.OK() {
 		t.Errorf("answered %d", d.Status)
 	}
 	s.wantRuns(0)
 }
 
 func TestTheHeadIsJudgedWhileTheAPIShowsAnOlderOne(t *testing.T) {
-	s := start(t, standin.Options{})
-	pull := s.repo.OpenWith(standin.PullOptions{Files: bottest.Harmless("a"), Fork: true, Lagging: true})
+	s := start(t, fakegithub.Options{})
+	pull := s.repo.OpenWith(fakegithub.PullOptions{Files: bottest.Harmless("a"), Fork: true, Lagging: true})
 	s.wantCheck(pull, "success")
 
 	pull.Push(bottest.Violation("a"))
 	s.wantCheck(pull, "failure", "1 new finding")
 	pull.Push(bottest.Violation("b"))
 	s.wantCheck(pull, "failure", "2 new findings")
-	pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Harmless("c")))
+	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Harmless("c")))
 	s.wantCheck(pull, "success")
 }
 
 func TestALateEventLeadsToTheCurrentHead(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	release := s.HoldWebhooks()
 	pull := s.repo.Open(bottest.Violation("a"))
 	pull.Push(bottest.Violation("b"))
@@ -96,24 +96,24 @@ func TestALateEventLeadsToTheCurrentHead(t *testing.T) {
 }
 
 func TestALateEventBeforeAForcePushLeavesTheCommentsAlone(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	release := s.HoldWebhooks()
 	pull := s.repo.Open(bottest.Violation("b"))
 	late := release()[0]
-	pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Violation("a").With(bottest.Violation("c"))))
+	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Violation("a").With(bottest.Violation("c"))))
 	s.wantCheck(pull, "failure")
 
 	s.Deliver(late)
 	s.settle()
 	s.wantThreads(pull, 2)
-	if edits := s.Requests(standin.EditReviewComment); len(edits) > 0 {
+	if edits := s.Requests(fakegithub.EditReviewComment); len(edits) > 0 {
 		t.Errorf("edits: %+v", edits)
 	}
 }
 
 func TestOutdatedWorkStopsEarly(t *testing.T) {
-	s := start(t, standin.Options{})
-	resume := s.pauseAt(standin.Git)
+	s := start(t, fakegithub.Options{})
+	resume := s.pauseAt(fakegithub.Git)
 	pull := s.repo.Open(bottest.Violation("a"))
 	first := pull.Head()
 	resume(func() {
@@ -129,10 +129,10 @@ func TestOutdatedWorkStopsEarly(t *testing.T) {
 }
 
 func TestTheBaseMovingOnBlamesNobody(t *testing.T) {
-	s := start(t, standin.Options{})
-	forkedAt := s.repo.Push(standin.DefaultBranch, bottest.Violation("old").With(bottest.Violation("mended")))
-	s.repo.Push(standin.DefaultBranch, bottest.Harmless("old").With(bottest.Violation("later")))
-	pull := s.repo.OpenWith(standin.PullOptions{Head: forkedAt, Files: bottest.Harmless("mended")})
+	s := start(t, fakegithub.Options{})
+	forkedAt := s.repo.Push(fakegithub.DefaultBranch, bottest.Violation("old").With(bottest.Violation("mended")))
+	s.repo.Push(fakegithub.DefaultBranch, bottest.Harmless("old").With(bottest.Violation("later")))
+	pull := s.repo.OpenWith(fakegithub.PullOptions{Head: forkedAt, Files: bottest.Harmless("mended")})
 
 	run := s.wantCheck(pull, "success", "no new findings, 1 fixed")
 	s.wantText(run.Summary, "1 old finding", "/blob/"+forkedAt+"/"+bottest.Domain+"mended.go#L3")
@@ -140,18 +140,18 @@ func TestTheBaseMovingOnBlamesNobody(t *testing.T) {
 }
 
 func TestConfigurationComesFromTheBaseBranch(t *testing.T) {
-	s := start(t, standin.Options{})
-	lenient := standin.Files{".archbot.yml": "version: 1\nfail_on: never\n"}
+	s := start(t, fakegithub.Options{})
+	lenient := fakegithub.Files{".archbot.yml": "version: 1\nfail_on: never\n"}
 	pull := s.repo.Open(bottest.Violation("a").With(lenient))
 	s.wantText(s.wantCheck(pull, "failure").Summary, ".archbot.yml")
 
-	s.repo.Push(standin.DefaultBranch, lenient)
+	s.repo.Push(fakegithub.DefaultBranch, lenient)
 	s.repo.RerunAll(pull.Head())
 	s.wantCheck(pull, "success", "1 new finding")
 }
 
 func TestAMergeGroupIsAnalysed(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	bad, good := s.repo.Open(bottest.Violation("a")), s.repo.Open(bottest.Harmless("b"))
 	s.settle()
 	first := bad.Enqueue("")
@@ -171,17 +171,17 @@ func TestAMergeGroupIsAnalysed(t *testing.T) {
 func TestPullRequestsThatShareAHeadShareTheVerdict(t *testing.T) {
 	for _, between := range []int{0, 100} {
 		t.Run(fmt.Sprint(between, " pull requests between them"), func(t *testing.T) {
-			s := start(t, standin.Options{})
-			s.repo.SetBranch("stack", s.repo.Commit(standin.DefaultBranch, bottest.Violation("a")))
-			failing := s.repo.OpenWith(standin.PullOptions{Head: "stack", Files: bottest.Harmless("b"), Fork: true})
+			s := start(t, fakegithub.Options{})
+			s.repo.SetBranch("stack", s.repo.Commit(fakegithub.DefaultBranch, bottest.Violation("a")))
+			failing := s.repo.OpenWith(fakegithub.PullOptions{Head: "stack", Files: bottest.Harmless("b"), Fork: true})
 			s.wantCheck(failing, "failure")
 			release := s.HoldWebhooks()
 			for range between {
-				s.repo.OpenWith(standin.PullOptions{Head: "stack"})
+				s.repo.OpenWith(fakegithub.PullOptions{Head: "stack"})
 			}
 			release()
 
-			passing := s.repo.OpenWith(standin.PullOptions{Head: failing.Head(), Base: "stack"})
+			passing := s.repo.OpenWith(fakegithub.PullOptions{Head: failing.Head(), Base: "stack"})
 			run := s.wantCheck(passing, "failure", fmt.Sprint("in #", failing.Number))
 			s.wantText(run.Summary, fmt.Sprintf("#%d into `stack` passes", passing.Number), "a.go#L3")
 			s.wantReviews(passing, 0)
@@ -193,31 +193,31 @@ func TestPullRequestsThatShareAHeadShareTheVerdict(t *testing.T) {
 }
 
 func TestNothingToCheckPassesAndSaysWhy(t *testing.T) {
-	s := start(t, standin.Options{})
-	pull := s.repo.Open(standin.Files{"README.md": "# The shop\n"})
+	s := start(t, fakegithub.Options{})
+	pull := s.repo.Open(fakegithub.Files{"README.md": "# The shop\n"})
 	s.wantCheck(pull, "success", "no Go code changed")
 	s.wantReviews(pull, 0)
 
-	tool := s.NewRepository("acme/tool", standin.Files{"go.mod": "module tool\n"})
-	s.wantCheck(tool.Open(standin.Files{"main.go": "package main\n"}), "success", "no service")
+	tool := s.NewRepository("acme/tool", fakegithub.Files{"go.mod": "module tool\n"})
+	s.wantCheck(tool.Open(fakegithub.Files{"main.go": "package main\n"}), "success", "no service")
 }
 
 func TestAReviewThatCannotRunFailsWithItsCause(t *testing.T) {
-	s := start(t, standin.Options{})
-	s.repo.Push(standin.DefaultBranch, standin.Files{".archbot.yml": "version: 1\nfail_on: '@team'\n"})
+	s := start(t, fakegithub.Options{})
+	s.repo.Push(fakegithub.DefaultBranch, fakegithub.Files{".archbot.yml": "version: 1\nfail_on: '@team'\n"})
 	run := s.wantCheck(s.repo.Open(bottest.Harmless("a")), "failure", "could not run")
 	s.wantText(run.Summary, ".archbot.yml", "/archbot recheck")
 	s.wantRuns(1)
 }
 
 func TestNoNicetyHoldsUpTheVerdict(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	s.repo.Grant("contents", "write")
 	pull := s.repo.Open(bottest.Violation("a"))
 	s.wantCheck(pull, "failure")
 
-	s.Inject(standin.Fault{Operation: standin.GraphQL, Status: http.StatusInternalServerError})
-	mend := s.Inject(standin.Fault{Operation: standin.EditReviewComment, Status: http.StatusInternalServerError})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.GraphQL, Status: http.StatusInternalServerError})
+	mend := s.Inject(fakegithub.Fault{Operation: fakegithub.EditReviewComment, Status: http.StatusInternalServerError})
 	pull.Push(bottest.Harmless("a"))
 	s.wantCheck(pull, "success")
 
@@ -225,7 +225,7 @@ func TestNoNicetyHoldsUpTheVerdict(t *testing.T) {
 	s.wantRuns(2)
 	s.wantText(s.wantThreads(pull, 1)[0].Body, "Fixed")
 
-	s.Inject(standin.Fault{Operation: standin.ListReviews, Status: http.StatusInternalServerError})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.ListReviews, Status: http.StatusInternalServerError})
 	pull.Push(bottest.Harmless("b"))
 	s.wantCheck(pull, "success")
 }

@@ -7,11 +7,11 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestWhoMayGiveCommands(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	s.repo.SetRole("triager", "triage")
 	s.repo.SetRole("helper[bot]", "admin")
 	pull := s.repo.Open(bottest.Harmless("a"))
@@ -19,39 +19,39 @@ func TestWhoMayGiveCommands(t *testing.T) {
 	for _, user := range []string{"stranger", "triager", "helper[bot]"} {
 		pull.Comment(user, "/archbot recheck\n/archbot help")
 	}
-	pull.Comment(standin.Author, "> /archbot recheck\n\n```\n/archbot help\n```")
-	s.repo.CommentOnIssue(standin.Maintainer, "/archbot help")
+	pull.Comment(fakegithub.Author, "> /archbot recheck\n\n```\n/archbot help\n```")
+	s.repo.CommentOnIssue(fakegithub.Maintainer, "/archbot help")
 	s.wantRuns(1)
-	if posts := s.Requests(standin.CreateComment, standin.CreateReaction); len(posts) > 0 {
+	if posts := s.Requests(fakegithub.CreateComment, fakegithub.CreateReaction); len(posts) > 0 {
 		t.Errorf("answered: %+v", posts)
 	}
 
-	pull.Comment(standin.Maintainer, "Once more:\r\n  /ArchBot   Recheck \r\n")
+	pull.Comment(fakegithub.Maintainer, "Once more:\r\n  /ArchBot   Recheck \r\n")
 	s.wantRuns(2)
 	s.wantAnswers(pull, 0)
 }
 
 func TestACommandIsAcknowledgedWhileAReviewRuns(t *testing.T) {
-	s := start(t, standin.Options{})
-	resume := s.pauseAt(standin.Git)
+	s := start(t, fakegithub.Options{})
+	resume := s.pauseAt(fakegithub.Git)
 	pull := s.repo.Open(bottest.Harmless("a"))
 	resume(func() {
-		pull.Comment(standin.Author, "/archbot recheck")
+		pull.Comment(fakegithub.Author, "/archbot recheck")
 		s.WaitFor("the reaction", func() bool { return slices.Contains(pull.Comments()[0].Reactions, "eyes") })
 	})
 	s.wantRuns(2)
 }
 
 func TestAFailedReactionDoesNotStopTheCommand(t *testing.T) {
-	s := start(t, standin.Options{})
-	s.Inject(standin.Fault{Operation: standin.CreateReaction, Status: http.StatusForbidden})
+	s := start(t, fakegithub.Options{})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReaction, Status: http.StatusForbidden})
 	pull := s.repo.Open(bottest.Harmless("a"))
-	pull.Comment(standin.Author, "/archbot recheck")
+	pull.Comment(fakegithub.Author, "/archbot recheck")
 	s.wantRuns(2)
 }
 
 func TestCommandsAreAnswered(t *testing.T) {
-	s := start(t, standin.Options{Chatty: true})
+	s := start(t, fakegithub.Options{Chatty: true})
 	pull := s.repo.Open(bottest.Harmless("a"))
 	for i, c := range []struct {
 		command string
@@ -62,20 +62,20 @@ func TestCommandsAreAnswered(t *testing.T) {
 		{"/archbot explain ARHC-02", []string{"cannot explain", "ARCH-02"}},
 		{"/archbot approve", []string{"not a command", "/archbot recheck"}},
 	} {
-		pull.Comment(standin.Author, c.command)
+		pull.Comment(fakegithub.Author, c.command)
 		s.wantText(s.wantAnswers(pull, i+1)[i].Body, c.want...)
 	}
 	s.wantRuns(1)
 }
 
 func TestAFloodOfCommandsCollapses(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	pull := s.repo.Open(bottest.Violation("a"))
 	s.wantCheck(pull, "failure")
 	release := s.HoldWebhooks()
 	for range 20 {
-		pull.Comment(standin.Author, "/archbot recheck")
-		pull.Comment(standin.Maintainer, "/archbot help")
+		pull.Comment(fakegithub.Author, "/archbot recheck")
+		pull.Comment(fakegithub.Maintainer, "/archbot help")
 	}
 	began := time.Now()
 	for _, delivery := range release() {

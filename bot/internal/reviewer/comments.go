@@ -15,14 +15,14 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
-// errUntidy marks a failure that is tried again, but holds up no verdict.
-var errUntidy = errors.New("taking back old comments")
+// errClosingComments marks a failure that is tried again, but holds up no verdict.
+var errClosingComments = errors.New("taking back old comments")
 
 func untidy(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%w: %w", errUntidy, err)
+	return fmt.Errorf("%w: %w", errClosingComments, err)
 }
 
 // comment posts one review with what has not been said yet, which a draft
@@ -102,7 +102,7 @@ func (t *task) takeBack(ctx context.Context, plan review.Plan) error {
 
 // closeComment edits last, because the edit is what tells a later attempt that nothing is left to do.
 func (t *task) closeComment(ctx context.Context, comment github.Post, thread string) error {
-	if err := t.repo.Spare(); err != nil {
+	if err := t.repo.CheckWriteBudget(); err != nil {
 		return err
 	}
 	if thread != "" {

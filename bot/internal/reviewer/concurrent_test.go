@@ -7,13 +7,13 @@ import (
 
 	"github.com/archbot/archbot/bot"
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 // This bot runs within the test, where the race detector sees it.
 func TestReviewsAndCommandsRunSideBySide(t *testing.T) {
 	t.Parallel()
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	app, stopped := gh.App(), make(chan error, 1)
 	listening := make(chan net.Addr, 1)
 	go func() {
@@ -36,10 +36,10 @@ func TestReviewsAndCommandsRunSideBySide(t *testing.T) {
 	gh.SendWebhooksTo(fmt.Sprintf("http://%s/webhook", address))
 
 	release := gh.HoldWebhooks()
-	var pulls []*standin.Pull
+	var pulls []*fakegithub.Pull
 	for _, name := range []string{"acme/shop", "acme/bank", "other/shop"} {
 		pull := gh.NewRepository(name, bottest.Sample()).Open(bottest.Violation("a"))
-		pull.Comment(standin.Author, "/archbot recheck")
+		pull.Comment(fakegithub.Author, "/archbot recheck")
 		pulls = append(pulls, pull)
 	}
 	for _, delivery := range release() {

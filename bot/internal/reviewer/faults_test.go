@@ -7,16 +7,16 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestAWriteThatWasStoredDespiteAnErrorIsNotRepeated(t *testing.T) {
-	for _, operation := range []standin.Operation{standin.CreateCheckRun, standin.CreateReview, standin.UpdateCheckRun, standin.CreateComment} {
+	for _, operation := range []fakegithub.Operation{fakegithub.CreateCheckRun, fakegithub.CreateReview, fakegithub.UpdateCheckRun, fakegithub.CreateComment} {
 		t.Run(string(operation), func(t *testing.T) {
-			s := start(t, standin.Options{})
-			s.Inject(standin.Fault{Operation: operation, Status: http.StatusBadGateway, AfterStoring: true, Times: 1})
+			s := start(t, fakegithub.Options{})
+			s.Inject(fakegithub.Fault{Operation: operation, Status: http.StatusBadGateway, AfterStoring: true, Times: 1})
 			pull := s.repo.Open(bottest.Violation("a"))
-			pull.Comment(standin.Author, "/archbot help")
+			pull.Comment(fakegithub.Author, "/archbot help")
 
 			if run := s.wantRuns(1)[0]; run.Conclusion != "failure" || len(run.Annotations) != 1 {
 				t.Errorf("run: %+v", run)
@@ -28,9 +28,9 @@ func TestAWriteThatWasStoredDespiteAnErrorIsNotRepeated(t *testing.T) {
 }
 
 func TestARunThatWasNeverHeardOfIsEndedWhenTheHeadMoves(t *testing.T) {
-	s := start(t, standin.Options{})
-	resume := s.pauseAt(standin.CreateCheckRun)
-	s.Inject(standin.Fault{Operation: standin.CreateCheckRun, Drop: true, AfterStoring: true, Times: 1})
+	s := start(t, fakegithub.Options{})
+	resume := s.pauseAt(fakegithub.CreateCheckRun)
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateCheckRun, Drop: true, AfterStoring: true, Times: 1})
 	pull := s.repo.Open(bottest.Violation("a"))
 	resume(func() { pull.Push(bottest.Harmless("a")) })
 
@@ -40,13 +40,13 @@ func TestARunThatWasNeverHeardOfIsEndedWhenTheHeadMoves(t *testing.T) {
 }
 
 func TestARateLimitHoldsUpOnlyItsInstallation(t *testing.T) {
-	for name, fault := range map[string]standin.Fault{
-		"primary 403":   {RateLimit: standin.Primary},
-		"secondary 429": {RateLimit: standin.Secondary, Status: http.StatusTooManyRequests},
+	for name, fault := range map[string]fakegithub.Fault{
+		"primary 403":   {RateLimit: fakegithub.Primary},
+		"secondary 429": {RateLimit: fakegithub.Secondary, Status: http.StatusTooManyRequests},
 	} {
 		t.Run(name, func(t *testing.T) {
-			s := start(t, standin.Options{})
-			fault.Operation, fault.Installation, fault.Wait, fault.Times = standin.CreateReview, s.repo.Installation, time.Hour, 1
+			s := start(t, fakegithub.Options{})
+			fault.Operation, fault.Installation, fault.Wait, fault.Times = fakegithub.CreateReview, s.repo.Installation, time.Hour, 1
 			s.Inject(fault)
 			s.repo.Open(bottest.Violation("a"))
 			s.waitUntil("the job is postponed", func() bool { return s.logged("postponed") })
@@ -64,29 +64,29 @@ func TestARateLimitHoldsUpOnlyItsInstallation(t *testing.T) {
 }
 
 func TestWorkGoesOnWhenARateLimitEnds(t *testing.T) {
-	s := start(t, standin.Options{})
-	s.Inject(standin.Fault{Operation: standin.CreateReview, RateLimit: standin.Secondary, Wait: time.Second, Times: 1})
+	s := start(t, fakegithub.Options{})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, RateLimit: fakegithub.Secondary, Wait: time.Second, Times: 1})
 	pull := s.repo.Open(bottest.Violation("a"))
 	s.wantCheck(pull, "failure", "1 new finding")
 	s.wantThreads(pull, 1)
-	if tries := s.Requests(standin.CreateReview); len(tries) != 2 || tries[1].Received.Sub(tries[0].Received) < time.Second {
+	if tries := s.Requests(fakegithub.CreateReview); len(tries) != 2 || tries[1].Received.Sub(tries[0].Received) < time.Second {
 		t.Errorf("tries: %+v", tries)
 	}
 }
 
 func TestABacklogOfWritesAsksGitHubNothing(t *testing.T) {
-	s := start(t, standin.Options{}, "ARCHBOT_WRITES_PER_MINUTE=3")
+	s := start(t, fakegithub.Options{}, "ARCHBOT_WRITES_PER_MINUTE=3")
 	s.wantCheck(s.repo.Open(bottest.Violation("a")), "failure")
 	s.repo.Open(bottest.Violation("b"))
 	s.waitUntil("the job is postponed", func() bool { return s.logged("writes are spent") })
-	if reads := s.Requests(standin.GetPull); len(reads) != 1 {
+	if reads := s.Requests(fakegithub.GetPull); len(reads) != 1 {
 		t.Errorf("reads: %+v", reads)
 	}
 }
 
 func TestTokensAreRenewedAndNeverShown(t *testing.T) {
-	s := start(t, standin.Options{})
-	resume := s.pauseAt(standin.Git)
+	s := start(t, fakegithub.Options{})
+	resume := s.pauseAt(fakegithub.Git)
 	pull := s.repo.Open(bottest.Violation("a"))
 	resume(s.RevokeTokens)
 
@@ -102,13 +102,13 @@ func TestTokensAreRenewedAndNeverShown(t *testing.T) {
 }
 
 func TestALostRepositoryEndsItsJobsAndLosesItsCache(t *testing.T) {
-	for name, lose := range map[string]func(*standin.Repository){
-		"removed":     (*standin.Repository).Remove,
-		"uninstalled": (*standin.Repository).Uninstall,
+	for name, lose := range map[string]func(*fakegithub.Repository){
+		"removed":     (*fakegithub.Repository).Remove,
+		"uninstalled": (*fakegithub.Repository).Uninstall,
 	} {
 		for _, told := range []string{"with its event", "without its event"} {
 			t.Run(name+" "+told, func(t *testing.T) {
-				s := start(t, standin.Options{})
+				s := start(t, fakegithub.Options{})
 				cached := func() bool {
 					found, _ := filepath.Glob(filepath.Join(s.bot.DataDir, "repositories", "*", "HEAD"))
 					return len(found) > 0

@@ -7,15 +7,15 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/bot/internal/reviewer"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
 // The queue gives up on a failing API only after minutes, so this test takes its place.
 func TestGivingUpIsSaidOnceWithItsCause(t *testing.T) {
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	repo := gh.NewRepository("acme/shop", bottest.Sample())
 	pull := repo.Open(bottest.Harmless("a"))
 	app, err := github.NewApp(github.Config{URL: gh.URL, AppID: gh.App().ID, PrivateKey: gh.App().PrivateKey})
@@ -23,7 +23,7 @@ func TestGivingUpIsSaidOnceWithItsCause(t *testing.T) {
 		t.Fatal(err)
 	}
 	handler := reviewer.New(reviewer.Config{App: app})
-	gh.Inject(standin.Fault{Operation: standin.GetPull, Status: http.StatusInternalServerError})
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.GetPull, Status: http.StatusInternalServerError})
 
 	for _, kind := range []job.Kind{job.Review, job.Command} {
 		j := job.Job{

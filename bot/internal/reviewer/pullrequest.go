@@ -44,7 +44,7 @@ func (t *task) reviewPullRequest(ctx context.Context) error {
 	if head == current && !t.superseded(ctx) {
 		err = t.comment(ctx, change, fetched, pr.Draft)
 	}
-	if err != nil && !errors.Is(err, errUntidy) {
+	if err != nil && !errors.Is(err, errClosingComments) {
 		return err
 	}
 	return cmp.Or(t.conclude(ctx, change, pr), err)

@@ -13,7 +13,7 @@ import (
 
 // begin waits its turn for writes before it asks GitHub anything, so that a backlog uses up no reads.
 func (t *task) begin(ctx context.Context) error {
-	if err := t.repo.Spare(); err != nil {
+	if err := t.repo.CheckWriteBudget(); err != nil {
 		return err
 	}
 	return t.resumeRun(ctx)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 const (
@@ -20,16 +20,16 @@ const (
 
 func TestMain(m *testing.M) { bottest.Main(m) }
 
-// scenario is a stand-in GitHub, a repository with a service that breaks no rule, and the bot.
+// scenario is a fake GitHub, a repository with a service that breaks no rule, and the bot.
 // That is the built binary, which is several times as quick as one under the race detector.
 type scenario struct {
-	*standin.GitHub
+	*fakegithub.GitHub
 	t    *testing.T
-	repo *standin.Repository
+	repo *fakegithub.Repository
 	bot  *bottest.Bot
 }
 
-func start(t *testing.T, opts standin.Options, settings ...string) *scenario {
+func start(t *testing.T, opts fakegithub.Options, settings ...string) *scenario {
 	t.Parallel()
 	gh := bottest.GitHub(t, opts)
 	repo := gh.NewRepository("acme/shop", bottest.Sample())
@@ -38,7 +38,7 @@ func start(t *testing.T, opts standin.Options, settings ...string) *scenario {
 
 func (s *scenario) logged(text string) bool { return strings.Contains(s.bot.Log(), text) }
 
-// waitUntil is for what happens inside the bot, of which the stand-in does not hear.
+// waitUntil is for what happens inside the bot, of which the fake does not hear.
 func (s *scenario) waitUntil(what string, done func() bool) {
 	s.t.Helper()
 	for deadline := time.Now().Add(patience); !done(); time.Sleep(50 * time.Millisecond) {
@@ -66,10 +66,10 @@ func (s *scenario) settle() {
 }
 
 // pauseAt holds the next such request up. The result waits for it, plays a step meanwhile, and lets it go on.
-func (s *scenario) pauseAt(operation standin.Operation) (resume func(meanwhile func())) {
+func (s *scenario) pauseAt(operation fakegithub.Operation) (resume func(meanwhile func())) {
 	arrived := make(chan struct{})
 	paused, release := context.WithCancel(s.t.Context())
-	s.Inject(standin.Fault{Operation: operation, Times: 1, Call: func(standin.Request) {
+	s.Inject(fakegithub.Fault{Operation: operation, Times: 1, Call: func(fakegithub.Request) {
 		close(arrived)
 		<-paused.Done()
 	}})
@@ -85,7 +85,7 @@ func (s *scenario) pauseAt(operation standin.Operation) (resume func(meanwhile f
 }
 
 // wantCheck waits for the next completed run on the head.
-func (s *scenario) wantCheck(pull *standin.Pull, conclusion string, inTitle ...string) standin.CheckRun {
+func (s *scenario) wantCheck(pull *fakegithub.Pull, conclusion string, inTitle ...string) fakegithub.CheckRun {
 	s.t.Helper()
 	run := pull.WaitForCheck()
 	if run.Conclusion != conclusion {
@@ -96,7 +96,7 @@ func (s *scenario) wantCheck(pull *standin.Pull, conclusion string, inTitle ...s
 }
 
 // wantRuns expects so many runs in the repository in the end, each completed and then left alone.
-func (s *scenario) wantRuns(n int) []standin.CheckRun {
+func (s *scenario) wantRuns(n int) []fakegithub.CheckRun {
 	s.t.Helper()
 	s.settle()
 	runs := wantCount(s.t, "check runs", s.repo.CheckRuns(), n)
@@ -108,17 +108,17 @@ func (s *scenario) wantRuns(n int) []standin.CheckRun {
 	return runs
 }
 
-func (s *scenario) wantThreads(pull *standin.Pull, n int) []standin.ReviewComment {
+func (s *scenario) wantThreads(pull *fakegithub.Pull, n int) []fakegithub.ReviewComment {
 	s.t.Helper()
 	return wantCount(s.t, "threads", pull.Threads(), n)
 }
 
-func (s *scenario) wantReviews(pull *standin.Pull, n int) []standin.Review {
+func (s *scenario) wantReviews(pull *fakegithub.Pull, n int) []fakegithub.Review {
 	s.t.Helper()
 	return wantCount(s.t, "reviews", pull.Reviews(), n)
 }
 
-func (s *scenario) wantAnswers(pull *standin.Pull, n int) []standin.Comment {
+func (s *scenario) wantAnswers(pull *fakegithub.Pull, n int) []fakegithub.Comment {
 	s.t.Helper()
 	s.settle()
 	return wantCount(s.t, "answers", pull.Answers(), n)

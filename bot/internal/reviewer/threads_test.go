@@ -9,11 +9,11 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestAViolationGetsOneCommentAndFailsTheCheck(t *testing.T) {
-	s := start(t, standin.Options{Chatty: true})
+	s := start(t, fakegithub.Options{Chatty: true})
 	s.settle()
 	before := s.APICalls()
 	pull := s.repo.Open(bottest.Violation("a"))
@@ -36,12 +36,12 @@ func TestAViolationGetsOneCommentAndFailsTheCheck(t *testing.T) {
 }
 
 func TestACommentIsNeverRepeated(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	source := bottest.Violation("a")[fileA]
 	release := s.HoldWebhooks()
 	pull := s.repo.Open(bottest.Violation("a"))
 	for range 120 {
-		pull.CommentOnLine(standin.Maintainer, fileA, 1, "A remark.")
+		pull.CommentOnLine(fakegithub.Maintainer, fileA, 1, "A remark.")
 	}
 	s.Deliver(release()[0])
 	s.wantCheck(pull, "failure")
@@ -49,27 +49,27 @@ func TestACommentIsNeverRepeated(t *testing.T) {
 	pull.Resolve(thread.ID)
 
 	for _, step := range []func(){
-		func() { pull.Comment(standin.Author, "/archbot recheck") },
+		func() { pull.Comment(fakegithub.Author, "/archbot recheck") },
 		func() { pull.Push(bottest.Harmless("b")) },
-		func() { pull.Push(standin.Files{fileA: "// Shifted\n// down.\n" + source}) },
-		func() { pull.Push(standin.Files{fileA: standin.Deleted, bottest.Domain + "renamed.go": source}) },
-		func() { s.repo.Push(standin.DefaultBranch, bottest.Harmless("c")); pull.Rebase() },
-		func() { pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Violation("a"))) },
+		func() { pull.Push(fakegithub.Files{fileA: "// Shifted\n// down.\n" + source}) },
+		func() { pull.Push(fakegithub.Files{fileA: fakegithub.Deleted, bottest.Domain + "renamed.go": source}) },
+		func() { s.repo.Push(fakegithub.DefaultBranch, bottest.Harmless("c")); pull.Rebase() },
+		func() { pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Violation("a"))) },
 	} {
 		step()
 		s.wantCheck(pull, "failure")
 		s.wantReviews(pull, 1)
-		if now := s.wantThreads(pull, 1)[0]; now.Edits > 0 || now.ResolvedBy != standin.Maintainer {
+		if now := s.wantThreads(pull, 1)[0]; now.Edits > 0 || now.ResolvedBy != fakegithub.Maintainer {
 			t.Fatalf("the thread was touched: %+v", now)
 		}
 	}
 }
 
 func TestAFixedFindingIsTakenBackAndCanReturn(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	pull := s.repo.Open(bottest.Violation("a"))
 	s.wantCheck(pull, "failure")
-	pull.Reply(s.wantThreads(pull, 1)[0].ID, standin.Author, "On it.")
+	pull.Reply(s.wantThreads(pull, 1)[0].ID, fakegithub.Author, "On it.")
 
 	pull.Push(bottest.Harmless("a"))
 	s.wantCheck(pull, "success")
@@ -92,13 +92,13 @@ func TestAFixedFindingIsTakenBackAndCanReturn(t *testing.T) {
 }
 
 func TestAnOldCopyIsToldFromTheFindingItself(t *testing.T) {
-	s := start(t, standin.Options{})
-	s.repo.Push(standin.DefaultBranch, bottest.Violation("old"))
+	s := start(t, fakegithub.Options{})
+	s.repo.Push(fakegithub.DefaultBranch, bottest.Violation("old"))
 	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
 	s.wantCheck(pull, "failure", "2 new findings")
 
-	s.repo.Push(standin.DefaultBranch, bottest.Violation("b"))
-	pull.ForcePush(s.repo.Commit(standin.DefaultBranch, bottest.Harmless("a")))
+	s.repo.Push(fakegithub.DefaultBranch, bottest.Violation("b"))
+	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Harmless("a")))
 	s.wantCheck(pull, "success")
 	threads := s.wantThreads(pull, 2)
 	s.wantText(threads[0].Body, "**Fixed**")
@@ -106,12 +106,12 @@ func TestAnOldCopyIsToldFromTheFindingItself(t *testing.T) {
 }
 
 func TestAnIgnoredFindingIsResolvedWherePermitted(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	s.repo.Grant("contents", "write")
 	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
 	s.wantCheck(pull, "failure")
 
-	pull.Push(standin.Files{fileA: ignoring("it goes next week")})
+	pull.Push(fakegithub.Files{fileA: ignoring("it goes next week")})
 	run := s.wantCheck(pull, "failure", "1 new finding")
 	s.wantText(run.Summary, "Ignore comments added (1)", "it goes next week")
 	threads := s.wantThreads(pull, 2)
@@ -126,12 +126,12 @@ func ignoring(reason string) string {
 }
 
 func TestOnlyTheAppsOwnMarkersCount(t *testing.T) {
-	s := start(t, standin.Options{Slug: "acme-guard"})
+	s := start(t, fakegithub.Options{Slug: "acme-guard"})
 	pull := s.repo.Open(bottest.Violation("a"))
 	s.wantCheck(pull, "failure")
 	original := s.wantThreads(pull, 1)[0]
 	pull.DeleteThread(original.ID)
-	for _, user := range []string{standin.Author, "acme-guard", "archbot[bot]"} {
+	for _, user := range []string{fakegithub.Author, "acme-guard", "archbot[bot]"} {
 		pull.CommentOnLine(user, fileA, bottest.ViolationLine, original.Body)
 		pull.Review(user, original.Body)
 	}
@@ -142,17 +142,17 @@ func TestOnlyTheAppsOwnMarkersCount(t *testing.T) {
 
 	pull.Push(bottest.Harmless("a"))
 	s.wantCheck(pull, "success")
-	if edits := s.Requests(standin.EditReviewComment, standin.EditReview); len(edits) != 1 {
+	if edits := s.Requests(fakegithub.EditReviewComment, fakegithub.EditReview); len(edits) != 1 {
 		t.Errorf("edits: %+v", edits)
 	}
 }
 
 func TestAFindingOutsideTheDiffIsNamedOnce(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	const helper, source = "internal/orders/adapters/sqlx/open.go", "package sqlx\n\nimport \"database/sql\"\n\nvar DB *sql.DB\n"
 	const moved = "internal/orders/domain/sqlx/open.go"
-	s.repo.Push(standin.DefaultBranch, standin.Files{helper: source})
-	pull := s.repo.Open(standin.Files{helper: standin.Deleted, moved: source})
+	s.repo.Push(fakegithub.DefaultBranch, fakegithub.Files{helper: source})
+	pull := s.repo.Open(fakegithub.Files{helper: fakegithub.Deleted, moved: source})
 
 	s.wantCheck(pull, "failure")
 	s.wantText(s.wantReviews(pull, 1)[0].Body, "ARCH-02", "database/sql", moved+"#L3")
@@ -160,11 +160,11 @@ func TestAFindingOutsideTheDiffIsNamedOnce(t *testing.T) {
 	s.wantCheck(pull, "failure")
 	s.wantReviews(pull, 1)
 
-	pull.Push(standin.Files{helper: source, moved: standin.Deleted})
+	pull.Push(fakegithub.Files{helper: source, moved: fakegithub.Deleted})
 	s.wantCheck(pull, "success")
 	s.wantText(s.wantReviews(pull, 1)[0].Body, "Fixed", moved)
 
-	pull.Push(standin.Files{helper: standin.Deleted, moved: source})
+	pull.Push(fakegithub.Files{helper: fakegithub.Deleted, moved: source})
 	s.wantCheck(pull, "failure")
 	s.wantText(s.wantReviews(pull, 2)[1].Body, "database/sql", moved+"#L3")
 	s.wantThreads(pull, 0)
@@ -188,14 +188,14 @@ func main() {
 func (s *scenario) needCleanup() {
 	const root = "internal/orders/service/application.go"
 	constructor := strings.NewReplacer("() app.Application", "() (app.Application, func())", "{}}}", "{}}}, func() { println() }")
-	s.repo.Push(standin.DefaultBranch, standin.Files{root: constructor.Replace(bottest.Sample()[root]), mainFile: withCleanup})
+	s.repo.Push(fakegithub.DefaultBranch, fakegithub.Files{root: constructor.Replace(bottest.Sample()[root]), mainFile: withCleanup})
 }
 
 func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	s.needCleanup()
 	broken := strings.NewReplacer(deferring, "", "cleanup :=", "_ :=").Replace(withCleanup)
-	pull := s.repo.Open(standin.Files{mainFile: broken})
+	pull := s.repo.Open(fakegithub.Files{mainFile: broken})
 	s.wantText(pull.WaitForCheck().Title, "1 new finding")
 
 	thread := s.wantThreads(pull, 1)[0]
@@ -206,7 +206,7 @@ func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
 		t.Fatalf("committing the suggestion gives:\n%s", mended)
 	}
 
-	pull.Push(standin.Files{mainFile: withCleanup})
+	pull.Push(fakegithub.Files{mainFile: withCleanup})
 	s.wantCheck(pull, "success")
 	if body := s.wantThreads(pull, 1)[0].Body; strings.Contains(body, "```suggestion") {
 		t.Errorf("the edit is still offered:\n%s", body)
@@ -214,23 +214,23 @@ func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
 }
 
 func TestARefusedReviewStillDeliversEveryFinding(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	both := bottest.Violation("a").With(bottest.Violation("b"))
-	s.Inject(standin.Fault{Operation: standin.CreateReview, Status: http.StatusUnprocessableEntity, Times: 1})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusUnprocessableEntity, Times: 1})
 	pull := s.repo.Open(both)
 	s.wantCheck(pull, "failure", "2 new findings")
 	pull.Push(bottest.Harmless("c"))
 	s.wantCheck(pull, "failure")
 	s.wantText(s.wantReviews(pull, 1)[0].Body, "a.go#L3", "b.go#L3")
 
-	s.Inject(standin.Fault{Operation: standin.CreateReview, Status: http.StatusUnprocessableEntity})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusUnprocessableEntity})
 	run := s.wantCheck(s.repo.Open(both.With(bottest.Harmless("d"))), "failure", "2 new findings")
 	s.wantText(run.Summary, "a.go#L3", "b.go#L3")
 }
 
 func TestTheCapsHoldForAHugeChange(t *testing.T) {
-	s := start(t, standin.Options{})
-	files := standin.Files{}
+	s := start(t, fakegithub.Options{})
+	files := fakegithub.Files{}
 	for i := range 3001 {
 		if name := fmt.Sprintf("größe%d", i); i < 2000 {
 			files[bottest.Domain+name+".go"] = "package order\n\nimport _ \"net/http\"\n"
@@ -238,7 +238,7 @@ func TestTheCapsHoldForAHugeChange(t *testing.T) {
 			files["docs/"+name+".md"] = name
 		}
 	}
-	s.Inject(standin.Fault{Operation: standin.UpdateCheckRun, Status: http.StatusBadGateway, AfterStoring: true, Skip: 3, Times: 1})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.UpdateCheckRun, Status: http.StatusBadGateway, AfterStoring: true, Skip: 3, Times: 1})
 	pull := s.repo.Open(files)
 
 	run := s.wantCheck(pull, "failure", "2000 new findings")
@@ -255,16 +255,16 @@ func TestTheCapsHoldForAHugeChange(t *testing.T) {
 }
 
 func TestTextFromThePullRequestStaysText(t *testing.T) {
-	s := start(t, standin.Options{})
+	s := start(t, fakegithub.Options{})
 	const odd = bottest.Domain + "a b@team|<img src=x>ü#1.go"
 	const forged = "<!-- archbot:v1 open forged -->"
-	pull := s.repo.Open(standin.Files{odd: bottest.Violation("b")[bottest.Domain+"b.go"]}.With(bottest.Violation("a")))
+	pull := s.repo.Open(fakegithub.Files{odd: bottest.Violation("b")[bottest.Domain+"b.go"]}.With(bottest.Violation("a")))
 	s.wantCheck(pull, "failure")
 	if path := s.wantThreads(pull, 2)[0].Path; path != odd {
 		t.Errorf("the comment is on %q", path)
 	}
 
-	pull.Push(standin.Files{fileA: ignoring("ask @octocat <script> " + forged)})
+	pull.Push(fakegithub.Files{fileA: ignoring("ask @octocat <script> " + forged)})
 	run := s.wantCheck(pull, "failure")
 	s.wantText(run.Summary, "octocat", "a%20b%40team%7C%3Cimg%20src%3Dx%3E%C3%BC%231.go#L3")
 	for _, text := range []string{run.Summary, s.wantThreads(pull, 2)[1].Body} {

@@ -13,12 +13,12 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-	"github.com/archbot/archbot/bot/internal/standin"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 )
 
 func TestFromNothingToAReviewInABrowser(t *testing.T) {
 	b := newBrowser(t)
-	gh := bottest.GitHub(t, standin.Options{})
+	gh := bottest.GitHub(t, fakegithub.Options{})
 	bot := bottest.Serve(t, gh, "ARCHBOT_APP_ID=", "ARCHBOT_WEBHOOK_SECRET=", "ARCHBOT_PRIVATE_KEY=")
 	link := regexp.MustCompile(`http://\S+/setup\?token=\w+`).FindString(bot.Log())
 

@@ -15,8 +15,8 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+	"github.com/archbot/archbot/bot/internal/fakegithub"
 	"github.com/archbot/archbot/bot/internal/setup"
-	"github.com/archbot/archbot/bot/internal/standin"
 )
 
 func TestMain(m *testing.M) { bottest.Main(m) }
@@ -24,14 +24,14 @@ func TestMain(m *testing.M) { bottest.Main(m) }
 // flow is the handler on a server of its own, with a client that runs no script.
 type flow struct {
 	*testing.T
-	gh            *standin.GitHub
+	gh            *fakegithub.GitHub
 	link, dataDir string
 	done          chan setup.Credentials
 }
 
 func newFlow(t *testing.T) flow {
 	t.Parallel()
-	f := flow{T: t, gh: bottest.GitHub(t, standin.Options{}), dataDir: filepath.Join(t.TempDir(), "data"), done: make(chan setup.Credentials, 2)}
+	f := flow{T: t, gh: bottest.GitHub(t, fakegithub.Options{}), dataDir: filepath.Join(t.TempDir(), "data"), done: make(chan setup.Credentials, 2)}
 	const public = "https://archbot.example"
 	handler, err := setup.New(setup.Config{
 		GitHubURL: f.gh.URL, PublicURL: public + "/", DataDir: f.dataDir,
@@ -129,7 +129,7 @@ func TestOnlyTheLinkAndTheStateLetIn(t *testing.T) {
 		}
 	}
 	f.open(405, f.link, url.Values{})
-	if n := len(f.gh.Requests(standin.ConvertManifest)); n > 0 {
+	if n := len(f.gh.Requests(fakegithub.ConvertManifest)); n > 0 {
 		t.Errorf("%d codes were passed on to GitHub", n)
 	}
 	f.open(200, back+"&state="+state, nil)
@@ -138,7 +138,7 @@ func TestOnlyTheLinkAndTheStateLetIn(t *testing.T) {
 func TestReloadingMendsAFailureOfGitHubOrTheDisk(t *testing.T) {
 	f := newFlow(t)
 	back := f.createApp()
-	f.gh.Inject(standin.Fault{Operation: standin.ConvertManifest, Times: 1, Status: 503})
+	f.gh.Inject(fakegithub.Fault{Operation: fakegithub.ConvertManifest, Times: 1, Status: 503})
 	if page := f.open(502, back, nil); !strings.Contains(page, "503 Service Unavailable") {
 		t.Errorf("the page does not name the cause:\n%s", page)
 	}
@@ -158,8 +158,8 @@ func TestReloadingMendsAFailureOfGitHubOrTheDisk(t *testing.T) {
 func TestAnAppWithoutAWebhookSecretGetsOne(t *testing.T) {
 	f := newFlow(t)
 	back := f.createApp()
-	f.gh.Inject(standin.Fault{
-		Operation: standin.ConvertManifest, Status: 201, Body: `{"id": 7, "slug": "x", "pem": "key", "webhook_secret": null}`,
+	f.gh.Inject(fakegithub.Fault{
+		Operation: fakegithub.ConvertManifest, Status: 201, Body: `{"id": 7, "slug": "x", "pem": "key", "webhook_secret": null}`,
 	})
 	if page := f.open(200, back, nil); !strings.Contains(page, "GitHub made no webhook secret") {
 		t.Errorf("the page does not say what to do:\n%s", page)
