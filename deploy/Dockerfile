@@ -1,6 +1,7 @@
 # From the top of the repository: docker build -f deploy/Dockerfile -t archbot .
 
-FROM --platform=$BUILDPLATFORM golang:1.26 AS build
+# archbot parses with the Go that built it, so this is the newest, not the one that go.mod needs.
+FROM --platform=$BUILDPLATFORM golang:1.27 AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download

@@ -6,6 +6,10 @@
 # DIR defaults to dist. The version is the commit's tag, as the go command stamps it.
 set -eu
 
+# archbot parses with the Go that built it, so this is the newest, not the one that go.mod needs.
+# The go command downloads it. RELEASE_GO=local builds with the installed one.
+export GOTOOLCHAIN="${RELEASE_GO:-go1.27.3}"
+
 top=$(cd "$(dirname "$0")/.." && pwd)
 mkdir -p "${1:-$top/dist}"
 out=$(cd "${1:-$top/dist}" && pwd)
