@@ -63,7 +63,9 @@ func (r *Repository) promisor(ctx context.Context) (string, error) {
 func (r *Repository) missingBlobs(ctx context.Context, trees []*Tree) ([]string, error) {
 	args := []string{"rev-list", "--objects", "--missing=print", "--no-walk", "--quiet"}
 	for _, t := range trees {
-		args = append(args, t.rev)
+		if t.rev != "" {
+			args = append(args, t.rev)
+		}
 	}
 	listed, err := r.output(ctx, "", append(args, "--")...)
 	if err != nil {

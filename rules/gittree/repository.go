@@ -1,6 +1,6 @@
-// Package gittree presents a git commit, or a work tree with its uncommitted
-// files, as an [io/fs.FS] for package rules. It runs the git program, and reads
-// all objects of a repository through one process.
+// Package gittree presents a git commit, the index, or a work tree with its
+// uncommitted files, as an [io/fs.FS] for package rules. It runs the git program,
+// and reads all objects of a repository through one process.
 //
 // A commit may come from a stranger. One that git would refuse to check out, or
 // that exceeds a limit, gives an error that matches [rules.ErrInput].
@@ -25,6 +25,7 @@ var ErrNoRepository = errors.New("not in a git repository")
 type Repository struct {
 	dir    string // the top of the work tree, or the bare repository
 	bare   bool
+	named  bool // dir is the very directory that was given to Open
 	prefix string
 
 	objects *catFile
@@ -40,7 +41,7 @@ func Open(ctx context.Context, dir string) (*Repository, error) {
 	}
 	for at := start; ; at = filepath.Dir(at) {
 		if top := isTop(at); top || isGitDir(at) {
-			r := &Repository{dir: at, bare: !top}
+			r := &Repository{dir: at, bare: !top, named: at == start}
 			r.objects = newCatFile(ctx, r.command)
 			r.forest = &forest{objects: r.objects, nodes: map[string]*node{}}
 			if top {
@@ -66,6 +67,28 @@ func (r *Repository) Top() string {
 // Prefix returns the way from the top to the directory that was given to
 // [Open], with slashes. It is "" at the top and in a bare repository.
 func (r *Repository) Prefix() string { return r.prefix }
+
+// GitDir returns the absolute path of the directory that holds the objects
+// and references. All work trees of a repository share it.
+func (r *Repository) GitDir(ctx context.Context) (string, error) {
+	return r.gitPath(ctx, "--git-common-dir")
+}
+
+// gitPath asks `git rev-parse` for a path, and makes it absolute.
+func (r *Repository) gitPath(ctx context.Context, args ...string) (string, error) {
+	answer, err := r.output(ctx, "", append([]string{"rev-parse"}, args...)...)
+	if err != nil {
+		return "", err
+	}
+	return r.fromTop(strings.TrimSuffix(answer, "\n")), nil
+}
+
+func (r *Repository) fromTop(path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(r.dir, path)
+}
 
 // Close ends the git process. It always returns nil.
 func (r *Repository) Close() error {
@@ -106,7 +129,12 @@ func isGitDir(dir string) bool {
 }
 
 func (r *Repository) command(ctx context.Context, args ...string) *exec.Cmd {
-	cmd := exec.CommandContext(ctx, "git", append([]string{"--no-replace-objects", "-c", "core.fsmonitor="}, args...)...)
+	options := []string{"--no-replace-objects", "-c", "core.fsmonitor="}
+	if r.bare && r.named {
+		// git may refuse a bare repository that it comes upon. Unlike --git-dir, this keeps its check of the owner.
+		options = append(options, "-c", "safe.bareRepository=all")
+	}
+	cmd := exec.CommandContext(ctx, "git", append(options, args...)...)
 	cmd.Dir = r.dir
 	cmd.Env = slices.DeleteFunc(cmd.Environ(), locatesRepository)
 	return cmd
@@ -124,13 +152,17 @@ func locatesRepository(variable string) bool {
 
 // output runs git to its end, with input on its standard input.
 func (r *Repository) output(ctx context.Context, input string, args ...string) (string, error) {
-	var stdout strings.Builder
-	var stderr bytes.Buffer
 	cmd := r.command(ctx, args...)
-	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	if input != "" {
 		cmd.Stdin = strings.NewReader(input)
 	}
+	return outputOf(ctx, cmd)
+}
+
+func outputOf(ctx context.Context, cmd *exec.Cmd) (string, error) {
+	var stdout strings.Builder
+	var stderr bytes.Buffer
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
 	if err := cmd.Run(); err != nil {
 		return "", gitFailure(ctx, err, stderr.String())
 	}

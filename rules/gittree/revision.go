@@ -2,7 +2,10 @@ package gittree
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
+	"os"
 	"slices"
 	"strings"
 	"unicode"
@@ -12,6 +15,38 @@ type commit struct {
 	id      string
 	tree    string
 	parents []string
+}
+
+// Resolve returns the id of the commit that a revision names.
+func (r *Repository) Resolve(ctx context.Context, rev string) (string, error) {
+	c, err := r.resolve(ctx, rev)
+	return c.id, err
+}
+
+// Has reports whether a revision names a commit. HEAD does not before the first one.
+func (r *Repository) Has(rev string) (bool, error) {
+	if !isRevision(rev) {
+		return false, nil
+	}
+	found, err := r.objects.read(0, rev+"^{commit}")
+	return err == nil && found[0].kind == "commit", err
+}
+
+// Merging returns the ids of the commits that are being merged into the work tree, if any.
+func (r *Repository) Merging(ctx context.Context) ([]string, error) {
+	if merging, err := r.Has("MERGE_HEAD"); !merging {
+		return nil, err
+	}
+	// The revision is only the first of an octopus merge's commits.
+	path, err := r.gitPath(ctx, "--git-path", "MERGE_HEAD")
+	if err != nil {
+		return nil, err
+	}
+	ids, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, nil // a branch of that name
+	}
+	return strings.Fields(string(ids)), err
 }
 
 // MergeBase returns the id of the best common ancestor of two revisions. If a
@@ -44,9 +79,13 @@ func (r *Repository) MergeBase(ctx context.Context, base, head string) (string, 
 
 const checkoutHint = " (in GitHub Actions, give actions/checkout `fetch-depth: 0`)"
 
+func isRevision(rev string) bool {
+	return rev != "" && !strings.HasPrefix(rev, "-") && !strings.ContainsFunc(rev, unicode.IsControl)
+}
+
 // resolve sends rev to git as data, so it cannot be taken for an option.
 func (r *Repository) resolve(ctx context.Context, rev string) (commit, error) {
-	if rev == "" || strings.HasPrefix(rev, "-") || strings.ContainsFunc(rev, unicode.IsControl) {
+	if !isRevision(rev) {
 		return commit{}, fmt.Errorf("%q is not a revision", rev)
 	}
 	found, err := r.objects.read(maxFileSize, rev+"^{commit}")
@@ -86,7 +125,7 @@ func isHex(s string) bool {
 // adviceOn says how to get a revision that the repository does not have, if it can tell.
 func (r *Repository) adviceOn(ctx context.Context, rev string) string {
 	remote, branch := r.remoteOf(ctx, rev)
-	if found, err := r.objects.read(0, remote+"/"+rev+"^{commit}"); err == nil && found[0].kind == "commit" {
+	if onRemote, _ := r.Has(remote + "/" + rev); onRemote {
 		return fmt.Sprintf(": did you mean %s/%s?", remote, rev)
 	}
 	if !r.isShallow(ctx) {

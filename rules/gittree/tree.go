@@ -11,9 +11,9 @@ import (
 	"strings"
 )
 
-// Tree is the regular files of a commit or of the work tree, as an [fs.FS]
-// that is safe for concurrent use. Unlike most file systems it also opens
-// names that are not UTF-8, so that no file can hide behind one.
+// Tree is the regular files of a commit, the index or the work tree, as an
+// [fs.FS] that is safe for concurrent use. Unlike most file systems it also opens
+// names that are not UTF-8, so that no file can hide behind one. The zero Tree is empty.
 type Tree struct {
 	files, links listing
 	objects      *catFile

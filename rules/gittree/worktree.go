@@ -65,7 +65,7 @@ func (r *Repository) listWorkTree(ctx context.Context) ([]record, error) {
 }
 
 // record is "TAG MODE ID STAGE\tPATH", or "? PATH" for an untracked file.
-type record struct{ tag, mode, id, path string }
+type record struct{ tag, mode, id, stage, path string }
 
 func parseRecords(output string) ([]record, error) {
 	records := make([]record, 0, strings.Count(output, "\x00"))
@@ -79,11 +79,11 @@ func parseRecords(output string) ([]record, error) {
 		}
 		head, path, _ := strings.Cut(rest, "\t")
 		mode, head, _ := strings.Cut(head, " ")
-		id, _, complete := strings.Cut(head, " ")
+		id, stage, complete := strings.Cut(head, " ")
 		if !complete || !validPath(path) {
 			return nil, fmt.Errorf("unexpected entry %q in git's index", text)
 		}
-		records = append(records, record{tag, mode, id, path})
+		records = append(records, record{tag, mode, id, stage, path})
 	}
 	return records, nil
 }
