@@ -10,6 +10,10 @@ import (
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
+// IsConfig reports whether the file at this path may be read as configuration.
+// Of [Options.ConfigTree] no other file is opened, though all are listed.
+func IsConfig(path string) bool { return config.Reads(path) }
+
 func readConfig(tree fs.FS, override *ConfigFile) (*config.Config, error) {
 	if override != nil {
 		return config.Parse(override.Name, override.Data, rule.IDs(registry))

@@ -3,6 +3,7 @@ package config
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 )
@@ -29,6 +30,18 @@ type Config struct {
 		Max         int
 		MinSeverity string
 	}
+}
+
+// NamesDirectory reports whether a layer's paths name a directory outright, as "tools/**" names "tools".
+func (c *Config) NamesDirectory(dir string) bool {
+	for _, layer := range c.Layers {
+		for _, pattern := range layer.Paths {
+			if strings.HasPrefix(pattern.Glob+"/", dir+"/") {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // SetsSeverity reports whether the file names the rule under "rules".

@@ -5,7 +5,20 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/source"
 )
+
+// goArchLintName is the name of go-arch-lint's file, which stands beside a go.mod.
+const goArchLintName = ".go-arch-lint.yml"
+
+// Reads reports whether the file at this path may be read as configuration.
+func Reads(name string) bool {
+	dir, base := path.Split(name)
+	return slices.Contains(Names, name) || (base == goArchLintName && source.Reads(dir+"go.mod"))
+}
 
 // Load reads the file at the top of tree, or returns Default if there is none.
 // Its error is an *Error when the file is at fault, and another when the tree
