@@ -3,7 +3,6 @@ package config
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 )
@@ -32,16 +31,15 @@ type Config struct {
 	}
 }
 
-// NamesDirectory reports whether a layer's paths name a directory outright, as "tools/**" names "tools".
-func (c *Config) NamesDirectory(dir string) bool {
+// NamedDirs returns the directories that the layers name outright, as "tools/**" names "tools".
+func (c *Config) NamedDirs() []string {
+	var dirs []string
 	for _, layer := range c.Layers {
 		for _, pattern := range layer.Paths {
-			if strings.HasPrefix(pattern.Glob+"/", dir+"/") {
-				return true
-			}
+			dirs = append(dirs, pattern.fixedPart())
 		}
 	}
-	return false
+	return dirs
 }
 
 // SetsSeverity reports whether the file names the rule under "rules".

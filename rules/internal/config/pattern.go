@@ -42,6 +42,14 @@ func (p Pattern) Covers(name string) bool {
 	return true
 }
 
+// fixedPart returns the directory that the pattern starts with, before any wildcard.
+func (p Pattern) fixedPart() string {
+	if i := strings.IndexAny(p.Glob, "*?[{<"); i >= 0 {
+		return path.Dir(p.Glob[:i] + "_")
+	}
+	return p.Glob
+}
+
 func isGlob(text string) bool { return strings.ContainsAny(text, "*?[{") }
 
 // The errors below complete a sentence that starts with the faulty value.
