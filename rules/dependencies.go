@@ -4,6 +4,7 @@ import (
 	"context"
 	"go/types"
 	"io/fs"
+	"path"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/deps"
@@ -12,7 +13,7 @@ import (
 
 type depsLoader = func(ctx context.Context, tree fs.FS, files []string, wanted map[string][]string) (map[string]map[string]*types.Package, []string)
 
-// loadDependencies puts real packages in the place of stand-ins, if that is asked for and as far as they can be had.
+// loadDependencies puts real packages in the place of stubs, if that is asked for and as far as they can be had.
 func (r *run) loadDependencies(ctx context.Context) {
 	if !r.opts.Deps {
 		return
@@ -34,7 +35,7 @@ func (r *run) loadDependencies(ctx context.Context) {
 		}
 	}
 	// The go command also needs what the rules do not read: go.sum, go.work, vendor.
-	enter := func(name string, _ bool) bool { return name != ".git" && name != "node_modules" }
+	enter := func(dir string) bool { return path.Base(dir) != ".git" && path.Base(dir) != "node_modules" }
 	entries, _, err := source.List(repo.Tree, enter, func(string) bool { return true })
 	if err != nil {
 		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)

@@ -88,7 +88,7 @@ func Match(earlier []string, findings []Finding) []int {
 }
 
 // Reads reports whether a run without Deps may read the file at this path, so that callers can skip fetching the rest.
-func Reads(path string) bool { return source.Reads(path) || slices.Contains(config.Names, path) }
+func Reads(path string) bool { return source.MayRead(path) || slices.Contains(config.Names, path) }
 
 // inputError is an error that matches ErrInput and keeps its own words.
 type inputError struct{ error }

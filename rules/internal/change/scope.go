@@ -76,25 +76,42 @@ func (s *scope) on(repo *facts.Repo) judge.Scope {
 	return on
 }
 
-// addModule brings in a module whose path changed, and all that imports it by either path.
+// addModule brings in the packages to which an import means something else after a change of go.mod.
 func (s *scope) addModule(dir string) {
-	var paths [2]string
-	for i, repo := range []*facts.Repo{s.base, s.head} {
-		if m := repo.ModuleOf(dir); m != nil && m.Dir == dir {
-			paths[i] = m.Path()
+	oldPath, oldTargets := describeModule(s.base, dir)
+	newPath, newTargets := describeModule(s.head, dir)
+	var redirected []string
+	if oldPath != newPath {
+		s.add(s.head.PackagesUnder(dir))
+		redirected = []string{oldPath, newPath}
+	}
+	for _, targets := range []map[string]string{oldTargets, newTargets} {
+		for modulePath := range targets {
+			if oldTargets[modulePath] != newTargets[modulePath] {
+				redirected = append(redirected, modulePath)
+			}
 		}
 	}
-	if paths[0] == paths[1] {
+	if len(redirected) == 0 {
 		return
+	}
+	isRedirected := func(imp *source.Import) bool {
+		return slices.ContainsFunc(redirected, func(modulePath string) bool { return source.Under(imp.Path, modulePath) })
 	}
 	source.ReadAhead(s.head.Packages)
 	for _, pkg := range s.head.Packages {
-		if source.Under(pkg.Dir, dir) || pkg.Imports(func(imp *source.Import) bool {
-			return source.Under(imp.Path, paths[0]) || source.Under(imp.Path, paths[1])
-		}) {
+		if pkg.Imports(isRedirected) {
 			s.dirs[pkg.Dir] = true
 		}
 	}
+}
+
+// describeModule returns the path and the replacements of the module in a directory, if there is one.
+func describeModule(repo *facts.Repo, dir string) (modulePath string, replaced map[string]string) {
+	if m := repo.ModuleOf(dir); m != nil && m.Dir == dir {
+		return m.Path(), m.Replaced()
+	}
+	return "", nil
 }
 
 // addUsers brings in the users of what the changed files of a package declare differently.

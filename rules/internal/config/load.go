@@ -17,7 +17,7 @@ const goArchLintName = ".go-arch-lint.yml"
 // Reads reports whether the file at this path may be read as configuration.
 func Reads(name string) bool {
 	dir, base := path.Split(name)
-	return slices.Contains(Names, name) || (base == goArchLintName && source.Reads(dir+"go.mod"))
+	return slices.Contains(Names, name) || (base == goArchLintName && source.MayRead(dir+"go.mod"))
 }
 
 // Load reads the file at the top of tree, or returns Default if there is none.

@@ -127,7 +127,7 @@ func (p *Package) checkTests(f *File) {
 	p.check(pkg, files, f.info)
 }
 
-// check ignores all errors: code need not compile, and stand-ins cause many.
+// check ignores all errors: code need not compile, and stubs cause many.
 func (p *Package) check(pkg *types.Package, files []*ast.File, info *types.Info) {
 	config := &types.Config{
 		Importer:                 importer{p},

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"go/ast"
-	"go/build/constraint"
 	"go/parser"
 	"go/scanner"
 	"go/token"
@@ -84,43 +83,17 @@ func (c *content) parse(data []byte, mode parser.Mode) (*ast.File, error) {
 	if data == nil {
 		data = []byte{} // given nil, the parser would open the path itself
 	}
-	return parser.ParseFile(c.program.Fset, c.path, data, mode|parser.SkipObjectResolution)
+	file, err := parser.ParseFile(c.program.Fset, c.path, data, mode|parser.SkipObjectResolution)
+	return file, acceptGenericMethods(file, data, err)
 }
 
 func (c *content) header() *ast.File {
 	c.headerOnce.Do(func() {
 		c.head, _ = c.parse(c.bytes(), parser.ImportsOnly|parser.ParseComments) // syntax reports the error
 		c.generated = ast.IsGenerated(c.head)
-		c.ignored = buildIgnored(c.head)
+		c.ignored = needsTag(c.head, "ignore")
 	})
 	return c.head
-}
-
-// buildIgnored reports whether a file is built only under the tag "ignore".
-func buildIgnored(file *ast.File) bool {
-	for _, group := range file.Comments {
-		for _, comment := range group.List {
-			if comment.Pos() > file.Package && file.Package.IsValid() {
-				return false
-			}
-			if expr, err := constraint.Parse(comment.Text); err == nil && needsIgnoreTag(expr) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func needsIgnoreTag(expr constraint.Expr) bool {
-	switch expr := expr.(type) {
-	case *constraint.TagExpr:
-		return expr.Tag == "ignore"
-	case *constraint.AndExpr:
-		return needsIgnoreTag(expr.X) || needsIgnoreTag(expr.Y)
-	case *constraint.OrExpr:
-		return needsIgnoreTag(expr.X) && needsIgnoreTag(expr.Y)
-	}
-	return false
 }
 
 // syntax parses the whole file. Of a broken one it keeps the declarations before the

@@ -25,11 +25,11 @@ type File struct {
 // Generated reports whether the file has the standard header of generated code.
 func (f *File) Generated() bool {
 	f.content.header()
-	return f.content.generated
+	return f.content.generated && !f.Package.Program.Revealed[f.Path]
 }
 
 // IsTestDouble reports whether the file's name or place marks it as a mock or a test helper.
-func (f *File) IsTestDouble() bool { return isTestDouble(f.Path) }
+func (f *File) IsTestDouble() bool { return isTestDouble(f.Path) && !f.Package.Program.Revealed[f.Path] }
 
 // IsTest reports whether this is a _test.go file.
 func (f *File) IsTest() bool { return strings.HasSuffix(f.Path, "_test.go") }

@@ -20,8 +20,8 @@ func (i importer) Import(importPath string) (*types.Package, error) {
 		if !own.beingChecked() {
 			return own.Types(), nil
 		}
-		// In an import cycle, a stand-in at least gives the package's types their names.
-		pkg := program.standIn(importPath).pkg
+		// In an import cycle, a stub at least gives the package's types their names.
+		pkg := program.stub(importPath).pkg
 		pkg.SetName(own.Name())
 		program.byTypes[pkg] = own
 		return pkg, errIncomplete
@@ -29,7 +29,7 @@ func (i importer) Import(importPath string) (*types.Package, error) {
 	if pkg := i.from.dependency(importPath); pkg != nil {
 		return pkg, nil
 	}
-	return program.standIn(importPath).pkg, errIncomplete
+	return program.stub(importPath).pkg, errIncomplete
 }
 
 // ownImport returns the repository's package that an import path names, if it has more than tests, or nil.

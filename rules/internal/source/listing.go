@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io/fs"
 	"iter"
-	"path"
 	"slices"
 	"strings"
 )
@@ -19,40 +18,12 @@ const (
 // ErrTooManyFiles means that a tree exceeds the limit on files.
 var ErrTooManyFiles = fmt.Errorf("the tree has more than %d files", maxFiles)
 
-// Reads reports whether the file at this path is Go source or a go.mod, in a place that is read.
-func Reads(name string) bool {
-	dir, base := path.Split(name)
-	if base != "go.mod" && !strings.HasSuffix(base, ".go") || hidden(base) {
-		return false
-	}
-	for top := true; dir != ""; top = false {
-		var segment string
-		segment, dir, _ = strings.Cut(dir, "/")
-		if skipsDirectory(segment, top) {
-			return false
-		}
-	}
-	return true
-}
-
-func skipsDirectory(name string, top bool) bool {
-	switch name {
-	case "vendor", "testdata", "node_modules":
-		return true
-	case "tools", "scripts", "hack", "examples":
-		return top
-	}
-	return hidden(name)
-}
-
-func hidden(name string) bool { return strings.HasPrefix(name, ".") || strings.HasPrefix(name, "_") }
-
 // Entry is a regular file of a tree. Its digest is empty where the tree knows none.
 type Entry struct{ Path, Digest string }
 
 // List returns the files of a tree that keep accepts, ordered by path, and the directories that it may not
 // open. Where the tree has to be walked, only directories that enter accepts are entered.
-func List(tree fs.FS, enter func(name string, top bool) bool, keep func(path string) bool) (entries []Entry, denied []string, err error) {
+func List(tree fs.FS, enter, keep func(path string) bool) (entries []Entry, denied []string, err error) {
 	files := 0
 	add := func(name, digest string) error {
 		if files++; files > maxFiles {
@@ -78,14 +49,14 @@ func List(tree fs.FS, enter func(name string, top bool) bool, keep func(path str
 	return entries, denied, err
 }
 
-func walk(tree fs.FS, enter func(name string, top bool) bool, visit func(path string) error) (denied []string, err error) {
+func walk(tree fs.FS, enter func(dir string) bool, visit func(path string) error) (denied []string, err error) {
 	err = fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
 		case name != "." && errors.Is(err, fs.ErrPermission):
 			denied = append(denied, name)
 		case err != nil:
 			return err
-		case entry.IsDir() && name != "." && !enter(entry.Name(), name == entry.Name()):
+		case entry.IsDir() && name != "." && !enter(name):
 			return fs.SkipDir
 		case entry.Type().IsRegular():
 			return visit(name)

@@ -3,38 +3,95 @@ package source
 import (
 	"bytes"
 	"path"
+	"slices"
+	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/mod/modfile"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
 )
 
 // Module is a directory with a go.mod.
 type Module struct {
 	Dir string
 
-	file *File
-	read bool
-	path string
+	file     *File
+	readOnce sync.Once
+	path     string
+	replaced map[string]string
 }
 
 // Path returns the module path, or "" if go.mod declares none.
 func (m *Module) Path() string {
-	if !m.read {
-		m.read = true
-		data := m.file.Bytes()
-		if m.path = modfile.ModulePath(data); m.path == "(" {
-			m.path = ""
-			if file, err := modfile.ParseLax("go.mod", data, nil); err == nil && file.Module != nil {
-				m.path = file.Module.Mod.Path
+	m.readOnce.Do(m.read)
+	return m.path
+}
+
+// Replaced returns, by module path, the directories of the tree that replace directives lead to.
+func (m *Module) Replaced() map[string]string {
+	m.readOnce.Do(m.read)
+	return m.replaced
+}
+
+func (m *Module) read() {
+	data := m.file.Bytes()
+	m.path = modfile.ModulePath(data)
+	isBlock := m.path == "("
+	if isBlock {
+		m.path = ""
+	}
+	if !isBlock && !bytes.Contains(data, []byte("=>")) {
+		return
+	}
+	anyVersion := func(_, _ string) (string, error) { return "v0.0.0", nil }
+	file, err := modfile.ParseLax("go.mod", data, anyVersion)
+	if err != nil {
+		return
+	}
+	if isBlock && file.Module != nil {
+		m.path = file.Module.Mod.Path
+	}
+	// ParseLax passes over replace directives, and Parse refuses a file with one that it does not know.
+	m.replaced = make(map[string]string)
+	for _, stmt := range file.Syntax.Stmt {
+		switch stmt := stmt.(type) {
+		case *modfile.Line:
+			m.addReplacement(stmt.Token)
+		case *modfile.LineBlock:
+			for _, line := range stmt.Line {
+				m.addReplacement(slices.Concat(stmt.Token, line.Token))
 			}
 		}
 	}
-	return m.path
+}
+
+// addReplacement notes a directive of the form `replace path [version] => directory`.
+func (m *Module) addReplacement(tokens []string) {
+	last := len(tokens) - 1
+	if len(tokens) < 4 || tokens[0] != "replace" || tokens[last-1] != "=>" {
+		return
+	}
+	target := strings.ReplaceAll(unquoted(tokens[last]), `\`, "/")
+	isRelative := strings.HasPrefix(target, ".") && modfile.IsDirectoryPath(target)
+	if dir := path.Join(m.Dir, target); isRelative && !Under(dir, "..") {
+		m.replaced[unquoted(tokens[1])] = dir
+	}
+}
+
+func unquoted(token string) string {
+	if text, err := strconv.Unquote(token); err == nil {
+		return text
+	}
+	return token
 }
 
 type moduleIndex struct {
 	byDir  map[string]*Module
 	byPath map[string][]*Module
+	// replaced has the module paths that some go.mod leads into the tree.
+	replaced map[string]bool
 }
 
 // ModuleOf returns the module that a directory belongs to, or nil.
@@ -53,26 +110,59 @@ func (p *Program) ModuleOf(dir string) *Module {
 
 // resolve returns the directory that an import path names, or "" for an outside package.
 func (p *Program) resolve(importPath, fromDir string) string {
-	if p.modules.byPath == nil {
-		p.modules.byPath = make(map[string][]*Module)
-		InParallel(p.Modules, func(m *Module) { m.Path() })
-		for _, m := range p.Modules {
-			p.modules.byPath[m.Path()] = append(p.modules.byPath[m.Path()], m)
-		}
-	}
+	p.indexModules()
 	for end := len(importPath); end > 0; end = strings.LastIndexByte(importPath[:end], '/') {
-		modules := p.modules.byPath[importPath[:end]]
-		if len(modules) == 0 {
+		modulePath := importPath[:end]
+		root := p.moduleRoot(modulePath, fromDir)
+		if root == "" {
 			continue
 		}
-		dir := path.Join(nearest(modules, fromDir).Dir, importPath[end:])
+		dir := path.Join(root, importPath[end:])
 		// A module may share its name with a part of the standard library, as "log" or "go" would.
-		if p.byDir[dir] == nil && !strings.Contains(importPath[:end], ".") || strings.HasPrefix(dir, "..") {
+		isStandard := p.byDir[dir] == nil && !strings.Contains(modulePath, ".")
+		isForkedLibrary := p.modules.replaced[modulePath] && !p.inModuleAt(fromDir, root) && isCatalogued(importPath)
+		if isStandard || isForkedLibrary || Under(dir, "..") {
 			return ""
 		}
 		return dir
 	}
 	return ""
+}
+
+func (p *Program) indexModules() {
+	if p.modules.byPath != nil {
+		return
+	}
+	p.modules.byPath, p.modules.replaced = make(map[string][]*Module), make(map[string]bool)
+	InParallel(p.Modules, func(m *Module) { m.Path() })
+	for _, m := range p.Modules {
+		p.modules.byPath[m.Path()] = append(p.modules.byPath[m.Path()], m)
+		for modulePath := range m.Replaced() {
+			p.modules.replaced[modulePath] = true
+		}
+	}
+}
+
+// moduleRoot returns the directory of the module with this path, as code in fromDir sees it, or "".
+func (p *Program) moduleRoot(modulePath, fromDir string) string {
+	if p.modules.replaced[modulePath] {
+		if m := p.ModuleOf(fromDir); m != nil && m.Replaced()[modulePath] != "" {
+			return m.Replaced()[modulePath]
+		}
+	}
+	if modules := p.modules.byPath[modulePath]; len(modules) > 0 {
+		return nearest(modules, fromDir).Dir
+	}
+	return ""
+}
+
+func (p *Program) inModuleAt(dir, root string) bool {
+	m := p.ModuleOf(dir)
+	return m != nil && m.Dir == root
+}
+
+func isCatalogued(importPath string) bool {
+	return catalog.KindOf(importPath) != "" || len(catalog.Funcs(importPath)) > 0
 }
 
 // nearest chooses among modules with the same path, such as the steps of a tutorial.
@@ -90,10 +180,4 @@ func nearest(modules []*Module, dir string) *Module {
 		}
 	}
 	return modules[0]
-}
-
-// MayRequire reports whether go.mod names a module whose path starts so, or requires none at all.
-func (m *Module) MayRequire(pathPrefix string) bool {
-	data := m.file.Bytes()
-	return bytes.Contains(data, []byte(pathPrefix)) || !HasWord(data, "require")
 }

@@ -9,7 +9,7 @@ import (
 
 // declareOutsideTypes visits each place of syntax where only a type can stand.
 func (f *File) declareOutsideTypes(syntax *ast.File) {
-	if f.FirstImport(f.hasStandIn) == nil {
+	if f.FirstImport(f.hasStub) == nil {
 		return
 	}
 	for node := range ast.Preorder(syntax) {
@@ -66,18 +66,18 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 		}
 	case *ast.SelectorExpr:
 		if qualifier, ok := expr.X.(*ast.Ident); ok && expr.Sel.IsExported() {
-			if imp := f.FirstImport(func(i *Import) bool { return f.hasStandIn(i) && i.Name() == qualifier.Name }); imp != nil {
-				f.Package.Program.standIn(imp.Path).named(expr.Sel.Name, typeParams)
+			if imp := f.FirstImport(func(i *Import) bool { return f.hasStub(i) && i.Name() == qualifier.Name }); imp != nil {
+				f.Package.Program.stub(imp.Path).named(expr.Sel.Name, typeParams)
 			}
 		}
 	case *ast.Ident:
 		if imp := f.dotImportOf(expr); imp != nil && !f.Package.Declares(expr.Name) {
-			f.Package.Program.standIn(imp.Path).named(expr.Name, typeParams)
+			f.Package.Program.stub(imp.Path).named(expr.Name, typeParams)
 		}
 	}
 }
 
-func (f *File) hasStandIn(imp *Import) bool {
+func (f *File) hasStub(imp *Import) bool {
 	if imp.Package != nil {
 		return imp.Package.beingChecked()
 	}
@@ -92,7 +92,7 @@ func (f *File) dotImportOf(name *ast.Ident) *Import {
 			if imp.Package != nil && imp.Package.Declares(name.Name) {
 				return nil
 			}
-			if f.hasStandIn(imp) {
+			if f.hasStub(imp) {
 				candidates = append(candidates, imp)
 			}
 		}

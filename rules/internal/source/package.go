@@ -63,6 +63,13 @@ func (p *Package) Tests() []*File {
 	return slices.DeleteFunc(slices.Clone(p.listedTests), func(f *File) bool { return f.content.ignored })
 }
 
+// AllFiles returns every Go file of the directory, tests and ignored ones too, ordered by path. It reads none.
+func (p *Package) AllFiles() []*File {
+	files := slices.Concat(p.listed, p.listedTests)
+	slices.SortFunc(files, func(a, b *File) int { return strings.Compare(a.Path, b.Path) })
+	return files
+}
+
 // AnyFile reports whether ok holds for one of Files. It reads no more of them than it
 // must, and may be called from several goroutines.
 func (p *Package) AnyFile(ok func(*File) bool) bool {
@@ -120,11 +127,6 @@ func (p *Package) Imported() []*Package {
 		}
 	}
 	return imported
-}
-
-// Mentions reports whether one of Files has one of the words; see [File.Mentions].
-func (p *Package) Mentions(words ...string) bool {
-	return slices.ContainsFunc(p.Files(), func(f *File) bool { return f.Mentions(words...) })
 }
 
 // Symbol names the package itself.

@@ -9,7 +9,7 @@ import (
 )
 
 // prepare returns a shallow copy of syntax without the imports that it does not use, which
-// spares loading them, and declares in the stand-ins the types that it names.
+// spares loading them, and declares in the stubs the types that it names.
 func (f *File) prepare(syntax *ast.File) *ast.File {
 	used := make(map[string]bool)
 	for selector := range Nodes[*ast.SelectorExpr](syntax) {

@@ -24,21 +24,29 @@ type Program struct {
 	Denied []string
 	// Excluded tells which files the configuration keeps out of reports.
 	Excluded func(path string) bool
+	// Revealed has the paths of files that count as written by hand, whatever their header or name says.
+	Revealed map[string]bool
+	// Gaps are sentences on what had to be left unjudged.
+	Gaps []string
 	// Dependencies has real outside packages by module directory and import path.
-	// Any that is missing gets a stand-in.
+	// Any that is missing gets a stub.
 	Dependencies map[string]map[string]*types.Package
 
+	known map[any]any // see Once
+	// unfiltered makes every filter pass; see [WithoutFilters].
+	unfiltered bool
 	// files is ordered by path, and also has the go.mod files, which are in no package.
-	files    []*File
-	byDir    map[string]*Package
-	byTypes  map[*types.Package]*Package
-	modules  moduleIndex
-	standIns map[string]*standIn
+	files   []*File
+	byDir   map[string]*Package
+	byTypes map[*types.Package]*Package
+	modules moduleIndex
+	stubs   map[string]*stub
 }
 
 // Load lists a tree. The two sides of a change are loaded into the same file set.
-func Load(tree fs.FS, fset *token.FileSet) (*Program, error) {
-	entries, denied, err := List(tree, func(name string, top bool) bool { return !skipsDirectory(name, top) }, Reads)
+// The named directories are read even where, like tools, they would be skipped.
+func Load(tree fs.FS, fset *token.FileSet, named ...string) (*Program, error) {
+	entries, denied, err := selection{tree, named}.list()
 	if err != nil {
 		return nil, err
 	}
@@ -48,8 +56,9 @@ func Load(tree fs.FS, fset *token.FileSet) (*Program, error) {
 		files:    make([]*File, len(entries)),
 		byDir:    make(map[string]*Package, len(entries)/2),
 		byTypes:  make(map[*types.Package]*Package),
-		standIns: make(map[string]*standIn),
+		stubs:    make(map[string]*stub),
 	}
+	_, p.unfiltered = tree.(unfilteredTree)
 	// A small change pays for this loop more than for the rules, so it allocates in bulk.
 	files, contents := make([]File, len(entries)), make([]content, len(entries))
 	for i, entry := range entries {

@@ -56,7 +56,7 @@ func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
 	if selected != nil || receiver == nil {
 		return program.SymbolFor(selected)
 	}
-	// The checker cannot see a method promoted from a stand-in.
+	// The checker cannot see a method promoted from a stub.
 	if embedded := program.embeddedOutsideTypes(receiver, 0); len(embedded) == 1 {
 		return embedded[0].method(selector.Sel.Name)
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // Symbol names a package, a package-level declaration or a method. Symbols are
-// comparable, and the same with stand-ins as with real dependencies. The zero
+// comparable, and the same with stubs as with real dependencies. The zero
 // value means that nothing is known.
 type Symbol struct {
 	// Path is the import path.

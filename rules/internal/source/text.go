@@ -1,26 +1,13 @@
 package source
 
 import (
-	"bytes"
 	"go/ast"
 	"go/token"
-	"slices"
 	"strings"
 )
 
 // Bytes returns the file's text without a byte-order mark.
 func (f *File) Bytes() []byte { return f.content.bytes() }
-
-// Mentions reports whether one of the words stands in the text, not as part of a longer
-// identifier. Rules use it to pass over a file without paying for its types.
-func (f *File) Mentions(words ...string) bool {
-	return slices.ContainsFunc(words, func(word string) bool { return HasWord(f.Bytes(), word) })
-}
-
-// Contains is Mentions for parts of identifiers.
-func (f *File) Contains(parts ...string) bool {
-	return slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(f.Bytes(), []byte(part)) })
-}
 
 // Lines returns the file's lines without their endings.
 func (f *File) Lines() []string {

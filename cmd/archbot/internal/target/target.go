@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
-	"path"
 	"strings"
 	"sync"
 
@@ -88,7 +87,7 @@ func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err erro
 }
 
 // isSkipped reports whether the directory is one that the engine passes over, such as examples or testdata.
-func (t *Target) isSkipped() bool { return !rules.Reads(path.Join(t.within, "any.go")) }
+func (t *Target) isSkipped() bool { return rules.Skips(os.DirFS(t.root), t.within) }
 
 // detach makes the directory a tree of its own, where in its repository nothing of it would be checked.
 func (t *Target) detach(reason string) {

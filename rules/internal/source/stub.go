@@ -8,19 +8,19 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 )
 
-// standIn takes the place of an outside package. It has the catalogue's functions, and
+// stub takes the place of an outside package. It has the catalogue's functions, and
 // an opaque named type for each name that the code uses as a type.
-type standIn struct {
+type stub struct {
 	program *Program
 	pkg     *types.Package
 }
 
-func (p *Program) standIn(importPath string) *standIn {
-	if s := p.standIns[importPath]; s != nil {
+func (p *Program) stub(importPath string) *stub {
+	if s := p.stubs[importPath]; s != nil {
 		return s
 	}
-	s := &standIn{program: p, pkg: types.NewPackage(importPath, catalog.PackageName(importPath))}
-	p.standIns[importPath] = s
+	s := &stub{program: p, pkg: types.NewPackage(importPath, catalog.PackageName(importPath))}
+	p.stubs[importPath] = s
 	for _, fn := range catalog.Funcs(importPath) {
 		s.declareFunc(fn)
 	}
@@ -29,7 +29,7 @@ func (p *Program) standIn(importPath string) *standIn {
 
 var anything = types.Universe.Lookup("any").Type()
 
-func (s *standIn) declareFunc(fn catalog.Func) {
+func (s *stub) declareFunc(fn catalog.Func) {
 	results := make([]*types.Var, len(fn.Results))
 	for i, result := range fn.Results {
 		results[i] = types.NewParam(token.NoPos, s.pkg, "", s.program.catalogued(result))
@@ -48,7 +48,7 @@ func (s *standIn) declareFunc(fn catalog.Func) {
 func (p *Program) catalogued(t catalog.Type) types.Type {
 	var typ types.Type = types.Typ[types.Invalid]
 	if t.Path != "" {
-		typ = p.standIn(t.Path).named(t.Name, 0)
+		typ = p.stub(t.Path).named(t.Name, 0)
 	} else if t.Name == "func" {
 		typ = types.NewSignatureType(nil, nil, nil, nil, nil, false)
 	} else if predeclared := types.Universe.Lookup(t.Name); predeclared != nil {
@@ -65,7 +65,7 @@ func (p *Program) catalogued(t catalog.Type) types.Type {
 
 // named returns the type of that name, and declares it if need be. Its underlying type is
 // invalid, which makes the checker accept almost any use of it.
-func (s *standIn) named(name string, typeParams int) types.Type {
+func (s *stub) named(name string, typeParams int) types.Type {
 	if declared := s.pkg.Scope().Lookup(name); declared != nil {
 		return declared.Type()
 	}

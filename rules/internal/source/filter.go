@@ -1,0 +1,39 @@
+package source
+
+import (
+	"bytes"
+	"io/fs"
+	"slices"
+)
+
+// The filters in this file look at raw bytes, so that a rule can pass over a file without paying
+// for its syntax and types. They see comments and strings too, so "no" is certain and "yes" only
+// means "look closer": a filter may skip work, and never decides a finding.
+
+// WithoutFilters returns a tree in whose program every filter says yes. Findings must be the same in it.
+func WithoutFilters(tree fs.FS) fs.FS { return unfilteredTree{tree} }
+
+type unfilteredTree struct{ fs.FS }
+
+// Mentions is a filter: one of the words may stand in the file, not as part of a longer identifier.
+func (f *File) Mentions(words ...string) bool {
+	return f.Package.Program.unfiltered ||
+		slices.ContainsFunc(words, func(word string) bool { return HasWord(f.Bytes(), word) })
+}
+
+// Contains is Mentions for parts of identifiers.
+func (f *File) Contains(parts ...string) bool {
+	return f.Package.Program.unfiltered ||
+		slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(f.Bytes(), []byte(part)) })
+}
+
+// Mentions is [File.Mentions] for any of Files.
+func (p *Package) Mentions(words ...string) bool {
+	return slices.ContainsFunc(p.Files(), func(f *File) bool { return f.Mentions(words...) })
+}
+
+// MayRequire is a filter: go.mod names a module whose path starts so, or requires none at all.
+func (m *Module) MayRequire(pathPrefix string) bool {
+	data := m.file.Bytes()
+	return m.file.content.program.unfiltered || bytes.Contains(data, []byte(pathPrefix)) || !HasWord(data, "require")
+}
