@@ -6,10 +6,10 @@ import (
 	"path"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var standardLayout = &rule.Rule{
@@ -44,13 +44,13 @@ package ports
 
 func reportStrays(p *rule.Pass, s *layout.Service) {
 	for _, dir := range layout.Children(p.Program, s.Root) {
-		layer, rival := p.Layout.PlaceByPath(dir).Layer, facts.RivalOf(dir)
+		layer, rival := p.Layout.PlaceByPath(dir).Layer, threedots.RivalOf(dir)
 		finding := rule.Finding{Kind: "stray"}
 		switch {
 		case layer != "" && p.Strict && !s.Configured(layer) && path.Base(dir) != s.Convention.StandardDir(layer):
 			finding.Message = fmt.Sprintf("`%s` is the %s layer under another name, so this service reads differently from the rest.", dir, layer)
 			finding.Fix = fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, s.Convention.StandardDir(layer)))
-		case layer != "" || !p.IsStray(s, dir):
+		case layer != "" || !threedots.IsStray(p.Repo, s, dir):
 			continue
 		case rival != "":
 			finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, so the same kind of code now has two homes.", dir, s.Dir(rival))
@@ -61,7 +61,7 @@ func reportStrays(p *rule.Pass, s *layout.Service) {
 			finding.Fix = fmt.Sprintf("Move it below `%s` if it receives requests, below `%s` if it talks to other systems, or out of the service if it is shared.",
 				s.Dir(layout.Ports), s.Dir(layout.Adapters))
 		}
-		if files := p.FilesUnder(dir); len(files) > 0 {
+		if files := threedots.FilesUnder(p.Repo, dir); len(files) > 0 {
 			finding.Subject = source.Symbol{Path: dir, Package: cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})}
 			p.Report(atFirstClause(finding, files))
 		}
@@ -83,9 +83,9 @@ func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	if len(missing) == 0 {
 		return
 	}
-	files := p.FilesUnder(s.Dirs(layout.App)...)
+	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.App)...)
 	if len(files) == 0 {
-		files = p.FilesUnder(s.Root)
+		files = threedots.FilesUnder(p.Repo, s.Root)
 	}
 	if len(files) > 0 {
 		p.Report(atFirstClause(rule.Finding{

@@ -10,6 +10,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var dependencyDirection = &rule.Rule{
@@ -63,7 +64,7 @@ type Picker struct{ stock Stock }
 			return nil
 		}
 		dir := layout.ChildToward(p.Place.Service.Root, p.Pkg.Dir)
-		if !p.IsStray(p.Place.Service, dir) {
+		if !threedots.IsStray(p.Repo, p.Place.Service, dir) {
 			return nil
 		}
 		return slices.DeleteFunc(p.Place.Service.Packages(layout.Domain), func(pkg *source.Package) bool {
@@ -91,10 +92,10 @@ func checkDirection(p *rule.Pass, imp *source.Import) {
 		return
 	case to.Layer == "":
 		dir := layout.ChildToward(to.Service.Root, imp.Dir)
-		if from.Layer != layout.Domain || !p.IsStray(to.Service, dir) {
+		if from.Layer != layout.Domain || !threedots.IsStray(p.Repo, to.Service, dir) {
 			return
 		}
-		finding.Lowered = facts.RivalOf(dir) == ""
+		finding.Lowered = threedots.RivalOf(dir) == ""
 		finding.Message = fmt.Sprintf("%s imports `%s`, which is in no layer, so whatever that package depends on, the domain does too.", who, imp.Dir)
 		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` into `%s`.", p.Pkg.Name(), imp.Dir, from.Service.Dir(layout.Domain))
 	default:

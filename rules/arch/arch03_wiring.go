@@ -10,6 +10,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var wiringInCompositionRoot = &rule.Rule{
@@ -169,8 +170,8 @@ func opensClient(p *rule.Pass, call source.Call) bool {
 	if slices.ContainsFunc(call.Results(), p.HoldsApplication) {
 		return false
 	}
-	_, opens := p.Creation(call, catalog.Client)
-	_, isPublisher := p.Creation(call, catalog.Publisher)
+	_, opens := threedots.Creation(p.Repo, call, catalog.Client)
+	_, isPublisher := threedots.Creation(p.Repo, call, catalog.Publisher)
 	return opens && !isPublisher
 }
 
@@ -178,7 +179,7 @@ func requireConstructor(p *rule.Pass, s *layout.Service) {
 	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), p.MayHaveConstructor) {
 		return
 	}
-	files := p.FilesUnder(s.Dirs(layout.Composition)...)
+	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.Composition)...)
 	if len(files) == 0 || slices.ContainsFunc(p.CompositionRoots(s, true), p.MayHaveConstructor) {
 		return
 	}

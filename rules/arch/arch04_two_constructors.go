@@ -8,9 +8,11 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var twoConstructors = &rule.Rule{
@@ -74,7 +76,7 @@ func checkConstructors(p *rule.Pass) {
 	}
 	for _, test := range tests {
 		// A production constructor that is given everything is itself the shared wiring.
-		if !slices.ContainsFunc(test.ReachInPackage(), func(fn *source.Func) bool {
+		if !slices.ContainsFunc(flow.ReachInPackage(test.Func), func(fn *source.Func) bool {
 			return slices.Contains(builders, fn) || slices.Contains(production, fn) && !createsInfrastructure(p, fn)
 		}) {
 			p.Report(rule.Finding{
@@ -93,11 +95,11 @@ func checkConstructors(p *rule.Pass) {
 
 // buildersOf returns the unexported functions that build the application for a constructor.
 func buildersOf(constructor *source.Func) []*source.Func {
-	return slices.DeleteFunc(constructor.ReachInPackage(), func(fn *source.Func) bool { return fn.Name.IsExported() || !facts.ReturnsApplication(fn) })
+	return slices.DeleteFunc(flow.ReachInPackage(constructor), func(fn *source.Func) bool { return fn.Name.IsExported() || !facts.ReturnsApplication(fn) })
 }
 
 func createsInfrastructure(p *rule.Pass, constructor *source.Func) bool {
-	wiring := constructor.Reach(func(s source.Symbol) bool {
+	wiring := flow.Reach(constructor, func(s source.Symbol) bool {
 		return p.RoleOf(s.Package) == facts.CompositionRoot || p.RoleOf(s.Package) == facts.OtherWiring
 	})
 	return slices.ContainsFunc(wiring, func(fn *source.Func) bool {
@@ -110,8 +112,8 @@ func createsInfrastructure(p *rule.Pass, constructor *source.Func) bool {
 			if p.BuildsAdapter(call) {
 				return true
 			}
-			_, client := p.Creation(call, catalog.Client)
-			_, publisher := p.Creation(call, catalog.Publisher)
+			_, client := threedots.Creation(p.Repo, call, catalog.Client)
+			_, publisher := threedots.Creation(p.Repo, call, catalog.Publisher)
 			return client || publisher
 		})
 	})

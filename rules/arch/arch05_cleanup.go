@@ -5,11 +5,12 @@ import (
 	"go/ast"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var cleanup = &rule.Rule{
@@ -59,16 +60,16 @@ func run() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		for _, leak := range p.Leaks(p.Pkg) {
+		for _, leak := range threedots.Leaks(p.Repo, p.Pkg) {
 			if !leak.Publisher {
-				p.Report(common.LeakFinding(leak, "it stays open at shutdown"))
+				p.Report(threedots.LeakFinding(leak, "it stays open at shutdown"))
 			}
 		}
 		for _, constructor := range p.ProductionConstructors(p.Pkg) {
 			reportReturnedClients(p, constructor)
 		}
 		if p.RoleOf(p.Pkg) == facts.EntryPoint {
-			for _, c := range p.Cleanups(p.Pkg) {
+			for _, c := range threedots.Cleanups(p.Repo, p.Pkg) {
 				checkCleanupRuns(p, c)
 			}
 		}
@@ -78,7 +79,7 @@ func run() error {
 func reportReturnedClients(p *rule.Pass, constructor *source.Func) {
 	var clients []string
 	for _, result := range constructor.Results() {
-		if p.IsClosableClient(result.Type) {
+		if threedots.IsClosableClient(p.Repo, result.Type) {
 			clients = append(clients, p.TypeSymbol(result.Type).String())
 		}
 	}
@@ -91,7 +92,7 @@ func reportReturnedClients(p *rule.Pass, constructor *source.Func) {
 	}
 }
 
-func checkCleanupRuns(p *rule.Pass, c facts.Cleanup) {
+func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 	f, constructor := c.Call.File, c.Call.Callee
 	finding := rule.Finding{
 		At: c.Call.Pos(), Kind: "cleanup not run", Subject: constructor,
@@ -122,18 +123,18 @@ func checkCleanupRuns(p *rule.Pass, c facts.Cleanup) {
 func serverRunsBetween(p *rule.Pass, constructor source.Call, deferred *ast.DeferStmt) bool {
 	f := constructor.File
 	serves := func(call source.Call) bool {
-		return facts.StartsTransport(call) || facts.IsRunWatermill(call) || call.Name() == "Run" && runsUnifiedServer(p, call)
+		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call) || call.Name() == "Run" && runsUnifiedServer(p, call)
 	}
 	receiver := f.FuncAt(deferred)
 	return slices.ContainsFunc(receiver.Calls(), func(call source.Call) bool {
 		_, inBackground := f.Parent(call.Expr).(*ast.GoStmt)
 		return call.Expr.Pos() > constructor.Expr.Pos() && call.Expr.End() < deferred.Pos() && !inBackground &&
-			f.FuncAt(call.Expr) == receiver && facts.ReachesCall(call, serves)
+			f.FuncAt(call.Expr) == receiver && flow.LeadsTo(call, serves)
 	})
 }
 
 func runsUnifiedServer(p *rule.Pass, run source.Call) bool {
-	return run.Receiver() != nil && slices.ContainsFunc(p.UnifiedServers(p.Pkg), func(u *facts.UnifiedServer) bool {
+	return run.Receiver() != nil && slices.ContainsFunc(threedots.UnifiedServers(p.Repo, p.Pkg), func(u *threedots.UnifiedServer) bool {
 		return run.File.Resolve(run.Receiver()) == u.New.Expr
 	})
 }

@@ -6,13 +6,13 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // deferCleanup returns the edit that defers a cleanup right after its constructor, or nil where that is not certain to be right.
-func deferCleanup(c facts.Cleanup) *rule.Edit {
+func deferCleanup(c threedots.Cleanup) *rule.Edit {
 	f, results, targets := c.Call.File, c.Call.Results(), c.Call.Targets()
 	list, index := statementsAround(c.Call)
 	signature, isFunc := results[c.Index].Underlying().(*types.Signature)

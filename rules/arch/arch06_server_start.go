@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var serverStart = &rule.Rule{
@@ -50,9 +51,9 @@ func serve() error {
 		if p.RoleOf(p.Pkg) != facts.EntryPoint {
 			return
 		}
-		var uses []facts.Use
+		var uses []threedots.Use
 		for _, f := range p.Pkg.Reportable() {
-			uses = append(uses, facts.Uses(f, catalog.Server, catalog.Router, catalog.Listener, catalog.Serve)...)
+			uses = append(uses, threedots.Uses(f, catalog.Server, catalog.Router, catalog.Listener, catalog.Serve)...)
 			reportMiddleware(p, f)
 		}
 		for _, use := range uses {
@@ -70,8 +71,8 @@ func serve() error {
 	},
 }
 
-func isOnReportedServer(use facts.Use, all []facts.Use) bool {
-	return use.Role == catalog.Serve && use.Symbol.Receiver != "" && slices.ContainsFunc(all, func(creation facts.Use) bool {
+func isOnReportedServer(use threedots.Use, all []threedots.Use) bool {
+	return use.Role == catalog.Serve && use.Symbol.Receiver != "" && slices.ContainsFunc(all, func(creation threedots.Use) bool {
 		return (creation.Role == catalog.Server || creation.Role == catalog.Router) && creation.Symbol.Path == use.Symbol.Path
 	})
 }
@@ -133,8 +134,8 @@ func isGivenGroup(fn *source.Func, index, depth int) bool {
 
 func requireSharedRunner(p *rule.Pass) {
 	main := p.Pkg.Symbol().Member("main").Func()
-	if main == nil || !p.Pkg.Imports(p.ImportsLayer(layout.Threedots, layout.Ports)) || len(p.UnifiedServers(p.Pkg)) > 0 ||
-		slices.ContainsFunc(p.Pkg.Files(), func(f *source.File) bool { return slices.ContainsFunc(f.Calls(), facts.IsRunServer) }) {
+	if main == nil || !p.Pkg.Imports(p.ImportsLayer(layout.Threedots, layout.Ports)) || len(threedots.UnifiedServers(p.Repo, p.Pkg)) > 0 ||
+		slices.ContainsFunc(p.Pkg.Files(), func(f *source.File) bool { return slices.ContainsFunc(f.Calls(), threedots.IsRunServer) }) {
 		return
 	}
 	p.Report(rule.Finding{

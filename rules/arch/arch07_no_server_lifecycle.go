@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var noServerLifecycle = &rule.Rule{
@@ -88,13 +89,13 @@ func portImports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 }
 
 func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
-	uses := facts.Uses(f, slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})...)
+	uses := threedots.Uses(f, slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})...)
 	for _, call := range f.Calls() {
-		isUnified := func(u *facts.UnifiedServer) bool { return u.New.Expr == call.Expr }
-		if slices.ContainsFunc(p.UnifiedServers(p.Pkg), isUnified) {
-			uses = append(uses, facts.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Server, Call: call})
-		} else if facts.IsRunServer(call) && call.Callee.PackageName() == "server" {
-			uses = append(uses, facts.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Serve, Call: call})
+		isUnified := func(u *threedots.UnifiedServer) bool { return u.New.Expr == call.Expr }
+		if slices.ContainsFunc(threedots.UnifiedServers(p.Repo, p.Pkg), isUnified) {
+			uses = append(uses, threedots.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Server, Call: call})
+		} else if threedots.IsRunServer(call) && call.Callee.PackageName() == "server" {
+			uses = append(uses, threedots.Use{Pos: call.Pos(), Symbol: call.Callee, Role: catalog.Serve, Call: call})
 		}
 	}
 	for _, use := range uses {

@@ -6,11 +6,11 @@ import (
 	"strconv"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
@@ -58,7 +58,7 @@ func serve() error {
 		isEntry := p.RoleOf(p.Pkg) == facts.EntryPoint
 		if isEntry {
 			reportDoubleStart(p)
-			for _, u := range p.UnifiedServers(p.Pkg) {
+			for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
 				checkShutdownPlan(p, u)
 			}
 		}
@@ -79,7 +79,7 @@ func serve() error {
 }
 
 func reportDoubleStart(p *rule.Pass) {
-	if double := p.DoubleStartIn(p.Pkg); double != nil {
+	if double := threedots.DoubleStartIn(p.Repo, p.Pkg); double != nil {
 		p.Report(rule.Finding{
 			At: double.Second.Pos(), Kind: "two transports",
 			Message: fmt.Sprintf("`%s` starts a second transport beside `%s`, and nothing says in which order they stop.", double.Second, double.First),
@@ -89,7 +89,7 @@ func reportDoubleStart(p *rule.Pass) {
 	}
 }
 
-func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
+func checkShutdownPlan(p *rule.Pass, u *threedots.UnifiedServer) {
 	var names []string
 	for _, c := range u.Components {
 		if slices.Contains(names, c.Name) && u.Plan.Expr != nil {
@@ -103,7 +103,7 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 	}
 	if u.Plan.Expr == nil && !u.Opaque {
 		p.Report(rule.Finding{
-			At: u.New.Pos(), Kind: "no plan", Edit: common.AddPlan(u),
+			At: u.New.Pos(), Kind: "no plan", Edit: threedots.AddPlan(u),
 			Message: fmt.Sprintf("`%s` has no `OnShutdown`, so nothing declares how %s should stop.", u.New, rule.List(names...)),
 			Fix:     "Add `OnShutdown` with a `Stop` for every component: consumers first, then servers.",
 		})
@@ -111,7 +111,7 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 	for _, c := range u.Unstopped() {
 		if !c.IsConsumer() {
 			p.Report(rule.Finding{
-				At: c.Call.Pos(), Kind: "unstopped " + c.Name, Edit: common.AddStop(u, c, u.LastStop()+1),
+				At: c.Call.Pos(), Kind: "unstopped " + c.Name, Edit: threedots.AddStop(u, c, u.LastStop()+1),
 				Message: fmt.Sprintf("Component `%s` is in no `Stop`, so it keeps taking requests until after every shutdown step.", c.Name),
 				Fix:     fmt.Sprintf("Add `Stop(%s)` to `OnShutdown`, before the cleanup.", strconv.Quote(c.Name)),
 				Related: []rule.Related{{At: u.Plan.Pos(), Message: "the shutdown order"}},
@@ -130,8 +130,8 @@ func checkShutdownPlan(p *rule.Pass, u *facts.UnifiedServer) {
 			})
 		}
 	}
-	for _, index := range p.EarlyCleanups(u, false) {
-		p.Report(common.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
+	for _, index := range threedots.EarlyCleanups(p.Repo, u, false) {
+		p.Report(threedots.EarlyCleanupFinding(u, index, "requests in flight find their connections closed"))
 	}
 }
 
@@ -146,10 +146,10 @@ func reportOwnLifecycle(p *rule.Pass, isEntry bool) {
 		if !mayManageLifecycle(f) {
 			continue
 		}
-		for _, use := range facts.Uses(f, catalog.Signal, catalog.Stop, catalog.Listener) {
+		for _, use := range threedots.Uses(f, catalog.Signal, catalog.Stop, catalog.Listener) {
 			// In an entry point, listening is ARCH-06's.
 			counts := use.Role == catalog.Signal || use.Symbol.Name == "GracefulStop" || use.Role == catalog.Listener && use.Symbol.In("net") && !isEntry
-			if counts && (p.Strict || startsSeveralTransports(p, isEntry) || p.CallsUnifiedServer()) {
+			if counts && (p.Strict || startsSeveralTransports(p, isEntry) || threedots.CallsUnifiedServer(p.Repo)) {
 				p.Report(rule.Finding{
 					At: use.Pos, Kind: "own lifecycle", Subject: use.Symbol,
 					Message: fmt.Sprintf("`%s` %s, outside the declared shutdown order.", p.Pkg.Dir, use.Action()),
@@ -165,5 +165,5 @@ func startsSeveralTransports(p *rule.Pass, isEntry bool) bool {
 	if !isEntry {
 		entries = p.EntryPoints(p.Place.Service)
 	}
-	return slices.ContainsFunc(entries, func(entry *source.Package) bool { return p.DoubleStartIn(entry) != nil })
+	return slices.ContainsFunc(entries, func(entry *source.Package) bool { return threedots.DoubleStartIn(p.Repo, entry) != nil })
 }

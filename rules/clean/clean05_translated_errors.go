@@ -10,6 +10,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -147,7 +148,7 @@ func mayComeBackEmpty(fn *source.Func, call source.Call) bool {
 
 // testsForNoRows reports whether a function, or one that it reaches, names the no-rows error in any way.
 func testsForNoRows(fn *source.Func) bool {
-	return namesNoRows(fn) || slices.ContainsFunc(fn.Reach(func(source.Symbol) bool { return true }), namesNoRows)
+	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, flow.Everywhere), namesNoRows)
 }
 
 func namesNoRows(fn *source.Func) bool {

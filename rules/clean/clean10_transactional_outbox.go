@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -177,7 +178,7 @@ func comesFromOutside(callback *source.Func, ctx ast.Expr) bool {
 
 // usesRepository reports whether a call is of a repository, or of a helper of the package that calls one.
 func usesRepository(r *facts.Repo, call source.Call) bool {
-	return facts.ReachesCall(call, func(c source.Call) bool { return callsRepository(r, c) })
+	return flow.LeadsTo(call, func(c source.Call) bool { return callsRepository(r, c) })
 }
 
 func reportOuterContext(p *rule.Pass, call source.Call, outer ast.Expr, inner *ast.Ident) {

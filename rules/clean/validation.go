@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -46,7 +47,7 @@ type validation struct {
 }
 
 func (v validation) happensIn(fn *source.Func) bool {
-	return v.calledIn(fn) || slices.ContainsFunc(fn.Reach(func(source.Symbol) bool { return true }), func(reached *source.Func) bool {
+	return v.calledIn(fn) || slices.ContainsFunc(flow.Reach(fn, flow.Everywhere), func(reached *source.Func) bool {
 		return v.calledIn(reached) || slices.ContainsFunc(reached.Calls(), v.delegatedBy)
 	})
 }
@@ -79,7 +80,7 @@ func (v validation) delegatedBy(call source.Call) bool {
 	return slices.ContainsFunc(v.repo.NamedTypes(place.Service.Packages(layout.Usecase)...), func(t *types.Named) bool {
 		useCase := v.repo.TypeSymbol(t)
 		method := useCase.Member(useCase.Name + "." + call.Name()).Func()
-		return method != nil && slices.ContainsFunc(method.ReachInPackage(), v.calledIn)
+		return method != nil && slices.ContainsFunc(flow.ReachInPackage(method), v.calledIn)
 	})
 }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -90,7 +91,7 @@ func (w write) excludes(other write) bool {
 			if a.Expr.Pos() > b.Expr.Pos() {
 				a, b = b, a
 			}
-			return a.File == b.File && a.File.Precludes(a.Expr, b.Expr)
+			return a.File == b.File && flow.Excludes(a.File, a.Expr, b.Expr)
 		}
 	}
 	return false

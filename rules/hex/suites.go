@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -94,7 +95,7 @@ func runs(pkg *source.Package, s suite) bool {
 			continue
 		}
 		for _, fn := range f.Funcs() {
-			fn.Reach(func(next source.Symbol) bool {
+			flow.Reach(fn, func(next source.Symbol) bool {
 				found = found || next == s.Symbol()
 				return !found && next.Package != pkg
 			})

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 // protection says whether requests pass through authorization. A chain has the highest of its middleware.
@@ -19,22 +19,22 @@ const (
 )
 
 // someMiddleware is middleware of unknown origin.
-type someMiddleware struct{ flow.Atom }
+type someMiddleware struct{ interp.Atom }
 
 func (r route) protection() protection {
-	found := protectionOf(&flow.List{Items: r.middleware})
-	if found == open && (r.handler == nil || hasPart[*router]([]flow.Value{r.handler}) ||
-		mayAuthorize(r.handler) || mayAuthorize(&flow.List{Items: r.server.options})) {
+	found := protectionOf(&interp.List{Items: r.middleware})
+	if found == open && (r.handler == nil || hasPart[*router]([]interp.Value{r.handler}) ||
+		mayAuthorize(r.handler) || mayAuthorize(&interp.List{Items: r.server.options})) {
 		return unsure
 	}
 	return found
 }
 
-func protectionOf(middleware flow.Value) protection {
+func protectionOf(middleware interp.Value) protection {
 	switch m := middleware.(type) {
-	case nil, flow.Nothing: // a nil function would panic, so something that was not read must set it
+	case nil, interp.Nothing: // a nil function would panic, so something that was not read must set it
 		return unsure
-	case *flow.List:
+	case *interp.List:
 		if slices.ContainsFunc(m.Items, isAuthz) {
 			return guarded
 		}
@@ -43,9 +43,9 @@ func protectionOf(middleware flow.Value) protection {
 			highest = max(highest, protectionOf(item))
 		}
 		return highest
-	case *flow.Choice:
-		if slices.ContainsFunc(m.Options, func(option flow.Value) bool { return !isAuthz(option) }) {
-			return min(protectionOf(&flow.List{Items: flow.Options(m)}), unsure)
+	case *interp.Choice:
+		if slices.ContainsFunc(m.Options, func(option interp.Value) bool { return !isAuthz(option) }) {
+			return min(protectionOf(&interp.List{Items: interp.Options(m)}), unsure)
 		}
 		return guarded
 	}
@@ -55,8 +55,8 @@ func protectionOf(middleware flow.Value) protection {
 	return open
 }
 
-func isAuthz(middleware flow.Value) bool {
-	result, ok := middleware.(*flow.Result)
+func isAuthz(middleware interp.Value) bool {
+	result, ok := middleware.(*interp.Result)
 	return ok && isAuthzName(result.Func.Name)
 }
 
@@ -70,9 +70,9 @@ func isConventionalMiddleware(name string) bool {
 }
 
 // mayAuthorize reports whether authz, or middleware of unknown origin, is anywhere in what a value is made of or calls.
-func mayAuthorize(value flow.Value) bool {
-	for part := range flow.Within(value, func(flow.Value) bool { return true }) {
-		if fn, ok := part.(*flow.Func); ok && isAuthzName(fn.Name) || part == (someMiddleware{}) {
+func mayAuthorize(value interp.Value) bool {
+	for part := range interp.Within(value, func(interp.Value) bool { return true }) {
+		if fn, ok := part.(*interp.Func); ok && isAuthzName(fn.Name) || part == (someMiddleware{}) {
 			return true
 		}
 	}
@@ -81,9 +81,9 @@ func mayAuthorize(value flow.Value) bool {
 
 // mayHideAuthorization reports whether middleware comes from code that cannot be read and may wrap
 // AuthzMiddleware: an interface, or a library that is named so or is given the permissions.
-func mayHideAuthorization(middleware flow.Value) bool {
-	fn, _ := middleware.(*flow.Func)
-	if result, ok := middleware.(*flow.Result); ok {
+func mayHideAuthorization(middleware interp.Value) bool {
+	fn, _ := middleware.(*interp.Func)
+	if result, ok := middleware.(*interp.Result); ok {
 		fn = result.Func
 	}
 	switch {
@@ -92,8 +92,8 @@ func mayHideAuthorization(middleware flow.Value) bool {
 	case fn.Symbol.Package != nil || !fn.Symbol.Known() && protectionOf(fn.Receiver) != open:
 		return true
 	}
-	for part := range flow.Within(middleware, isOutsideCode) {
-		if fn, ok := part.(*flow.Func); ok && fn.Code == nil {
+	for part := range interp.Within(middleware, isOutsideCode) {
+		if fn, ok := part.(*interp.Func); ok && fn.Code == nil {
 			name := strings.ToLower(fn.Symbol.PackageName() + "." + fn.Name)
 			if slices.ContainsFunc([]string{"authz", "authoriz", "permission", "rbac"}, func(word string) bool { return strings.Contains(name, word) }) {
 				return true
@@ -103,8 +103,8 @@ func mayHideAuthorization(middleware flow.Value) bool {
 	return false
 }
 
-func isOutsideCode(value flow.Value) bool {
-	fn, ok := value.(*flow.Func)
+func isOutsideCode(value interp.Value) bool {
+	fn, ok := value.(*interp.Func)
 	return !ok || fn.Code == nil
 }
 

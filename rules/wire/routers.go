@@ -4,25 +4,25 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 // tree is a server's routes, or those of a router from chi.NewRouter.
 type tree struct {
 	isServer bool
 	// options are the arguments of the server's constructor, with its global middleware.
-	options []flow.Value
+	options []interp.Value
 	// mounts has where the tree is mounted, with the prefix and the middleware there.
 	mounts []router
 }
 
 // router is a server, or a group that With, Group or Route made of one.
 type router struct {
-	flow.Atom
+	interp.Atom
 	// tree is nil where the prefix is unknown.
 	tree       *tree
 	prefix     string
-	middleware []flow.Value
+	middleware []interp.Value
 	// computed is set where part of the prefix is no constant.
 	computed bool
 	// component is set for the server itself.
@@ -30,13 +30,13 @@ type router struct {
 	hasRoutes bool
 }
 
-func (r *router) with(middleware ...flow.Value) *router {
+func (r *router) with(middleware ...interp.Value) *router {
 	return &router{tree: r.tree, prefix: r.prefix, computed: r.computed, middleware: slices.Concat(r.middleware, middleware)}
 }
 
-func (r *router) below(pattern flow.Value) *router {
+func (r *router) below(pattern interp.Value) *router {
 	sub := r.with()
-	if text, ok := pattern.(flow.Text); ok {
+	if text, ok := pattern.(interp.Text); ok {
 		sub.prefix = strings.TrimSuffix(r.prefix, "/") + string(text)
 	} else {
 		sub.tree = nil
@@ -45,7 +45,7 @@ func (r *router) below(pattern flow.Value) *router {
 }
 
 // at is below for the pattern that a call has at an index.
-func (r *router) at(call flow.Call, index int) *router {
+func (r *router) at(call interp.Call, index int) *router {
 	sub := r.below(call.Arg(index))
 	if _, constant := call.Site.File.StringValue(call.Site.Arg(index)); !constant {
 		sub.computed = true
@@ -53,7 +53,7 @@ func (r *router) at(call flow.Call, index int) *router {
 	return sub
 }
 
-func (t *tracer) newServer(c *component, options []flow.Value) *router {
+func (t *tracer) newServer(c *component, options []interp.Value) *router {
 	r := &router{tree: &tree{isServer: true, options: options}, component: c}
 	t.found.servers = append(t.found.servers, r)
 	return r
@@ -71,14 +71,14 @@ func (t *tracer) someServer() *router {
 }
 
 // callRouter follows chi: a group copies the middleware that its parent has by then, and Use covers only later routes.
-func (t *tracer) callRouter(r *router, call flow.Call) flow.Value {
+func (t *tracer) callRouter(r *router, call interp.Call) interp.Value {
 	switch name := call.Func.Name; name {
 	case "Use":
-		var used flow.Value = &flow.List{Items: call.Args}
+		var used interp.Value = &interp.List{Items: call.Args}
 		if slices.ContainsFunc(t.walker.Stack, isConditional) {
-			used = flow.Maybe(used)
+			used = interp.Maybe(used)
 		}
-		r.middleware = slices.Concat(r.middleware, []flow.Value{used})
+		r.middleware = slices.Concat(r.middleware, []interp.Value{used})
 	case "With":
 		return r.with(call.Args...)
 	case "Group":
@@ -94,39 +94,39 @@ func (t *tracer) callRouter(r *router, call flow.Call) flow.Value {
 	case "Handle", "HandleFunc":
 		t.register(r, call, "", 0)
 	case "Method", "MethodFunc":
-		if method, ok := call.Arg(0).(flow.Text); ok {
+		if method, ok := call.Arg(0).(interp.Text); ok {
 			t.register(r, call, string(method), 1)
 		}
 	}
 	return nil
 }
 
-func (t *tracer) fill(group *router, callback flow.Value) *router {
-	if fn, ok := callback.(*flow.Func); ok && fn.Code != nil {
+func (t *tracer) fill(group *router, callback interp.Value) *router {
+	if fn, ok := callback.(*interp.Func); ok && fn.Code != nil {
 		t.walker.Enter(fn, group)
-	} else if callback != (flow.Nothing{}) {
+	} else if callback != (interp.Nothing{}) {
 		mayGainMiddleware(group)
 	}
 	return group
 }
 
-func (t *tracer) register(r *router, call flow.Call, method string, pathIndex int) {
+func (t *tracer) register(r *router, call interp.Call, method string, pathIndex int) {
 	r.hasRoutes = true
-	pattern, known := call.Arg(pathIndex).(flow.Text)
+	pattern, known := call.Arg(pathIndex).(interp.Text)
 	if !known || len(call.Args) != pathIndex+2 || t.isPicked(r.at(call, pathIndex)) {
 		return
 	}
 	if verb, rest, ok := strings.Cut(string(pattern), " "); ok && method == "" {
-		method, pattern = verb, flow.Text(strings.TrimSpace(rest))
+		method, pattern = verb, interp.Text(strings.TrimSpace(rest))
 	}
 	t.registrations = append(t.registrations, registration{call.Site, strings.ToUpper(method), *r.below(pattern), call.Arg(pathIndex + 1)})
 }
 
 // mayGainMiddleware allows for a Use that cannot be seen on the groups in a value. chi refuses one after the first route.
-func mayGainMiddleware(value flow.Value) {
-	for part := range flow.Within(value, flow.IsContainer) {
+func mayGainMiddleware(value interp.Value) {
+	for part := range interp.Within(value, interp.IsContainer) {
 		if r, ok := part.(*router); ok && r.component == nil && !r.hasRoutes {
-			r.middleware = slices.Concat(r.middleware, []flow.Value{someMiddleware{}})
+			r.middleware = slices.Concat(r.middleware, []interp.Value{someMiddleware{}})
 		}
 	}
 }

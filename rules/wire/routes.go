@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 // registration is a route whose router may yet be mounted.
@@ -12,7 +12,7 @@ type registration struct {
 	site    source.Call
 	method  string
 	at      router
-	handler flow.Value
+	handler interp.Value
 }
 
 // route is a route of a server whose method and whole path are known.
@@ -21,8 +21,8 @@ type route struct {
 	server *tree
 	// method is "" for a route that takes every method.
 	method, path string
-	middleware   []flow.Value
-	handler      flow.Value
+	middleware   []interp.Value
+	handler      interp.Value
 }
 
 // String names the route for a message.
@@ -54,7 +54,7 @@ func onServers(start router) (found []router) {
 			found = append(found, r)
 		default:
 			for _, mount := range r.tree.mounts {
-				queue = append(queue, *mount.below(flow.Text(r.prefix)).with(r.middleware...))
+				queue = append(queue, *mount.below(interp.Text(r.prefix)).with(r.middleware...))
 			}
 		}
 	}

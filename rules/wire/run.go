@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/source"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 // run is what Run, or another function that creates a launcher, does outside its hooks.
@@ -13,7 +13,7 @@ type run struct {
 	steps      []step
 	components []*component
 	// appended has all that the launcher was given, or may be given by code that is not read.
-	appended []flow.Value
+	appended []interp.Value
 }
 
 // stepKind is in the order of the convention.
@@ -39,7 +39,7 @@ func (s step) call() source.Call { return s.stack[len(s.stack)-1] }
 
 // component is a database, cache, storage, worker or server.
 type component struct {
-	flow.Atom
+	interp.Atom
 	kind componentKind
 	// constructor is the call in the layer that is nearest to the framework's New.
 	constructor source.Call
@@ -48,22 +48,22 @@ type component struct {
 }
 
 // launcher is any launcher: a run has no use for two.
-type launcher struct{ flow.Atom }
+type launcher struct{ interp.Atom }
 
 func (r *run) has(kind stepKind) bool {
 	return slices.ContainsFunc(r.steps, func(s step) bool { return s.kind == kind })
 }
 
 // handOver notes values that leave the run, and may be appended elsewhere.
-func (r *run) handOver(values []flow.Value) {
-	for part := range flow.Within(&flow.List{Items: values}, flow.IsContainer) {
+func (r *run) handOver(values []interp.Value) {
+	for part := range interp.Within(&interp.List{Items: values}, interp.IsContainer) {
 		if componentOf(part) != nil {
 			r.appended = append(r.appended, part)
 		}
 	}
 }
 
-func componentOf(value flow.Value) *component {
+func componentOf(value interp.Value) *component {
 	if r, ok := value.(*router); ok {
 		return r.component
 	}
@@ -81,7 +81,7 @@ func (t *tracer) step(kind stepKind) {
 }
 
 // construct returns the launcher, component or router that a call makes, or nil.
-func (t *tracer) construct(call flow.Call) flow.Value {
+func (t *tracer) construct(call interp.Call) interp.Value {
 	switch fn := call.Func.Symbol; {
 	case loadsConfiguration(fn):
 		t.step(loadsConfig)
@@ -117,15 +117,15 @@ func (t *tracer) newComponent(kind componentKind) *component {
 	return c
 }
 
-func (t *tracer) callLauncher(call flow.Call) {
+func (t *tracer) callLauncher(call interp.Call) {
 	switch call.Func.Name {
 	case "Append":
 		t.step(appends)
 		t.run.appended = append(t.run.appended, call.Args...)
 	case "BeforeStart":
 		t.step(callsHook)
-		for _, part := range flow.Options(call.Arg(0)) {
-			if closure, ok := part.(*flow.Func); ok && closure.Code != nil {
+		for _, part := range interp.Options(call.Arg(0)) {
+			if closure, ok := part.(*interp.Func); ok && closure.Code != nil {
 				t.waiting = append(t.waiting, closure)
 			}
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -50,7 +51,7 @@ func (l *layer) writesAgain(call source.Call) bool {
 		return !words.StartsWith(call.Name(), "Upsert")
 	}
 	return !slices.ContainsFunc(methods, func(method *source.Func) bool {
-		return len(l.checksIn(method).found) > 0 || method.LeadsTo(allowsForConflict)
+		return len(l.checksIn(method).found) > 0 || flow.Makes(method, allowsForConflict)
 	})
 }
 
@@ -77,7 +78,7 @@ func (l *layer) implementations(call source.Call) (methods []*source.Func) {
 
 // reads reports whether a call looks at stored data, itself or in a helper.
 func (l *layer) reads(call source.Call) bool {
-	return l.readsItself(call) || !facts.IsWriteName(call.Name()) && call.Func().LeadsTo(l.readsItself)
+	return l.readsItself(call) || !facts.IsWriteName(call.Name()) && flow.Makes(call.Func(), l.readsItself)
 }
 
 func (l *layer) readsItself(call source.Call) bool {

@@ -4,9 +4,10 @@ import (
 	"fmt"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
 )
 
 // startUp is what a wire layer does from Run until the launcher starts its components.
@@ -30,10 +31,13 @@ func (l *layer) startUp() *startUp {
 	type key struct{ *layer }
 	return facts.Once(l.repo, key{l}, func() *startUp {
 		t := &tracer{layer: l, found: new(startUp), run: new(run)}
-		t.walker = flow.NewWalker(t)
-		if t.traceLayer(); t.walker.GaveUp() {
-			l.repo.Gaps = append(l.repo.Gaps, fmt.Sprintf(
-				"The start-up code in `%s` takes too many steps to follow, so its routes, components and their order were not checked.", l.service.Dir(layout.Wiring)))
+		budget := flow.NewBudget(l.repo.Program, func() string {
+			return fmt.Sprintf("The start-up code in `%s` takes too many steps to follow, "+
+				"so its routes, components and their order were not checked.", l.service.Dir(layout.Wiring))
+		})
+		t.walker = interp.NewWalker(t, budget)
+		t.traceLayer()
+		if budget.Exhausted() {
 			return new(startUp)
 		}
 		return t.found

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 // stage says when code runs.
@@ -19,10 +19,10 @@ const (
 	sometime
 )
 
-// tracer is the flow.Model of the framework.
+// tracer is the interp.Model of the framework.
 type tracer struct {
 	*layer
-	walker *flow.Walker
+	walker *interp.Walker
 	found  *startUp
 
 	run   *run
@@ -33,7 +33,7 @@ type tracer struct {
 	migrating bool
 	inHooks   []*source.Func
 	// waiting has the closures that were given to BeforeStart.
-	waiting       []*flow.Func
+	waiting       []*interp.Func
 	registrations []registration
 }
 
@@ -78,18 +78,18 @@ func (t *tracer) traceFrom(fn *source.Func) {
 	}
 }
 
-// Reads implements flow.Model.
+// Reads implements interp.Model.
 func (t *tracer) Reads(pkg *source.Package) bool { return t.holds(pkg) }
 
-// Assigned implements flow.Model.
-func (t *tracer) Assigned(variable types.Object, value flow.Value) {
+// Assigned implements interp.Model.
+func (t *tracer) Assigned(variable types.Object, value interp.Value) {
 	if strings.EqualFold(variable.Name(), publicPathsName) {
 		t.declarePublic(t.repo.FileAt(variable.Pos()), value)
 	}
 }
 
-// Assume implements flow.Model. Only the server itself has the type Server; its groups are chi routers.
-func (t *tracer) Assume(typ types.Type) flow.Value {
+// Assume implements interp.Model. Only the server itself has the type Server; its groups are chi routers.
+func (t *tracer) Assume(typ types.Type) interp.Value {
 	switch symbol := t.repo.TypeSymbol(typ); {
 	case isLauncher(symbol):
 		return launcher{}
@@ -101,21 +101,21 @@ func (t *tracer) Assume(typ types.Type) flow.Value {
 	return nil
 }
 
-// Call implements flow.Model.
-func (t *tracer) Call(call flow.Call) []flow.Value {
+// Call implements interp.Model.
+func (t *tracer) Call(call interp.Call) []interp.Value {
 	switch receiver := call.Func.Receiver.(type) {
 	case launcher:
 		t.callLauncher(call)
 		return nil
 	case *router:
-		return []flow.Value{t.callRouter(receiver, call)}
-	case *flow.Choice:
+		return []interp.Value{t.callRouter(receiver, call)}
+	case *interp.Choice:
 		if call.Func.Name == "Use" {
 			mayGainMiddleware(receiver)
 		}
 	}
 	if value := t.construct(call); value != nil {
-		return []flow.Value{value}
+		return []interp.Value{value}
 	}
 	t.notePublicArguments(call)
 	if t.stage == direct && !t.migrating && t.migrates(call) {
@@ -129,7 +129,7 @@ func (t *tracer) Call(call flow.Call) []flow.Value {
 	return t.skip(call)
 }
 
-func (t *tracer) follow(call flow.Call) []flow.Value {
+func (t *tracer) follow(call interp.Call) []interp.Value {
 	code := call.Func.Code
 	if t.isHook(code) {
 		t.step(callsHook)
@@ -145,7 +145,7 @@ func (t *tracer) follow(call flow.Call) []flow.Value {
 
 // follows reports whether to read a function. Outside the layer, that is only worth it for one
 // that gets or returns something that the rules ask about.
-func (t *tracer) follows(call flow.Call) bool {
+func (t *tracer) follows(call interp.Call) bool {
 	code := call.Func.Code
 	switch {
 	case code == nil || isConventionalMiddleware(call.Func.Name):
@@ -160,17 +160,17 @@ func (t *tracer) follows(call flow.Call) bool {
 }
 
 // skip allows for what code that is not read may do with its arguments.
-func (t *tracer) skip(call flow.Call) []flow.Value {
+func (t *tracer) skip(call interp.Call) []interp.Value {
 	if hasPart[launcher](call.Args) {
 		t.run.handOver(call.Args)
 	}
-	mayGainMiddleware(&flow.List{Items: call.Args})
+	mayGainMiddleware(&interp.List{Items: call.Args})
 	around := t.stage
 	if around == direct {
 		t.stage = sometime
 	}
 	for _, arg := range call.Args {
-		if callback, ok := arg.(*flow.Func); ok && callback.Code != nil && t.holds(callback.Code.File.Package) {
+		if callback, ok := arg.(*interp.Func); ok && callback.Code != nil && t.holds(callback.Code.File.Package) {
 			t.walker.Enter(callback)
 		}
 	}
@@ -182,7 +182,7 @@ func (t *tracer) skip(call flow.Call) []flow.Value {
 }
 
 // migrates reports whether a call of the layer runs migrations, rather than preparing a function that will.
-func (t *tracer) migrates(call flow.Call) bool {
+func (t *tracer) migrates(call interp.Call) bool {
 	site := call.Site
 	return isMigrationName(call.Func.Name) && t.holds(site.File.Package) && !t.isHook(call.Func.Code) &&
 		!slices.ContainsFunc(site.Results(), isFunc) && !goesToBeforeStart(site)
@@ -195,8 +195,8 @@ func goesToBeforeStart(call source.Call) bool {
 }
 
 // hasPart reports whether one of the values is a V, or is a list or struct with one.
-func hasPart[V flow.Value](values []flow.Value) bool {
-	for part := range flow.Within(&flow.List{Items: values}, flow.IsContainer) {
+func hasPart[V interp.Value](values []interp.Value) bool {
+	for part := range interp.Within(&interp.List{Items: values}, interp.IsContainer) {
 		if _, ok := part.(V); ok {
 			return true
 		}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -179,7 +180,7 @@ func isCallOf(f *source.File, stmt ast.Stmt, accept func(source.Call) bool) bool
 
 // exitsWithFailure also looks into the repository's own helpers.
 func exitsWithFailure(call source.Call) bool {
-	return isFailingExit(call) || call.Func().LeadsTo(isFailingExit)
+	return isFailingExit(call) || flow.Makes(call.Func(), isFailingExit)
 }
 
 func isFailingExit(call source.Call) bool {

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/types"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -97,7 +98,7 @@ func checkOrder(p *rule.Pass, r *run) {
 				continue
 			}
 			first, second := whereTheyPart(earlier, s)
-			if first.Expr == second.Expr || first.File.Precludes(first.Expr, second.Expr) {
+			if first.Expr == second.Expr || flow.Excludes(first.File, first.Expr, second.Expr) {
 				continue
 			}
 			if second.File.Package == p.Pkg {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 var nothingUnwired = &rule.Rule{
@@ -76,11 +76,11 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 }
 
 func checkAppended(p *rule.Pass, r *run) {
-	if slices.ContainsFunc(r.appended, func(value flow.Value) bool { return slices.Contains(flow.Options(value), nil) }) {
+	if slices.ContainsFunc(r.appended, func(value interp.Value) bool { return slices.Contains(interp.Options(value), nil) }) {
 		return // it may be any of the components
 	}
 	appended := make(map[*component]bool)
-	for part := range flow.Within(&flow.List{Items: r.appended}, isOutsideCode) {
+	for part := range interp.Within(&interp.List{Items: r.appended}, isOutsideCode) {
 		appended[componentOf(part)] = true
 	}
 	for _, c := range r.components {

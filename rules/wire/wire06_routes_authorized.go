@@ -6,7 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/wire/internal/flow"
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 var routesAuthorized = &rule.Rule{
@@ -98,8 +98,8 @@ func needsNoAuthorization(r route) bool {
 }
 
 // isGiven reports whether a pattern reaches a route's middleware. Of several servers, each has its own public paths.
-func (r route) isGiven(pattern flow.Text) bool {
-	for part := range flow.Within(&flow.List{Items: slices.Concat(r.server.options, r.middleware)}, isOutsideCode) {
+func (r route) isGiven(pattern interp.Text) bool {
+	for part := range interp.Within(&interp.List{Items: slices.Concat(r.server.options, r.middleware)}, isOutsideCode) {
 		if part == pattern {
 			return true
 		}

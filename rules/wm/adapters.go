@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -24,7 +25,7 @@ func wiredAdapters(r *facts.Repo, s *layout.Service) map[source.Symbol]bool {
 			for _, f := range pkg.Files() {
 				for _, fn := range f.Funcs() {
 					if !f.IsTestDouble() && fn.Outer == nil && !strings.Contains(fn.Symbol().Name, "Test") {
-						for _, builder := range fn.Reach(isBuilder) {
+						for _, builder := range flow.Reach(fn, isBuilder) {
 							addTypesIn(builder, wired, isAdapter)
 						}
 					}

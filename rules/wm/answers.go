@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -160,7 +161,7 @@ func useOfError(r *facts.Repo, call source.Call) answer {
 // branchAnswer judges a statement that tests an error by what its branches do.
 func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.Node) answer {
 	worksAfterTest := func(within ast.Node) bool {
-		return within != nil && slices.ContainsFunc(f.CallsIn(within), func(call source.Call) bool { return f.MayPrecede(test, call.Expr) && doesWork(r, call) })
+		return within != nil && slices.ContainsFunc(f.CallsIn(within), func(call source.Call) bool { return flow.MayPrecede(f, test, call.Expr) && doesWork(r, call) })
 	}
 	found := ignored
 	for _, branch := range branches {
@@ -177,11 +178,11 @@ func branchAnswer(r *facts.Repo, f *source.File, test ast.Node, branches ...ast.
 					found = returned
 				}
 			case *ast.ExprStmt:
-				if f.Terminates(statement) && worksAfterTest(f.FuncAt(test).Body) {
+				if flow.Leaves(f, statement) && worksAfterTest(f.FuncAt(test).Body) {
 					return guarded
 				}
 			case *ast.BranchStmt:
-				if worksAfterTest(f.LoopAround(test)) {
+				if worksAfterTest(flow.LoopAround(f, test)) {
 					return guarded
 				}
 			case *ast.AssignStmt:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -98,7 +99,7 @@ func traitsOf(r *facts.Repo, fn *source.Func) map[string]bool {
 			swappable[statementAround(s.last())] = true
 		}
 		traits := map[string]bool{fn.Name.Name: true, fn.Symbol().Receiver: true}
-		for _, reached := range fn.ReachInPackage() {
+		for _, reached := range flow.ReachInPackage(fn) {
 			ast.Inspect(reached.Node, func(node ast.Node) bool {
 				switch node := node.(type) {
 				case *ast.SelectorExpr:

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -38,7 +39,7 @@ func runsBefore(first, second trail) bool {
 		i++
 	}
 	f, earlier, later := first[i].File, first[i].Expr, second[i].Expr
-	if f != second[i].File || f.IsDeferred(earlier) && !source.Encloses(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
+	if f != second[i].File || flow.IsDeferred(f, earlier) && !source.Encloses(source.Enclosing[*ast.DeferStmt](f, earlier), later) {
 		return false
 	}
 	// A literal that is stored or handed on may run at any time.
@@ -47,7 +48,7 @@ func runsBefore(first, second trail) bool {
 			return false
 		}
 	}
-	return f.MayPrecede(earlier, later)
+	return flow.MayPrecede(f, earlier, later)
 }
 
 // runsInUpdate reports whether a trail passes through the callback of an update, which writes once that returns.

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -33,7 +34,7 @@ func reportNilCloseFunctions(p *rule.Pass, made factory) {
 		return
 	}
 	// A deferred function may fill a named result after any return.
-	if slices.ContainsFunc(f.Assignments(made.Results()[index].Object), func(a source.Assignment) bool { return f.IsDeferred(a.Node) }) {
+	if slices.ContainsFunc(f.Assignments(made.Results()[index].Object), func(a source.Assignment) bool { return flow.IsDeferred(f, a.Node) }) {
 		return
 	}
 	for _, ret := range made.Returns() {
@@ -61,9 +62,9 @@ func isUnset(fn *source.Func, obj types.Object, ret *ast.ReturnStmt) bool {
 	if !ok || variable.Kind() != types.ResultVar && variable.Kind() != types.LocalVar || isAddressTaken(f, variable) {
 		return false
 	}
-	loop := f.LoopAround(ret)
+	loop := flow.LoopAround(f, ret)
 	return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
-		return !f.IsNil(a.Value) && (f.MayPrecede(a.Node, ret) || source.Encloses(a.Node, ret) || loop != nil && source.Encloses(loop, a.Node))
+		return !f.IsNil(a.Value) && (flow.MayPrecede(f, a.Node, ret) || source.Encloses(a.Node, ret) || loop != nil && source.Encloses(loop, a.Node))
 	})
 }
 
@@ -74,7 +75,7 @@ func closeFunctionAt(made factory, ret *ast.ReturnStmt, index int) string {
 	if closer.Params().Len() > 0 {
 		return ""
 	}
-	created := slices.DeleteFunc(slices.Clone(made.creations), func(call source.Call) bool { return !f.MayPrecede(call.Expr, ret) })
+	created := slices.DeleteFunc(slices.Clone(made.creations), func(call source.Call) bool { return !flow.MayPrecede(f, call.Expr, ret) })
 	if len(created) == 0 || fails(made.Func, ret) {
 		if closer.Results().Len() == 0 {
 			return "func() {}"

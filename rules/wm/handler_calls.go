@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -61,7 +62,7 @@ func isInjected(f *source.File, expr ast.Expr) bool {
 
 // mayCallApp reports whether a function in ports calls the app layer, or something that may stand for it.
 func mayCallApp(r *facts.Repo, fn *source.Func) bool {
-	reached := fn.Reach(func(s source.Symbol) bool { return r.PlaceOf(s.Package).In(layout.Threedots, layout.Ports) })
+	reached := flow.Reach(fn, func(s source.Symbol) bool { return r.PlaceOf(s.Package).In(layout.Threedots, layout.Ports) })
 	return slices.ContainsFunc(reached, func(fn *source.Func) bool {
 		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool { return mayBeAppCall(r, call) })
 	})

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -103,7 +104,7 @@ func lineOf(s step) string {
 // staysRemote reports whether a remote call that is no longer a step lives on: as a method value,
 // under a new name, or as another remote call that the function did not make before.
 func staysRemote(p *rule.Pass, fn *source.Func, old step, before, now []step) bool {
-	for _, reached := range fn.Reach(func(s source.Symbol) bool { return isInner(p.Repo, s.Package) }) {
+	for _, reached := range flow.Reach(fn, func(s source.Symbol) bool { return isInner(p.Repo, s.Package) }) {
 		for selector := range source.Nodes[*ast.SelectorExpr](reached.Body) {
 			if selector.Sel.Name == old.last().Name() && isInterfaceMethod(reached.File.SymbolOf(selector)) && sameMethod(p, old, reached.File.SymbolOf(selector)) {
 				return true

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var routerAsComponent = &rule.Rule{
@@ -56,7 +56,7 @@ func consume() error {
 		for _, f := range p.Pkg.Reportable() {
 			reportStandaloneConsumers(p, f)
 		}
-		for _, u := range p.UnifiedServers(p.Pkg) {
+		for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
 			checkConsumerStops(p, u)
 		}
 	},
@@ -70,7 +70,7 @@ func reportStandaloneConsumers(p *rule.Pass, f *source.File) {
 			action = "builds a Watermill router"
 		case role == catalog.Subscriber && facts.IsNewFunc(call.Callee):
 			action = "opens a subscriber"
-		case facts.IsRunWatermill(call):
+		case threedots.IsRunWatermill(call):
 			action = "runs a consumer"
 		default:
 			continue
@@ -83,11 +83,11 @@ func reportStandaloneConsumers(p *rule.Pass, f *source.File) {
 	}
 }
 
-func checkConsumerStops(p *rule.Pass, u *facts.UnifiedServer) {
+func checkConsumerStops(p *rule.Pass, u *threedots.UnifiedServer) {
 	for _, consumer := range u.Unstopped() {
 		if consumer.IsConsumer() {
 			p.Report(rule.Finding{
-				At: consumer.Call.Pos(), Kind: "unstopped " + consumer.Name, Edit: common.AddStop(u, consumer, 0),
+				At: consumer.Call.Pos(), Kind: "unstopped " + consumer.Name, Edit: threedots.AddStop(u, consumer, 0),
 				Message: fmt.Sprintf("Consumer `%s` is in no `Stop`, so it keeps taking messages until after every shutdown step.", consumer.Name),
 				Fix:     fmt.Sprintf("Make `Stop(%q)` the first step of `OnShutdown`.", consumer.Name),
 				Related: []rule.Related{{At: u.Plan.Pos(), Message: "the shutdown order"}},
@@ -96,7 +96,7 @@ func checkConsumerStops(p *rule.Pass, u *facts.UnifiedServer) {
 	}
 	for _, consumer := range u.Components {
 		step := u.StepOf(consumer.Name)
-		earlier := slices.IndexFunc(u.Components, func(server facts.Component) bool {
+		earlier := slices.IndexFunc(u.Components, func(server threedots.Component) bool {
 			serverStep := u.StepOf(server.Name)
 			return server.IsServer() && server.Name != consumer.Name && serverStep >= 0 && (serverStep < step || p.Strict && serverStep == step)
 		})

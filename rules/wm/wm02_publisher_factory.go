@@ -9,9 +9,11 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
@@ -124,7 +126,7 @@ func factoryOf(r *facts.Repo, fn *source.Func) factory {
 		if !slices.ContainsFunc(results, func(result source.Param) bool { return mayHoldPublisher(r, result.Type, direct) }) {
 			continue
 		}
-		if _, creates := r.Creation(call, catalog.Publisher); creates && (facts.HandsBack(fn, call) || returnsFromCallback(fn, call)) {
+		if _, creates := threedots.Creation(r, call, catalog.Publisher); creates && (threedots.HandsBack(fn, call) || returnsFromCallback(fn, call)) {
 			made.creations = append(made.creations, call)
 		}
 	}
@@ -208,7 +210,7 @@ func reportUnconventionalFactory(p *rule.Pass, made factory, creation source.Cal
 		finding.Kind = "file"
 		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, so changing the broker means changing more than one file.", name, factoryFile)
 		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, and hand its publisher to whoever needs one.", creation, factoryFile)
-	case strings.HasPrefix(creation.Callee.Path, watermillPath+"-amqp") && !slices.ContainsFunc(made.Reach(func(source.Symbol) bool { return true }), namesAMQPVariable):
+	case strings.HasPrefix(creation.Callee.Path, watermillPath+"-amqp") && !slices.ContainsFunc(flow.Reach(made.Func, flow.Everywhere), namesAMQPVariable):
 		finding.Kind = "variable"
 		finding.Message = fmt.Sprintf("%s does not read `%s`, so it is configured differently from the consumers.", name, amqpVariable)
 		finding.Fix = fmt.Sprintf("Take the broker's address from `os.Getenv(%q)`.", amqpVariable)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -104,7 +105,7 @@ func reportMisplacedHandlers(p *rule.Pass, handlers []handler) {
 }
 
 func reportBypasses(p *rule.Pass, h handler) (found bool) {
-	for _, fn := range h.ReachInPackage() {
+	for _, fn := range flow.ReachInPackage(h.Func) {
 		for _, call := range fn.Calls() {
 			target := bypassTarget(p, call)
 			if target == "" || continuesBypass(p, call) {

@@ -5,11 +5,11 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/common"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var publisherShutdown = &rule.Rule{
@@ -60,9 +60,9 @@ func serve() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		for _, leak := range p.Leaks(p.Pkg) {
+		for _, leak := range threedots.Leaks(p.Repo, p.Pkg) {
 			if leak.Publisher {
-				p.Report(common.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
+				p.Report(threedots.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
 			}
 		}
 		if p.RoleOf(p.Pkg) != facts.EntryPoint {
@@ -71,9 +71,9 @@ func serve() error {
 		for _, f := range p.Pkg.Reportable() {
 			reportPublishersInEntryPoint(p, f)
 		}
-		for _, u := range p.UnifiedServers(p.Pkg) {
-			for _, index := range p.EarlyCleanups(u, true) {
-				p.Report(common.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
+		for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
+			for _, index := range threedots.EarlyCleanups(p.Repo, u, true) {
+				p.Report(threedots.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
 			}
 		}
 	},
@@ -87,7 +87,7 @@ func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
 			slices.ContainsFunc(call.Results(), p.IsApplication) || slices.ContainsFunc(call.Results(), p.HoldsApplication) {
 			continue
 		}
-		if _, creates := p.Creation(call, catalog.Publisher); creates {
+		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: "in entry point", Subject: call.Callee,
 				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, so nothing makes sure that it is closed after the transports stop.", call.Callee),

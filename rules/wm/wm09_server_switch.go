@@ -7,9 +7,11 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 const serverToRun = "SERVER_TO_RUN"
@@ -63,7 +65,7 @@ func serve() error {
 				if name, _ := f.StringValue(read.Arg(0)); name != serverToRun || !readsSetting(read) {
 					continue
 				}
-				if start, found := standaloneStartUnder(read); found && (p.Strict || usesWatermill(p) || p.CallsUnifiedServer()) {
+				if start, found := standaloneStartUnder(read); found && (p.Strict || usesWatermill(p) || threedots.CallsUnifiedServer(p.Repo)) {
 					p.Report(rule.Finding{
 						At:      read.Pos(),
 						Message: fmt.Sprintf("`%s` chooses a standalone server such as `%s`, so this service's transports cannot run together.", serverToRun, start),
@@ -94,12 +96,12 @@ func standaloneStartUnder(read source.Call) (start source.Call, found bool) {
 	mode := followSetting(read)
 	standalone := func(call source.Call) bool {
 		start = call
-		return facts.StartsTransport(call) || facts.IsRunWatermill(call)
+		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call)
 	}
 	for _, f := range read.File.Package.Reportable() {
 		for stmt := range source.Nodes[ast.Stmt](f.Syntax()) {
 			if slices.ContainsFunc(mode.branches(f, stmt), func(branch ast.Stmt) bool {
-				return slices.ContainsFunc(f.CallsIn(branch), func(call source.Call) bool { return facts.ReachesCall(call, standalone) })
+				return slices.ContainsFunc(f.CallsIn(branch), func(call source.Call) bool { return flow.LeadsTo(call, standalone) })
 			}) {
 				return start, true
 			}
@@ -177,7 +179,7 @@ func (s setting) branches(f *source.File, stmt ast.Stmt) []ast.Stmt {
 			return nil
 		}
 		// After a branch that returns, the rest of the block is the other branch.
-		if block, ok := f.Parent(stmt).(*ast.BlockStmt); ok && len(stmt.Body.List) > 0 && f.Terminates(stmt.Body.List[len(stmt.Body.List)-1]) {
+		if block, ok := f.Parent(stmt).(*ast.BlockStmt); ok && len(stmt.Body.List) > 0 && flow.Leaves(f, stmt.Body.List[len(stmt.Body.List)-1]) {
 			return block.List[slices.Index(block.List, ast.Stmt(stmt)):]
 		}
 		return []ast.Stmt{stmt}

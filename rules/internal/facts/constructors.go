@@ -100,8 +100,8 @@ func (r *Repo) ProductionConstructors(pkg *source.Package) []*source.Func {
 	return funcs
 }
 
-// constructorCalls returns the file's calls of production constructors in other packages.
-func (r *Repo) constructorCalls(f *source.File) []source.Call {
+// ConstructorCalls returns the file's calls of production constructors in other packages.
+func (r *Repo) ConstructorCalls(f *source.File) []source.Call {
 	var constructors []source.Symbol
 	for _, imp := range f.Imports() {
 		if imp.Package == nil || r.PlaceOfImport(imp).Layer != "" && r.PlaceOfImport(imp).Layer != layout.Composition {

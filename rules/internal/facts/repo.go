@@ -15,10 +15,6 @@ type Repo struct {
 	Layout *layout.Layout
 	Config *config.Config
 	Strict bool
-	// Gaps are sentences on what a rule had to leave unjudged.
-	Gaps []string
-
-	known map[any]any
 }
 
 // New finds the services of a program.
@@ -31,20 +27,16 @@ func New(program *source.Program, cfg *config.Config) *Repo {
 		}
 		return false
 	}
-	return &Repo{Program: program, Layout: layout.Find(program, cfg.Entries()), Config: cfg, Strict: cfg.Strict, known: make(map[any]any)}
+	return &Repo{Program: program, Layout: layout.Find(program, cfg.Entries()), Config: cfg, Strict: cfg.Strict}
 }
 
-// Once computes a fact the first time that it is asked for. Each fact has a key type of its
-// own. A fact that depends on itself, as in recursive code, sees the zero value.
+// Once is [source.Once] for a fact that depends on the layout or the configuration too.
 func Once[K comparable, V any](r *Repo, key K, compute func() V) V {
-	if value, ok := r.known[key].(V); ok {
-		return value
+	type scoped struct {
+		repo *Repo
+		key  K
 	}
-	var value V
-	r.known[key] = value
-	value = compute()
-	r.known[key] = value
-	return value
+	return source.Once(r.Program, scoped{r, key}, compute)
 }
 
 // PlaceOf says where a package stands. It may be nil, as for an outside symbol.

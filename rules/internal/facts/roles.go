@@ -25,8 +25,8 @@ const (
 	Shared
 )
 
-// wiringNames are the names of packages that count as OtherWiring.
-var wiringNames = []string{"wiring", "wire", "di", "bootstrap"}
+// WiringNames are the names of packages that count as OtherWiring.
+var WiringNames = []string{"wiring", "wire", "di", "bootstrap"}
 
 // RoleOf returns the role of a package.
 func (r *Repo) RoleOf(pkg *source.Package) Role {
@@ -76,12 +76,12 @@ func (r *Repo) MayWire(pkg *source.Package) bool {
 	if r.Strict || place.Layer != "" || pkg.IsMain() {
 		return false
 	}
-	return slices.Contains(wiringNames, path.Base(pkg.Dir)) || slices.Contains(wiringNames, pkg.Name()) ||
+	return slices.Contains(WiringNames, path.Base(pkg.Dir)) || slices.Contains(WiringNames, pkg.Name()) ||
 		place.In(layout.Threedots) && place.Service.Root == pkg.Dir
 }
 
 func (r *Repo) callsProductionConstructor(pkg *source.Package) bool {
 	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-		return f.Authored() && len(r.constructorCalls(f)) > 0
+		return f.Authored() && len(r.ConstructorCalls(f)) > 0
 	})
 }

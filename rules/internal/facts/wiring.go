@@ -49,7 +49,7 @@ func (r *Repo) CompositionRoots(s *layout.Service, withOthers bool) []*source.Pa
 	for _, pkg := range r.looseImporters(s) {
 		name := path.Base(pkg.Dir)
 		outer := name == "service" && pkg.Imports(importsApp) && r.isCompositionRoot(pkg)
-		other := withOthers && (slices.Contains(wiringNames, name) || pkg.Dir == s.Root) &&
+		other := withOthers && (slices.Contains(WiringNames, name) || pkg.Dir == s.Root) &&
 			r.MayWire(pkg) && slices.Contains(r.ServicesOf(pkg), s)
 		if outer || other {
 			roots = append(roots, pkg)

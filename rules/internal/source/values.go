@@ -98,3 +98,16 @@ func (f *File) Refers(node ast.Node, obj types.Object) bool {
 	}
 	return false
 }
+
+// Statements returns those of a block or a clause, and nil for any other node.
+func Statements(node ast.Node) []ast.Stmt {
+	switch node := node.(type) {
+	case *ast.BlockStmt:
+		return node.List
+	case *ast.CaseClause:
+		return node.Body
+	case *ast.CommClause:
+		return node.Body
+	}
+	return nil
+}

@@ -1,10 +1,11 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
 	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -14,15 +15,15 @@ type Cleanup struct {
 	Call  source.Call
 	Index int
 
-	flow *flow
+	holding *holding
 }
 
 // Cleanups returns the cleanups that a package receives.
-func (r *Repo) Cleanups(pkg *source.Package) []Cleanup {
+func Cleanups(r *facts.Repo, pkg *source.Package) []Cleanup {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() (cleanups []Cleanup) {
+	return facts.Once(r, key{pkg}, func() (cleanups []Cleanup) {
 		for _, f := range pkg.Reportable() {
-			for _, call := range r.constructorCalls(f) {
+			for _, call := range r.ConstructorCalls(f) {
 				if index := cleanupIndex(call.Results()); index >= 0 {
 					seeds := make([]grip, index+1)
 					seeds[index] = closing
@@ -46,14 +47,14 @@ func outermostFuncs(pkg *source.Package) []*source.Func {
 }
 
 // runs reports whether an expression is the cleanup, or a function that calls it.
-func (c Cleanup) runs(f *source.File, expr ast.Expr) bool { return c.flow.grip(f, expr) == closing }
+func (c Cleanup) runs(f *source.File, expr ast.Expr) bool { return c.holding.grip(f, expr) == closing }
 
 // Defers returns the defer statements that run the cleanup.
 func (c Cleanup) Defers() []*ast.DeferStmt {
 	var found []*ast.DeferStmt
-	for _, fn := range c.flow.funcs {
+	for _, fn := range c.holding.funcs {
 		for deferred := range source.Nodes[*ast.DeferStmt](fn.Body) {
-			if c.runs(fn.File, deferred.Call.Fun) || c.flow.strongest(fn.File, deferred.Call.Args) == closing {
+			if c.runs(fn.File, deferred.Call.Fun) || c.holding.strongest(fn.File, deferred.Call.Args) == closing {
 				found = append(found, deferred)
 			}
 		}
@@ -65,19 +66,19 @@ func (c Cleanup) Defers() []*ast.DeferStmt {
 // longer-lived variable, or to a function of another package, as StopFunc is.
 func (c Cleanup) HandedOn() bool {
 	receiver := c.Call.File.FuncAt(c.Call.Expr)
-	if receiver == nil || c.flow.heldBy(closing, types.PackageVar, types.FieldVar) {
+	if receiver == nil || c.holding.heldBy(closing, types.PackageVar, types.FieldVar) {
 		return true
 	}
 	if slices.ContainsFunc(receiver.Returns(), func(ret *ast.ReturnStmt) bool {
-		return slices.Contains(c.flow.grips(receiver.File, receiver.Returned(ret)), closing)
+		return slices.Contains(c.holding.grips(receiver.File, receiver.Returned(ret)), closing)
 	}) {
 		return true
 	}
-	return slices.ContainsFunc(c.flow.funcs, func(fn *source.Func) bool {
+	return slices.ContainsFunc(c.holding.funcs, func(fn *source.Func) bool {
 		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
 			// A closure around the constructor call, such as a command's, is not given the cleanup.
 			given := slices.DeleteFunc(slices.Clone(call.Expr.Args), func(arg ast.Expr) bool { return source.Encloses(arg, c.Call.Expr) })
-			return call.Callee.Known() && c.flow.followed(call) == nil && c.flow.strongest(fn.File, given) == closing
+			return call.Callee.Known() && c.holding.followed(call) == nil && c.holding.strongest(fn.File, given) == closing
 		})
 	})
 }

@@ -1,4 +1,4 @@
-package flow
+package interp
 
 import (
 	"go/ast"
@@ -26,7 +26,7 @@ func (f frame) values(exprs []ast.Expr) []Value {
 
 // value reads an expression, which may be nil.
 func (f frame) value(expr ast.Expr) Value {
-	if f.steps++; expr == nil || f.GaveUp() {
+	if !f.budget.Spend(1) || expr == nil {
 		return nil
 	}
 	if text, ok := f.file.StringValue(expr); ok {

@@ -1,10 +1,11 @@
-package facts
+package threedots
 
 import (
 	"path"
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -21,9 +22,9 @@ var (
 
 // IsStray reports whether a child of a service's root holds hand-written Go source, and is no
 // layer, no support directory and no service of its own.
-func (r *Repo) IsStray(s *layout.Service, dir string) bool {
+func IsStray(r *facts.Repo, s *layout.Service, dir string) bool {
 	name := path.Base(dir)
-	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(wiringNames, name) {
+	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(facts.WiringNames, name) {
 		return false
 	}
 	packages := r.PackagesUnder(dir)
@@ -42,7 +43,7 @@ func RivalOf(dir string) layout.Layer {
 }
 
 // FilesUnder returns the reportable files in and below the directories, ordered by path.
-func (r *Repo) FilesUnder(dirs ...string) []*source.File {
+func FilesUnder(r *facts.Repo, dirs ...string) []*source.File {
 	var files []*source.File
 	for _, dir := range dirs {
 		packages := r.PackagesUnder(dir)

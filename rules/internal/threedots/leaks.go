@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -32,15 +34,15 @@ const (
 )
 
 // Leaks returns what the production constructors of a package leave open.
-func (r *Repo) Leaks(pkg *source.Package) []Leak {
+func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() (leaks []Leak) {
+	return facts.Once(r, key{pkg}, func() (leaks []Leak) {
 		for _, constructor := range r.ProductionConstructors(pkg) {
-			funcs := constructor.ReachInPackage()
+			funcs := flow.ReachInPackage(constructor)
 			for _, fn := range funcs {
 				for _, call := range fn.Calls() {
-					if res, opens := r.resourceOf(call); opens {
-						if leak, leaking := r.trace(res, fn, funcs); leaking {
+					if res, opens := resourceOf(r, call); opens {
+						if leak, leaking := trace(r, res, fn, funcs); leaking {
 							leaks = append(leaks, leak)
 						}
 					}
@@ -52,19 +54,19 @@ func (r *Repo) Leaks(pkg *source.Package) []Leak {
 }
 
 // trace follows a resource from the function that opens it to the cleanup of funcs[0].
-func (r *Repo) trace(res resource, opener *source.Func, funcs []*source.Func) (Leak, bool) {
+func trace(r *facts.Repo, res resource, opener *source.Func, funcs []*source.Func) (Leak, bool) {
 	constructor := funcs[0]
 	w := follow(res.call, res.seeds, funcs)
-	_, publisher := r.Creation(res.call, catalog.Publisher)
+	_, publisher := Creation(r, res.call, catalog.Publisher)
 	leak := Leak{Constructor: constructor, Opening: res.call, Publisher: publisher, Release: res.release()}
 	cleanup := cleanupIndex(source.TypesOf(constructor.Results()))
 	switch {
-	case opener != constructor && !ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
+	case opener != constructor && !facts.ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
 		return leak, false // a helper's short-lived connection, as for a migration
 	case w.deferredOnTheSpot(opener):
 		leak.Cause = ClosedOnTheSpot
 	case cleanup >= 0 && cleanup < len(w.results[constructor]) && w.results[constructor][cleanup] >= direct,
-		r.handedToCaller(w, opener, opener == constructor), r.handedToCaller(w, constructor, true),
+		handedToCaller(r, w, opener, opener == constructor), handedToCaller(r, w, constructor, true),
 		w.heldBy(direct, types.PackageVar),
 		slices.ContainsFunc(constructor.Params(), func(p source.Param) bool { return w.holders[p.Object] == closing }):
 		return leak, false
@@ -80,23 +82,23 @@ func (r *Repo) trace(res resource, opener *source.Func, funcs []*source.Func) (L
 
 // handedToCaller reports whether fn returns the resource in such a way that it is judged at the
 // call of fn; for the constructor, whether it returns it as a client.
-func (r *Repo) handedToCaller(w *flow, fn *source.Func, isConstructor bool) bool {
+func handedToCaller(r *facts.Repo, w *holding, fn *source.Func, isConstructor bool) bool {
 	results := source.TypesOf(fn.Results())
 	for i, g := range w.results[fn] {
 		switch {
 		case i >= len(results) || g == noGrip:
 		case isConstructor:
-			if g == direct && r.IsClosableClient(results[i]) {
+			if g == direct && IsClosableClient(r, results[i]) {
 				return true
 			}
-		case g == closing && len(results) > 1 && isCloseFunc(results[i]), r.closeMethod(results[i]) != "" && !r.IsApplication(results[i]):
+		case g == closing && len(results) > 1 && isCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !r.IsApplication(results[i]):
 			return true
 		}
 	}
 	return false
 }
 
-func (w *flow) deferredOnTheSpot(fn *source.Func) bool {
+func (w *holding) deferredOnTheSpot(fn *source.Func) bool {
 	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.File.FuncAt(w.origin.Expr).Body) {
 		// A closure with a condition usually closes only after a failure.
 		literal, isLiteral := deferred.Call.Fun.(*ast.FuncLit)
@@ -116,6 +118,6 @@ func guardsWithoutCall(stmt ast.Stmt) bool {
 }
 
 // closedIn reports whether a function calls something that closes the value.
-func (w *flow) closedIn(fn *source.Func) bool {
+func (w *holding) closedIn(fn *source.Func) bool {
 	return slices.ContainsFunc(fn.Calls(), func(c source.Call) bool { return w.grip(fn.File, c.Expr.Fun) == closing })
 }

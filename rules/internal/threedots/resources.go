@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -23,14 +24,14 @@ type resource struct {
 
 // resourceOf recognises a client with a close method, a publisher, and the result of an own
 // function that also returns a close function or whose type has Close.
-func (r *Repo) resourceOf(call source.Call) (resource, bool) {
-	if !r.mayOpen(call) {
+func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
+	if !mayOpen(r, call) {
 		return resource{}, false
 	}
 	results := call.Results()
 	res := resource{call: call, seeds: make([]grip, len(results)), closer: -1}
 	for i, t := range results {
-		if method := r.closeMethod(t); method != "" && res.method == "" && !r.IsApplication(t) {
+		if method := closeMethod(r, t); method != "" && res.method == "" && !r.IsApplication(t) {
 			res.seeds[i], res.method = direct, method
 		} else if isCloseFunc(t) && len(results) > 1 && i > 0 {
 			res.seeds[i], res.closer = closing, i
@@ -39,21 +40,21 @@ func (r *Repo) resourceOf(call source.Call) (resource, bool) {
 	if call.Callee.Package == nil {
 		return res, res.method != ""
 	}
-	if res.closer < 0 && (res.method == "" || r.wrapsArgument(call)) {
+	if res.closer < 0 && (res.method == "" || wrapsArgument(r, call)) {
 		return res, false
 	}
-	_, publisher := r.Creation(call, catalog.Publisher)
-	_, local := r.Creation(call, catalog.LocalPublisher)
-	if !publisher && (local && !ReturnsApplication(call.Callee.Func()) || FromWatermill(r.TypeSymbol(results[0]))) {
+	_, publisher := Creation(r, call, catalog.Publisher)
+	_, local := Creation(r, call, catalog.LocalPublisher)
+	if !publisher && (local && !facts.ReturnsApplication(call.Callee.Func()) || facts.FromWatermill(r.TypeSymbol(results[0]))) {
 		return res, false
 	}
 	return res, !isGetter(call.Callee.Func(), 0)
 }
 
-func (r *Repo) mayOpen(call source.Call) bool {
+func mayOpen(r *facts.Repo, call source.Call) bool {
 	callee := call.Callee
 	if callee.Package != nil {
-		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return isCloseFunc(t) || r.closeMethod(t) != "" })
+		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return isCloseFunc(t) || closeMethod(r, t) != "" })
 		return closable && authoredFunc(callee) != nil
 	}
 	if role := callee.Role(); role != "" {
@@ -61,32 +62,32 @@ func (r *Repo) mayOpen(call source.Call) bool {
 	}
 	// With real dependencies, the types tell of libraries that the catalogue does not know.
 	host, _, _ := strings.Cut(callee.Path, "/")
-	return r.Dependencies != nil && strings.Contains(host, ".") && !FromWatermill(callee) && callee.Receiver == "" &&
-		words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !r.wrapsArgument(call)
+	return r.Dependencies != nil && strings.Contains(host, ".") && !facts.FromWatermill(callee) && callee.Receiver == "" &&
+		words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !wrapsArgument(r, call)
 }
 
 // wrapsArgument reports whether a call is given something closable, which its result's Close most likely passes on to.
-func (r *Repo) wrapsArgument(call source.Call) bool {
-	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return r.closeMethod(call.File.TypeOf(arg)) != "" })
+func wrapsArgument(r *facts.Repo, call source.Call) bool {
+	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return closeMethod(r, call.File.TypeOf(arg)) != "" })
 }
 
 // closeMethod returns the method that releases a value of the type, or "".
-func (r *Repo) closeMethod(t types.Type) string {
+func closeMethod(r *facts.Repo, t types.Type) string {
 	symbol := r.TypeSymbol(t)
 	switch {
 	case symbol.Package == nil && (symbol.Role() != "" || r.Dependencies == nil):
 		return catalog.CloseMethod(symbol.Path, symbol.Name)
-	case MethodOf(t, nil, "Close") != nil:
+	case facts.MethodOf(t, nil, "Close") != nil:
 		return "Close"
-	case symbol.Package == nil && MethodOf(t, nil, "Disconnect") != nil:
+	case symbol.Package == nil && facts.MethodOf(t, nil, "Disconnect") != nil:
 		return "Disconnect"
 	}
 	return ""
 }
 
 // IsClosableClient reports whether t is a client that has a close method.
-func (r *Repo) IsClosableClient(t types.Type) bool {
-	return r.TypeSymbol(t).Role() == catalog.Client && r.closeMethod(t) != ""
+func IsClosableClient(r *facts.Repo, t types.Type) bool {
+	return r.TypeSymbol(t).Role() == catalog.Client && closeMethod(r, t) != ""
 }
 
 // isGetter reports whether a function hands out something that it did not make: a package-level variable, a field or an argument.

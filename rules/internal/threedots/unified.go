@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -76,9 +79,9 @@ func (u *UnifiedServer) Unstopped() []Component {
 }
 
 // UnifiedServers returns the unified servers of a package. They are known by their shape, so the server package may live anywhere.
-func (r *Repo) UnifiedServers(pkg *source.Package) []*UnifiedServer {
+func UnifiedServers(r *facts.Repo, pkg *source.Package) []*UnifiedServer {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() (servers []*UnifiedServer) {
+	return facts.Once(r, key{pkg}, func() (servers []*UnifiedServer) {
 		for _, f := range pkg.Files() {
 			if !f.Authored() || !f.Mentions("New") || f.FirstImport(func(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }) == nil {
 				continue
@@ -166,14 +169,14 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 
 // EarlyCleanups returns the indexes of the steps that run an application's cleanup before a later
 // Stop: those of services that publish, or the others.
-func (r *Repo) EarlyCleanups(u *UnifiedServer, publishing bool) []int {
+func EarlyCleanups(r *facts.Repo, u *UnifiedServer, publishing bool) []int {
 	var early []int
 	f := u.New.File
 	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
-		run := slices.DeleteFunc(slices.Clone(r.Cleanups(f.Package)), func(c Cleanup) bool {
+		run := slices.DeleteFunc(slices.Clone(Cleanups(r, f.Package)), func(c Cleanup) bool {
 			return !slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.runs(f, arg) })
 		})
-		if len(run) > 0 && publishing == slices.ContainsFunc(run, func(c Cleanup) bool { return r.wiresPublishingService(c.Call.Callee.Package) }) {
+		if len(run) > 0 && publishing == slices.ContainsFunc(run, func(c Cleanup) bool { return wiresPublishingService(r, c.Call.Callee.Package) }) {
 			early = append(early, i)
 		}
 	}
@@ -181,15 +184,30 @@ func (r *Repo) EarlyCleanups(u *UnifiedServer, publishing bool) []int {
 }
 
 // CallsUnifiedServer reports whether any package of the repository does.
-func (r *Repo) CallsUnifiedServer() bool {
+func CallsUnifiedServer(r *facts.Repo) bool {
 	type key struct{}
-	return Once(r, key{}, func() bool {
+	return facts.Once(r, key{}, func() bool {
 		// Layers start no server, and are most of a repository.
 		candidates := slices.DeleteFunc(slices.Clone(r.Packages), func(pkg *source.Package) bool {
 			layer := r.Layout.PlaceByPath(pkg.Dir).Layer
-			return IsInnerLayer(layer) || IsAdapterLayer(layer)
+			return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
 		})
 		source.ReadAhead(candidates)
-		return slices.ContainsFunc(candidates, func(pkg *source.Package) bool { return len(r.UnifiedServers(pkg)) > 0 })
+		return slices.ContainsFunc(candidates, func(pkg *source.Package) bool { return len(UnifiedServers(r, pkg)) > 0 })
+	})
+}
+
+// wiresPublishingService reports whether a service of a composition root publishes through Watermill.
+func wiresPublishingService(r *facts.Repo, root *source.Package) bool {
+	publishes := func(pkg *source.Package) bool {
+		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
+			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
+				_, creates := Creation(r, c, catalog.Publisher)
+				return creates || facts.FromWatermill(c.Callee) && c.Name() == "Publish"
+			})
+		})
+	}
+	return slices.ContainsFunc(r.ServicesOf(root), func(s *layout.Service) bool {
+		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
 	})
 }

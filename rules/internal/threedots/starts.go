@@ -1,4 +1,6 @@
-package facts
+// Package threedots is the model of a Three Dots Labs service that the ARCH and WM rules share: what its
+// constructors open, how its cleanup releases that, and how its entry points start and stop servers.
+package threedots
 
 import (
 	"go/ast"
@@ -23,11 +25,6 @@ func isRunner(call source.Call, word string) bool {
 // StartsTransport reports whether a call runs one transport by itself.
 func StartsTransport(call source.Call) bool {
 	return IsRunServer(call) || call.Callee.Role() == catalog.Serve && call.Name() != "RunHandlers"
-}
-
-// ReachesCall reports whether a call is accepted, or leads to one through functions of its own package.
-func ReachesCall(call source.Call, accept func(source.Call) bool) bool {
-	return accept(call) || helperOf(call.File, call.Expr.Fun).LeadsTo(accept)
 }
 
 // helperOf returns the function of the file's own package that an expression stands for, or nil.

@@ -1,4 +1,4 @@
-package flow
+package interp
 
 import (
 	"go/ast"
@@ -15,7 +15,7 @@ func (f frame) statements(list []ast.Stmt) {
 }
 
 func (f frame) statement(stmt ast.Stmt) {
-	if f.steps++; f.GaveUp() {
+	if !f.budget.Spend(1) {
 		return
 	}
 	switch stmt := stmt.(type) {

@@ -1,4 +1,4 @@
-package common
+package threedots
 
 import (
 	"go/token"

@@ -1,4 +1,4 @@
-package flow
+package interp
 
 import (
 	"go/ast"

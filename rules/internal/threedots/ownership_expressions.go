@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -18,7 +19,7 @@ func isCloseName(name string) bool {
 }
 
 // grips evaluates the right side of an assignment or the operands of a return, one grip for each value.
-func (w *flow) grips(f *source.File, values []ast.Expr) []grip {
+func (w *holding) grips(f *source.File, values []ast.Expr) []grip {
 	if len(values) == 1 {
 		if call, ok := ast.Unparen(values[0]).(*ast.CallExpr); ok {
 			return w.callGrips(f.Call(call))
@@ -31,7 +32,7 @@ func (w *flow) grips(f *source.File, values []ast.Expr) []grip {
 	return grips
 }
 
-func (w *flow) strongest(f *source.File, exprs []ast.Expr) grip {
+func (w *holding) strongest(f *source.File, exprs []ast.Expr) grip {
 	strongest := noGrip
 	for _, expr := range exprs {
 		strongest = max(strongest, w.grip(f, expr))
@@ -39,7 +40,7 @@ func (w *flow) strongest(f *source.File, exprs []ast.Expr) grip {
 	return strongest
 }
 
-func (w *flow) grip(f *source.File, expr ast.Expr) grip {
+func (w *holding) grip(f *source.File, expr ast.Expr) grip {
 	switch expr := ast.Unparen(expr).(type) {
 	case *ast.Ident:
 		return w.variableGrip(f, expr)
@@ -72,7 +73,7 @@ func (w *flow) grip(f *source.File, expr ast.Expr) grip {
 	return noGrip
 }
 
-func (w *flow) variableGrip(f *source.File, name *ast.Ident) grip {
+func (w *holding) variableGrip(f *source.File, name *ast.Ident) grip {
 	variable := f.ObjectOf(name)
 	if fn, ok := variable.(*types.Func); ok {
 		return w.namedFuncGrip(f.Package.Program.SymbolFor(fn))
@@ -84,7 +85,7 @@ func (w *flow) variableGrip(f *source.File, name *ast.Ident) grip {
 	return w.holders[variable]
 }
 
-func (w *flow) selectorGrip(f *source.File, selector *ast.SelectorExpr) grip {
+func (w *holding) selectorGrip(f *source.File, selector *ast.SelectorExpr) grip {
 	owner := w.grip(f, selector.X)
 	if field, ok := f.ObjectOf(selector).(*types.Var); ok {
 		if owner == inRecord {
@@ -103,7 +104,7 @@ func (w *flow) selectorGrip(f *source.File, selector *ast.SelectorExpr) grip {
 }
 
 // namedFuncGrip finds a declared function or method that closes the value through a field or a package-level variable.
-func (w *flow) namedFuncGrip(symbol source.Symbol) grip {
+func (w *holding) namedFuncGrip(symbol source.Symbol) grip {
 	if symbol.Package != w.origin.File.Package || w.entered[symbol] {
 		return noGrip
 	}
@@ -115,7 +116,7 @@ func (w *flow) namedFuncGrip(symbol source.Symbol) grip {
 	return noGrip
 }
 
-func (w *flow) callGrips(call source.Call) []grip {
+func (w *holding) callGrips(call source.Call) []grip {
 	if call.Expr == w.origin.Expr {
 		return w.seeds
 	}
@@ -150,7 +151,7 @@ func (w *flow) callGrips(call source.Call) []grip {
 
 // closesIn reports whether running the code would close the value: it uses a closing function,
 // or hands the value to another function.
-func (w *flow) closesIn(f *source.File, code ast.Node) bool {
+func (w *holding) closesIn(f *source.File, code ast.Node) bool {
 	for node := range ast.Preorder(code) {
 		switch node := node.(type) {
 		case *ast.Ident, *ast.SelectorExpr:
@@ -158,7 +159,7 @@ func (w *flow) closesIn(f *source.File, code ast.Node) bool {
 				return true
 			}
 		case *ast.CallExpr:
-			if w.strongest(f, node.Args) == direct && !FormatsOrLogs(f.Call(node).Callee) {
+			if w.strongest(f, node.Args) == direct && !facts.FormatsOrLogs(f.Call(node).Callee) {
 				return true
 			}
 		}
@@ -190,7 +191,7 @@ func isCloseFunc(t types.Type) bool {
 }
 
 // heldBy reports whether a variable of one of the kinds holds the value with at least that grip.
-func (w *flow) heldBy(least grip, kinds ...types.VarKind) bool {
+func (w *holding) heldBy(least grip, kinds ...types.VarKind) bool {
 	for obj, g := range w.holders {
 		if variable, ok := obj.(*types.Var); ok && g >= least && slices.Contains(kinds, variable.Kind()) {
 			return true
@@ -200,6 +201,6 @@ func (w *flow) heldBy(least grip, kinds ...types.VarKind) bool {
 }
 
 // returned is the strongest grip among a function's results.
-func (w *flow) returned(fn *source.Func) grip {
+func (w *holding) returned(fn *source.Func) grip {
 	return slices.Max(append(slices.Clone(w.results[fn]), noGrip))
 }

@@ -1,32 +1,31 @@
-package common
+package threedots
 
 import (
 	"fmt"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
 // The findings below are shared by an ARCH rule and a WM rule, which split them by whether Watermill is involved.
 
 // LeakFinding words a resource that the cleanup does not release. The consequence completes "…, so".
-func LeakFinding(leak facts.Leak, consequence string) rule.Finding {
+func LeakFinding(leak Leak, consequence string) rule.Finding {
 	opening, constructor := leak.Opening.String(), leak.Constructor.Name.Name
 	var fault string
 	fix := fmt.Sprintf("Call %s in the cleanup that `%s` returns.", leak.Release, constructor)
 	switch leak.Cause {
-	case facts.NoCleanup:
+	case NoCleanup:
 		fault = fmt.Sprintf("`%s` returns no cleanup for what `%s` opens", constructor, opening)
 		fix = fmt.Sprintf("Let `%s` also return a `func()` that calls %s, and defer that in the entry point.", constructor, leak.Release)
-	case facts.LeftOut:
+	case LeftOut:
 		fault = fmt.Sprintf("The cleanup of `%s` leaves out what `%s` opens", constructor, opening)
-	case facts.Discarded:
+	case Discarded:
 		fault = fmt.Sprintf("The close function from `%s` is discarded", opening)
 		fix = fmt.Sprintf("Keep it in a variable, and call it in the cleanup that `%s` returns.", constructor)
-	case facts.Overwritten:
+	case Overwritten:
 		fault = fmt.Sprintf("%s, the close function from `%s`, is overwritten before anything calls it", leak.Release, opening)
 		fix = fmt.Sprintf("Give each close function a variable of its own, and call them all in the cleanup that `%s` returns.", constructor)
-	case facts.ClosedOnTheSpot:
+	case ClosedOnTheSpot:
 		fault, consequence = fmt.Sprintf("What `%s` opens is closed by a `defer` in the same function", opening), "the application gets it closed"
 		fix = fmt.Sprintf("Remove the `defer`, and call %s in the cleanup that `%s` returns.", leak.Release, constructor)
 	}
@@ -37,7 +36,7 @@ func LeakFinding(leak facts.Leak, consequence string) rule.Finding {
 }
 
 // EarlyCleanupFinding words a shutdown step that runs the cleanup before a later Stop.
-func EarlyCleanupFinding(u *facts.UnifiedServer, index int, consequence string) rule.Finding {
+func EarlyCleanupFinding(u *UnifiedServer, index int, consequence string) rule.Finding {
 	step, last := u.Steps[index], u.Steps[u.LastStop()]
 	finding := rule.Finding{
 		At: step.Call.Pos(), Kind: "early cleanup",

@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -26,7 +26,7 @@ const (
 
 // flow follows the results of one call through functions of one package. It ignores the
 // order of statements, except that it sees a variable overwritten. In doubt a value flows.
-type flow struct {
+type holding struct {
 	origin source.Call
 	// seeds has the grip of each of origin's results.
 	seeds []grip
@@ -41,8 +41,8 @@ type flow struct {
 	grew    bool
 }
 
-func follow(origin source.Call, seeds []grip, funcs []*source.Func) *flow {
-	w := &flow{
+func follow(origin source.Call, seeds []grip, funcs []*source.Func) *holding {
+	w := &holding{
 		origin: origin, seeds: seeds, funcs: funcs, holders: make(map[types.Object]grip),
 		results: make(map[*source.Func][]grip), overwritten: overwrittenTargets(origin), entered: make(map[source.Symbol]bool), grew: true,
 	}
@@ -101,7 +101,7 @@ func isLost(f *source.File, target ast.Expr) bool {
 	return true
 }
 
-func (w *flow) visit(fn *source.Func) {
+func (w *holding) visit(fn *source.Func) {
 	f := fn.File
 	for node := range ast.Preorder(fn.Body) {
 		switch node := node.(type) {
@@ -137,7 +137,7 @@ func isFailure(fn *source.Func, ret *ast.ReturnStmt) bool {
 		!fn.File.IsNil(ret.Results[last]) && fn.File.Parent(ret) != fn.Body
 }
 
-func (w *flow) assign(f *source.File, targets, values []ast.Expr) {
+func (w *holding) assign(f *source.File, targets, values []ast.Expr) {
 	for i, g := range w.grips(f, values) {
 		if i < len(targets) && (g != closing || !isLost(f, targets[i])) {
 			w.store(f, targets[i], g)
@@ -145,7 +145,7 @@ func (w *flow) assign(f *source.File, targets, values []ast.Expr) {
 	}
 }
 
-func (w *flow) store(f *source.File, target ast.Expr, g grip) {
+func (w *holding) store(f *source.File, target ast.Expr, g grip) {
 	switch target := ast.Unparen(target).(type) {
 	case *ast.Ident:
 		if !source.IsBlank(target) {
@@ -163,7 +163,7 @@ func (w *flow) store(f *source.File, target ast.Expr, g grip) {
 	}
 }
 
-func (w *flow) hold(obj types.Object, g grip) {
+func (w *holding) hold(obj types.Object, g grip) {
 	if variable, ok := obj.(*types.Var); ok && g > w.holders[obj] && !isPlain(variable.Type()) {
 		w.holders[obj], w.grew = g, true
 	}
@@ -174,7 +174,7 @@ func isPlain(t types.Type) bool {
 	return ok && basic.Kind() != types.Invalid || source.IsError(t)
 }
 
-func (w *flow) fillFields(f *source.File, literal *ast.CompositeLit) {
+func (w *holding) fillFields(f *source.File, literal *ast.CompositeLit) {
 	fields := slices.Collect(source.Fields(f.TypeOf(literal)))
 	for i, element := range literal.Elts {
 		if pair, ok := element.(*ast.KeyValueExpr); ok && len(fields) > 0 {
@@ -186,7 +186,7 @@ func (w *flow) fillFields(f *source.File, literal *ast.CompositeLit) {
 }
 
 // pass hands arguments to a function that is followed. Of any other it assumes that it keeps them in its receiver, or behind a pointer that it is given.
-func (w *flow) pass(call source.Call) {
+func (w *holding) pass(call source.Call) {
 	f := call.File
 	strongest := w.strongest(f, call.Expr.Args)
 	if strongest == noGrip {
@@ -212,7 +212,7 @@ func (w *flow) pass(call source.Call) {
 }
 
 // followed returns the called function if it is one that the flow visits, or a literal in one.
-func (w *flow) followed(call source.Call) *source.Func {
+func (w *holding) followed(call source.Call) *source.Func {
 	if call.Callee.Known() && call.Callee.Package != w.origin.File.Package {
 		return nil
 	}

@@ -1,22 +1,22 @@
-// Package flow reads start-up code in the order in which it would run, and follows values
+// Package interp reads start-up code in the order in which it would run, and follows values
 // through variables, fields, parameters, results and closures. Nothing is executed.
 //
 // No condition is decided: every branch is read, and what one assigns to an outer variable
 // becomes a further option of it. A range over a known list is read once for each item, and
 // any other loop once. What a call means, and whether to follow it, is up to a Model.
-package flow
+package interp
 
 import (
 	"go/ast"
 	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // Limits that keep recursive or hostile code from taking for ever. Real start-up code stays far below them.
 const (
-	maxSteps   = 200_000
 	maxSize    = 4096
 	maxReentry = 3
 )
@@ -62,19 +62,16 @@ type Walker struct {
 	active map[*source.Func]int
 	// branch numbers the piece of conditional code that is being read, and branches counts them.
 	branch, branches int
-	steps            int
+	budget           *flow.Budget
 }
 
 // NewWalker returns a Walker that has read nothing yet.
-func NewWalker(model Model) *Walker {
+func NewWalker(model Model, budget *flow.Budget) *Walker {
 	return &Walker{
-		model: model, globals: make(map[types.Object]*variable), funcs: make(map[source.Symbol]*Func),
+		model: model, budget: budget, globals: make(map[types.Object]*variable), funcs: make(map[source.Symbol]*Func),
 		refers: make(map[*source.Func][]*ast.Ident), active: make(map[*source.Func]int),
 	}
 }
-
-// GaveUp reports whether some code was left unread because there was too much of it.
-func (w *Walker) GaveUp() bool { return w.steps > maxSteps }
 
 // Entered reports whether a function has been read.
 func (w *Walker) Entered(fn *source.Func) bool {
@@ -90,7 +87,7 @@ func (w *Walker) Start(fn *source.Func) []Value {
 // Enter reads a function with the given arguments and returns its results; none if it has no code.
 func (w *Walker) Enter(fn *Func, args ...Value) []Value {
 	code := fn.Code
-	if code == nil || w.active[code] >= maxReentry || w.GaveUp() {
+	if code == nil || w.active[code] >= maxReentry || w.budget.Exhausted() {
 		return nil
 	}
 	w.active[code]++

@@ -1,4 +1,4 @@
-package common
+package threedots
 
 import (
 	"go/ast"
@@ -6,12 +6,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
 // AddStop returns the edit that stops a component in a new step at an index, or nil.
-func AddStop(u *facts.UnifiedServer, c facts.Component, index int) *rule.Edit {
+func AddStop(u *UnifiedServer, c Component, index int) *rule.Edit {
 	if !isWrittenOut(u) || !declares(u, "Stop") {
 		return nil
 	}
@@ -19,8 +18,8 @@ func AddStop(u *facts.UnifiedServer, c facts.Component, index int) *rule.Edit {
 }
 
 // AddPlan returns the edit that gives a server an OnShutdown, consumers first, or nil.
-func AddPlan(u *facts.UnifiedServer) *rule.Edit {
-	var consumers, others []facts.Component
+func AddPlan(u *UnifiedServer) *rule.Edit {
+	var consumers, others []Component
 	for _, c := range u.Components {
 		if c.IsConsumer() {
 			consumers = append(consumers, c)
@@ -32,7 +31,7 @@ func AddPlan(u *facts.UnifiedServer) *rule.Edit {
 		return nil
 	}
 	var steps []string
-	for _, group := range [][]facts.Component{consumers, others} {
+	for _, group := range [][]Component{consumers, others} {
 		if len(group) > 0 {
 			steps = append(steps, stopCall(u, group...))
 		}
@@ -42,18 +41,18 @@ func AddPlan(u *facts.UnifiedServer) *rule.Edit {
 }
 
 // isWrittenOut reports whether the steps are the arguments of one OnShutdown, so that editing those is certain.
-func isWrittenOut(u *facts.UnifiedServer) bool {
-	return !u.Opaque && slices.EqualFunc(u.Steps, u.Plan.Expr.Args, func(s facts.Step, arg ast.Expr) bool { return s.Call.Expr == arg })
+func isWrittenOut(u *UnifiedServer) bool {
+	return !u.Opaque && slices.EqualFunc(u.Steps, u.Plan.Expr.Args, func(s Step, arg ast.Expr) bool { return s.Call.Expr == arg })
 }
 
 // declares takes an outside server package at its shape.
-func declares(u *facts.UnifiedServer, name string) bool {
+func declares(u *UnifiedServer, name string) bool {
 	return u.New.Callee.Package == nil || u.New.Callee.Member(name).Object() != nil
 }
 
-func qualifier(u *facts.UnifiedServer) string { return strings.TrimSuffix(u.New.String(), "New") }
+func qualifier(u *UnifiedServer) string { return strings.TrimSuffix(u.New.String(), "New") }
 
-func stopCall(u *facts.UnifiedServer, components ...facts.Component) string {
+func stopCall(u *UnifiedServer, components ...Component) string {
 	var names []string
 	for _, c := range components {
 		name := strconv.Quote(c.Name)

@@ -1,10 +1,11 @@
-package facts
+package threedots
 
 import (
 	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -12,7 +13,7 @@ import (
 // Creation returns the catalogued call with the given role that produces what call returns: the
 // call itself, or one in a factory of the repository's own that hands the value back, bare or
 // wrapped. A getter of a shared instance is no factory.
-func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool) {
+func Creation(r *facts.Repo, call source.Call, role catalog.Role) (source.Call, bool) {
 	if call.Callee.Role() == role {
 		return call, true
 	}
@@ -23,13 +24,13 @@ func (r *Repo) Creation(call source.Call, role catalog.Role) (source.Call, bool)
 		factory source.Symbol
 		role    catalog.Role
 	}
-	inner := Once(r, key{call.Callee, role}, func() source.Call {
-		if !r.mayCreate(call.Callee.Package, role) {
+	inner := facts.Once(r, key{call.Callee, role}, func() source.Call {
+		if !mayCreate(r, call.Callee.Package, role) {
 			return source.Call{}
 		}
 		if factory := authoredFunc(call.Callee); factory != nil {
 			for _, c := range factory.Calls() {
-				if created, ok := r.Creation(c, role); ok && HandsBack(factory, c) {
+				if created, ok := Creation(r, c, role); ok && HandsBack(factory, c) {
 					return created
 				}
 			}
@@ -48,12 +49,12 @@ func authoredFunc(s source.Symbol) *source.Func {
 }
 
 // mayCreate reports, without types, whether a package names a constructor with the role, or leads to one that does.
-func (r *Repo) mayCreate(pkg *source.Package, role catalog.Role) bool {
+func mayCreate(r *facts.Repo, pkg *source.Package, role catalog.Role) bool {
 	type key struct {
 		pkg  *source.Package
 		role catalog.Role
 	}
-	return Once(r, key{pkg, role}, func() bool {
+	return facts.Once(r, key{pkg, role}, func() bool {
 		if pkg.Imports(func(imp *source.Import) bool {
 			return imp.Kind() != "" && !imp.File.Generated() && slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
 				return catalog.RoleOf(imp.Path, fn.Receiver, fn.Name) == role && imp.File.Mentions(fn.Name)
@@ -63,8 +64,8 @@ func (r *Repo) mayCreate(pkg *source.Package, role catalog.Role) bool {
 		}
 		// What inner layers and ports build is no factory of another package's client.
 		layer := r.PlaceOf(pkg).Layer
-		return !IsInnerLayer(layer) && layer != layout.Ports &&
-			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return r.mayCreate(imported, role) })
+		return !facts.IsInnerLayer(layer) && layer != layout.Ports &&
+			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return mayCreate(r, imported, role) })
 	})
 }
 

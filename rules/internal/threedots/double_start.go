@@ -1,10 +1,12 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
 	"go/token"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -12,9 +14,9 @@ import (
 type DoubleStart struct{ First, Second source.Call }
 
 // DoubleStartIn returns the first place where a package starts a second transport, or nil.
-func (r *Repo) DoubleStartIn(pkg *source.Package) *DoubleStart {
+func DoubleStartIn(r *facts.Repo, pkg *source.Package) *DoubleStart {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() *DoubleStart {
+	return facts.Once(r, key{pkg}, func() *DoubleStart {
 		w := startWalk{summaries: make(map[*source.Func]*source.Call)}
 		for _, f := range pkg.Reportable() {
 			for _, fn := range f.Funcs() {
@@ -64,7 +66,7 @@ func (w *startWalk) firstStart(fn *source.Func) *source.Call {
 // statements returns the starts that may lie behind the code after the list. There are none after a return.
 func (w *startWalk) statements(r route, list []ast.Stmt, before []started) []started {
 	for _, stmt := range list {
-		if before = w.statement(r, stmt, before); r.file.Terminates(stmt) {
+		if before = w.statement(r, stmt, before); flow.Leaves(r.file, stmt) {
 			return nil
 		}
 	}

@@ -1,0 +1,205 @@
+package flow
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Reference is a place that names a function, to call it or to take it as a value.
+type Reference struct {
+	File *source.File
+	Expr ast.Expr
+	// Symbol is the function, or the zero value for a literal.
+	Symbol source.Symbol
+}
+
+// Call returns the call that runs the function, unless the reference only passes it on.
+func (ref Reference) Call() (source.Call, bool) {
+	if call, ok := ref.File.Parent(ref.Expr).(*ast.CallExpr); ok && call.Fun == ref.Expr {
+		return ref.File.Call(call), true
+	}
+	return source.Call{}, false
+}
+
+// PassedTo returns the call that is given the function as an argument, if there is one.
+func (ref Reference) PassedTo() (source.Call, bool) {
+	if call, ok := ref.File.Parent(ref.Expr).(*ast.CallExpr); ok && call.Fun != ref.Expr {
+		return ref.File.Call(call), true
+	}
+	return source.Call{}, false
+}
+
+// ReferencesIn returns where a node names functions and methods of the repository's own, in their order.
+func ReferencesIn(f *source.File, node ast.Node) []Reference {
+	type key struct{ ast.Node }
+	// The two sides of a change share the syntax of a file, but each has its own program.
+	return source.Once(f.Package.Program, key{node}, func() (found []Reference) {
+		for name := range source.Nodes[*ast.Ident](node) {
+			used, isFunc := f.Info().Uses[name].(*types.Func)
+			if !isFunc {
+				continue
+			}
+			if symbol := f.Package.Program.SymbolFor(used.Origin()); symbol.Package != nil {
+				found = append(found, Reference{f, wholeName(f, name), symbol})
+			}
+		}
+		return found
+	})
+}
+
+// wholeName returns the pkg.F, x.m or F[T] of which a name is the heart.
+func wholeName(f *source.File, name *ast.Ident) ast.Expr {
+	var expr ast.Expr = name
+	if selector, ok := f.Parent(name).(*ast.SelectorExpr); ok && selector.Sel == name {
+		expr = selector
+	}
+	if _, isFunc := f.ObjectOf(name).(*types.Func); !isFunc {
+		return expr
+	}
+	switch instance := f.Parent(expr).(type) {
+	case *ast.IndexExpr:
+		if instance.X == expr {
+			return instance
+		}
+	case *ast.IndexListExpr:
+		return instance
+	}
+	return expr
+}
+
+// References returns where production code uses a function: in its own package, and in the others that are
+// given. A literal is used where it stands, or where the local variable that holds it is.
+func References(fn *source.Func, others ...*source.Package) []Reference {
+	if literal, ok := fn.Node.(*ast.FuncLit); ok {
+		return referencesToLiteral(fn.File, literal)
+	}
+	if !fn.Name.IsExported() {
+		others = nil
+	}
+	var found []Reference
+	for _, f := range filesNaming(fn.Name.Name, append([]*source.Package{fn.File.Package}, others...)) {
+		found = append(found, referencesBySymbol(f)[fn.Symbol()]...)
+	}
+	return found
+}
+
+// Callers is References for the calls alone.
+func Callers(fn *source.Func, others ...*source.Package) []source.Call {
+	var calls []source.Call
+	for _, ref := range References(fn, others...) {
+		if call, ok := ref.Call(); ok {
+			calls = append(calls, call)
+		}
+	}
+	return calls
+}
+
+func referencesBySymbol(f *source.File) map[source.Symbol][]Reference {
+	type key struct{ *source.File }
+	return source.Once(f.Package.Program, key{f}, func() map[source.Symbol][]Reference {
+		index := make(map[source.Symbol][]Reference)
+		for _, ref := range ReferencesIn(f, f.Syntax()) {
+			index[ref.Symbol] = append(index[ref.Symbol], ref)
+		}
+		return index
+	})
+}
+
+func referencesToLiteral(f *source.File, literal *ast.FuncLit) []Reference {
+	var found []Reference
+	if target := targetOf(f, literal, 0); target != nil {
+		for _, name := range namesOf(f, f.ObjectOf(target)) {
+			if !isAssigned(f, name) && f.Resolve(name) == ast.Expr(literal) {
+				found = append(found, Reference{File: f, Expr: name})
+			}
+		}
+	}
+	if len(found) == 0 {
+		return []Reference{{File: f, Expr: literal}}
+	}
+	return found
+}
+
+// filesNaming returns the production files of the packages that may have a name, each once.
+func filesNaming(name string, packages []*source.Package) []*source.File {
+	var files []*source.File
+	for i, pkg := range packages {
+		if pkg == nil || slices.Contains(packages[:i], pkg) {
+			continue
+		}
+		for _, f := range pkg.Files() {
+			if !f.IsTestDouble() && f.Mentions(name) {
+				files = append(files, f)
+			}
+		}
+	}
+	return files
+}
+
+// Reach returns fn and the functions that it calls or refers to, directly or not, as far as follow accepts them.
+func Reach(fn *source.Func, follow func(source.Symbol) bool) []*source.Func {
+	budget := budgetIn(fn.File)
+	reached := []*source.Func{fn}
+	seen := map[source.Symbol]bool{fn.Symbol(): true}
+	for i := 0; i < len(reached) && budget.Spend(1); i++ {
+		for _, ref := range ReferencesIn(reached[i].File, reached[i].Body) {
+			if seen[ref.Symbol] {
+				continue
+			}
+			seen[ref.Symbol] = true
+			if !follow(ref.Symbol) {
+				continue
+			}
+			if next := funcOf(ref.Symbol); next != nil {
+				reached = append(reached, next)
+			}
+		}
+	}
+	return reached
+}
+
+// Everywhere lets Reach follow every function of the repository's own.
+func Everywhere(source.Symbol) bool { return true }
+
+// ReachInPackage is Reach within fn's own package.
+func ReachInPackage(fn *source.Func) []*source.Func {
+	return Reach(fn, func(s source.Symbol) bool { return s.Package == fn.File.Package })
+}
+
+// Makes reports whether fn, or a function of its package that it reaches, makes a call that is
+// accepted. fn may be nil. To ask the same of many functions, keep a [Search].
+func Makes(fn *source.Func, accept func(source.Call) bool) bool {
+	return fn != nil && slices.ContainsFunc(ReachInPackage(fn), func(reached *source.Func) bool {
+		return slices.ContainsFunc(reached.Calls(), accept)
+	})
+}
+
+// LeadsTo reports whether a call is accepted, or leads to one that is through functions of its own package.
+func LeadsTo(call source.Call, accept func(source.Call) bool) bool {
+	if accept(call) {
+		return true
+	}
+	inOtherPackage := call.Callee.Known() && call.Callee.Package != call.File.Package
+	return !inOtherPackage && Makes(call.Func(), accept)
+}
+
+// funcOf is Symbol.Func, which searches a file, with its answer kept.
+func funcOf(symbol source.Symbol) *source.Func {
+	if symbol.Package == nil {
+		return nil
+	}
+	type key struct{ source.Symbol }
+	return source.Once(symbol.Package.Program, key{symbol}, symbol.Func)
+}
+
+// ArgsFor returns what a call gives for a parameter of fn: one argument, or any number for a variadic one.
+func ArgsFor(call source.Call, fn *source.Func, index int) []ast.Expr {
+	args := call.Expr.Args[min(index, len(call.Expr.Args)):]
+	if _, variadic := fn.Params()[index].Expr.(*ast.Ellipsis); variadic {
+		return args
+	}
+	return args[:min(1, len(args))]
+}

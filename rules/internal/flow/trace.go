@@ -1,0 +1,147 @@
+package flow
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Trace follows a value through variables, fields, lists, pointers, conversions, concatenations, and the
+// parameters and results of the repository's own functions. A list stands for its items, and a field for that
+// field of every struct. Its zero value looks for callers, and for a field's other uses, in the packages that it is in.
+type Trace struct {
+	// Packages are further packages to look in.
+	Packages []*source.Package
+	// Through tells the calls whose result carries their receiver and their arguments, such as fmt.Sprintf.
+	Through func(source.Call) bool
+	// Stop tells the values that are listed and not followed further.
+	Stop func(Value) bool
+	// Enter tells which of the repository's functions are read. All are, if it is nil.
+	Enter func(*source.Func) bool
+	// SkipCallers keeps the trace from going up to the callers of the function where it began.
+	SkipCallers bool
+	// Derived also follows the value into whatever is computed from it, such as a comparison or one of its fields.
+	Derived bool
+}
+
+// Origins returns a value and every expression that it may have come from, the nearest first.
+func (t Trace) Origins(start Value) []Value { return t.spread(start, t.sources) }
+
+// Uses returns a value and every expression that it may come to, the nearest first.
+func (t Trace) Uses(start Value) []Value { return t.spread(start, t.sinks) }
+
+func (t Trace) spread(start Value, step func(Value) []Value) []Value {
+	if start.Expr == nil {
+		return nil
+	}
+	type place struct {
+		expr   ast.Expr
+		result int
+		via    *ast.CallExpr
+	}
+	seen := make(map[place]bool)
+	var found []Value
+	add := func(v Value) {
+		p := place{expr: v.Expr, result: v.Result}
+		if v.entry != nil {
+			p.via = v.entry.call.Expr
+		}
+		if v.Expr != nil && !seen[p] {
+			seen[p] = true
+			found = append(found, v)
+		}
+	}
+	add(start)
+	budget := budgetIn(start.File)
+	for i := 0; i < len(found); i++ {
+		if t.Stop != nil && t.Stop(found[i]) {
+			continue
+		}
+		next := step(found[i])
+		if !budget.Spend(len(next)) {
+			break
+		}
+		for _, v := range next {
+			add(v)
+		}
+	}
+	return found
+}
+
+// passes reports whether a call's result is made of its operands.
+func (t Trace) passes(call source.Call) bool {
+	isAppend := !call.Callee.Known() && call.Name() == "append"
+	return isAppend || isConversion(call.File, call.Expr) || (t.Through != nil && t.Through(call))
+}
+
+// callee returns the function that a call runs, if it is to be read.
+func (t Trace) callee(call source.Call) *source.Func {
+	fn := funcOf(call.Callee)
+	if !call.Callee.Known() {
+		fn = call.Func()
+	}
+	if fn == nil || (t.Enter != nil && !t.Enter(fn)) {
+		return nil
+	}
+	return fn
+}
+
+// callers returns the calls of fn that a value in it is tied to: the one by which the trace came in, or else all.
+func (t Trace) callers(v Value, fn *source.Func) (calls []Value) {
+	for e := v.entry; e != nil; e = e.outer {
+		if e.fn == fn {
+			return []Value{{File: e.call.File, Expr: e.call.Expr, entry: e.outer}}
+		}
+	}
+	if t.SkipCallers && fn.Name != nil {
+		return nil
+	}
+	for _, call := range Callers(fn, t.Packages...) {
+		caller := At(call.File, call.Expr)
+		if fn.Name == nil {
+			caller.entry = v.entry
+		}
+		calls = append(calls, caller)
+	}
+	return calls
+}
+
+// sharedNames returns the places that name a field, or a package's variable or constant.
+func (t Trace) sharedNames(from *source.File, obj types.Object) (places []Value) {
+	packages := []*source.Package{from.Package}
+	if declaring := from.Package.Program.FileAt(obj.Pos()); declaring != nil {
+		packages = append(packages, declaring.Package)
+	}
+	if obj.Exported() {
+		packages = append(packages, t.Packages...)
+	}
+	for _, f := range filesNaming(obj.Name(), packages) {
+		for _, name := range namesOf(f, obj) {
+			places = append(places, At(f, wholeName(f, name)))
+		}
+	}
+	return places
+}
+
+// isShared reports whether an object can be named outside one function.
+func isShared(obj types.Object) bool {
+	variable, isVariable := obj.(*types.Var)
+	return !isVariable || variable.IsField() || variable.Kind() == types.PackageVar
+}
+
+// storageOf returns the variable, field or constant that an expression names, or nil.
+func storageOf(f *source.File, expr ast.Expr) types.Object {
+	switch obj := f.ObjectOf(expr).(type) {
+	case *types.Var:
+		return obj.Origin()
+	case *types.Const:
+		if obj.Pkg() != nil {
+			return obj
+		}
+	}
+	return nil
+}
+
+func (t Trace) joins(operation *ast.BinaryExpr) bool { return t.Derived || operation.Op == token.ADD }

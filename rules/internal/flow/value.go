@@ -1,0 +1,155 @@
+package flow
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Value is an expression that a trace starts at or has come to.
+type Value struct {
+	File *source.File
+	Expr ast.Expr
+	// Result says which result of a call is meant.
+	Result int
+
+	// entry keeps a helper's parameters and results apart from those of its other callers.
+	entry *entry
+}
+
+// entry is the call through which a trace went into a function.
+type entry struct {
+	call  source.Call
+	fn    *source.Func
+	outer *entry
+}
+
+// At returns the value of an expression.
+func At(f *source.File, expr ast.Expr) Value { return Value{File: f, Expr: expr} }
+
+// At returns another expression of the same function, as the same caller sees it.
+func (v Value) At(expr ast.Expr) Value { return Value{File: v.File, Expr: expr, entry: v.entry} }
+
+// Within returns an expression of the function that a call runs, as that call sees it. The call is one of v's function.
+func (v Value) Within(call source.Call, fn *source.Func, expr ast.Expr) Value {
+	return Value{File: fn.File, Expr: expr, entry: &entry{call, fn, v.entry}}
+}
+
+// Call returns the call that the value is the result of, if it is written as one.
+func (v Value) Call() (source.Call, bool) {
+	if call, ok := v.Expr.(*ast.CallExpr); ok && !isConversion(v.File, call) {
+		return v.File.Call(call), true
+	}
+	return source.Call{}, false
+}
+
+// Argument returns the call that is given the value here, and as which argument.
+func (v Value) Argument() (call source.Call, index int, ok bool) {
+	if parent, isCall := v.File.Parent(v.Expr).(*ast.CallExpr); isCall && parent.Fun != v.Expr {
+		return v.File.Call(parent), slices.Index(parent.Args, v.Expr) + v.Result, true
+	}
+	return source.Call{}, 0, false
+}
+
+// Receiver returns the call of a method on the value here.
+func (v Value) Receiver() (source.Call, bool) {
+	if selector, ok := v.File.Parent(v.Expr).(*ast.SelectorExpr); ok && selector.X == v.Expr {
+		return Reference{File: v.File, Expr: selector}.Call()
+	}
+	return source.Call{}, false
+}
+
+// Returned returns the function that hands the value back here, and as which result.
+func (v Value) Returned() (fn *source.Func, index int, ok bool) {
+	if ret, isReturn := v.File.Parent(v.Expr).(*ast.ReturnStmt); isReturn {
+		return v.File.FuncAt(ret), slices.Index(ret.Results, v.Expr) + v.Result, true
+	}
+	return nil, 0, false
+}
+
+// Target returns what the value is assigned to here, or nil.
+func (v Value) Target() ast.Expr { return targetOf(v.File, v.Expr, v.Result) }
+
+// Field returns the struct field that the value is stored in here, and the struct's type. Both may be nil.
+func (v Value) Field() (field *types.Var, owner types.Type) {
+	f := v.File
+	var name ast.Expr
+	switch parent := f.Parent(v.Expr).(type) {
+	case *ast.CompositeLit:
+		owner = f.TypeOf(parent)
+		fields := slices.Collect(source.Fields(owner))
+		if i := slices.Index(parent.Elts, v.Expr); i >= 0 && i < len(fields) {
+			return fields[i].Origin(), owner
+		}
+	case *ast.KeyValueExpr:
+		if parent.Value == v.Expr {
+			name, owner = parent.Key, f.TypeOf(source.Enclosing[*ast.CompositeLit](f, parent))
+		}
+	default:
+		if selector, ok := v.Target().(*ast.SelectorExpr); ok {
+			name, owner = selector, f.TypeOf(selector.X)
+		}
+	}
+	if field, ok := f.ObjectOf(name).(*types.Var); ok && field.IsField() {
+		return field.Origin(), owner
+	}
+	return nil, nil
+}
+
+// Param returns the function of which the value is a parameter, still as it was given, and which one.
+func (v Value) Param() (fn *source.Func, index int, ok bool) {
+	name, isName := v.Expr.(*ast.Ident)
+	if !isName || !holdsArgument(v.File, name) {
+		return nil, 0, false
+	}
+	variable := v.File.ObjectOf(name)
+	fn = declaringFunc(v.File.FuncAt(name), variable)
+	index = fn.ParamIndex(variable)
+	return fn, index, index >= 0
+}
+
+// holdsArgument reports whether a name is a parameter or a receiver that can still have the caller's value.
+func holdsArgument(f *source.File, name *ast.Ident) bool {
+	variable := f.ObjectOf(name)
+	if !isParameter(variable) || f.FuncAt(name) == nil {
+		return false
+	}
+	return len(f.Assignments(variable)) == 0 || slices.Contains(Reads(f, variable, nil), name)
+}
+
+func targetOf(f *source.File, expr ast.Expr, result int) ast.Expr {
+	var targets, values []ast.Expr
+	switch parent := f.Parent(expr).(type) {
+	case *ast.AssignStmt:
+		targets, values = parent.Lhs, parent.Rhs
+	case *ast.ValueSpec:
+		targets, values = source.Expressions(parent.Names), parent.Values
+	}
+	if i := slices.Index(values, expr); i >= 0 && i+result < len(targets) {
+		return ast.Unparen(targets[i+result])
+	}
+	return nil
+}
+
+func isConversion(f *source.File, call *ast.CallExpr) bool {
+	return len(call.Args) == 1 && f.Info().Types[call.Fun].IsType()
+}
+
+// isList reports whether a literal makes a slice, an array or a map.
+func isList(f *source.File, literal *ast.CompositeLit) bool {
+	switch literal.Type.(type) {
+	case *ast.ArrayType, *ast.MapType:
+		return true
+	}
+	t := f.TypeOf(literal)
+	if t == nil {
+		return false
+	}
+	switch t.Underlying().(type) {
+	case *types.Slice, *types.Array, *types.Map:
+		return true
+	}
+	return false
+}

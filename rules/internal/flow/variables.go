@@ -1,0 +1,187 @@
+package flow
+
+import (
+	"cmp"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"sort"
+
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Reads returns, in their order, the places that can read what a local variable or a parameter holds
+// after a node: those that a run can come to before the variable is given another value. The node is
+// an assignment or a part of one; nil stands for the start of the variable's function.
+func Reads(f *source.File, variable types.Object, after ast.Node) []*ast.Ident {
+	return lifeOf(f, variable, after).reads
+}
+
+// Overwritten reports whether a local variable is given another value on every way from a node to a
+// successful end of its function.
+func Overwritten(f *source.File, variable types.Object, after ast.Node) bool {
+	l := lifeOf(f, variable, after)
+	return l.replaced && !l.lasts
+}
+
+// Definitions returns the assignments whose value a local variable can have at a place that reads it.
+func Definitions(f *source.File, read *ast.Ident) []source.Assignment {
+	variable := f.ObjectOf(read)
+	assignments := f.Assignments(variable)
+	if len(assignments) == 1 && !isParameter(variable) {
+		return assignments
+	}
+	return slices.DeleteFunc(slices.Clone(assignments), func(a source.Assignment) bool {
+		return !slices.Contains(Reads(f, variable, definitionPoint(a, f, variable)), read)
+	})
+}
+
+// definitionPoint is the assignment itself or, for a range, the variable in its head.
+func definitionPoint(a source.Assignment, f *source.File, variable types.Object) ast.Node {
+	loop, isRange := a.Node.(*ast.RangeStmt)
+	switch {
+	case !isRange:
+		return a.Node
+	case f.ObjectOf(loop.Key) == variable:
+		return loop.Key
+	}
+	return loop.Value
+}
+
+// life is what becomes of one value of a variable.
+type life struct {
+	file     *source.File
+	variable types.Object
+	reads    []*ast.Ident
+	// replaced: some run gives the variable another value. lasts: some run succeeds with this one.
+	replaced, lasts bool
+}
+
+func lifeOf(f *source.File, variable types.Object, after ast.Node) *life {
+	type key struct {
+		variable types.Object
+		after    ast.Node
+	}
+	return source.Once(f.Package.Program, key{variable, after}, func() *life {
+		l := &life{file: f, variable: variable}
+		if names := namesOf(f, variable); len(names) > 0 && f.FuncAt(names[0]) != nil {
+			l.follow(declaringFunc(f.FuncAt(names[0]), variable), after)
+		}
+		slices.SortFunc(l.reads, byPosition)
+		l.reads = slices.Compact(l.reads)
+		return l
+	})
+}
+
+func declaringFunc(fn *source.Func, variable types.Object) *source.Func {
+	for fn.Outer != nil && (variable.Pos() < fn.Node.Pos() || variable.Pos() >= fn.Node.End()) {
+		fn = fn.Outer
+	}
+	return fn
+}
+
+// follow walks from a node to the end of the variable's function, out of any literals on the way.
+func (l *life) follow(owner *source.Func, after ast.Node) {
+	if after == nil {
+		l.walk(owner, []point{graphOf(owner).entry()})
+		return
+	}
+	for fn := funcAround(l.file, after); fn != nil; fn = fn.Outer {
+		l.lasts = false
+		if !l.walk(fn, graphOf(fn).after(after)) {
+			return
+		}
+		// A literal that was made earlier, such as a deferred one, may still run.
+		for _, name := range namesOf(l.file, l.variable) {
+			inLiteral := source.Encloses(fn.Body, name) && l.file.FuncAt(name) != fn
+			if inLiteral && name.Pos() < after.Pos() && l.isRead(name) {
+				l.reads = append(l.reads, name)
+			}
+		}
+		if fn == owner {
+			return
+		}
+		after = fn.Node
+	}
+}
+
+// walk collects the reads in one function, and reports whether the value can live to its end.
+func (l *life) walk(fn *source.Func, starts []point) (survives bool) {
+	names := namesOf(l.file, l.variable)
+	graphOf(fn).walk(starts, nil, func(node ast.Node) bool {
+		replaces := false
+		first := sort.Search(len(names), func(i int) bool { return names[i].Pos() >= node.Pos() })
+		for _, name := range names[first:] {
+			if name.Pos() >= node.End() {
+				break
+			}
+			if l.isRead(name) {
+				l.reads = append(l.reads, name)
+			} else if l.file.FuncAt(name) == fn {
+				replaces = true
+			}
+		}
+		if ret, returns := node.(*ast.ReturnStmt); returns {
+			survives, l.lasts = true, l.lasts || !Fails(fn, ret)
+		}
+		l.replaced = l.replaced || replaces
+		return !replaces
+	})
+	return survives
+}
+
+func (l *life) isRead(name *ast.Ident) bool { return !isAssigned(l.file, name) }
+
+// isAssigned reports whether an expression is only given a value where it stands.
+func isAssigned(f *source.File, expr ast.Expr) bool {
+	switch parent := f.Parent(expr).(type) {
+	case *ast.AssignStmt:
+		return (parent.Tok == token.ASSIGN || parent.Tok == token.DEFINE) && slices.Contains(parent.Lhs, expr)
+	case *ast.RangeStmt:
+		return parent.X != expr
+	case *ast.ValueSpec:
+		return !slices.Contains(parent.Values, expr)
+	case *ast.KeyValueExpr:
+		field, ok := f.ObjectOf(expr).(*types.Var)
+		return ok && field.IsField() && parent.Key == expr
+	case *ast.Field:
+		return true
+	}
+	return false
+}
+
+// namesOf returns, in their order, the identifiers of a file that stand for a variable or a constant.
+func namesOf(f *source.File, obj types.Object) []*ast.Ident {
+	type key struct{ *source.File }
+	return source.Once(f.Package.Program, key{f}, func() map[types.Object][]*ast.Ident {
+		names := make(map[types.Object][]*ast.Ident)
+		for name := range source.Nodes[*ast.Ident](f.Syntax()) {
+			switch obj := f.Info().ObjectOf(name).(type) {
+			case *types.Var:
+				names[obj.Origin()] = append(names[obj.Origin()], name)
+			case *types.Const:
+				names[obj] = append(names[obj], name)
+			}
+		}
+		return names
+	})[obj]
+}
+
+func isParameter(obj types.Object) bool {
+	variable, ok := obj.(*types.Var)
+	return ok && (variable.Kind() == types.ParamVar || variable.Kind() == types.RecvVar)
+}
+
+// IsOnlyMentioned recognises `_ = x` and `var _ = x`, which are there to quiet the compiler or a linter.
+func IsOnlyMentioned(f *source.File, expr ast.Node) bool {
+	switch parent := f.Parent(expr).(type) {
+	case *ast.AssignStmt:
+		return len(parent.Lhs) == 1 && source.IsBlank(parent.Lhs[0])
+	case *ast.ValueSpec:
+		return len(parent.Names) == 1 && source.IsBlank(parent.Names[0])
+	}
+	return false
+}
+
+func byPosition(a, b *ast.Ident) int { return cmp.Compare(a.Pos(), b.Pos()) }
