@@ -6,11 +6,11 @@ import (
 	"io/fs"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/judge"
-	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -35,7 +35,7 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	program, err := source.Load(tree, token.NewFileSet())
+	program, err := source.Load(tree, token.NewFileSet(), cfg.NamedDirs()...)
 	if err != nil {
 		return nil, err
 	}
@@ -49,13 +49,30 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 }
 
 func (r *run) wholeScope() judge.Scope {
-	within := r.opts.Within
-	return judge.Scope{
-		Packages: r.Repo.PackagesUnder(within),
-		Services: slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool {
-			return !source.Under(s.Root, within) && !source.Under(within, s.Root)
-		}),
+	covered := func(pkg *source.Package) bool { return r.covers(pkg.Dir) }
+	var scope judge.Scope
+	for _, pkg := range r.Repo.PackagesUnder(r.opts.Within) {
+		if covered(pkg) {
+			scope.Packages = append(scope.Packages, pkg)
+		}
 	}
+	for _, s := range r.Repo.Layout.Services() {
+		if r.covers(s.Root) || slices.ContainsFunc(r.Repo.PackagesUnder(s.Root), covered) {
+			scope.Services = append(scope.Services, s)
+		}
+	}
+	return scope
+}
+
+// covers reports whether the run was asked about the package in a directory.
+func (r *run) covers(dir string) bool {
+	if !source.Under(dir, r.opts.Within) {
+		return false
+	}
+	return r.opts.Packages == nil || slices.ContainsFunc(r.opts.Packages, func(pattern string) bool {
+		top, recursive := strings.CutSuffix(pattern, "/...")
+		return dir == top || (recursive && source.Under(dir, top))
+	})
 }
 
 // hasRules reports whether the tree has anything that a rule applies to.
@@ -73,7 +90,8 @@ func (r *run) judge(ctx context.Context) (err error) {
 func progress(opts Options, total int) func() {
 	done := 0
 	return func() {
-		if done++; opts.Progress != nil {
+		done++
+		if opts.Progress != nil {
 			opts.Progress(done, total)
 		}
 	}
@@ -82,7 +100,7 @@ func progress(opts Options, total int) func() {
 func (r *run) report() *Report {
 	b := r.newReport()
 	for _, result := range r.results {
-		b.add(result, New)
+		b.add(b.finding(r, result, New))
 	}
 	return b.finish()
 }

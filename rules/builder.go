@@ -22,6 +22,7 @@ func (r *run) newReport() *builder {
 	cfg := r.Repo.Config
 	report := &Report{
 		Version: 1, Services: []Service{}, Findings: []Finding{}, Ignores: []IgnoreComment{}, Graphs: []Graph{},
+		Unseen: []UnseenFile{}, IgnoresOff: !cfg.InlineIgnores,
 		Notes:    append([]Note{}, r.notes...),
 		FailOn:   cmp.Or(r.opts.FailOn, Severity(cfg.FailOn)),
 		Comments: CommentPolicy{Max: cfg.Comments.Max, MinSeverity: Severity(cfg.Comments.MinSeverity)},
@@ -30,9 +31,12 @@ func (r *run) newReport() *builder {
 		report.Services = append(report.Services, Service{s.Root, string(s.Convention)})
 	}
 	for _, pkg := range r.scope.Packages {
-		if files := len(pkg.Reportable()); files > 0 && source.Under(pkg.Dir, r.opts.Within) {
+		if files := len(pkg.Reportable()); files > 0 && r.covers(pkg.Dir) {
 			report.Checked.Packages++
 			report.Checked.Files += files
+			if r.Repo.PlaceOf(pkg).Layer != "" || r.Repo.OwnLayer(pkg.Dir) != nil {
+				report.Checked.InLayers++
+			}
 		}
 	}
 	return &builder{run: r, report: report}
@@ -41,10 +45,11 @@ func (r *run) newReport() *builder {
 // maxSource keeps a minified or generated-looking line from swelling a report.
 const maxSource = 500
 
-func (b *builder) add(result *judge.Result, status Status) {
+// finding describes a result of one of the runs. The order of the calls decides the ids of equal findings.
+func (b *builder) finding(from *run, result *judge.Result, status Status) Finding {
 	at := result.Position
 	f := Finding{
-		Rule: result.Rule.ID, Severity: Severity(result.Severity), Status: status,
+		Rule: result.Rule.ID, Kind: identity.Kind(from.Repo, result), Severity: Severity(result.Severity), Status: status,
 		Path: at.Filename, Line: at.Line, Column: at.Column,
 		Message: result.Message, Fix: result.Fix, Related: []Place{},
 	}
@@ -68,7 +73,13 @@ func (b *builder) add(result *judge.Result, status Status) {
 			f.Related = append(f.Related, Place{at.Filename, at.Line, at.Column, related.Message})
 		}
 	}
-	if source.Under(f.Path, b.run.opts.Within) {
+	return f
+}
+
+// add puts a finding in the report, if the run was asked about its place.
+func (b *builder) add(f Finding) {
+	inConfig := IsConfig(f.Path) && source.Under(f.Path, b.run.opts.Within)
+	if inConfig || b.run.covers(source.Parent(f.Path)) {
 		b.report.Findings = append(b.report.Findings, f)
 	}
 }

@@ -24,7 +24,12 @@ type comparison struct {
 	changed []string
 	// earlier has, for a finding at the head, the same finding at the base.
 	earlier map[*judge.Result]*judge.Result
-	graphs  []Graph
+	// downgraded has the new critical findings that are only warnings, with the count of their precedents.
+	downgraded map[*judge.Result]int
+	// fixed has the findings of the base that are gone, and not just out of sight.
+	fixed  []*judge.Result
+	unseen []UnseenFile
+	graphs []Graph
 }
 
 func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) (*comparison, error) {
@@ -53,21 +58,42 @@ func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) 
 	if err := head.judge(ctx); err != nil {
 		return nil, err
 	}
-	c.earlier = identity.Pair(identity.Side{Repo: base.Repo, Results: base.results}, identity.Side{Repo: head.Repo, Results: head.results}, c.changed)
-	if c.graphs, err = c.drawNewForbiddenEdges(ctx); err != nil {
-		return nil, err
+	if base.hasRules() || head.hasRules() {
+		err = c.attribute(ctx)
 	}
-	return c, errors.Join(base.Repo.Err(), head.Repo.Err())
+	return c, errors.Join(err, base.Repo.Err(), head.Repo.Err())
 }
 
+// attribute works out what the change did to each finding.
+func (c *comparison) attribute(ctx context.Context) (err error) {
+	c.earlier = identity.Pair(c.base.side(), c.head.side(), c.changed)
+	if err := c.sortOutGone(ctx); err != nil {
+		return err
+	}
+	for _, tree := range c.head.opts.Upstream {
+		if err := c.pairWithUpstream(ctx, tree); err != nil {
+			return err
+		}
+	}
+	if c.downgraded, err = c.findPrecedents(ctx); err != nil {
+		return err
+	}
+	c.graphs, err = c.drawNewForbiddenEdges(ctx)
+	return err
+}
+
+func (r *run) side() identity.Side { return identity.Side{Repo: r.Repo, Results: r.results} }
+
 func loadSides(baseTree, headTree fs.FS, opts Options) (*comparison, error) {
+	settings, err := configForChange(baseTree, headTree, opts)
+	if err != nil {
+		return nil, err
+	}
 	var base, head *source.Program
-	var settings changeConfig
-	fset := token.NewFileSet()
+	fset, named := token.NewFileSet(), settings.config.NamedDirs()
 	var loading errgroup.Group
-	loading.Go(func() (err error) { base, err = source.Load(baseTree, fset); return err })
-	loading.Go(func() (err error) { head, err = source.Load(headTree, fset); return err })
-	loading.Go(func() (err error) { settings, err = configForChange(baseTree, headTree, opts); return err })
+	loading.Go(func() (err error) { base, err = source.Load(baseTree, fset, named...); return err })
+	loading.Go(func() (err error) { head, err = source.Load(headTree, fset, named...); return err })
 	if err := loading.Wait(); err != nil {
 		return nil, err
 	}
@@ -95,23 +121,27 @@ func (c *comparison) report() *Report {
 	b.report.Change = true
 	b.report.Graphs = append(b.report.Graphs, c.graphs...)
 	b.report.Ignores = append(b.report.Ignores, c.addedIgnores()...)
+	b.report.Unseen = append(b.report.Unseen, c.unseen...)
+	add := func(result *judge.Result) {
+		f := b.finding(c.head, result, c.status(result))
+		if precedents, downgraded := c.downgraded[result]; downgraded {
+			f.downgrade(precedents, b.report.FailOn, c.head.Repo.Config.Name)
+		}
+		b.add(f)
+	}
 	// Old findings are named first, so that a further copy does not take an old one's id.
-	remains := make(map[*judge.Result]bool)
 	for _, result := range c.head.results {
-		if earlier := c.earlier[result]; earlier != nil {
-			remains[earlier] = true
-			b.add(result, c.status(result))
+		if c.earlier[result] != nil {
+			add(result)
 		}
 	}
 	for _, result := range c.head.results {
 		if c.earlier[result] == nil {
-			b.add(result, New)
+			add(result)
 		}
 	}
-	for _, result := range c.base.results {
-		if !remains[result] && result.IgnoredBy == nil {
-			b.add(result, Fixed)
-		}
+	for _, result := range c.fixed {
+		b.add(b.finding(c.base, result, Fixed))
 	}
 	return b.finish()
 }
@@ -137,7 +167,7 @@ func (c *comparison) addedIgnores() []IgnoreComment {
 			if i >= 0 {
 				old = slices.Delete(old, i, i+1)
 			} else if comment.Valid() {
-				added = append(added, IgnoreComment{Path: name, Line: comment.Line, Rules: comment.Rules, Reason: comment.Reason})
+				added = append(added, IgnoreComment{name, comment.Line, comment.Rules, comment.Reason})
 			}
 		}
 	}

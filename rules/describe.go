@@ -25,7 +25,16 @@ type Rule struct {
 	Details string
 	// Wrong is reported by the rule, and Right is not.
 	Wrong, Right []ExampleFile
+	// URL is the address of the rule's entry in the reference.
+	URL string
 }
+
+// Heading returns the rule's id and title.
+func (r Rule) Heading() string { return strings.TrimSuffix(r.ID+": "+r.Title, ": ") }
+
+// reference is where docs/rules.md can be read: in the repository that the module path names. Whoever hosts it
+// elsewhere sets this variable with the linker's -X flag.
+var reference = "https://github.com/archbot/archbot/blob/HEAD/docs/rules.md"
 
 // ExampleFile is a file of a rule's example.
 type ExampleFile struct {
@@ -42,14 +51,15 @@ func All() []Rule {
 	return all
 }
 
-// Lookup finds a rule by its id, in any letter case. The error names the nearest id.
+// Lookup finds a rule by its id, in any letter case. The error names the nearest id, and
+// comes with a rule that has nothing but the given one.
 func Lookup(id string) (Rule, error) {
 	for _, r := range registry {
 		if strings.EqualFold(r.ID, id) {
 			return describe(r), nil
 		}
 	}
-	return Rule{}, fmt.Errorf("there is no rule %q; did you mean %s?", id, words.Nearest(id, rule.IDs(registry)))
+	return Rule{ID: id}, fmt.Errorf("there is no rule %q; did you mean %s?", id, words.Nearest(id, rule.IDs(registry)))
 }
 
 func describe(r *rule.Rule) Rule {
@@ -57,6 +67,7 @@ func describe(r *rule.Rule) Rule {
 		ID: r.ID, Title: r.Title, Severity: Severity(r.Severity), Convention: string(r.Convention),
 		Why: withBackticks(r.Why), Fix: withBackticks(r.Fix), Details: withBackticks(strings.TrimSpace(r.Details)),
 		Wrong: exampleFiles(r.Wrong), Right: exampleFiles(r.Right),
+		URL: reference + "#" + strings.ToLower(r.ID),
 	}
 }
 

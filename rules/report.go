@@ -1,5 +1,7 @@
 package rules
 
+import "strings"
+
 // Severity says how much a finding matters.
 type Severity string
 
@@ -55,6 +57,10 @@ type Report struct {
 	Ignores []IgnoreComment `json:"ignores_added"`
 	// Graphs has a picture of each service to which a change added a forbidden edge.
 	Graphs []Graph `json:"graphs"`
+	// Unseen lists the files that a change takes out of the rules' sight; see [Report.OutOfSight].
+	Unseen []UnseenFile `json:"unseen"`
+	// IgnoresOff is true where the configuration does not let comments silence findings.
+	IgnoresOff bool `json:"ignores_off,omitempty"`
 	// FailOn is the lowest severity at which a new finding fails the check.
 	FailOn   Severity      `json:"fail_on"`
 	Comments CommentPolicy `json:"comments"`
@@ -82,6 +88,9 @@ func (r *Report) Blocking() []Finding {
 	return found
 }
 
+// Ignorable reports whether an ignore comment on its line would silence a finding.
+func (r *Report) Ignorable(f Finding) bool { return !r.IgnoresOff && strings.HasSuffix(f.Path, ".go") }
+
 // Service is a directory laid out by one of the known conventions.
 type Service struct {
 	Root       string `json:"root"`
@@ -92,6 +101,10 @@ type Service struct {
 type Checked struct {
 	Packages int `json:"packages"`
 	Files    int `json:"files"`
+	// InLayers counts those of the packages that are in a layer, a service's or a declared one.
+	InLayers int `json:"packages_in_layers"`
+	// UnderForbid counts those of the packages to which a forbid entry applies.
+	UnderForbid int `json:"packages_under_forbid"`
 }
 
 // Finding is one violation of a rule. Its texts are plain, hold names taken
@@ -102,6 +115,14 @@ type Finding struct {
 	Rule     string   `json:"rule"`
 	Severity Severity `json:"severity"`
 	Status   Status   `json:"status"`
+	// Kind is opaque, and equal for findings that one decision settles: they break the same
+	// clause of a rule in the same layer, and reach the same layer or library.
+	Kind string `json:"kind"`
+	// Downgrade is set where a change makes a critical finding a warning. It says why, and
+	// which line of configuration undoes that.
+	Downgrade string `json:"downgrade,omitempty"`
+	// Precedents counts, for such a finding, the critical ones of its kind at the merge base.
+	Precedents int `json:"precedents,omitempty"`
 	// Path, Line and Column are a place at the head; for a fixed finding, at the base.
 	// Lines and columns count from 1, columns in bytes.
 	Path    string  `json:"path"`
@@ -140,6 +161,16 @@ type Edit struct {
 	Lines []string `json:"lines"`
 }
 
+// UnseenFile is a changed file that is not checked in full.
+type UnseenFile struct {
+	Path string `json:"path"`
+	// Broken is true if it does not parse or is too large. Otherwise it is generated, a
+	// test double, excluded or never built.
+	Broken bool `json:"broken"`
+	// Fingerprints are those of findings that it is known to hide.
+	Fingerprints []string `json:"fingerprints"`
+}
+
 // NoteKind tells notes apart, for readers that word them in their own way.
 type NoteKind string
 
@@ -147,7 +178,7 @@ type NoteKind string
 const (
 	// NoGoChange: the change touches nothing that a rule reads.
 	NoGoChange NoteKind = "no_go_change"
-	// NoService: no service was recognised and no layers are configured.
+	// NoService: nothing is guarded. No service was recognised, and no declared layer can report anything.
 	NoService NoteKind = "no_service"
 	// Skipped: something was left unread, or dependencies could not be loaded.
 	Skipped NoteKind = "skipped"
@@ -176,7 +207,8 @@ type CommentPolicy struct {
 	MinSeverity Severity `json:"min_severity"`
 }
 
-// Graph shows the imports between the layers of one service.
+// Graph shows the imports between the layers of one service, or between declared layers: then
+// Service.Convention is "declared".
 type Graph struct {
 	Service Service `json:"service"`
 	// Layers are those that hold code, outermost first.

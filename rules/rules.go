@@ -15,7 +15,6 @@ import (
 	"context"
 	"errors"
 	"io/fs"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/identity"
@@ -30,8 +29,14 @@ type Options struct {
 	// ConfigTree is where [Compare] finds the configuration: the tip of the base
 	// branch. The default is the base itself.
 	ConfigTree fs.FS
+	// Upstream are further trees whose findings [Compare] does not blame on the change: the tip
+	// of the base branch, or a commit that is being merged. They are read only if a finding is new.
+	Upstream []fs.FS
 	// Within limits the run to a directory of the tree, given with slashes.
 	Within string
+	// Packages, unless nil, limits the run further: "a/b" is the package in that directory,
+	// and "a/b/..." also has those below it. The top of the tree is ".".
+	Packages []string
 	// Strict turns strict mode on, whatever the configuration says.
 	Strict bool
 	// FailOn overrides the configuration's fail_on.
@@ -88,7 +93,7 @@ func Match(earlier []string, findings []Finding) []int {
 }
 
 // Reads reports whether a run without Deps may read the file at this path, so that callers can skip fetching the rest.
-func Reads(path string) bool { return source.MayRead(path) || slices.Contains(config.Names, path) }
+func Reads(path string) bool { return source.MayRead(path) || IsConfig(path) }
 
 // inputError is an error that matches ErrInput and keeps its own words.
 type inputError struct{ error }
@@ -97,7 +102,8 @@ func (e inputError) Unwrap() []error { return []error{e.error, ErrInput} }
 
 // classify marks the errors that another try would meet again.
 func classify(err error) error {
-	if errors.As(err, new(*config.Error)) || errors.As(err, new(*judge.PanicError)) || errors.Is(err, source.ErrTooManyFiles) {
+	invalid, panicked := errors.As(err, new(*config.Error)), errors.As(err, new(*judge.PanicError))
+	if invalid || panicked || errors.Is(err, source.ErrTooManyFiles) {
 		return inputError{err}
 	}
 	return err

@@ -185,6 +185,7 @@ func requireConstructor(p *rule.Pass, s *layout.Service) {
 	}
 	p.Report(atFirstClause(rule.Finding{
 		Kind: "no constructor", Lowered: true,
+		Absence: true,
 		Message: fmt.Sprintf("No exported function of `%s` returns the application, so its callers have to put the pieces together.", s.Dir(layout.Composition)),
 		Fix:     fmt.Sprintf("Add `NewApplication` there, returning an `Application` from `%s` that holds the commands and queries.", s.Dir(layout.App)),
 	}, files))

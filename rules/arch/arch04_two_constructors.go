@@ -70,6 +70,7 @@ func checkConstructors(p *rule.Pass) {
 		constructor := production[rigid]
 		p.Report(rule.Finding{
 			At: constructor.Pos(), Kind: "no test constructor",
+			Absence: true,
 			Message: fmt.Sprintf("`%s` creates real infrastructure and has no twin for tests, so a component test needs that infrastructure or a wiring of its own.", constructor.Name),
 			Fix:     fmt.Sprintf("Add `NewComponentTestApplication` to `%s`, and let it pass fakes to the same unexported function that `%s` passes its adapters to.", p.Pkg.Dir, constructor.Name),
 		})
@@ -81,6 +82,7 @@ func checkConstructors(p *rule.Pass) {
 		}) {
 			p.Report(rule.Finding{
 				At: test.Pos(), Kind: "separate wiring",
+				Absence: true,
 				Message: fmt.Sprintf("`%s` and `%s` share no function that builds the application, so tests can pass on a wiring that production does not have.", test.Name, production[0].Name),
 				Fix:     "Move the wiring into one unexported function that takes interfaces and returns the application, and call it from both.",
 				Related: []rule.Related{{At: production[0].Pos(), Message: "the production constructor"}},

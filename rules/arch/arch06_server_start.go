@@ -140,6 +140,7 @@ func requireSharedRunner(p *rule.Pass) {
 	}
 	p.Report(rule.Finding{
 		At: main.Pos(), Kind: "no shared runner",
+		Absence: true,
 		Message: fmt.Sprintf("`%s` uses ports but starts them through no shared `Run…Server` function, so it may not serve as the other services do.", p.Pkg.Dir),
 		Fix:     "Start the service with a `Run…Server` function of the shared server package, or with `server.New(…).Run`.",
 	})

@@ -59,6 +59,7 @@ func checkDomainError(p *rule.Pass, f *source.File, name *ast.Ident, value ast.E
 	if wrap, applies := sharedErrors.in(p); applies {
 		p.Report(rule.Finding{
 			At: name.Pos(), Kind: "wraps nothing", Subject: p.Pkg.Symbol().Member(name.Name),
+			Absence: true,
 			Message: fmt.Sprintf("`%s` wraps no standard error, so a handler cannot tell which status it stands for.", name),
 			Fix:     fmt.Sprintf("Build `%s` with `%s`, around the shared `Err…` value that says what kind of failure it is.", name, wrap),
 		})

@@ -128,6 +128,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 	}
 	p.Report(rule.Finding{
 		At: call.Pos(), Kind: "untranslated", Subject: call.Callee,
+		Absence: true,
 		Message: fmt.Sprintf("%s reads one row and never tests for none, so a missing `%s` reaches its callers as a driver's error.",
 			rule.FuncName(fn), p.TypeSymbol(domainType(p.Repo, results[i].Type))),
 		Fix: fmt.Sprintf("Test the error of `Scan` with `errors.Is` for the driver's `ErrNoRows`, and return a not-found error of `%s`.", p.Place.Service.Dir(layout.Domain)),

@@ -35,6 +35,7 @@ func checkValidated(p *rule.Pass, call source.Call, value ast.Expr, t types.Type
 	}
 	p.Report(rule.Finding{
 		At: call.Pos(), Kind: "not validated", Subject: request,
+		Absence: true,
 		Message: fmt.Sprintf("%s decodes `%s` and never calls its `Validate`, so bad input goes on unchecked.", rule.Sentence(rule.FuncName(fn)), request),
 		Fix:     fmt.Sprintf("Call `Validate` on the `%s` right after decoding it, and answer with its error.", request.Name),
 	})

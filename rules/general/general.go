@@ -7,6 +7,6 @@ import "github.com/archbot/archbot/rules/internal/rule"
 var Rules = []*rule.Rule{
 	ownLayers,
 	fileNotUnderstood,
-	ignoreComment, // after every rule that a comment can silence
+	ignoreComment,
 	configuration,
 }

@@ -38,15 +38,14 @@ import "os"
 var currency = os.Getenv("CURRENCY")
 `,
 	KeepsUnusedIgnores: true, // it cannot tell whether it will silence itself
+	Last:               true,
 	Package: func(p *rule.Pass) {
 		for _, f := range p.Pkg.Reportable() {
 			for _, comment := range p.Ignores(f) {
 				if finding, faulty := judgeComment(comment); faulty {
 					finding.At = f.Syntax().FileStart + token.Pos(comment.Offset)
 					finding.Kind += " " + strings.Join(comment.Rules, ",")
-					if f.Fault() == nil || !comment.Valid() { // what it silences may be in the part that did not parse
-						p.Report(finding)
-					}
+					p.Report(finding)
 				}
 			}
 		}
@@ -76,6 +75,7 @@ func judgeComment(c *ignore.Comment) (finding rule.Finding, faulty bool) {
 	case !c.Used:
 		return rule.Finding{
 			Kind:    "unused",
+			Absence: true,
 			Message: fmt.Sprintf("This ignore comment for %s silences nothing, and would hide a later violation.", rule.List(c.Rules...)),
 			Fix:     "Remove it, or move it to the line of the finding or directly above.",
 		}, true

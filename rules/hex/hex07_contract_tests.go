@@ -119,6 +119,7 @@ func checkSkippedSuites(p *rule.Pass) {
 			symbol := p.TypeSymbol(adapter)
 			p.Report(rule.Finding{
 				At: namePos(symbol), Kind: "skips suite", Subject: symbol,
+				Absence: true,
 				Message: fmt.Sprintf("`%s` implements `%s`, but package `%s` never runs `%s`, so nothing shows that it behaves like the other implementations.",
 					symbol.Name, p.TypeSymbol(s.contract), p.Pkg.Name(), s.Symbol()),
 				Fix:     fmt.Sprintf("Add a test to `%s` that calls `%s` on `%s`.", p.Pkg.Dir, s.Symbol(), symbol.Name),

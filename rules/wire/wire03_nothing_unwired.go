@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 var nothingUnwired = &rule.Rule{
@@ -66,6 +66,7 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 			if hook.File.Package == p.Pkg && !l.used(hook) {
 				p.Report(rule.Finding{
 					At: hook.Pos(), Kind: "hook", Subject: hook.Symbol(),
+					Absence: true,
 					Message: fmt.Sprintf("Nothing calls the hook %s, so what it sets up is missing from the running service.", rule.FuncName(hook)),
 					Fix:     fmt.Sprintf("Call %s from `Run` in `%s`, after `Append`, or delete it.", rule.FuncName(hook), l.service.Dir(layout.Wiring)),
 				})
@@ -89,6 +90,7 @@ func checkAppended(p *rule.Pass, r *run) {
 		}
 		p.Report(rule.Finding{
 			At: c.constructor.Pos(), Kind: "component", Subject: c.constructor.Callee,
+			Absence: true,
 			Message: fmt.Sprintf("%s builds the %s `%s` and never appends it, so the launcher neither starts nor stops it.", rule.FuncName(r.fn), c.kind, c.name),
 			Fix:     fmt.Sprintf("Add `%s` to the launcher's `Append` call.", c.name),
 		})

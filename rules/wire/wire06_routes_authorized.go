@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/flow/interp"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/internal/flow/interp"
 )
 
 var routesAuthorized = &rule.Rule{
@@ -86,6 +86,7 @@ func unauthorized(r route, public publicRoutes) rule.Finding {
 	}
 	return rule.Finding{
 		At: r.site.Pos(), Kind: "open " + r.String(), Lowered: public.declaredIn == nil,
+		Absence: true,
 		Message: fmt.Sprintf("`%s` has no `authz` and is not listed as public, so it serves callers whatever their permissions.", r),
 		Fix:     fmt.Sprintf("Put `.With(authz(provider, resource, grant))` before `%s` or, if the route is meant for everyone, add its path to %s.", r.site.Name(), list),
 	}

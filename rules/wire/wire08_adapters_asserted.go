@@ -58,6 +58,7 @@ func (*unsignedAdapter) SignReceipt(int64) (string, error) { return "", nil }
 				}
 				p.Report(rule.Finding{
 					At: spec.Name.Pos(), Kind: "not asserted", Subject: p.TypeSymbol(adapter),
+					Absence: true,
 					Message: fmt.Sprintf("Adapter `%s` has no compile-time assertion, so nothing beside it says which interface it has to keep up with.", name),
 					Fix:     fmt.Sprintf("Add `var _ I = (*%s)(nil)` below the type, where `I` is the interface that it implements.", name),
 				})

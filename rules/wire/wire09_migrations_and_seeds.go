@@ -81,6 +81,7 @@ func withQueueSeed(lc launcher.Launcher, db postgres.Component, logger logz.Logg
 				if write.File.Package == p.Pkg {
 					p.Report(rule.Finding{
 						At: write.Pos(), Kind: "seed", Subject: write.Callee,
+						Absence: true,
 						Message: fmt.Sprintf("Seed %s calls `%s` without looking at what is there, so every start of the service writes again.", rule.FuncName(hook), write),
 						Fix:     fmt.Sprintf("Count or look up the rows before `%s`, and skip it if they exist; or give the statement an `ON CONFLICT` clause.", write),
 					})

@@ -211,7 +211,7 @@ func reportUnconventionalFactory(p *rule.Pass, made factory, creation source.Cal
 		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, so changing the broker means changing more than one file.", name, factoryFile)
 		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, and hand its publisher to whoever needs one.", creation, factoryFile)
 	case strings.HasPrefix(creation.Callee.Path, watermillPath+"-amqp") && !slices.ContainsFunc(flow.Reach(made.Func, flow.Everywhere), namesAMQPVariable):
-		finding.Kind = "variable"
+		finding.Kind, finding.Absence = "variable", true
 		finding.Message = fmt.Sprintf("%s does not read `%s`, so it is configured differently from the consumers.", name, amqpVariable)
 		finding.Fix = fmt.Sprintf("Take the broker's address from `os.Getenv(%q)`.", amqpVariable)
 	default:

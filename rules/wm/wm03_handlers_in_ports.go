@@ -78,6 +78,7 @@ func checkHandlers(p *rule.Pass) {
 		} else if !h.isHelper && !mayCallApp(p.Repo, h.Func) {
 			p.Report(rule.Finding{
 				At: h.Pos(), Kind: "skips app", Subject: h.Symbol(), Lowered: true,
+				Absence: true,
 				Message: fmt.Sprintf("%s handles a message without calling the app layer, so what it does is in no use case.", rule.Sentence(rule.FuncName(h.Func))),
 				Fix:     fmt.Sprintf("Move the work to a command in `%s`, and only decode the message and call that command here.", p.Place.Service.Dir(layout.App)),
 			})

@@ -94,6 +94,7 @@ func reportAdaptersWithoutInterface(p *rule.Pass) {
 		method := t.methods[i]
 		p.Report(rule.Finding{
 			At: t.Obj().Pos(), Kind: "no interface", Subject: p.TypeSymbol(t.Named),
+			Absence: true,
 			Message: fmt.Sprintf("`%s` publishes, but implements no interface of app or domain, so no use case can send its events without depending on the adapter.", t.Obj().Name()),
 			Fix:     fmt.Sprintf("Declare an interface with `%s` in `%s`, and give the use case that interface.", method.Name.Name, s.Dir(layout.App)),
 			Related: []rule.Related{{At: effectsOf(p.Repo, method).publish[0].Pos(), Message: "It publishes here."}},

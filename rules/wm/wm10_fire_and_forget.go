@@ -126,6 +126,7 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 func replacement(fn *source.Func, s swap, publish source.Call) rule.Finding {
 	return rule.Finding{
 		At: publish.Pos(), AlsoAt: s.now.positions(), Kind: "replaced", Subject: publish.Callee, Lowered: s.answer == returned,
+		Absence: true,
 		Message: fmt.Sprintf("%s now publishes with `%s` in place of the remote call `%s`, %s. A publish succeeds even when the other side would refuse.",
 			rule.Sentence(rule.FuncName(fn)), s.now.last(), s.old.last(), s.answer),
 		Fix: fmt.Sprintf("Keep `%s`, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.", s.old.last()),
@@ -144,6 +145,7 @@ func reportSwitchedAdapters(p *rule.Pass, fn *source.Func) {
 		method := s.now.publish[0].File.FuncAt(s.now.publish[0].Expr).Declared()
 		p.Report(rule.Finding{
 			At: publish.Pos(), AlsoAt: append(s.now.publish.positions(), caller.Pos()), Kind: "adapter switched", Subject: method.Symbol(), Lowered: s.answer == returned,
+			Absence: true,
 			Message: fmt.Sprintf("%s now publishes in place of the remote call behind `%s` in %s, %s. A publish succeeds even when the other side would refuse.",
 				rule.FuncName(method), caller, rule.FuncName(fn), s.answer),
 			Fix: fmt.Sprintf("Keep the remote call in %s, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.",

@@ -121,3 +121,15 @@ func Match(earlier, present []string) []int {
 	}
 	return matched
 }
+
+// InFile reports whether a fingerprint is that of a finding in the file.
+func InFile(fingerprint, file string) bool {
+	parts := strings.Split(fingerprint, ".")
+	return len(parts) == partCount && parts[partDir] == digest(path.Dir(file), 4) && parts[partFile] == digest(path.Base(file), 4)
+}
+
+// AtImport reports whether a fingerprint is that of a finding on a line outside all declarations, such as an import.
+func AtImport(fingerprint string) bool {
+	parts := strings.Split(fingerprint, ".")
+	return len(parts) == partCount && parts[partDecl] == "" && parts[partText] != ""
+}

@@ -56,6 +56,30 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 	return p.earlier
 }
 
+// PairInPlace pairs findings with those of a tree that is no ancestor of the head. A copy elsewhere in that tree would
+// stand beside the change's own after a merge, so only the same file or declaration counts, and the suspects come last.
+func PairInPlace(other, head, suspects []*judge.Result) map[*judge.Result]*judge.Result {
+	p := pairing{earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
+	var d describer
+	for _, r := range other {
+		p.before = append(p.before, d.describe(r))
+	}
+	sameDeclaration := func(before, after *traits) bool {
+		return noWorse(before, after) && (before.file == after.file || before.decl != "")
+	}
+	innocent := slices.DeleteFunc(slices.Clone(head), func(r *judge.Result) bool { return slices.Contains(suspects, r) })
+	for _, results := range [][]*judge.Result{innocent, suspects} {
+		p.after = nil
+		for _, r := range results {
+			p.after = append(p.after, d.describe(r))
+		}
+		for _, place := range places[:4] {
+			p.pairBy(func(t *traits) string { return join(t.kind, t.dir, t.subjectDir, t.subjectName, place(t)) }, sameDeclaration)
+		}
+	}
+	return p.earlier
+}
+
 type pairing struct {
 	base, head    *facts.Repo
 	renames       *renames
@@ -69,6 +93,8 @@ func (p *pairing) atHead(t *traits) *traits {
 	switch to := p.renames.file(t.file); {
 	case t.result.OfService:
 		t.dir = p.renames.root(t.dir)
+	case t.result.OfPackage:
+		t.dir = p.renames.dir(t.dir)
 	case to != t.file:
 		t.file, t.dir = to, path.Dir(to)
 	default:
@@ -82,10 +108,11 @@ func (p *pairing) atHead(t *traits) *traits {
 	return t
 }
 
-// noWorse reports whether a finding has neither gained a fault nor lost its lowering.
+// noWorse reports whether a finding has neither gained a fault nor risen in severity.
 func noWorse(before, after *traits) bool {
 	gained := slices.ContainsFunc(after.result.Faults, func(fault string) bool { return !slices.Contains(before.result.Faults, fault) })
-	return !gained && (after.result.Lowered || !before.result.Lowered)
+	rose := (before.result.Lowered && !after.result.Lowered) || after.result.Severity.Above(before.result.Severity)
+	return !gained && !rose
 }
 
 // subjectRenamed reports whether the one subject has gone and the other has come in its place.

@@ -34,6 +34,8 @@ type Result struct {
 type Scope struct {
 	Packages []*source.Package
 	Services []*layout.Service
+	// Rule, unless nil, is the only one to run.
+	Rule *rule.Rule
 }
 
 // Judge runs rules on one tree.
@@ -50,41 +52,34 @@ type Judge struct {
 	comments map[*source.File][]*ignore.Comment
 }
 
+// Aside returns a judge of the same tree for a further question, whose runs leave no mark on this one's.
+func (j *Judge) Aside() *Judge { return &Judge{Repo: j.Repo, Rules: j.Rules} }
+
 // Run returns the findings in scope, ordered by place and rule.
 func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
 	source.ReadAhead(scope.Packages)
 	defer source.ParseAhead(slices.DeleteFunc(slices.Clone(scope.Packages), func(pkg *source.Package) bool {
 		return j.Repo.Layout.PlaceByPath(pkg.Dir).Service == nil
 	}))()
-	found := collector{judge: j, byPlace: make(map[place]*Result)}
+	found := collector{judge: j, only: scope.Rule, byPlace: make(map[place]*Result)}
 	if j.Base != nil {
-		if err := found.run("the change", nil, nil, func(r *rule.Rule, p *rule.Pass) {
-			if r.Change != nil {
-				r.Change(p)
-			}
-		}); err != nil {
+		if err := found.runOnChange(); err != nil {
 			return nil, err
 		}
 	}
 	for _, service := range scope.Services {
-		if err := found.run(service.Root, nil, service, func(r *rule.Rule, p *rule.Pass) {
-			if r.Service != nil {
-				r.Service(p, service)
-			}
-		}); err != nil {
+		if err := found.runOnService(service); err != nil {
 			return nil, err
 		}
 	}
-	for _, pkg := range scope.Packages {
-		if err := cmp.Or(ctx.Err(), found.run(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
-			if r.Package != nil && (len(pkg.Files()) > 0 || r.ReadsTests) {
-				r.Package(p)
+	for _, last := range []bool{false, true} {
+		for _, pkg := range scope.Packages {
+			if err := cmp.Or(ctx.Err(), found.runOnPackage(pkg, last)); err != nil {
+				return nil, err
 			}
-		})); err != nil {
-			return nil, err
-		}
-		if j.Done != nil {
-			j.Done()
+			if j.Done != nil && !last {
+				j.Done()
+			}
 		}
 	}
 	return found.sorted(), nil
@@ -110,7 +105,9 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 		}
 		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
 		for _, c := range comments {
-			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool { return (r.KeepsUnusedIgnores || j.isOff(r)) && slices.Contains(c.Rules, r.ID) })
+			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool {
+				return (r.KeepsUnusedIgnores || j.isOff(r)) && slices.Contains(c.Rules, r.ID)
+			})
 		}
 		j.comments[f] = comments
 	}

@@ -29,6 +29,9 @@ func (s Severity) Lowered() Severity {
 	return Info
 }
 
+// Above reports whether s is the more severe of the two.
+func (s Severity) Above(other Severity) bool { return s != other && (s == Critical || other == Info) }
+
 // Rule is a rule's logic and all that is said about it. Texts are Markdown, and ´ stands for a backtick.
 type Rule struct {
 	ID         string
@@ -49,6 +52,8 @@ type Rule struct {
 	Package func(*Pass)
 	// KeepsUnusedIgnores keeps an ignore comment for the rule from being called unused, as for one that mostly fires on a change.
 	KeepsUnusedIgnores bool
+	// Last has Package called only once all other rules are done with all packages.
+	Last bool
 	// ReadsTests has Package called for packages of nothing but tests too.
 	ReadsTests bool
 	// Service is called for each service in scope. Its findings belong to the service,
@@ -103,8 +108,16 @@ type Finding struct {
 	Message, Fix string
 	// Lowered puts it one level below the rule's severity, except under strict.
 	Lowered bool
-	Related []Related
-	Edit    *Edit
+	// Severity is what the configuration gives the layer or the entry that is broken. It wins over the rule's.
+	Severity Severity
+	// Absence says that something is missing or unused. It is dropped where a syntax error may hide that thing.
+	Absence bool
+	// InAnyFile keeps it in a test double or a generated file, which the configuration has asked to check.
+	InAnyFile bool
+	// OfPackage says that it belongs to the directory, whichever file it points at.
+	OfPackage bool
+	Related   []Related
+	Edit      *Edit
 
 	// Kind, Subject and Faults tell whether a finding at the head is one from the base.
 

@@ -31,6 +31,7 @@ func LeakFinding(leak Leak, consequence string) rule.Finding {
 	}
 	return rule.Finding{
 		At: leak.Opening.Pos(), Kind: "leak", Subject: leak.Opening.Callee, Message: fault + ", so " + consequence + ".", Fix: fix,
+		Absence: true,
 		Related: []rule.Related{{At: leak.Constructor.Pos(), Message: "the constructor whose cleanup should release it"}},
 	}
 }

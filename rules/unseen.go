@@ -1,0 +1,183 @@
+package rules
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/identity"
+	"github.com/archbot/archbot/rules/internal/judge"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// OutOfSight reports whether the finding with this fingerprint, from an earlier report on the same change, may be
+// missing from this one only because its code is no longer checked. Such a finding is not fixed.
+func (r *Report) OutOfSight(fingerprint string) bool {
+	return slices.ContainsFunc(r.Unseen, func(file UnseenFile) bool {
+		// Of a broken file the imports are still read, but any other finding may rest on its declarations.
+		mayRestOnIt := file.Broken && !identity.AtImport(fingerprint)
+		movedThere := identity.Match(file.Fingerprints, []string{fingerprint})[0] >= 0
+		return identity.InFile(fingerprint, file.Path) || mayRestOnIt || movedThere
+	})
+}
+
+// blindSpots are the files that a change takes out of the rules' sight.
+type blindSpots struct {
+	// hidden files are not reported on, and broken ones are read only in part.
+	hidden, broken []*source.File
+	// revealed has the findings that hidden files would get if they were checked.
+	revealed identity.Side
+}
+
+// sortOutGone divides the findings that the head no longer has into the fixed ones and those out of sight.
+func (c *comparison) sortOutGone(ctx context.Context) error {
+	spots, err := c.findBlindSpots(ctx)
+	if err != nil {
+		return err
+	}
+	remains := make(map[*judge.Result]bool)
+	for _, earlier := range c.earlier {
+		remains[earlier] = true
+	}
+	gone := slices.DeleteFunc(slices.Clone(c.base.results), func(r *judge.Result) bool {
+		return remains[r] || r.IgnoredBy != nil
+	})
+	hiddenIn := make(map[*judge.Result]string)
+	for now, earlier := range identity.Pair(identity.Side{Repo: c.base.Repo, Results: gone}, spots.revealed, c.changed) {
+		hiddenIn[earlier] = now.Position.Filename
+	}
+	lost := make(map[string][]string) // the rules of the findings that each file hides
+	for _, result := range gone {
+		if file := hiddenIn[result]; file != "" {
+			lost[file] = append(lost[file], result.Rule.ID)
+		} else if file, hides := c.hides(spots, result); hides {
+			lost[file] = append(lost[file], result.Rule.ID)
+		} else {
+			c.fixed = append(c.fixed, result)
+		}
+	}
+	c.describeBlindSpots(spots, lost)
+	return nil
+}
+
+func (c *comparison) findBlindSpots(ctx context.Context) (spots blindSpots, err error) {
+	reveal := make(map[string]bool)
+	var dirs []string
+	for _, name := range c.changed {
+		old, now := c.base.Repo.File(name), c.head.Repo.File(name)
+		switch {
+		case now == nil || now.IsTest():
+		case now.Reportable():
+			if now.Fault() != nil {
+				spots.broken = append(spots.broken, now)
+			}
+		case old == nil || old.Authored():
+			spots.hidden = append(spots.hidden, now)
+			// Outer layers get much generated code, in which there is nothing to remark on.
+			if old != nil || now.IsTestDouble() || c.inInnerLayer(now) {
+				reveal[name], dirs = true, append(dirs, now.Package.Dir)
+			}
+		}
+	}
+	if len(reveal) == 0 {
+		return spots, nil
+	}
+	unmasked, err := c.judgeBesideHead(ctx, c.head.Repo.Tree, dirs, reveal)
+	if err != nil {
+		return spots, err
+	}
+	inRevealed := slices.DeleteFunc(unmasked.results, func(r *judge.Result) bool { return !reveal[r.Position.Filename] })
+	spots.revealed = identity.Side{Repo: unmasked.Repo, Results: inRevealed}
+	return spots, nil
+}
+
+func (c *comparison) inInnerLayer(f *source.File) bool {
+	return facts.IsInnerLayer(c.head.Repo.Layout.PlaceByPath(f.Package.Dir).Layer)
+}
+
+// hides returns the file that keeps the rules from telling whether a finding of the base is still there.
+func (c *comparison) hides(spots blindSpots, old *judge.Result) (file string, found bool) {
+	if old.File == nil {
+		return "", false
+	}
+	line := strings.TrimSpace(old.File.Lines()[old.Position.Line-1])
+	hasLine := func(f *source.File) bool {
+		return f != nil && slices.ContainsFunc(f.Lines(), func(l string) bool { return strings.TrimSpace(l) == line })
+	}
+	dir, now := old.File.Package.Dir, c.head.Repo.File(old.File.Path)
+	if slices.Contains(spots.hidden, now) {
+		return now.Path, true
+	}
+	for _, broken := range spots.broken {
+		inUnreadPart := broken == now && old.Import == nil
+		inSamePackage := broken.Package.Dir == dir && hasLine(broken)
+		if inUnreadPart || inSamePackage || hasLine(now) {
+			return broken.Path, true
+		}
+	}
+	// Without go.mod no import is followed, of which a note speaks already.
+	lostModule := c.base.Repo.ModuleOf(dir) != nil && c.head.Repo.ModuleOf(dir) == nil
+	return "", lostModule && hasLine(now)
+}
+
+// describeBlindSpots lists the files in the report, and notes those that a reader should know of.
+func (c *comparison) describeBlindSpots(spots blindSpots, lost map[string][]string) {
+	var namer identity.Namer
+	revealed := make(map[string][]*judge.Result)
+	for _, result := range spots.revealed.Results {
+		revealed[result.Position.Filename] = append(revealed[result.Position.Filename], result)
+	}
+	for _, f := range spots.broken {
+		c.unseen = append(c.unseen, UnseenFile{Path: f.Path, Broken: true, Fingerprints: []string{}})
+		if len(lost[f.Path]) > 0 {
+			c.head.note(Skipped, "`%s` could not be read in full.%s", f.Path, notFixed(lost[f.Path]))
+		}
+	}
+	for _, f := range spots.hidden {
+		file := UnseenFile{Path: f.Path, Fingerprints: []string{}}
+		forbidden := make(map[string]bool)
+		for _, result := range revealed[f.Path] {
+			_, fingerprint := namer.Name(result)
+			file.Fingerprints = append(file.Fingerprints, fingerprint)
+			if result.Import != nil && result.IgnoredBy == nil {
+				forbidden[result.Import.Path] = true
+			}
+		}
+		c.unseen = append(c.unseen, file)
+
+		old := c.base.Repo.File(f.Path)
+		wasGuarded := old != nil && old.Reportable() && identity.Reach(c.base.Repo, old, old.Package.Symbol()) != ""
+		smuggles := len(forbidden) > 0 && !f.IsTestDouble() && c.inInnerLayer(f)
+		switch {
+		case smuggles && len(lost[f.Path]) == 0:
+			c.head.note(Skipped, "`%s` %s, so it is not checked. Its import of %s would be reported.",
+				f.Path, whyHidden(f), rule.List(slices.Sorted(maps.Keys(forbidden))...))
+		case wasGuarded || len(lost[f.Path]) > 0:
+			c.head.note(Skipped, "`%s` %s, so it is no longer checked.%s", f.Path, whyHidden(f), notFixed(lost[f.Path]))
+		}
+	}
+}
+
+func whyHidden(f *source.File) string {
+	switch {
+	case f.Generated():
+		return "is marked as generated"
+	case f.IsTestDouble():
+		return "has the name of a test double"
+	case f.Authored():
+		return "is excluded by the configuration"
+	}
+	return "is built only under the tag `ignore`"
+}
+
+// notFixed is a sentence to append, or empty.
+func notFixed(ruleIDs []string) string {
+	if len(ruleIDs) == 0 {
+		return ""
+	}
+	slices.Sort(ruleIDs)
+	return " What " + rule.List(slices.Compact(ruleIDs)...) + " reported before does not count as fixed."
+}
