@@ -12,9 +12,9 @@ import (
 // Explain describes a rule in plain text, with its examples.
 func Explain(rule rules.Rule) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s\n%s\n", heading(rule), scope(rule))
+	fmt.Fprintf(&out, "%s\n%s\n", rule.Heading(), scope(rule))
 	for _, s := range sections(rule) {
-		fmt.Fprintf(&out, "\n%s\n%s", s.title, indent(wrap(s.text), "  "))
+		fmt.Fprintf(&out, "\n%s\n%s", s.title, indent(wrapMarkdown(s.text), "  "))
 	}
 	for _, e := range examples(rule) {
 		fmt.Fprintf(&out, "\n%s", e.title)
@@ -28,14 +28,14 @@ func Explain(rule rules.Rule) string {
 // ExplainMarkdown describes a rule in Markdown, under a third-level heading.
 func ExplainMarkdown(rule rules.Rule) string {
 	var out strings.Builder
-	fmt.Fprintf(&out, "### %s\n\n%s\n", heading(rule), scope(rule))
+	fmt.Fprintf(&out, "### %s\n\n%s\n", rule.Heading(), scope(rule))
 	for _, s := range sections(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n\n%s\n", s.title, s.text)
 	}
 	for _, e := range examples(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n", e.title)
 		for _, file := range e.files {
-			fmt.Fprintf(&out, "\n`%s`\n\n%s", file.Path, fenced(language(file.Path), file.Source))
+			fmt.Fprintf(&out, "\n`%s`\n\n%s\n", file.Path, Fenced(language(file.Path), strings.Trim(file.Source, "\n")))
 		}
 	}
 	return out.String()
@@ -89,8 +89,8 @@ func indent(text, margin string) string {
 	return out.String()
 }
 
-// wrap fills the paragraphs and list items of Markdown to the width of a terminal.
-func wrap(markdown string) string {
+// wrapMarkdown fills the paragraphs and list items of Markdown to the width of a terminal.
+func wrapMarkdown(markdown string) string {
 	const lineWidth = 76
 	var out strings.Builder
 	for i, paragraph := range strings.Split(markdown, "\n\n") {
@@ -106,20 +106,25 @@ func wrap(markdown string) string {
 			if strings.HasPrefix(item, "- ") {
 				margin = "  "
 			}
-			line := ""
-			for word := range strings.FieldsSeq(item) {
-				switch {
-				case line == "":
-					line = word
-				case cells(line+" "+word) > lineWidth:
-					out.WriteString(line + "\n")
-					line = margin + word
-				default:
-					line += " " + word
-				}
-			}
-			out.WriteString(line + "\n")
+			out.WriteString(strings.Join(Wrap(item, lineWidth, "", margin), "\n") + "\n")
 		}
 	}
 	return out.String()
+}
+
+// Wrap fills lines of a terminal with the words of a text. The first line starts with first, the others with indent.
+func Wrap(text string, width int, first, indent string) []string {
+	var lines []string
+	line, empty := first, true
+	for word := range strings.FieldsSeq(text) {
+		switch {
+		case empty:
+			line, empty = line+word, false
+		case cells(line+" "+word) > width:
+			lines, line = append(lines, line), indent+word
+		default:
+			line += " " + word
+		}
+	}
+	return append(lines, line)
 }

@@ -17,20 +17,20 @@ func GitHub(w io.Writer, r *rules.Report) error {
 
 	out := bufio.NewWriter(w)
 	// GitHub keeps only so many annotations, so the most severe go first.
-	for _, f := range slices.Concat(byRule(r.With(rules.New))...) {
-		rule, _ := describe(f.Rule)
+	for _, f := range slices.Concat(ByRule(r.With(rules.New))...) {
+		rule, _ := rules.Lookup(f.Rule) // a later version's rule has its id alone
 		message := messageAndFix(f)
 		for _, place := range f.Related {
 			message += fmt.Sprintf("\nSee %s: %s", position(place.Path, place.Line, 0), printable(place.Message))
 		}
 		fmt.Fprintf(out, "::%s file=%s,line=%d,col=%d,title=%s::%s\n", workflowCommand(f.Severity),
-			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f), property.Replace(heading(rule)), data.Replace(message))
+			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f),
+			property.Replace(rule.Heading()), data.Replace(message))
 	}
 	for _, note := range r.Notes {
 		fmt.Fprintf(out, "::notice title=%s::%s\n", toolName, data.Replace(printable(note.Message)))
 	}
-	outcome, counts := verdict(r)
-	fmt.Fprintf(out, "%s: %s. %s\n", outcome, counts, coverage(r))
+	fmt.Fprintf(out, "%s: %s. %s\n", outcome(r), Tally(r), coverage(r))
 	return out.Flush()
 }
 

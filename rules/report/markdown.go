@@ -1,7 +1,6 @@
 package report
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"strings"
@@ -9,65 +8,98 @@ import (
 	"github.com/archbot/archbot/rules"
 )
 
+// GitHub drops a job summary of more than 1 MiB, so the findings and each other section have their share, in bytes.
+const (
+	findingsRoom = 700_000
+	sectionRoom  = 60_000
+)
+
 // Markdown writes the report as GitHub Markdown, for a job summary or a comment.
 func Markdown(w io.Writer, r *rules.Report) error {
-	out := bufio.NewWriter(w)
-	outcome, counts := verdict(r)
-	fmt.Fprintf(out, "## archbot\n\n**%s:** %s.\n\n", outcome, counts)
-
-	for _, group := range byRule(r.With(rules.New)) {
-		markdownRule(out, group)
+	var out strings.Builder
+	fmt.Fprintf(&out, "## archbot\n\n**%s:** %s.\n\n", outcome(r), Tally(r))
+	if toPass := ToPass(r); toPass != "" {
+		fmt.Fprintf(&out, "%s\n\n", Escape(toPass))
 	}
+	for _, group := range ByRule(r.With(rules.New)) {
+		rule, _ := rules.Lookup(group[0].Rule) // a later version's rule has its id alone
+		fmt.Fprintf(&out, "### %s (%s)\n\n", LinkedHeading(rule), group[0].Severity)
+		if rule.Why != "" {
+			fmt.Fprintf(&out, "%s\n\n", strings.TrimSpace(rule.Why))
+		}
+		out.WriteString(bullets(group, findingsRoom-out.Len(), markdownFinding))
+	}
+	room := sectionRoom
 	for _, graph := range r.Graphs {
-		fmt.Fprintf(out, "### Imports in %s\n\n%s\n", codeSpan(graph.Service.Root), fenced("mermaid", Mermaid(graph)))
+		picture := fmt.Sprintf("### Imports in %s\n\n%s\n\n", codeSpan(graph.Service.Root), Fenced("mermaid", Mermaid(graph)))
+		room -= len(picture)
+		if room >= 0 {
+			out.WriteString(picture)
+		}
 	}
-	markdownList(out, "Fixed", r.With(rules.Fixed), func(f rules.Finding) string {
+	out.WriteString(markdownSection("Fixed", r.With(rules.Fixed), func(f rules.Finding) string {
 		return fmt.Sprintf("%s at %s: %s", f.Rule, codeSpan(position(f.Path, f.Line, 0)), Escape(f.Message))
-	})
-	markdownList(out, "Ignore comments added", r.Ignores, func(ignore rules.IgnoreComment) string {
+	}))
+	out.WriteString(markdownSection("Ignore comments added", r.Ignores, func(ignore rules.IgnoreComment) string {
 		return fmt.Sprintf("%s at %s: %s",
 			Escape(strings.Join(ignore.Rules, ", ")), codeSpan(position(ignore.Path, ignore.Line, 0)), Escape(ignore.Reason))
-	})
-	markdownList(out, "Notes", r.Notes, func(note rules.Note) string { return Escape(note.Message) })
-
-	fmt.Fprintln(out, coverage(r))
-	return out.Flush()
+	}))
+	out.WriteString(markdownSection("Notes", r.Notes, func(note rules.Note) string { return Escape(note.Message) }))
+	_, err := fmt.Fprintln(w, out.String()+coverage(r))
+	return err
 }
 
-func markdownRule(out io.Writer, findings []rules.Finding) {
-	rule, known := describe(findings[0].Rule)
-	fmt.Fprintf(out, "### %s (%s)\n\n", heading(rule), findings[0].Severity)
-	if known {
-		fmt.Fprintf(out, "%s\n\n", strings.TrimSpace(rule.Why))
+func markdownFinding(f rules.Finding) string {
+	lines := []string{codeSpan(position(f.Path, f.Line, 0)) + ": " + Escape(f.Message)}
+	if f.Fix != "" {
+		lines = append(lines, "Fix: "+Escape(f.Fix))
 	}
-	for _, f := range findings {
-		fmt.Fprintf(out, "- %s: %s\n", codeSpan(position(f.Path, f.Line, 0)), Escape(f.Message))
-		if f.Fix != "" {
-			fmt.Fprintf(out, "  - Fix: %s\n", Escape(f.Fix))
-		}
-		for _, place := range f.Related {
-			fmt.Fprintf(out, "  - See %s: %s\n", codeSpan(position(place.Path, place.Line, 0)), Escape(place.Message))
-		}
+	for _, place := range f.Related {
+		lines = append(lines, fmt.Sprintf("See %s: %s", codeSpan(position(place.Path, place.Line, 0)), Escape(place.Message)))
 	}
-	fmt.Fprintln(out)
+	if f.Downgrade != "" {
+		lines = append(lines, Escape(f.Downgrade))
+	}
+	return strings.Join(lines, "\n  - ")
 }
 
-func markdownList[Item any](out io.Writer, title string, items []Item, line func(Item) string) {
+func markdownSection[Item any](title string, items []Item, render func(Item) string) string {
 	if len(items) == 0 {
-		return
+		return ""
 	}
-	fmt.Fprintf(out, "### %s\n\n", title)
-	for _, item := range items {
-		fmt.Fprintf(out, "- %s\n", line(item))
-	}
-	fmt.Fprintln(out)
+	return "### " + title + "\n\n" + bullets(items, sectionRoom, render)
 }
 
-// fenced makes a code block with a fence that the code cannot close.
-func fenced(language, code string) string {
+// bullets lists as many items as fit the room, and counts the rest.
+func bullets[Item any](items []Item, room int, render func(Item) string) string {
+	var out strings.Builder
+	for i, item := range items {
+		bullet := "- " + render(item) + "\n"
+		if out.Len()+len(bullet) > room {
+			fmt.Fprintf(&out, "- %d not shown for lack of room\n", len(items)-i)
+			break
+		}
+		out.WriteString(bullet)
+	}
+	return out.String() + "\n"
+}
+
+// LinkedHeading is a rule's heading in Markdown, with its id linked to its explanation.
+func LinkedHeading(rule rules.Rule) string {
+	if rule.URL == "" {
+		return Escape(rule.Heading())
+	}
+	return fmt.Sprintf("[%s](%s): %s", rule.ID, rule.URL, rule.Title)
+}
+
+// Fenced puts lines in a Markdown code block that they cannot close. It ends without a line break.
+func Fenced(language, code string) string {
 	fence := "```"
 	for strings.Contains(code, fence) {
 		fence += "`"
 	}
-	return fence + language + "\n" + strings.Trim(code, "\n") + "\n" + fence + "\n"
+	if code != "" && !strings.HasSuffix(code, "\n") {
+		code += "\n"
+	}
+	return fence + language + "\n" + code + fence
 }

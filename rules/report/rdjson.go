@@ -11,15 +11,19 @@ import (
 func RDJSON(w io.Writer, r *rules.Report) error {
 	result := rdResult{Source: rdSource{toolName, toolURL}, Diagnostics: []rdDiagnostic{}}
 	for _, f := range r.With(rules.New) {
+		rule, _ := rules.Lookup(f.Rule) // a later version's rule has no address
 		// reviewdog posts messages as Markdown.
 		diagnostic := rdDiagnostic{
 			Message:  Escape(f.Message),
 			Location: rdAt(f.Path, f.Line, f.Column),
 			Severity: rdSeverity(f.Severity),
-			Code:     rdCode{f.Rule},
+			Code:     rdCode{f.Rule, rule.URL},
 		}
 		if f.Fix != "" {
 			diagnostic.Message += "\nFix: " + Escape(f.Fix)
+		}
+		if f.Downgrade != "" {
+			diagnostic.Message += "\n" + Escape(f.Downgrade)
 		}
 		if edit := f.Edit; edit != nil {
 			// A range without columns stands for whole lines.
@@ -64,6 +68,7 @@ type (
 	}
 	rdCode struct {
 		Value string `json:"value"`
+		URL   string `json:"url,omitempty"`
 	}
 	rdSuggestion struct {
 		Range rdRange `json:"range"`

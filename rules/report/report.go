@@ -29,29 +29,16 @@ func writeJSON[Document any](w io.Writer, document Document) error {
 	return encoder.Encode(document)
 }
 
-// describe returns a rule's description. A report from a later version may name one that has none.
-func describe(id string) (rule rules.Rule, known bool) {
-	rule, err := rules.Lookup(id)
-	if err != nil {
-		return rules.Rule{ID: id}, false
-	}
-	return rule, true
-}
-
-// heading is a rule's id and title.
-func heading(rule rules.Rule) string {
-	if rule.Title == "" {
-		return rule.ID
-	}
-	return rule.ID + ": " + rule.Title
-}
-
 // messageAndFix is all of a finding, for formats that have one field for it.
 func messageAndFix(f rules.Finding) string {
-	if f.Fix == "" {
-		return printable(f.Message)
+	text := printable(f.Message)
+	if f.Fix != "" {
+		text += "\nFix: " + printable(f.Fix)
 	}
-	return printable(f.Message) + "\nFix: " + printable(f.Fix)
+	if f.Downgrade != "" {
+		text += "\n" + printable(f.Downgrade)
+	}
+	return text
 }
 
 // position is PATH:LINE:COLUMN, less the parts that are unknown.
@@ -77,4 +64,10 @@ func splitSource(f rules.Finding) (before, after string) {
 func utf16Column(f rules.Finding) int {
 	before, _ := splitSource(f)
 	return max(f.Column, 1) - len(before) + len(utf16.Encode([]rune(before)))
+}
+
+// utf16End is the column after the last character of a finding's line.
+func utf16End(f rules.Finding) int {
+	_, after := splitSource(f)
+	return utf16Column(f) + max(len(utf16.Encode([]rune(after))), 1)
 }

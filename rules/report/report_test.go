@@ -33,11 +33,12 @@ func change() *rules.Report {
 	return &rules.Report{
 		Version: 1, Change: true, FailOn: rules.Critical,
 		Services: []rules.Service{service},
-		Checked:  rules.Checked{Packages: 1, Files: 4},
+		Checked:  rules.Checked{Packages: 1, Files: 4, InLayers: 1},
 		Findings: []rules.Finding{
 			{
 				ID: "a1", Rule: "DEMO-02", Severity: rules.Warning, Status: rules.New, Path: "orders/a b,c.go", Line: 9, Column: 20,
 				Source: "\t世界, /* 😀 */_ := open()", Message: "the cleanup of `open` is dropped, 100%", Fix: "defer it",
+				Precedents: 4, Downgrade: "A warning only: the base has 4.",
 				Related: []rules.Place{{Path: "orders/open.go", Line: 3, Column: 6, Message: "`open` returns it"}},
 				Edit:    &rules.Edit{StartLine: 9, EndLine: 9, Lines: []string{"\tdb, cleanup := open()", "\tdefer cleanup()"}},
 			},
@@ -104,7 +105,7 @@ func TestJSONLosesNothing(t *testing.T) {
 
 func TestNoFindings(t *testing.T) {
 	for name, want := range map[string]string{
-		"txt":    "Passed: no findings. Checked 0 files in 0 packages; no service recognised.\n",
+		"txt":    "Passed: no findings. Checked 0 files in 0 packages.\n",
 		"sarif":  `"results": []`,
 		"rdjson": `"diagnostics": []`,
 	} {

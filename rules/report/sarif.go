@@ -38,8 +38,8 @@ func SARIF(w io.Writer, r *rules.Report) error {
 }
 
 func newSARIFRule(id string) sarifRule {
-	rule, known := describe(id)
-	if !known {
+	rule, err := rules.Lookup(id)
+	if err != nil { // the report is from a later version
 		return sarifRule{ID: id}
 	}
 	return sarifRule{
@@ -47,21 +47,23 @@ func newSARIFRule(id string) sarifRule {
 		ShortDescription: sarifMessage{Text: rule.Title},
 		FullDescription:  sarifMessage{Text: rule.Why},
 		Help:             sarifMessage{Text: Explain(rule), Markdown: ExplainMarkdown(rule)},
+		HelpURI:          rule.URL,
 		Configuration:    sarifConfiguration{sarifLevel(rule.Severity)},
 	}
 }
 
 func newSARIFResult(f rules.Finding, ruleIndex int) sarifResult {
-	file := sarifFile(f.Path)
+	file, line := sarifFile(f.Path), max(f.Line, 1)
 	result := sarifResult{
 		RuleID:    f.Rule,
 		RuleIndex: ruleIndex,
 		Level:     sarifLevel(f.Severity),
 		Message:   sarifPlain(messageAndFix(f)),
 		Locations: []sarifLocation{{
-			Physical: sarifPhysical{file, sarifRegion{StartLine: max(f.Line, 1), StartColumn: utf16Column(f)}},
+			Physical: sarifPhysical{file, sarifRegion{line, utf16Column(f), line, utf16End(f)}},
 		}},
-		Fingerprints: map[string]string{"archbot/v1": f.ID},
+		// GitHub tells alerts apart by the second key alone.
+		Fingerprints: map[string]string{"archbot/v1": f.ID, "primaryLocationLineHash": f.ID},
 	}
 	for i, place := range f.Related {
 		result.Related = append(result.Related, sarifLocation{
@@ -125,6 +127,7 @@ type (
 		ShortDescription sarifMessage       `json:"shortDescription,omitzero"`
 		FullDescription  sarifMessage       `json:"fullDescription,omitzero"`
 		Help             sarifMessage       `json:"help,omitzero"`
+		HelpURI          string             `json:"helpUri,omitempty"`
 		Configuration    sarifConfiguration `json:"defaultConfiguration,omitzero"`
 	}
 	sarifConfiguration struct {

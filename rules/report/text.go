@@ -75,13 +75,15 @@ func (t text) report(r *rules.Report) error {
 	if len(found) > 0 {
 		t.advice(found)
 	}
+	if toPass := ToPass(r); toPass != "" {
+		fmt.Fprintln(t, toPass)
+	}
 
-	outcome, counts := verdict(r)
 	tone := green
 	if len(r.Blocking()) > 0 {
 		tone = red
 	}
-	fmt.Fprintf(t, "%s %s. %s\n", t.paint(tone, outcome+":"), counts, coverage(r))
+	fmt.Fprintf(t, "%s %s. %s\n", t.paint(tone, outcome(r)+":"), Tally(r), coverage(r))
 	return t.Flush()
 }
 
@@ -99,13 +101,17 @@ func (t text) finding(f rules.Finding) {
 		fmt.Fprintf(t, "  %s %s\n", t.paint(bold, "fix:"), printable(f.Fix))
 	}
 	for _, place := range f.Related {
-		fmt.Fprintf(t, "  %s %s: %s\n", t.paint(bold, "see:"), position(place.Path, place.Line, place.Column), printable(place.Message))
+		at := position(place.Path, place.Line, place.Column)
+		fmt.Fprintf(t, "  %s %s: %s\n", t.paint(bold, "see:"), at, printable(place.Message))
+	}
+	if f.Downgrade != "" {
+		fmt.Fprintf(t, "  %s\n", t.paint(faint, printable(f.Downgrade)))
 	}
 	fmt.Fprintln(t)
 }
 
 func (t text) advice(found []rules.Finding) {
-	advice := fmt.Sprintf("`archbot explain %s` gives a rule's reasons and an example.", byRule(found)[0][0].Rule)
+	advice := fmt.Sprintf("`archbot explain %s` gives a rule's reasons and an example.", ByRule(found)[0][0].Rule)
 	if slices.ContainsFunc(found, func(f rules.Finding) bool { return f.Edit != nil }) {
 		advice += " `archbot check --fix` makes the edits that are certain."
 	}
