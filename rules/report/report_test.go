@@ -24,7 +24,7 @@ type renderer func(io.Writer, *rules.Report) error
 
 var renderers = map[string]renderer{
 	"txt": report.Text, "json": report.JSON, "sarif": report.SARIF,
-	"md": report.Markdown, "github": report.GitHub, "rdjson": report.RDJSON,
+	"md": report.Markdown, "github": report.GitHub, "rdjson": report.RDJSON, "gitlab": report.GitLab,
 }
 
 // change has something of every kind. Its rules are made up, so that rewording a real one leaves testdata alone.
