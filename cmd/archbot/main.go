@@ -15,12 +15,12 @@ import (
 
 const (
 	exitPassed      = 0
-	exitFindings    = 1
+	exitFailed      = 1
 	exitCouldNotRun = 2
 )
 
-// errFindings ends a command that has already printed why it fails.
-var errFindings = errors.New("the check failed")
+// errFailed ends a command that has already printed why it fails.
+var errFailed = errors.New("the check failed")
 
 func main() {
 	os.Exit(run())
@@ -34,8 +34,8 @@ func run() int {
 	switch err := newRootCommand().ExecuteContext(ctx); {
 	case err == nil:
 		return exitPassed
-	case errors.Is(err, errFindings):
-		return exitFindings
+	case errors.Is(err, errFailed):
+		return exitFailed
 	case errors.Is(err, context.Canceled):
 		terminal.Say("interrupted")
 	default:

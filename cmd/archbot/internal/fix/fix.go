@@ -5,11 +5,14 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"go/parser"
+	"go/token"
 	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"github.com/archbot/archbot/rules"
 )
@@ -17,33 +20,24 @@ import (
 // maxRounds ends edits that undo each other.
 const maxRounds = 50
 
-// All makes the report's edits below dir and checks again, until no edit
-// applies, and returns the last report. Each mended finding is passed to fixed.
-func All(dir string, report *rules.Report, recheck func() (*rules.Report, error), fixed func(rules.Finding)) (*rules.Report, error) {
-	root, err := os.OpenRoot(dir)
-	if err != nil {
-		return nil, err
-	}
-	defer root.Close()
+// errSavedMeanwhile means that a file is newer than the report, whose edits may no longer fit it.
+var errSavedMeanwhile = errors.New("the file was saved while it was checked")
 
+// All checks, makes the report's edits and checks again, until no edit applies, and returns the last
+// report. After a check, dir tells where its paths start. Each mended finding is passed to fixed.
+func All(dir func() string, check func() (*rules.Report, error), fixed func(rules.Finding)) (*rules.Report, error) {
 	for range maxRounds {
-		edited := false
-		byFile := editable(report)
-		for _, path := range slices.Sorted(maps.Keys(byFile)) {
-			applied, err := editFile(root, filepath.FromSlash(path), byFile[path])
-			if err != nil {
-				return nil, fmt.Errorf("fix %s: %w", path, err)
-			}
-			for _, f := range applied {
-				fixed(f)
-				edited = true
-			}
-		}
-		if !edited {
-			return report, nil
-		}
-		if report, err = recheck(); err != nil {
+		checkedAt := time.Now()
+		report, err := check()
+		if err != nil {
 			return nil, err
+		}
+		outdated, err := editFiles(dir(), editable(report), checkedAt, fixed)
+		if err != nil {
+			return nil, err
+		}
+		if !outdated {
+			return report, nil
 		}
 	}
 	return nil, fmt.Errorf("there were still edits to make after %d rounds; look over those made so far", maxRounds)
@@ -59,23 +53,61 @@ func editable(report *rules.Report) map[string][]rules.Finding {
 	return byFile
 }
 
-func editFile(root *os.Root, path string, findings []rules.Finding) ([]rules.Finding, error) {
-	info, err := root.Lstat(path)
+// editFiles reports whether any of the files now differs from what was checked.
+func editFiles(
+	dir string, byFile map[string][]rules.Finding, checkedAt time.Time, fixed func(rules.Finding),
+) (outdated bool, err error) {
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return false, err
+	}
+	defer root.Close()
+
+	for _, path := range slices.Sorted(maps.Keys(byFile)) {
+		applied, err := editFile(root, filepath.FromSlash(path), byFile[path], checkedAt)
+		if errors.Is(err, errSavedMeanwhile) {
+			outdated = true
+		} else if err != nil {
+			return false, fmt.Errorf("fix %s: %w", path, err)
+		}
+		for _, f := range applied {
+			fixed(f)
+			outdated = true
+		}
+	}
+	return outdated, nil
+}
+
+func editFile(root *os.Root, path string, findings []rules.Finding, checkedAt time.Time) ([]rules.Finding, error) {
+	content, err := root.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil // left out of a sparse checkout
 	}
 	if err != nil {
 		return nil, err
 	}
-	content, err := root.ReadFile(path)
+	info, err := root.Lstat(path)
 	if err != nil {
 		return nil, err
 	}
+	// A time in the future comes from another clock, and tells nothing.
+	if saved := info.ModTime(); saved.After(checkedAt) && !saved.After(time.Now()) {
+		return nil, errSavedMeanwhile
+	}
+
 	edited, applied := edit(string(content), findings)
 	if edited == string(content) {
 		return nil, nil
 	}
+	if err := syntaxError(path, edited); err != nil && syntaxError(path, string(content)) == nil {
+		return nil, fmt.Errorf("the file is left as it was, since the edits would break it: %w", err)
+	}
 	return applied, replaceFile(root, path, edited, info.Mode())
+}
+
+func syntaxError(path, content string) error {
+	_, err := parser.ParseFile(token.NewFileSet(), path, content, parser.SkipObjectResolution)
+	return err
 }
 
 // replaceFile leaves the old file whole if anything fails.

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/archbot/archbot/cmd/archbot/internal/fix"
 	"github.com/archbot/archbot/rules"
@@ -20,7 +21,18 @@ func replace(start, end int, lines ...string) rules.Finding {
 
 func reportOf(findings ...rules.Finding) *rules.Report { return &rules.Report{Findings: findings} }
 
-func clean() (*rules.Report, error) { return reportOf(), nil }
+// checks gives the reports in turn, and then clean ones.
+func checks(reports ...*rules.Report) func() (*rules.Report, error) {
+	return func() (*rules.Report, error) {
+		next := reportOf()
+		if len(reports) > 0 {
+			next, reports = reports[0], reports[1:]
+		}
+		return next, nil
+	}
+}
+
+func in(dir string) func() string { return func() string { return dir } }
 
 func ignore(rules.Finding) {}
 
@@ -61,7 +73,7 @@ func TestEdits(t *testing.T) {
 		"file is not on disk": {"a\n", "a\n", reportOf(absent)},
 	} {
 		dir := write(t, c.before)
-		if _, err := fix.All(dir, c.report, clean, ignore); err != nil {
+		if _, err := fix.All(in(dir), checks(c.report), ignore); err != nil {
 			t.Errorf("%s: %v", title, err)
 		}
 		if got := read(t, dir); got != c.after {
@@ -73,13 +85,10 @@ func TestEdits(t *testing.T) {
 func TestSkippedEditIsMadeInTheNextRound(t *testing.T) {
 	dir := write(t, "a\n")
 	remaining := reportOf(rules.Finding{Status: rules.New, Path: name})
-	later := []*rules.Report{reportOf(replace(2, 2, "z")), remaining}
+	check := checks(reportOf(replace(1, 1, "x", "y"), replace(1, 1, "z")), reportOf(replace(2, 2, "z")), remaining)
 	fixed := 0
 
-	got, err := fix.All(dir, reportOf(replace(1, 1, "x", "y"), replace(1, 1, "z")), func() (next *rules.Report, _ error) {
-		next, later = later[0], later[1:]
-		return next, nil
-	}, func(rules.Finding) { fixed++ })
+	got, err := fix.All(in(dir), check, func(rules.Finding) { fixed++ })
 	if got != remaining || err != nil || fixed != 2 || read(t, dir) != "x\nz\n" {
 		t.Errorf("report %v, error %v, %d fixed, content %q", got, err, fixed, read(t, dir))
 	}
@@ -90,7 +99,7 @@ func TestEndlessEditsAreAnError(t *testing.T) {
 	again := func() (*rules.Report, error) {
 		return reportOf(replace(1, 1, "a"+strings.TrimSpace(read(t, dir)))), nil
 	}
-	if _, err := fix.All(dir, reportOf(replace(1, 1, "b")), again, ignore); err == nil {
+	if _, err := fix.All(in(dir), again, ignore); err == nil {
 		t.Error("no error")
 	}
 }
@@ -100,7 +109,7 @@ func TestModeIsKept(t *testing.T) {
 	const mode fs.FileMode = 0o575
 	path := filepath.Join(dir, name)
 	err := os.Chmod(path, mode)
-	_, fixErr := fix.All(dir, reportOf(replace(1, 1, "x")), clean, ignore)
+	_, fixErr := fix.All(in(dir), checks(reportOf(replace(1, 1, "x"))), ignore)
 	info, statErr := os.Stat(path)
 	entries, listErr := os.ReadDir(dir)
 	if err := errors.Join(err, fixErr, statErr, listErr); err != nil {
@@ -118,7 +127,40 @@ func TestNothingOutsideIsEdited(t *testing.T) {
 	}
 	finding := replace(1, 1, "x")
 	finding.Path = "link/" + name
-	if _, err := fix.All(dir, reportOf(finding), clean, ignore); err == nil || read(t, outside) != "a\n" {
+	if _, err := fix.All(in(dir), checks(reportOf(finding)), ignore); err == nil || read(t, outside) != "a\n" {
 		t.Errorf("error %v, content %q", err, read(t, outside))
+	}
+}
+
+func TestFileSavedDuringTheCheckIsCheckedAgain(t *testing.T) {
+	dir := write(t, "a\nb\n")
+	path := filepath.Join(dir, name)
+	stale := replace(2, 2, "x")
+	stale.Line, stale.Source = 1, "a"
+	next := checks(reportOf(stale), reportOf(replace(3, 3, "x")))
+	saved := false
+	check := func() (*rules.Report, error) {
+		if !saved {
+			saved = true
+			time.Sleep(time.Millisecond)
+			// The file system's own clock may lag by a tick.
+			err := errors.Join(os.WriteFile(path, []byte("a\nmine\nb\n"), 0o600), os.Chtimes(path, time.Time{}, time.Now()))
+			if err != nil {
+				return nil, err
+			}
+		}
+		return next()
+	}
+	if _, err := fix.All(in(dir), check, ignore); err != nil || read(t, dir) != "a\nmine\nx\n" {
+		t.Errorf("error %v, content %q", err, read(t, dir))
+	}
+}
+
+func TestEditThatBreaksTheSyntaxIsRefused(t *testing.T) {
+	const content = "package main\n\nfunc main() {\n}\n"
+	dir := write(t, content)
+	_, err := fix.All(in(dir), checks(reportOf(replace(4, 4, "\tdefer cleanup()"))), ignore)
+	if err == nil || !strings.Contains(err.Error(), "would break it") || read(t, dir) != content {
+		t.Errorf("error %v, content %q", err, read(t, dir))
 	}
 }

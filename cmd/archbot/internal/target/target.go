@@ -1,16 +1,14 @@
-// Package target turns the directory and the revisions on a command line into
+// Package target turns the paths and the revisions on a command line into
 // the trees that the engine reads.
 package target
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
 	"strings"
-	"sync"
 
 	"github.com/archbot/archbot/rules"
 	"github.com/archbot/archbot/rules/gittree"
@@ -22,6 +20,7 @@ type Target struct {
 	root   string              // where the paths of a report start
 	within string              // dir from root, with slashes; "" for all
 	repo   *gittree.Repository // nil when the files are read without git
+	paths  []argument          // narrow the check in place of within; nil for all
 	say    func(string)
 }
 
@@ -64,7 +63,7 @@ func (t *Target) Close() {
 
 // Files returns the files as they are now, and the directory among them that was asked for.
 func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err error) {
-	if t.isSkipped() {
+	if t.skips(t.within) {
 		t.detach(fmt.Sprintf("a check of the repository skips %s", t.within))
 	}
 	if t.repo == nil {
@@ -86,8 +85,8 @@ func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err erro
 	return os.DirFS(t.root), t.within, nil
 }
 
-// isSkipped reports whether the directory is one that the engine passes over, such as examples or testdata.
-func (t *Target) isSkipped() bool { return rules.Skips(os.DirFS(t.root), t.within) }
+// skips reports whether a directory is one that the engine passes over, such as examples or testdata.
+func (t *Target) skips(dir string) bool { return rules.Skips(os.DirFS(t.root), dir) }
 
 // detach makes the directory a tree of its own, where in its repository nothing of it would be checked.
 func (t *Target) detach(reason string) {
@@ -103,47 +102,10 @@ func (t *Target) Audit(ctx context.Context, opts rules.Options) (*rules.Report, 
 		return nil, err
 	}
 	opts.Within = within
+	if opts.Packages, err = t.packages(ctx, tree); err != nil {
+		return nil, err
+	}
 	return rules.Check(ctx, tree, opts)
-}
-
-// Compare judges the change from the merge base to head or, if head is "", to
-// the work tree. As for the bot, the tip of base has the configuration.
-func (t *Target) Compare(ctx context.Context, base, head string, opts rules.Options) (*rules.Report, error) {
-	if t.repo == nil {
-		return nil, fmt.Errorf("--base compares commits, but %s is %w", t.dir, gittree.ErrNoRepository)
-	}
-	if t.isSkipped() {
-		return nil, fmt.Errorf("changes in %s are never reviewed; without --base it can be audited", t.within)
-	}
-	var tip, before, after *gittree.Tree
-	var tipErr, beforeErr, afterErr error
-	var reading sync.WaitGroup
-	reading.Go(func() { tip, tipErr = t.repo.Commit(ctx, base) })
-	reading.Go(func() { before, beforeErr = t.mergeBase(ctx, base, cmp.Or(head, "HEAD")) })
-	if head == "" {
-		after, afterErr = t.repo.WorkTree(ctx)
-	} else {
-		after, afterErr = t.repo.Commit(ctx, head)
-	}
-	reading.Wait()
-	if err := cmp.Or(tipErr, afterErr, beforeErr); err != nil {
-		return nil, err
-	}
-	if !t.isIn(after) && !t.isIn(before) {
-		return nil, fmt.Errorf("neither side of the change has a file in %s; does git ignore it?", t.dir)
-	}
-
-	t.prefetch(ctx, before, after)
-	opts.Within, opts.ConfigTree = t.within, tip
-	return rules.Compare(ctx, before, after, opts)
-}
-
-func (t *Target) mergeBase(ctx context.Context, base, head string) (*gittree.Tree, error) {
-	id, err := t.repo.MergeBase(ctx, base, head)
-	if err != nil {
-		return nil, err
-	}
-	return t.repo.Commit(ctx, id)
 }
 
 // prefetch only saves time: a file that is needed and cannot be had fails when it is read.
