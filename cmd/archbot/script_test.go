@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"testing"
 
@@ -26,7 +27,12 @@ func TestScripts(t *testing.T) {
 }
 
 func setUp(env *testscript.Env) error {
+	action, err := filepath.Abs("../../deploy/action")
+	if err != nil {
+		return err
+	}
 	env.Vars = append(env.Vars,
+		"ACTION="+action,
 		"GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_CONFIG_NOSYSTEM=1",
 		"GIT_AUTHOR_NAME=archbot", "GIT_AUTHOR_EMAIL=archbot@example.com",
 		"GIT_COMMITTER_NAME=archbot", "GIT_COMMITTER_EMAIL=archbot@example.com",
