@@ -1,9 +1,8 @@
 package clean
 
 import (
-	"github.com/archbot/archbot/rules/internal/common"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
@@ -16,9 +15,7 @@ var pureDomain = &rule.Rule{
 	Fix:        "Keep plain types and rules in `domain`, and move the code that needs the library to `repository` or `http`.",
 	Details: `
 - Domain imports a database, cache, HTTP, RPC, messaging or cloud library, or a third-party logger.
-- Lowered: domain imports ´log´ or ´log/slog´, or calls the standard library for files, the environment, sockets or processes.
-
-Domain may import shared code, libraries that the catalogue does not list, and ´database/sql´ for its Null types.`,
+- A warning only: domain imports ´log´ or ´log/slog´, or calls the standard library for files, the environment, sockets or processes.` + purity.Details,
 	Wrong: `
 -- internal/book/domain/shelf.go --
 package domain
@@ -41,7 +38,7 @@ type Shelf interface {
 `,
 	Package: func(p *rule.Pass) {
 		if p.Place.In(layout.Clean, layout.Domain) {
-			common.CheckDomainPurity(p, layout.Repository, facts.StandardLogger, facts.IO)
+			purity.Check(p, purity.Policy{Outer: layout.Repository, BlocksLoggers: true})
 		}
 	},
 }

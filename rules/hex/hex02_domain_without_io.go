@@ -1,9 +1,8 @@
 package hex
 
 import (
-	"github.com/archbot/archbot/rules/internal/common"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
@@ -17,9 +16,7 @@ var domainWithoutIO = &rule.Rule{
 	Details: `
 - Domain imports a database, cache, HTTP, RPC, messaging or cloud library.
 - Domain calls the standard library for files, the environment, sockets or processes.
-- Lowered: domain imports a logger, ´log´ and ´log/slog´ included.
-
-Domain may import ´testing´, for its contract suites, libraries that the catalogue does not list, and ´database/sql´ for its Null types.`,
+- A warning only: domain imports a logger, ´log´ and ´log/slog´ included.` + purity.Details + ` It may import ´testing´, for its contract suites.`,
 	Wrong: `
 -- internal/domain/statement.go --
 package domain
@@ -40,7 +37,7 @@ type Statements interface {
 `,
 	Package: func(p *rule.Pass) {
 		if p.Place.In(layout.Hexagonal, layout.Domain) {
-			common.CheckDomainPurity(p, layout.Infrastructure, facts.Logger, facts.StandardLogger)
+			purity.Check(p, purity.Policy{Outer: layout.Infrastructure, BlocksIO: true})
 		}
 	},
 }

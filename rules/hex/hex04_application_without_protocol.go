@@ -4,8 +4,8 @@ import (
 	"fmt"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -48,7 +48,7 @@ func (l *Ledger) Rename(owner string) {
 					Message: fmt.Sprintf("%s imports `%s` from the presentation layer, so its use cases depend on how one protocol shows them.", who(p), imp.Dir),
 					Fix:     fmt.Sprintf("Let `%s` take and return its own or domain types, and convert them in `%s`.", p.Pkg.Name(), imp.Dir),
 				})
-			case kind != "" && kind != catalog.Logger && !facts.OnlyNullTypes(imp):
+			case kind != "" && kind != catalog.Logger && !purity.OnlyNullTypes(imp):
 				p.Report(rule.Finding{
 					Import: imp, Kind: "imports library", Fix: moveLibraryOut(p, imp),
 					Message: fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.", who(p), rule.KindName(kind), imp.Path),

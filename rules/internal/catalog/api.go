@@ -19,6 +19,7 @@ type api struct {
 	roles        map[symbol]Role     // of every declared symbol
 	closeMethods map[string][]string // of every declared type
 	funcs        []Func
+	values       []string
 }
 
 var (
@@ -59,7 +60,7 @@ func parseAPI(importPath string, major int, declarations string) (*api, error) {
 // forVersion takes "v2", "v2+" or "v1-3" off the start of a line, and returns
 // no words if that leaves out major.
 func forVersion(words []string, major int) ([]string, error) {
-	if len(words) == 0 || words[0] == "var" || words[0][0] != 'v' {
+	if len(words) == 0 || words[0][0] != 'v' || strings.HasPrefix(words[0], "va") { // var and value
 		return words, nil
 	}
 	span, open := strings.CutSuffix(words[0][1:], "+")
@@ -69,7 +70,8 @@ func forVersion(words []string, major int) ([]string, error) {
 	}
 	first, firstErr := strconv.Atoi(from)
 	last, lastErr := strconv.Atoi(to)
-	if err := errors.Join(firstErr, lastErr); err != nil || major < first || major > last && !open {
+	applies := major >= first && (major <= last || open)
+	if err := errors.Join(firstErr, lastErr); err != nil || !applies {
 		return nil, err
 	}
 	return words[1:], nil
@@ -78,6 +80,10 @@ func forVersion(words []string, major int) ([]string, error) {
 // declare adds one line: KEYWORD [(RECEIVERS)] NAMES [is ROLE] [close METHODS] [-> RESULTS].
 func (a *api) declare(importPath string, words []string) error {
 	keyword := words[0]
+	if keyword == "value" {
+		a.values = append(a.values, words[1:]...)
+		return nil
+	}
 	words, resultWords := cutClause(words[1:], "->")
 	words, closeWords := cutClause(words, "close")
 	words, roleWords := cutClause(words, "is")

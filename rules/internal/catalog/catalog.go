@@ -96,6 +96,12 @@ func IsType(importPath, name string) bool {
 	return ok
 }
 
+// IsValue reports whether a name is one of a library's plain values, which hold no connection and do no I/O.
+func IsValue(importPath, name string) bool {
+	values := apiOf(importPath).values
+	return slices.Contains(values, name) || slices.Contains(values, "*")
+}
+
 // CloseMethod returns the method that releases a value of the type, or "" if
 // it needs none.
 func CloseMethod(importPath, typeName string) string {

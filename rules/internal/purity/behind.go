@@ -1,0 +1,292 @@
+package purity
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
+)
+
+// Chain leads from a name of the repository's own, through what each calls or holds, to a library's.
+type Chain []Link
+
+// Link is a function or a type on a chain, with the place where the link before it calls or holds it.
+type Link struct {
+	Symbol source.Symbol
+	At     token.Pos
+}
+
+// String shows a long chain by its ends.
+func (c Chain) String() string {
+	const shown = 5
+	names := make([]string, len(c))
+	for i, link := range c {
+		names[i] = "`" + link.Symbol.String() + "`"
+	}
+	if len(names) > shown {
+		names = slices.Replace(names, shown-2, len(names)-2, "…")
+	}
+	return strings.Join(names, " → ")
+}
+
+// Technology words the library at the end of the chain.
+func (c Chain) Technology() string {
+	library := c[len(c)-1].Symbol
+	if library.Kind() == "" {
+		return "`" + library.Path + "`"
+	}
+	return fmt.Sprintf("the %s library `%s`", rule.KindName(library.Kind()), library.Path)
+}
+
+// Related lists the places along the chain.
+func (c Chain) Related() (places []rule.Related) {
+	const shown = 8
+	for i, link := range c[1:min(len(c), shown+1)] {
+		places = append(places, rule.Related{At: link.At, Message: fmt.Sprintf("`%s` uses `%s` here.", c[i].Symbol, link.Symbol)})
+	}
+	return places
+}
+
+// Behind returns a way to infrastructure from a name that a file uses of an own package, or nil.
+func Behind(r *facts.Repo, imp *source.Import) Chain {
+	if !mayReach(r, imp.Package) {
+		return nil
+	}
+	var tried []source.Symbol
+	for _, symbol := range imp.Uses() {
+		if slices.Contains(tried, symbol) {
+			continue
+		}
+		tried = append(tried, symbol)
+		if chain := behindName(r, symbol, imp.File); chain != nil {
+			return chain
+		}
+	}
+	return nil
+}
+
+// behindName looks at what a name calls, at what its type or its results hold, and at those of
+// their methods that the file selects.
+func behindName(r *facts.Repo, symbol source.Symbol, user *source.File) Chain {
+	obj := symbol.Object()
+	if _, isConstant := obj.(*types.Const); obj == nil || isConstant || facts.IsErrorValue(obj) {
+		return nil
+	}
+	given := []types.Type{obj.Type()}
+	if fn, isFunc := obj.(*types.Func); isFunc {
+		if chain := calledBy(r, symbol); chain != nil {
+			return chain
+		}
+		given = source.TupleTypes(fn.Signature().Results())
+	}
+	for _, t := range given {
+		chain := HandleIn(r, t)
+		if chain == nil {
+			chain = calledByMethods(r, t, user)
+		}
+		switch {
+		case chain == nil:
+		case chain[0].Symbol == symbol || chain[0].Symbol.Owner() == symbol:
+			return chain
+		default:
+			chain = slices.Clone(chain)
+			chain[0].At = obj.Pos()
+			return append(Chain{{Symbol: symbol}}, chain...)
+		}
+	}
+	return nil
+}
+
+func calledByMethods(r *facts.Repo, t types.Type, user *source.File) Chain {
+	if r.TypeSymbol(t).Package == nil || types.IsInterface(t) {
+		return nil
+	}
+	for selector := range source.Nodes[*ast.SelectorExpr](user.Syntax()) {
+		method := facts.MethodOf(t, nil, selector.Sel.Name)
+		if method == nil {
+			continue
+		}
+		// The name alone mostly rules a method out, which spares the file's types.
+		symbol := r.SymbolFor(method.Origin())
+		if chain := calledBy(r, symbol); chain != nil && user.SymbolOf(selector) == symbol {
+			return chain
+		}
+	}
+	return nil
+}
+
+// calledBy returns the calls by which a function comes to infrastructure, or nil.
+func calledBy(r *facts.Repo, symbol source.Symbol) Chain {
+	type key struct{}
+	search := facts.Once(r, key{}, func() *flow.Search {
+		return &flow.Search{
+			Wanted: func(call source.Call) bool { return reachedBy(r, call) != nil },
+			Enter:  flow.Helpers(func(pkg *source.Package) bool { return !inDomain(r, pkg) && mayReach(r, pkg) }),
+		}
+	})
+	if symbol.Package == nil || !mayReach(r, symbol.Package) {
+		return nil
+	}
+	path := search.Shortest(symbol.Func())
+	if path == nil {
+		return nil
+	}
+	chain := Chain{{Symbol: symbol}}
+	for _, call := range path.Caller.Calls() {
+		if call.Callee.Package != nil {
+			chain = append(chain, Link{call.Callee, call.Pos()})
+		}
+	}
+	return append(chain, reachedBy(r, path.Call)...)
+}
+
+// reachedBy returns the end of a chain for a call that itself uses infrastructure, or nil.
+func reachedBy(r *facts.Repo, call source.Call) Chain {
+	callee := call.Callee
+	direct := Chain{{callee, call.Pos()}}
+	if callee.Package != nil {
+		owner := callee.Owner().Object()
+		if owner == nil || !types.IsInterface(owner.Type()) {
+			return nil
+		}
+		if held := HandleIn(r, owner.Type()); held != nil {
+			return append(direct, held[1:]...)
+		}
+		return nil
+	}
+	logs := callee.Kind() == catalog.Logger || callee.In("log")
+	if r.Strict && (logs || isStandardIO(callee)) {
+		return direct
+	}
+	if !isInfrastructure(callee) {
+		return nil
+	}
+	opens := slices.Contains([]catalog.Role{catalog.Client, catalog.Publisher, catalog.Subscriber}, callee.Role())
+	fetches := callee.Is("net/http", "Get", "Head", "Post", "PostForm")
+	if opens || fetches || IsHandle(callee.Owner()) {
+		return direct
+	}
+	return nil
+}
+
+func isInfrastructure(s source.Symbol) bool { return s.Kind() != "" && s.Kind() != catalog.Logger }
+
+// handleNames are the last words of the types through which libraries talk to other systems.
+const handleNames = "client conn connection db tx pool driver database collection session stmt rows cmdable " +
+	"producer consumer publisher subscriber bus channel bucket hub"
+
+// IsHandle reports whether a library's type stands for a connection, as opposed to a value, an option or an error.
+func IsHandle(t source.Symbol) bool {
+	if !isInfrastructure(t) || t.Name == "" {
+		return false
+	}
+	parts := words.Split(strings.TrimSuffix(t.Name, "Interface"))
+	named := len(parts) > 0 && words.Listed(handleNames, parts[len(parts)-1])
+	return named || t.Role() == catalog.Client || t.Role() == catalog.Publisher
+}
+
+// HandleIn returns the way from a type to a handle that it is or holds, or nil. A struct holds its
+// fields, an interface what its methods take and return, and a generated one what implements it.
+func HandleIn(r *facts.Repo, t types.Type) Chain {
+	type key struct{ types.Type }
+	return facts.Once(r, key{t}, func() Chain {
+		type visit struct {
+			part
+			chain Chain
+		}
+		queue, seen := []visit{{part: part{Type: t}}}, make(map[source.Symbol]bool)
+		for i := 0; i < len(queue); i++ {
+			current := queue[i]
+			if symbol := r.TypeSymbol(current.Type); symbol.Known() {
+				current.chain = append(slices.Clip(current.chain), Link{symbol, current.at})
+				if IsHandle(symbol) {
+					return current.chain
+				}
+				isOpaque := symbol.Package == nil || inDomain(r, symbol.Package) || !mayReach(r, symbol.Package)
+				if isOpaque || seen[symbol] {
+					continue
+				}
+				seen[symbol] = true
+			}
+			for _, next := range partsOf(r, current.part) {
+				queue = append(queue, visit{next, current.chain})
+			}
+		}
+		return nil
+	})
+}
+
+// part is a type within another, with the field or method that has it.
+type part struct {
+	types.Type
+	at token.Pos
+}
+
+func partsOf(r *facts.Repo, whole part) (parts []part) {
+	if whole.Type == nil {
+		return nil
+	}
+	switch t := whole.Underlying().(type) {
+	case *types.Pointer:
+		if source.Named(whole.Type) != nil {
+			return partsOf(r, part{t.Elem(), whole.at})
+		}
+		return []part{{t.Elem(), whole.at}}
+	case interface{ Elem() types.Type }:
+		return []part{{t.Elem(), whole.at}}
+	case *types.Struct:
+		for field := range t.Fields() {
+			parts = append(parts, part{field.Type(), field.Pos()})
+		}
+	case *types.Signature:
+		for _, operand := range slices.Concat(source.TupleTypes(t.Params()), source.TupleTypes(t.Results())) {
+			parts = append(parts, part{operand, whole.at})
+		}
+	case *types.Interface:
+		for method := range t.Methods() {
+			parts = append(parts, part{method.Type(), method.Pos()})
+		}
+		parts = append(parts, generatedImplementers(r, whole.Type)...)
+	}
+	return parts
+}
+
+func generatedImplementers(r *facts.Repo, iface types.Type) (parts []part) {
+	symbol := r.TypeSymbol(iface)
+	if file := symbol.File(); file == nil || !file.Generated() {
+		return nil
+	}
+	for _, t := range r.NamedTypes(symbol.Package) {
+		if !types.IsInterface(t) && facts.Implements(t, iface) {
+			parts = append(parts, part{t, t.Obj().Pos()})
+		}
+	}
+	return parts
+}
+
+// inDomain tells the packages that are judged where they stand, not at each use.
+func inDomain(r *facts.Repo, pkg *source.Package) bool { return r.PlaceOf(pkg).Layer == layout.Domain }
+
+// mayReach reports, from imports alone, whether a package leads to a library that a chain could end in.
+func mayReach(r *facts.Repo, pkg *source.Package) bool {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() bool {
+		direct := pkg.Imports(func(imp *source.Import) bool {
+			strictOnly := imp.Kind() == catalog.Logger || imp.Path == "log" || mayDoIO(imp)
+			return isInfrastructure(imp.Symbol()) || (r.Strict && strictOnly)
+		})
+		return direct || slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool {
+			return !inDomain(r, imported) && mayReach(r, imported)
+		})
+	})
+}

@@ -1,0 +1,171 @@
+// Package purity is the one check behind each convention's rule on a pure domain, and tells rules
+// on other layers what is infrastructure: in a library, or behind the repository's own names.
+package purity
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Policy is what the conventions differ in.
+type Policy struct {
+	// Outer is the layer where infrastructure belongs.
+	Outer layout.Layer
+	// BlocksLoggers and BlocksIO keep a third-party logger, and I/O through the standard library, from being lowered.
+	BlocksLoggers, BlocksIO bool
+}
+
+// Details is the part of a rule's description that the conventions share.
+const Details = `
+- A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector.
+- A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate. It goes by the names used, so error values from a package that also has a client are fine. Strict counts loggers and the standard library's I/O there too.
+
+Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values.`
+
+// kind is hashed into fingerprints.
+const kind = "impure"
+
+// Check reports where a domain package depends on the outside world.
+func Check(p *rule.Pass, policy Policy) {
+	c := checker{p, policy}
+	for _, f := range p.Pkg.Reportable() {
+		for _, imp := range f.Imports() {
+			c.checkImport(imp)
+		}
+		if f.FirstImport(mayDoIO) != nil {
+			c.checkCalls(f)
+		}
+	}
+}
+
+type checker struct {
+	*rule.Pass
+	policy Policy
+}
+
+func (c checker) checkImport(imp *source.Import) {
+	finding := rule.Finding{Import: imp, Kind: kind}
+	name := c.Pkg.Name()
+	allowed, denied := c.verdict(imp.Path)
+	switch {
+	case denied:
+		finding.Message = fmt.Sprintf("Domain package `%s` imports `%s`, which `domain_imports` in `%s` denies.",
+			name, imp.Path, c.Config.Name)
+		finding.Fix = c.moveOut(imp)
+	case allowed:
+		return
+	case imp.Own():
+		c.checkOwnImport(imp)
+		return
+	case isLogger(imp):
+		finding.Lowered = imp.Kind() == "" || !c.policy.BlocksLoggers
+		finding.Message = fmt.Sprintf("Domain package `%s` imports the logger `%s`, "+
+			"so its business rules have side effects that callers cannot see.", name, imp.Path)
+		finding.Fix = fmt.Sprintf("Return an error or a result from `%s`, and log it in the caller.", name)
+	case imp.Kind() == "" || OnlyNullTypes(imp):
+		return
+	case OnlyValues(imp):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("Domain package `%s` takes value types from the database library `%s`, "+
+			"so its model changes with the database.", name, imp.Path)
+		finding.Fix = fmt.Sprintf("Give `%s` types of its own for these values, and convert them in %s.", name, c.outer())
+	default:
+		finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, "+
+			"which ties business rules to one technology.", name, rule.KindName(imp.Kind()), imp.Path)
+		finding.Fix = c.moveOut(imp)
+	}
+	c.Report(finding)
+}
+
+// checkOwnImport looks behind shared code. An import of another layer is for the rules on direction.
+func (c checker) checkOwnImport(imp *source.Import) {
+	if imp.Package == nil || c.PlaceOfImport(imp).Layer != "" {
+		return
+	}
+	chain := Behind(c.Repo, imp)
+	if chain == nil {
+		return
+	}
+	c.Report(rule.Finding{
+		Import: imp, Kind: "reaches infrastructure", Lowered: true, Related: chain.Related(),
+		Message: fmt.Sprintf("Domain package `%s` reaches %s through %s, so its business rules cannot run without it.",
+			c.Pkg.Name(), chain.Technology(), chain),
+		Fix: fmt.Sprintf("Pass in what `%s` needs from `%s`, or declare an interface for it in `%[1]s` and implement that in %[3]s.",
+			c.Pkg.Name(), chain[0].Symbol, c.outer()),
+	})
+}
+
+func (c checker) checkCalls(f *source.File) {
+	for _, call := range f.Calls() {
+		if !isStandardIO(call.Callee) {
+			continue
+		}
+		if allowed, denied := c.verdict(call.Callee.Path); allowed || denied {
+			continue
+		}
+		c.Report(rule.Finding{
+			At: call.Pos(), Kind: kind, Subject: call.Callee, Lowered: !c.policy.BlocksIO,
+			Message: fmt.Sprintf("Domain package `%s` calls `%s`, so its result depends on the machine that it runs on.",
+				c.Pkg.Name(), call.Callee),
+			Fix: fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", call.Callee, c.outer()),
+		})
+	}
+}
+
+func (c checker) moveOut(imp *source.Import) string {
+	name := c.Pkg.Name()
+	switch library := imp.Symbol().PackageName(); {
+	case imp.Alias == "_":
+		return fmt.Sprintf("Move the import to where the program starts, or to %s.", c.outer())
+	case imp.Kind() == catalog.HTTP || imp.Kind() == catalog.RPC:
+		return fmt.Sprintf("Let `%s` return errors and types of its own, and map them to `%s` where requests are handled. "+
+			"To call another system, declare an interface and implement it in %s.", name, library, c.outer())
+	default:
+		return fmt.Sprintf("Move the code that needs `%s` to %s, and let `%s` use its own types or an interface that it declares.",
+			library, c.outer(), name)
+	}
+}
+
+// outer names the directory where infrastructure belongs, and says so if it has yet to be created.
+func (c checker) outer() string {
+	s := c.Place.Service
+	if !s.Has(c.policy.Outer) {
+		return fmt.Sprintf("a package that you create, such as `%s`", s.Dir(c.policy.Outer))
+	}
+	return "`" + s.Dir(c.policy.Outer) + "`"
+}
+
+// verdict applies domain_imports. The longer entry wins, and deny wins a tie.
+func (c checker) verdict(importPath string) (allowed, denied bool) {
+	longest := func(entries []string) (length int) {
+		for _, entry := range entries {
+			if facts.LongestCover([]string{entry}, importPath) != "" {
+				length = max(length, len(entry))
+			}
+		}
+		return length
+	}
+	allow, deny := longest(c.Config.DomainImports.Allow), longest(c.Config.DomainImports.Deny)
+	return allow > deny, deny > 0 && deny >= allow
+}
+
+// ioPackages are the parts of the standard library in which the catalogue may know an I/O call.
+var ioPackages = []string{
+	"os", "io/ioutil", "net", "path/filepath", "syscall", "crypto/tls", "log/syslog", "archive/zip", "text/template", "html/template",
+}
+
+func mayDoIO(imp *source.Import) bool {
+	return imp.Kind() == "" && slices.ContainsFunc(ioPackages, func(p string) bool { return source.Under(imp.Path, p) })
+}
+
+// isStandardIO leaves out what is infrastructure by its package, where the import is the finding.
+func isStandardIO(callee source.Symbol) bool {
+	roles := []catalog.Role{catalog.IO, catalog.Listener, catalog.Signal, catalog.Client}
+	return callee.Kind() == "" && slices.Contains(roles, callee.Role())
+}
