@@ -7,6 +7,7 @@ import (
 	"github.com/archbot/archbot/rules/clean"
 	"github.com/archbot/archbot/rules/general"
 	"github.com/archbot/archbot/rules/hex"
+	"github.com/archbot/archbot/rules/tier"
 	"github.com/archbot/archbot/rules/wire"
 	"github.com/archbot/archbot/rules/wm"
 )
@@ -18,5 +19,6 @@ var registry = slices.Concat(
 	clean.Rules,
 	hex.Rules,
 	wire.Rules,
+	tier.Rules,
 	general.Rules,
 )

@@ -14,17 +14,19 @@ const (
 	Hexagonal Convention = "hexagonal"
 	// Layered has some of the layers of Threedots, too few for more than the direction of imports to be judged.
 	Layered Convention = "layered"
+	// Tiered has handlers above services above a store, under any of their many names.
+	Tiered Convention = "tiered"
 	// None is for the configuration, to say that a directory is no service.
 	None Convention = "none"
 )
 
 // Conventions are in the order in which they are tried.
-var Conventions = []Convention{Wire, Threedots, Clean, Hexagonal, Layered}
+var Conventions = []Convention{Wire, Threedots, Clean, Hexagonal, Layered, Tiered}
 
 // Layer is a layer of a convention, named as in the configuration.
 type Layer string
 
-// The layers. Domain and Repository belong to several conventions.
+// The layers. Domain, Repository and Services belong to several conventions.
 const (
 	Domain      Layer = "domain"
 	App         Layer = "app"
@@ -45,6 +47,10 @@ const (
 	Handler  Layer = "handler"
 	Services Layer = "service"
 	DTO      Layer = "dto"
+
+	EntryTier Layer = "entry"
+	Store     Layer = "store"
+	Model     Layer = "model"
 )
 
 type layerSpec struct {
@@ -86,6 +92,13 @@ var specs = map[Convention][]layerSpec{
 		{Services, []string{"internal/*/service"}, []Layer{Repository, DTO}},
 		{Repository, []string{"internal/*/repository"}, []Layer{DTO}},
 		{DTO, []string{"internal/*/dto"}, nil},
+	},
+	// The other names of the tiers are in tiers.go.
+	Tiered: {
+		{EntryTier, []string{"handler"}, []Layer{Services, Store, Model}},
+		{Services, []string{"service"}, []Layer{Store, Model}},
+		{Store, []string{"repository"}, []Layer{Services, Model}},
+		{Model, []string{"model"}, nil},
 	},
 }
 

@@ -51,7 +51,31 @@ func HoldsSource(program *source.Program, dir string) bool {
 			return true
 		}
 	}
-	return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(func(*source.File) bool { return true }) })
+	return anyFile(packages, func(*source.File) bool { return true })
+}
+
+// anyFile reports whether ok holds for a file of the packages, and reads no more of them than it must.
+func anyFile(packages []*source.Package, ok func(*source.File) bool) bool {
+	return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(ok) })
+}
+
+// Singular returns the name of a directory without the ending of a plural.
+func Singular(dir string) string {
+	name := path.Base(dir)
+	if stem, ok := strings.CutSuffix(name, "ies"); ok {
+		return stem + "y"
+	}
+	return strings.TrimSuffix(name, "s")
+}
+
+// hasSegment reports whether one of the directories on the way from dir down to descendant has one of the names.
+func hasSegment(dir, descendant string, names ...string) bool {
+	for segment := range strings.SplitSeq(strings.TrimPrefix(descendant, dir), "/") {
+		if slices.Contains(names, segment) {
+			return true
+		}
+	}
+	return false
 }
 
 // expand returns the directories below dir that a pattern names, segment by segment.

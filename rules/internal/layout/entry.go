@@ -13,6 +13,9 @@ type Entry struct {
 	Layers map[Layer][]string
 }
 
+// namesOne reports whether the entry, which may be the zero value, names its directory outright.
+func (e Entry) namesOne() bool { return e.Matches != nil && !e.IsGlob }
+
 // entriesByDir finds the entry for each directory: the last that names it, or else the last whose glob matches.
 func entriesByDir(program *source.Program, entries []Entry) map[string]Entry {
 	if len(entries) == 0 {
@@ -21,7 +24,9 @@ func entriesByDir(program *source.Program, entries []Entry) map[string]Entry {
 	byDir := make(map[string]Entry)
 	for _, dir := range Directories(program) {
 		for _, entry := range entries {
-			if old, taken := byDir[dir]; entry.Matches(dir) && (!taken || old.IsGlob || !entry.IsGlob) {
+			old, taken := byDir[dir]
+			yieldsToName := entry.IsGlob && taken && !old.IsGlob
+			if !yieldsToName && entry.Matches(dir) {
 				byDir[dir] = entry
 			}
 		}

@@ -27,61 +27,59 @@ type Place struct {
 
 // In reports whether the place is in a service of the convention and, if any are given, in one of the layers.
 func (p Place) In(convention Convention, layers ...Layer) bool {
-	return p.Service != nil && p.Service.Convention == convention && (len(layers) == 0 || slices.Contains(layers, p.Layer))
-}
-
-// Find recognises the services of a program. The entries add to them and win over them.
-func Find(program *source.Program, entries []Entry) *Layout {
-	l := &Layout{program: program, byRoot: make(map[string]*Service), off: make(map[string]bool)}
-	byDir := entriesByDir(program, entries)
-	roots := parentsFirst(slices.AppendSeq(candidates(program), maps.Keys(byDir)))
-	peekAtPorts(program, roots)
-	for _, root := range roots {
-		entry, isConfigured := byDir[root]
-		named := isConfigured && !entry.IsGlob
-		switch {
-		case entry.Convention == None:
-			l.off[root] = true
-		case !named && l.inLayerOrOff(root) || root != "." && program.Excluded(root):
-		case entry.Convention != "":
-			// A glob such as internal/* also matches directories that are plainly no service.
-			if s := newService(program, root, entry.Convention, entry.Layers); named || len(s.dirs) > 0 {
-				l.byRoot[root] = s
-			}
-		default:
-			if s := recognise(program, root, entry.Layers); s != nil {
-				l.byRoot[root] = s
-			}
-		}
+	if p.Service == nil || p.Service.Convention != convention {
+		return false
 	}
-	return l
+	return len(layers) == 0 || slices.Contains(layers, p.Layer)
 }
 
-func (l *Layout) inLayerOrOff(dir string) bool {
-	for above := dir; above != "."; {
-		above = source.Parent(above)
-		if l.off[above] {
-			return true
-		}
-		if s := l.byRoot[above]; s != nil {
-			return s.layerAt(dir) != ""
-		}
+// InNoLayer reports whether the place is outside the layers that rules keep apart. Main wires those, and is none.
+func (p Place) InNoLayer() bool { return p.Layer == "" || p.Layer == Main }
+
+// IsWiring reports whether a file at this place is a composition root by itself, and so may import and build
+// anything, whatever its package's layer. That is an injector of google/wire outside a domain.
+func (p Place) IsWiring(f *source.File) bool { return p.Layer != Domain && f.NeedsTag("wireinject") }
+
+// LayerFiles returns the reportable files of a package at this place that its layer's rules bind: all but wiring.
+func (p Place) LayerFiles(pkg *source.Package) []*source.File {
+	files := pkg.Reportable()
+	if !slices.ContainsFunc(files, p.IsWiring) {
+		return files
 	}
-	return false
+	return slices.DeleteFunc(slices.Clone(files), p.IsWiring)
 }
 
-// Adopt takes over the services that the other side of a change has, so that a change can
-// neither hide a service by renaming a directory nor be blamed for making one recognisable.
+// Adopt takes over the services and layers that the other side of a change has, so that a change can
+// neither hide them by renaming a directory or dropping an import, nor be blamed for making them recognisable.
 func (l *Layout) Adopt(other *Layout) {
 	for _, theirs := range other.Services() {
 		ours := l.byRoot[theirs.Root]
-		if ours != nil && slices.Index(Conventions, ours.Convention) <= slices.Index(Conventions, theirs.Convention) || l.inLayerOrOff(theirs.Root) {
-			continue
-		}
-		if s := newService(l.program, theirs.Root, theirs.Convention, theirs.overrides); len(s.dirs) > 0 {
-			l.byRoot[s.Root], l.ordered = s, nil
+		switch {
+		case ours != nil && ours.Convention == theirs.Convention:
+			ours.adoptInferred(theirs)
+		case ours != nil && slices.Index(Conventions, ours.Convention) < slices.Index(Conventions, theirs.Convention):
+		case l.inLayerOrOff(theirs.Root):
+		default:
+			if s := theirs.in(l.program); len(s.dirs) > 0 {
+				l.byRoot[s.Root], l.ordered = s, nil
+			}
 		}
 	}
+}
+
+// RestsOnGuess reports whether a finding in a file is only as sure as a guess at the layout: of the file's
+// service, or of the layer that it imports. Such a finding is lowered. Either argument may be nil.
+func (l *Layout) RestsOnGuess(f *source.File, imp *source.Import) bool {
+	if f != nil {
+		if s := l.serviceAt(f.Package.Dir); s != nil && s.guessed {
+			return true
+		}
+	}
+	if imp == nil || !imp.Own() {
+		return false
+	}
+	s := l.serviceAt(imp.Dir)
+	return s != nil && (s.guessed || s.IsGuessedAdapter(imp.Dir))
 }
 
 // Services returns the services, ordered by root.
@@ -128,21 +126,33 @@ func (l *Layout) PlaceByPath(dir string) Place {
 	if dir == "" {
 		return Place{}
 	}
-	root := dir
-	for ; l.byRoot[root] == nil; root = source.Parent(root) {
-		if l.off[root] {
-			return Place{}
+	s := l.serviceAt(dir)
+	if s == nil {
+		return l.placeOutsideRoots(dir)
+	}
+	layer := s.layerAt(dir)
+	if layer == "" && s.Convention == Tiered {
+		return l.placeOutsideRoots(dir) // its root is often the repository's, and says nothing of the rest
+	}
+	return Place{s, layer}
+}
+
+// serviceAt returns the nearest service that covers a directory, or nil.
+func (l *Layout) serviceAt(dir string) *Service {
+	for root := dir; !l.off[root]; root = source.Parent(root) {
+		if s := l.byRoot[root]; s != nil && s.covers(dir) {
+			return s
 		}
 		if root == "." {
-			return l.placeOutsideRoots(dir)
+			break
 		}
 	}
-	return Place{l.byRoot[root], l.byRoot[root].layerAt(dir)}
+	return nil
 }
 
 // placeOutsideRoots gives a module's cmd directory to the first of its hexagonal services.
 func (l *Layout) placeOutsideRoots(dir string) Place {
-	if strings.Contains(dir, "cmd") {
+	if strings.Contains(dir, "cmd") && !l.SwitchedOff(dir) {
 		for _, s := range l.Services() {
 			if s.layerAt(dir) == Main {
 				return Place{s, Main}

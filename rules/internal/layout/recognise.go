@@ -1,6 +1,8 @@
 package layout
 
 import (
+	"go/ast"
+	"maps"
 	"path"
 	"slices"
 
@@ -13,10 +15,87 @@ var (
 	QueryDirs   = []string{"query", "queries"}
 )
 
-// recognise returns the service at root by the first convention that fits, or nil.
+// Find recognises the services of a program. The entries add to them and win over them.
+func Find(program *source.Program, entries []Entry) *Layout {
+	l := &Layout{program: program, byRoot: make(map[string]*Service), off: make(map[string]bool)}
+	byDir, dirs := entriesByDir(program, entries), Directories(program)
+	roots := parentsFirst(slices.AppendSeq(candidates(dirs), maps.Keys(byDir)))
+	peekAtPorts(program, roots)
+	for _, root := range roots {
+		if byDir[root].Convention == None {
+			l.off[root] = true
+		} else if l.mayBeRoot(root, byDir[root]) {
+			l.add(l.layeredServiceAt(root, byDir), byDir[root])
+		}
+	}
+	// Tiers take what is left, innermost first: `services` may be a tier, or hold whole services.
+	for _, root := range slices.Backward(parentsFirst(slices.AppendSeq(tierCandidates(dirs), maps.Keys(byDir)))) {
+		isTaken := l.byRoot[root] != nil || l.off[root]
+		if !isTaken && l.mayBeRoot(root, byDir[root]) {
+			l.add(l.tieredServiceAt(root, byDir[root]), byDir[root])
+		}
+	}
+	return l
+}
+
+// add takes a service, which may be nil. A glob such as internal/* also matches directories that are plainly none.
+func (l *Layout) add(s *Service, entry Entry) {
+	if s != nil && (entry.namesOne() || len(s.dirs) > 0) {
+		l.byRoot[s.Root], l.ordered = s, nil
+	}
+}
+
+func (l *Layout) mayBeRoot(dir string, entry Entry) bool {
+	if dir != "." && l.program.Excluded(dir) {
+		return false
+	}
+	return entry.namesOne() || (!source.HoldsTestDoubles(dir) && !l.inLayerOrOff(dir))
+}
+
+// inLayerOrOff reports whether a directory is part of a service above it, or of what is switched off.
+func (l *Layout) inLayerOrOff(dir string) bool {
+	for above := dir; above != "."; {
+		above = source.Parent(above)
+		if l.off[above] {
+			return true
+		}
+		if s := l.byRoot[above]; s != nil && s.covers(dir) {
+			// An inferred layer gives way to a service inside it.
+			_, isInferred := s.inferred[s.LayerDir(dir)]
+			return dir == s.Home() || (s.layerAt(dir) != "" && !isInferred)
+		}
+	}
+	return false
+}
+
+// layeredServiceAt returns the service at root by any convention but Tiered, or nil.
+func (l *Layout) layeredServiceAt(root string, byDir map[string]Entry) *Service {
+	entry := byDir[root]
+	if entry.Convention == Tiered {
+		return nil
+	}
+	s := recognise(l.program, root, entry.Layers)
+	_, coreIsConfigured := byDir[path.Join(root, coreDir)]
+	mayBeLayered := entry.Convention == "" || entry.Convention == Layered
+	if s == nil && mayBeLayered {
+		if !coreIsConfigured && len(entry.Layers) == 0 && hasCore(l.program, root) {
+			return newCoreService(l.program, root).withOuterLayers()
+		}
+	}
+	switch {
+	case entry.Convention != "":
+		return newService(l.program, root, entry.Convention, entry.Layers).withOuterLayers()
+	case s != nil:
+		return s.withOuterLayers()
+	}
+	return guess(l.program, root)
+}
+
+// recognise returns the service at root by the first convention that the names of its children fit, or nil.
 func recognise(program *source.Program, root string, overrides map[Layer][]string) *Service {
 	for _, convention := range Conventions {
-		if convention == Wire && program.Package(path.Join(root, "internal/wire")) == nil {
+		lacksWire := convention == Wire && program.Package(path.Join(root, "internal/wire")) == nil
+		if lacksWire || convention == Tiered {
 			continue
 		}
 		if s := newService(program, root, convention, overrides); s.fits() {
@@ -26,14 +105,29 @@ func recognise(program *source.Program, root string, overrides map[Layer][]strin
 	return nil
 }
 
+// guess returns the service at root that fits a convention only with its inferred layers, or nil.
+func guess(program *source.Program, root string) *Service {
+	holds := func(name string) bool { return HoldsSource(program, path.Join(root, name)) }
+	var s *Service
+	switch {
+	case holds("usecase") || holds("usecases"):
+		s = newService(program, root, Clean, nil).withOuterLayers()
+	case holds("application") && holds("domain"):
+		s = newService(program, root, Layered, nil).withOuterLayers()
+	}
+	if s == nil || s.count(Repository, Adapters) == 0 {
+		return nil
+	}
+	s.guessed = true
+	return s
+}
+
 func (s *Service) fits() bool {
 	switch s.Convention {
 	case Wire:
 		return s.launches()
 	case Threedots:
-		fits := s.count(Threedots.Layers()...) == len(threedotsLayers) ||
-			s.count(Domain, Ports, Adapters, Composition) >= 2 && (s.Has(Ports) || s.hasNamedAdapters() || s.Has(Composition)) && s.hasCommandsOrQueries()
-		return fits && !s.ClassicPorts()
+		return s.hasThreedotsLayers() && !s.ClassicPorts()
 	case Clean:
 		return s.Has(Usecase) && s.count(Domain, Repository) > 0
 	case Hexagonal:
@@ -43,7 +137,15 @@ func (s *Service) fits() bool {
 	if s.hasNamedAdapters() {
 		signs++
 	}
-	return signs >= 2 || signs == 1 && s.hasCommandsOrQueries()
+	return signs >= 2 || (signs == 1 && s.hasCommandsOrQueries())
+}
+
+func (s *Service) hasThreedotsLayers() bool {
+	if s.count(Threedots.Layers()...) == len(threedotsLayers) {
+		return true
+	}
+	hasOuterLayer := s.Has(Ports) || s.hasNamedAdapters() || s.Has(Composition)
+	return hasOuterLayer && s.count(Domain, Ports, Adapters, Composition) >= 2 && s.hasCommandsOrQueries()
 }
 
 func (s *Service) count(layers ...Layer) int {
@@ -62,26 +164,41 @@ func (s *Service) hasCommandsOrQueries() bool {
 
 // hasNamedAdapters leaves out infra and infrastructure, which speak for the hexagonal convention.
 func (s *Service) hasNamedAdapters() bool {
-	return s.Has(Adapters) && s.Configured(Adapters) || slices.ContainsFunc(s.dirs[Adapters], func(dir string) bool {
-		return path.Base(dir) == "adapters" || path.Base(dir) == "adapter"
-	})
+	if s.Configured(Adapters) {
+		return s.Has(Adapters)
+	}
+	return slices.ContainsFunc(s.dirs[Adapters], func(dir string) bool { return Singular(dir) == "adapter" })
 }
 
 // launches tells the wire convention from google/wire, whose packages have the same name.
 func (s *Service) launches() bool {
 	pkg := s.program.Package(path.Join(s.Root, "internal/wire"))
 	importsLauncher := pkg.Imports(func(imp *source.Import) bool { return imp.Symbol().PackageName() == "launcher" })
-	return importsLauncher && slices.ContainsFunc(append(pkg.Imported(), pkg), func(p *source.Package) bool {
-		return slices.ContainsFunc(p.Files(), func(f *source.File) bool { return f.Contains(".BeforeStart(") })
-	})
+	return importsLauncher && anyFile(append([]*source.Package{pkg}, pkg.Imported()...), callsBeforeStart)
+}
+
+func callsBeforeStart(f *source.File) bool {
+	if !f.Mentions("BeforeStart") {
+		return false
+	}
+	// A syntax error may hide the call, and must not switch the convention's rules off.
+	if f.Fault() != nil {
+		return true
+	}
+	for call := range source.Nodes[*ast.CallExpr](f.Syntax()) {
+		if method, ok := call.Fun.(*ast.SelectorExpr); ok && method.Sel.Name == "BeforeStart" {
+			return true
+		}
+	}
+	return false
 }
 
 // candidates returns the directories that have a child with the name of a layer.
-func candidates(program *source.Program) []string {
+func candidates(dirs []string) []string {
 	var roots []string
-	for _, dir := range Directories(program) {
+	for _, dir := range dirs {
 		switch path.Base(dir) {
-		case "domain", "ports", "adapters", "adapter", "app", "application", "usecase", "usecases":
+		case "domain", "ports", "adapters", "adapter", "app", "application", "usecase", "usecases", coreDir:
 			roots = append(roots, source.Parent(dir))
 		case "wire":
 			roots = append(roots, source.Parent(source.Parent(dir)))

@@ -2,9 +2,9 @@ package layout
 
 import (
 	"go/ast"
+	"maps"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -18,11 +18,33 @@ type Service struct {
 	program   *source.Program
 	overrides map[Layer][]string
 	dirs      map[Layer][]string
-	classic   *bool
+	// inferred has those of dirs that neither the configuration nor a layer's standard names give.
+	inferred map[string]inference
+	// guessed is set where only inferred layers make it a service.
+	guessed bool
+	// hasCore is set where the inner layers lie in the root's core directory.
+	hasCore bool
+	// tiers is set for a Tiered service.
+	tiers   *tiers
+	classic *bool
 }
 
+type inference struct {
+	layer Layer
+	// guessed is set where the name is not that of a layer, but of a technology.
+	guessed bool
+}
+
+func emptyService(program *source.Program, root string, convention Convention, overrides map[Layer][]string) *Service {
+	return &Service{
+		Root: root, Convention: convention, program: program, overrides: overrides,
+		dirs: make(map[Layer][]string), inferred: make(map[string]inference),
+	}
+}
+
+// newService finds the layers under their standard or configured names.
 func newService(program *source.Program, root string, convention Convention, overrides map[Layer][]string) *Service {
-	s := &Service{Root: root, Convention: convention, program: program, overrides: overrides, dirs: make(map[Layer][]string)}
+	s := emptyService(program, root, convention, overrides)
 	var claimed []string
 	for _, spec := range specs[convention] {
 		claimed = append(claimed, overrides[spec.layer]...)
@@ -30,20 +52,61 @@ func newService(program *source.Program, root string, convention Convention, ove
 	for _, spec := range specs[convention] {
 		names, configured := overrides[spec.layer]
 		if !configured {
-			names = slices.DeleteFunc(slices.Clone(spec.dirs), func(name string) bool { return slices.Contains(claimed, name) })
+			isClaimed := func(name string) bool { return slices.Contains(claimed, name) }
+			names = slices.DeleteFunc(slices.Clone(spec.dirs), isClaimed)
 		}
-		for _, name := range names {
-			for _, dir := range expand(program, root, name) {
-				if HoldsSource(program, dir) {
-					s.dirs[spec.layer] = append(s.dirs[spec.layer], dir)
-				}
-			}
-		}
+		s.addDirs(spec.layer, names...)
 	}
 	if convention == Hexagonal && len(s.dirs) > 0 && !s.Configured(Main) {
 		s.addModuleCommands()
 	}
 	return s
+}
+
+// addDirs adds to a layer those of the directories, relative to the root, that hold Go source.
+func (s *Service) addDirs(layer Layer, names ...string) {
+	for _, name := range names {
+		for _, dir := range expand(s.program, s.Root, name) {
+			if HoldsSource(s.program, dir) {
+				s.dirs[layer] = append(s.dirs[layer], dir)
+			}
+		}
+	}
+}
+
+// infer adds a directory to a layer, unless it is in one by itself already or holds no source.
+func (s *Service) infer(dir string, as inference) {
+	if s.LayerDir(dir) == dir || !HoldsSource(s.program, dir) {
+		return
+	}
+	dirs := s.dirs[as.layer]
+	at := slices.IndexFunc(dirs, func(other string) bool { return s.inferred[other].layer != "" && other > dir })
+	if at < 0 {
+		at = len(dirs)
+	}
+	s.dirs[as.layer], s.inferred[dir] = slices.Insert(dirs, at, dir), as // in one order on both sides of a change
+}
+
+func (s *Service) adoptInferred(other *Service) {
+	for _, dir := range slices.Sorted(maps.Keys(other.inferred)) {
+		s.infer(dir, other.inferred[dir])
+	}
+}
+
+// in returns the same service in the other side of a change.
+func (s *Service) in(program *source.Program) *Service {
+	var twin *Service
+	switch {
+	case s.hasCore:
+		twin = newCoreService(program, s.Root)
+	case s.Convention == Tiered:
+		twin = newTieredService(program, s.Root, s.overrides, func(string) bool { return true })
+	default:
+		twin = newService(program, s.Root, s.Convention, s.overrides)
+	}
+	twin.guessed = s.guessed
+	twin.withOuterLayers().adoptInferred(s)
+	return twin
 }
 
 // addModuleCommands puts the module's cmd directory in the main layer, unless the service itself lives there.
@@ -66,7 +129,10 @@ func (s *Service) Dir(layer Layer) string {
 	if names := s.overrides[layer]; len(names) > 0 {
 		return path.Join(s.Root, names[0])
 	}
-	return path.Join(s.Root, s.Convention.StandardDir(layer))
+	if layer == Adapters {
+		return path.Join(s.Root, s.Convention.StandardDir(layer))
+	}
+	return path.Join(s.Home(), s.Convention.StandardDir(layer))
 }
 
 // Has reports whether the layer holds Go source.
@@ -80,16 +146,25 @@ func (s *Service) Configured(layer Layer) bool {
 
 // layerAt returns the layer whose directory is the nearest above dir.
 func (s *Service) layerAt(dir string) Layer {
-	var found Layer
-	longest := -1
+	layer, _ := s.nearestLayer(dir)
+	return layer
+}
+
+// LayerDir returns the one of the layers' directories that is the nearest above dir, or "".
+func (s *Service) LayerDir(dir string) string {
+	_, layerDir := s.nearestLayer(dir)
+	return layerDir
+}
+
+func (s *Service) nearestLayer(dir string) (layer Layer, nearest string) {
 	for _, spec := range specs[s.Convention] {
 		for _, layerDir := range s.dirs[spec.layer] {
-			if source.Under(dir, layerDir) && len(layerDir) > longest {
-				found, longest = spec.layer, len(layerDir)
+			if source.Under(dir, layerDir) && len(layerDir) > len(nearest) {
+				layer, nearest = spec.layer, layerDir
 			}
 		}
 	}
-	return found
+	return layer, nearest
 }
 
 // Packages returns the packages of the given layers.
@@ -98,7 +173,8 @@ func (s *Service) Packages(layers ...Layer) []*source.Package {
 	for _, layer := range layers {
 		for _, dir := range s.dirs[layer] {
 			for _, pkg := range s.program.PackagesUnder(dir) {
-				if s.layerAt(pkg.Dir) == layer && (layer == Main || !pkg.IsMain()) && !slices.Contains(packages, pkg) {
+				isInLayer := s.layerAt(pkg.Dir) == layer && (layer == Main || !pkg.IsMain())
+				if isInLayer && !slices.Contains(packages, pkg) {
 					packages = append(packages, pkg)
 				}
 			}
@@ -111,37 +187,50 @@ func (s *Service) Packages(layers ...Layer) []*source.Package {
 func (s *Service) HasUseCases(names ...string) bool {
 	for _, dir := range s.dirs[App] {
 		for _, pkg := range s.program.PackagesUnder(dir) {
-			for segment := range strings.SplitSeq(strings.TrimPrefix(pkg.Dir, dir), "/") {
-				if slices.Contains(names, segment) && HoldsSource(s.program, pkg.Dir) {
-					return true
-				}
+			if hasSegment(dir, pkg.Dir, names...) && HoldsSource(s.program, pkg.Dir) {
+				return true
 			}
 		}
 	}
 	return false
 }
 
-// ClassicPorts reports whether ports is an inner layer here: it declares interfaces, and
-// imports neither the app layer nor infrastructure.
+// ClassicPorts reports whether ports is an inner layer here: it declares interfaces, and imports
+// neither the app layer nor infrastructure. Inside a core, it only must not import the app layer.
 func (s *Service) ClassicPorts() bool {
-	if s.classic == nil {
-		anyFile := func(ok func(*source.File) bool) bool {
-			return slices.ContainsFunc(s.dirs[Ports], func(dir string) bool {
-				return slices.ContainsFunc(s.program.PackagesUnder(dir), func(pkg *source.Package) bool {
-					return pkg.AnyFile(func(f *source.File) bool { return !f.IsTestDouble() && ok(f) }) && s.layerAt(pkg.Dir) == Ports
-				})
-			})
-		}
-		s.classic = new(!anyFile(s.looksOutward) && anyFile(declaresInterface))
+	switch {
+	case s.classic != nil:
+	case s.hasCore:
+		s.classic = new(!s.anyPortsFile(s.importsApp))
+	default:
+		looksOutward := func(f *source.File) bool { return importsInfrastructure(f) || s.importsApp(f) }
+		s.classic = new(!s.anyPortsFile(looksOutward) && s.anyPortsFile(declaresInterface))
 	}
 	return *s.classic
 }
 
-func (s *Service) looksOutward(f *source.File) bool {
+func (s *Service) anyPortsFile(ok func(*source.File) bool) bool {
+	return slices.ContainsFunc(s.dirs[Ports], func(dir string) bool {
+		return anyFile(s.program.PackagesUnder(dir), func(f *source.File) bool {
+			return !f.IsTestDouble() && ok(f) && s.layerAt(f.Package.Dir) == Ports
+		})
+	})
+}
+
+// importsApp leaves out a domain that lies below the app layer.
+func (s *Service) importsApp(f *source.File) bool {
 	return f.FirstImport(func(imp *source.Import) bool {
-		kind := imp.Kind()
-		return kind != "" && kind != catalog.Logger || imp.Own() && s.layerAt(imp.Dir) == App
+		layer, dir := s.nearestLayer(imp.Dir)
+		return imp.Own() && layer == App && !hasSegment(dir, imp.Dir, "domain")
 	}) != nil
+}
+
+func importsInfrastructure(f *source.File) bool {
+	return f.FirstImport(func(imp *source.Import) bool { return imp.Kind() != "" && imp.Kind() != catalog.Logger }) != nil
+}
+
+func importsKind(f *source.File, kinds ...catalog.Kind) bool {
+	return f.FirstImport(func(imp *source.Import) bool { return slices.Contains(kinds, imp.Kind()) }) != nil
 }
 
 func declaresInterface(f *source.File) bool {

@@ -1,0 +1,194 @@
+package tier
+
+import (
+	"fmt"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// enoughFiles is how many files must keep a separation before it counts as one.
+const enoughFiles = 3
+
+var keepSeparation = &rule.Rule{
+	ID:         "TIER-02",
+	Title:      "Keep a separation that you have",
+	Severity:   rule.Warning,
+	Convention: layout.Tiered,
+	Why:        "The first exception to a separation is the cheapest to undo, and the one that later code copies.",
+	Fix:        "Do as the rest of the tier does: reach the store through a service, and leave requests to the handlers and queries to the store.",
+	Details: `
+Only in a change, and only where the service had no import of that kind at the base:
+
+- The entry tier imports the store, where three or more of its files use the service tier. Errors, constants and plain structs of the store are fine.
+- The service or model tier, with three or more files, imports a web framework or a database library. ´net/http´, HTTP clients and the Null types of ´database/sql´ are fine, and so is anything in go-zero's ´svc´.`,
+	Wrong: `
+-- internal/handler/vacancies.go --
+package handler
+
+import "example.com/hostel/internal/repository"
+
+func Vacancies(beds *repository.Beds) int { return len(beds.Free()) }
+`,
+	Right: `
+-- internal/handler/vacancies.go --
+package handler
+
+import "example.com/hostel/internal/service"
+
+func Vacancies(desk *service.Desk) int { return desk.Vacancies() }
+`,
+	KeepsUnusedIgnores: true,
+	Package: func(p *rule.Pass) {
+		files := tierFiles(p)
+		if len(files) == 0 || serviceAtBase(p) == nil {
+			return
+		}
+		for _, f := range files {
+			for _, imp := range f.Imports() {
+				switch p.Place.Layer {
+				case layout.EntryTier:
+					checkSkippedService(p, imp)
+				case layout.Services, layout.Model:
+					checkLibrary(p, imp)
+				}
+			}
+		}
+	},
+}
+
+func checkSkippedService(p *rule.Pass, imp *source.Import) {
+	if importedTier(p, imp) != layout.Store || layout.IsDTO(imp.Dir) {
+		return
+	}
+	before := serviceAtBase(p)
+	files := filesAtBase(p)
+	importsOf := func(tier layout.Layer) func(*source.Import) bool {
+		return func(imp *source.Import) bool {
+			return p.Base.PlaceOfImport(imp) == layout.Place{Service: before, Layer: tier}
+		}
+	}
+	delegating := countImporters(files, importsOf(layout.Services))
+	if delegating < enoughFiles || countImporters(files, importsOf(layout.Store)) > 0 {
+		return
+	}
+	if usesOnlyData(imp) || !before.Confirms(p.Pkg.Dir) || !before.Confirms(imp.Dir) {
+		return
+	}
+	services := before.Dir(layout.Services)
+	p.Report(rule.Finding{
+		Import: imp, Kind: "imports store",
+		Message: fmt.Sprintf("`%s` imports `%s`. Until now no file of the entry tier did: %d go through the service tier.",
+			p.Pkg.Dir, imp.Dir, delegating),
+		Fix: fmt.Sprintf("Move the use of `%s` to `%s`, and call that from `%s`.", imp.Name(), services, p.Pkg.Name()),
+	})
+}
+
+// usesOnlyData reports whether a file takes only errors, constants and types without behaviour from a package.
+func usesOnlyData(imp *source.Import) bool {
+	used := false
+	for _, symbol := range imp.Uses() {
+		if !isData(symbol.Object()) {
+			return false
+		}
+		used = true
+	}
+	return used
+}
+
+func isData(obj types.Object) bool {
+	switch obj := obj.(type) {
+	case *types.Const:
+		return true
+	case *types.Var:
+		return facts.IsErrorValue(obj)
+	case *types.TypeName:
+		named := source.Named(obj.Type())
+		return named != nil && !types.IsInterface(named) && types.NewMethodSet(types.NewPointer(named)).Len() == 0
+	}
+	return false
+}
+
+// library is a sort of library that belongs to one tier.
+type library struct {
+	name  string
+	home  layout.Layer
+	match func(*source.Import) bool
+}
+
+var libraries = []library{
+	{"web framework", layout.EntryTier, isWebFramework},
+	{"database library", layout.Store, isDatabaseLibrary},
+}
+
+// isWebFramework tells a framework from a client by its functions that make a router or a server.
+func isWebFramework(imp *source.Import) bool {
+	if imp.Kind() != catalog.HTTP || source.Under(imp.Path, "net/http") {
+		return false
+	}
+	return slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
+		role := catalog.RoleOf(imp.Path, fn.Receiver, fn.Name)
+		return role == catalog.Router || role == catalog.Server
+	})
+}
+
+func isDatabaseLibrary(imp *source.Import) bool {
+	return imp.Kind() == catalog.Database && !facts.OnlyNullTypes(imp)
+}
+
+func checkLibrary(p *rule.Pass, imp *source.Import) {
+	i := slices.IndexFunc(libraries, func(l library) bool { return l.match(imp) })
+	if i < 0 || p.Place.Service.HoldsClients(p.Pkg.Dir) {
+		return
+	}
+	lib, before, files := libraries[i], serviceAtBase(p), filesAtBase(p)
+	isKept := len(files) >= enoughFiles && countImporters(files, lib.match) == 0
+	if !isKept || !before.Confirms(p.Pkg.Dir) {
+		return
+	}
+	home := fmt.Sprintf("the %s tier", lib.home)
+	if dirs := p.Place.Service.Dirs(lib.home); len(dirs) == 1 {
+		home = "`" + dirs[0] + "`"
+	} else if len(dirs) == 0 {
+		home = "a package of its own"
+	}
+	p.Report(rule.Finding{
+		Import: imp, Kind: "imports " + lib.name,
+		Message: fmt.Sprintf("`%s` imports the %s `%s`. Until now none of the %d files of the %s tier needed one.",
+			p.Pkg.Dir, lib.name, imp.Path, len(files), p.Place.Layer),
+		Fix: fmt.Sprintf("Move the code that needs `%s` to %s, and let `%s` work with plain values.",
+			imp.Name(), home, p.Pkg.Name()),
+	})
+}
+
+// filesAtBase returns the files that the package's tier had before the change.
+func filesAtBase(p *rule.Pass) []*source.File {
+	type key layout.Place
+	place := layout.Place{Service: serviceAtBase(p), Layer: p.Place.Layer}
+	return facts.Once(p.Base, key(place), func() []*source.File {
+		packages := place.Service.Packages(place.Layer)
+		source.ReadAhead(packages)
+		var files []*source.File
+		for _, pkg := range packages {
+			if p.Base.PlaceOf(pkg) == place && !place.Service.HoldsClients(pkg.Dir) {
+				files = append(files, boundFiles(place, pkg)...)
+			}
+		}
+		return files
+	})
+}
+
+func countImporters(files []*source.File, match func(*source.Import) bool) int {
+	n := 0
+	for _, f := range files {
+		if f.FirstImport(match) != nil {
+			n++
+		}
+	}
+	return n
+}
