@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 const (
@@ -76,12 +77,14 @@ func TestIgnoredFileIsNotChecked(t *testing.T) {
 	wantDiagnostics(t, e.open(lock, importsSQL))
 }
 
-func TestLastOfManyEditsIsAnswered(t *testing.T) {
+func TestTypingCancelsChecksAndTheLastIsAnswered(t *testing.T) {
 	e := newEditor(t, newStock(t), Options{})
 	e.commit("main")
 	e.open(lock, "")
 	for end := range len(importsSQL) {
 		e.notify("didChange", lock, "", contentChange{Text: importsSQL[:end]})
+		// Each edit cancels the last one's check a little further on.
+		time.Sleep(settle + time.Duration(end)*400*time.Microsecond)
 	}
 	e.notify("didChange", lock, "", contentChange{Range: &textRange{}, Text: "// Locks\n"})
 	for {
@@ -149,4 +152,18 @@ func TestQuickFixesMendTheFinding(t *testing.T) {
 		t.Errorf("the ignore comment gives %q", ignored)
 	}
 	wantDiagnostics(t, e.change(mainFile, ignored))
+}
+
+func TestRelatedPlaceIsInTheUnsavedText(t *testing.T) {
+	const service = "stock/service/application.go"
+	e := newEditor(t, newStock(t), Options{})
+	unshared := strings.Replace(e.read(service), "return newApplication(adapters.Memory{})", "return app.Application{}", 1)
+	found := e.open(service, "\n\n"+unshared)
+	if len(found) != 1 || len(found[0].RelatedInformation) != 1 {
+		t.Fatalf("diagnostics: %+v", found)
+	}
+	want := location{e.uri(service), textRange{position{11, 5}, position{11, 19}}}
+	if got := found[0].RelatedInformation[0].Location; got != want {
+		t.Errorf("the production constructor is at %v, want %v", got, want)
+	}
 }

@@ -3,6 +3,7 @@ package lsp
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -89,5 +90,21 @@ func TestLifecycle(t *testing.T) {
 	}
 	if _, err := converse(t, request(1, "initialize", "{}"), notification("exit", "null")); !errors.Is(err, ErrNoShutdown) {
 		t.Errorf("an exit without a shutdown gives %v", err)
+	}
+}
+
+func TestWaitingRequestIsRefusedOnceItIsStale(t *testing.T) {
+	running := &check{done: make(chan struct{})}
+	asked := document{project: &project{latest: running}, name: "a.go", text: "before"}
+	cancelled, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, refusal := new(server).awaitResult(cancelled, asked); refusal == nil || refusal.Code != codeRequestCancelled {
+		t.Errorf("a cancelled request gets %v", refusal)
+	}
+
+	running.result = &result{open: map[string]document{"a.go": {text: "after"}}}
+	close(running.done)
+	if _, refusal := new(server).awaitResult(t.Context(), asked); refusal == nil || refusal.Code != codeContentModified {
+		t.Errorf("a request for an older text gets %v", refusal)
 	}
 }

@@ -17,9 +17,6 @@ type Draft struct {
 	from *start
 }
 
-// usualBases are tried in turn where no base is named. With the last, only uncommitted work is new.
-var usualBases = []string{"origin/HEAD", "origin/main", "origin/master", "main", "master", "HEAD"}
-
 // Draft lays an editor's buffers, by their paths from the root, over the work tree.
 // If base is "", the default branch is taken.
 func (t *Target) Draft(ctx context.Context, base string, buffers map[string]string) (*Draft, error) {
@@ -36,7 +33,7 @@ func (t *Target) Draft(ctx context.Context, base string, buffers map[string]stri
 	if err = cmp.Or(err, startErr); err != nil {
 		return nil, err
 	}
-	files, err := newOverlay(saved, t.root, buffers)
+	files, err := newOverlay(ctx, saved, t.root, buffers)
 	return &Draft{Files: files, from: from}, err
 }
 
@@ -47,20 +44,10 @@ func (t *Target) startOfBranch(ctx context.Context, base string) (*start, error)
 	if hasCommit, err := t.repo.Has("HEAD"); !hasCommit {
 		return nil, err
 	}
-	candidates := usualBases
-	if base != "" {
-		candidates = []string{base}
+	if base == "" {
+		base = t.defaultBranch(ctx)
 	}
-	var from start
-	var err error
-	for _, candidate := range candidates {
-		if exists, _ := t.repo.Has(candidate); !exists && base == "" {
-			continue
-		}
-		if from, err = t.startOf(ctx, Change{Base: candidate}); err == nil {
-			break
-		}
-	}
+	from, err := t.startOf(ctx, Change{Base: base})
 	if err != nil {
 		return nil, err
 	}
@@ -68,24 +55,35 @@ func (t *Target) startOfBranch(ctx context.Context, base string) (*start, error)
 	return &from, nil
 }
 
+// defaultBranch returns the first of the usual names that shares history with HEAD, or else HEAD itself.
+// It can pass over an error: if git has failed, reading the result fails too.
+func (t *Target) defaultBranch(ctx context.Context) string {
+	for _, name := range []string{"origin/HEAD", "origin/main", "origin/master", "main", "master"} {
+		if exists, _ := t.repo.Has(name); !exists {
+			continue
+		}
+		if _, err := t.repo.MergeBase(ctx, name, "HEAD"); err == nil {
+			return name
+		}
+	}
+	return "HEAD"
+}
+
 // Check reports what the branch adds anywhere, as new, and what else the packages in these
 // directories have, as existing. The draft's own configuration applies, so that an edit to it shows.
 func (d *Draft) Check(ctx context.Context, dirs []string) (*rules.Report, error) {
-	var change *rules.Report
-	var changeErr error
-	var comparing sync.WaitGroup
-	if d.from != nil {
-		comparing.Go(func() { change, changeErr = d.from.compare(ctx, d.Files, rules.Options{ConfigTree: d.Files}) })
-	}
 	// A comparison passes over the packages that the change does not reach.
 	audit, err := rules.Check(ctx, d.Files, rules.Options{Packages: append([]string{}, dirs...)})
-	comparing.Wait()
-	if err = cmp.Or(err, changeErr); err != nil {
+	if err != nil {
 		return nil, err
 	}
-	if change == nil {
+	if d.from == nil {
 		audit.Findings = audit.With(rules.New)
 		return audit, nil
+	}
+	change, err := d.from.compare(ctx, d.Files, rules.Options{ConfigTree: d.Files})
+	if err != nil {
+		return nil, err
 	}
 
 	type place struct {

@@ -1,6 +1,7 @@
 package target
 
 import (
+	"context"
 	"errors"
 	"io/fs"
 	"iter"
@@ -23,8 +24,8 @@ type overlay struct {
 
 // newOverlay lays buffers over saved, which lists files below root. It leaves out a
 // buffer whose file is on disk and yet not listed: git ignores it, or it is a link.
-func newOverlay(saved fs.FS, root string, buffers map[string]string) (*overlay, error) {
-	digests, err := listFiles(saved)
+func newOverlay(ctx context.Context, saved fs.FS, root string, buffers map[string]string) (*overlay, error) {
+	digests, err := listFiles(ctx, saved)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +44,7 @@ func newOverlay(saved fs.FS, root string, buffers map[string]string) (*overlay, 
 }
 
 // listFiles returns the digest of each regular file by its path, or "" where the tree knows none.
-func listFiles(tree fs.FS) (map[string]string, error) {
+func listFiles(ctx context.Context, tree fs.FS) (map[string]string, error) {
 	if indexed, ok := tree.(interface {
 		Digests() iter.Seq2[string, string]
 	}); ok {
@@ -52,6 +53,8 @@ func listFiles(tree fs.FS) (map[string]string, error) {
 	digests := map[string]string{}
 	err := fs.WalkDir(tree, ".", func(name string, entry fs.DirEntry, err error) error {
 		switch {
+		case ctx.Err() != nil:
+			return ctx.Err()
 		case err != nil && !errors.Is(err, fs.ErrPermission):
 			return err
 		case err != nil, entry.IsDir() && !rules.Reads(path.Join(name, "any.go")):
