@@ -5,9 +5,8 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/common"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
@@ -55,7 +54,7 @@ type Picker struct{ stock Stock }
 			}
 		}
 		if p.Place.Layer == layout.Domain {
-			common.CheckDomainPurity(p, layout.Adapters, facts.StandardLogger, facts.IO)
+			purity.Check(p, purity.Policy{Outer: layout.Adapters, BlocksLoggers: true})
 		}
 	},
 	// A directory of generated code becomes a stray with its first hand-written file.
@@ -85,7 +84,7 @@ func checkDirection(p *rule.Pass, imp *source.Import) {
 	}
 	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer)}
 	switch kind := imp.Kind(); {
-	case p.Strict && from.Layer == layout.App && (kind == catalog.Database || kind == catalog.HTTP || kind == catalog.RPC) && !facts.OnlyNullTypes(imp):
+	case p.Strict && from.Layer == layout.App && (kind == catalog.Database || kind == catalog.HTTP || kind == catalog.RPC) && !purity.OnlyNullTypes(imp):
 		finding.Message = fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.", who, rule.KindName(kind), imp.Path)
 		finding.Fix = invert(p)
 	case !hasThreedotsLayers(to) || to.Layer == layout.Domain || to.Layer == from.Layer || to.Layer == layout.Ports && to.Service.ClassicPorts():

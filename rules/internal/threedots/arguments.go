@@ -20,7 +20,8 @@ func around(call source.Call, from, to int) (previous, next token.Pos) {
 	return previous, next
 }
 
-// insertArgument puts text, an argument with its comma, at an index: on a line of its own where the call has a line break there.
+// insertArgument puts text, an argument with its comma, at an index. It gets a line of its own
+// where the call has a line break there.
 func insertArgument(call source.Call, index int, text string) rule.Splice {
 	f := call.File
 	previous, next := around(call, index, index)
@@ -34,11 +35,15 @@ func insertArgument(call source.Call, index int, text string) rule.Splice {
 	return rule.Splice{From: next, To: next, Text: text + " "}
 }
 
-// removeArgument takes out an argument other than the last, and returns it for insertArgument. Comments on its own lines go with it.
+// removeArgument takes out one of several arguments, and returns it for insertArgument.
+// Comments on its own lines go with it.
 func removeArgument(call source.Call, index int) (removal rule.Splice, text string) {
 	f, arg := call.File, call.Arg(index)
 	previous, next := around(call, index, index+1)
 	if f.Line(previous) == f.Line(arg.Pos()) || f.Line(next) == f.Line(arg.End()) {
+		if call.Arg(index+1) == nil {
+			return rule.Splice{From: previous, To: arg.End()}, f.Text(arg) + ","
+		}
 		return rule.Splice{From: arg.Pos(), To: next}, f.Text(arg) + ","
 	}
 	removal = rule.Splice{From: rule.NextLine(f, previous), To: rule.NextLine(f, arg.End())}

@@ -85,5 +85,5 @@ func (c Cleanup) HandedOn() bool {
 
 // cleanupIndex returns which of a constructor's results is its cleanup, or -1.
 func cleanupIndex(results []types.Type) int {
-	return slices.IndexFunc(results, func(t types.Type) bool { return isCloseFunc(t) || t != nil && t.String() == "io.Closer" })
+	return slices.IndexFunc(results, func(t types.Type) bool { return IsCloseFunc(t) || t != nil && t.String() == "io.Closer" })
 }

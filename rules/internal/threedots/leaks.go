@@ -91,7 +91,7 @@ func handedToCaller(r *facts.Repo, w *holding, fn *source.Func, isConstructor bo
 			if g == direct && IsClosableClient(r, results[i]) {
 				return true
 			}
-		case g == closing && len(results) > 1 && isCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !r.IsApplication(results[i]):
+		case g == closing && len(results) > 1 && IsCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !r.IsApplication(results[i]):
 			return true
 		}
 	}

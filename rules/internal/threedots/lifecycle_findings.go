@@ -39,15 +39,10 @@ func LeakFinding(leak Leak, consequence string) rule.Finding {
 // EarlyCleanupFinding words a shutdown step that runs the cleanup before a later Stop.
 func EarlyCleanupFinding(u *UnifiedServer, index int, consequence string) rule.Finding {
 	step, last := u.Steps[index], u.Steps[u.LastStop()]
-	finding := rule.Finding{
-		At: step.Call.Pos(), Kind: "early cleanup",
+	return rule.Finding{
+		At: step.Call.Pos(), Kind: "early cleanup", Edit: moveStep(u, index, u.LastStop()+1),
 		Message: fmt.Sprintf("The application's cleanup runs while %s is still at work, so %s.", rule.List(last.Stops[0]), consequence),
 		Fix:     fmt.Sprintf("Move this `%s` behind the last `Stop`.", step.Call.Name()),
 		Related: []rule.Related{{At: last.Call.Pos(), Message: "stopped only here"}},
 	}
-	if isWrittenOut(u) {
-		removal, text := removeArgument(u.Plan, index)
-		finding.Edit = rule.NewEdit(u.Plan.File, removal, insertArgument(u.Plan, u.LastStop()+1, text))
-	}
-	return finding
 }

@@ -110,7 +110,7 @@ func (w *holding) namedFuncGrip(symbol source.Symbol) grip {
 	}
 	w.entered[symbol] = true
 	defer delete(w.entered, symbol)
-	if fn := symbol.Func(); fn != nil && isCloseFunc(symbol.Object().Type()) && w.closesIn(fn.File, fn.Body) {
+	if fn := symbol.Func(); fn != nil && IsCloseFunc(symbol.Object().Type()) && w.closesIn(fn.File, fn.Body) {
 		return closing
 	}
 	return noGrip
@@ -140,7 +140,7 @@ func (w *holding) callGrips(call source.Call) []grip {
 	for i, t := range results {
 		switch {
 		case given == noGrip || isPlain(t):
-		case given == closing || given == direct && isCloseFunc(t):
+		case given == closing || given == direct && IsCloseFunc(t):
 			grips[i] = closing
 		default:
 			grips[i] = wrapped
@@ -173,8 +173,8 @@ func isOnlyMentioned(f *source.File, expr ast.Node) bool {
 	return ok && len(assignment.Lhs) == 1 && source.IsBlank(assignment.Lhs[0])
 }
 
-// isCloseFunc reports whether t is a function that takes at most a context and returns at most an error.
-func isCloseFunc(t types.Type) bool {
+// IsCloseFunc reports whether t is a function that takes at most a context and returns at most an error.
+func IsCloseFunc(t types.Type) bool {
 	if t == nil {
 		return false
 	}

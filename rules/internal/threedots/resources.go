@@ -33,7 +33,7 @@ func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
 	for i, t := range results {
 		if method := closeMethod(r, t); method != "" && res.method == "" && !r.IsApplication(t) {
 			res.seeds[i], res.method = direct, method
-		} else if isCloseFunc(t) && len(results) > 1 && i > 0 {
+		} else if IsCloseFunc(t) && len(results) > 1 && i > 0 {
 			res.seeds[i], res.closer = closing, i
 		}
 	}
@@ -54,7 +54,7 @@ func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
 func mayOpen(r *facts.Repo, call source.Call) bool {
 	callee := call.Callee
 	if callee.Package != nil {
-		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return isCloseFunc(t) || closeMethod(r, t) != "" })
+		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return IsCloseFunc(t) || closeMethod(r, t) != "" })
 		return closable && authoredFunc(callee) != nil
 	}
 	if role := callee.Role(); role != "" {

@@ -19,12 +19,16 @@ func IsRunWatermill(call source.Call) bool { return isRunner(call, "Watermill") 
 
 func isRunner(call source.Call, word string) bool {
 	callee := call.Callee
-	return callee.Receiver == "" && callee.Package != call.File.Package && words.StartsWith(callee.Name, "Run") && strings.Contains(callee.Name, word)
+	return callee.Receiver == "" && callee.Package != call.File.Package && isRunnerName(callee.Name, word)
+}
+
+func isRunnerName(name, word string) bool {
+	return words.StartsWith(name, "Run") && strings.Contains(name, word)
 }
 
 // StartsTransport reports whether a call runs one transport by itself.
 func StartsTransport(call source.Call) bool {
-	return IsRunServer(call) || call.Callee.Role() == catalog.Serve && call.Name() != "RunHandlers"
+	return IsRunServer(call) || (call.Callee.Role() == catalog.Serve && call.Name() != "RunHandlers")
 }
 
 // helperOf returns the function of the file's own package that an expression stands for, or nil.

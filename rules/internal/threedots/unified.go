@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -70,11 +71,17 @@ func (u *UnifiedServer) Unknown(step Step) []string {
 	})
 }
 
-// Unstopped returns the components that the plan omits. A misspelt Stop was probably meant for one, so then there are none.
+// Unstopped returns the components that the plan omits. A misspelt Stop was probably meant for one,
+// so then there are none.
 func (u *UnifiedServer) Unstopped() []Component {
-	if u.Opaque || u.Plan.Expr == nil || slices.ContainsFunc(u.Steps, func(s Step) bool { return len(u.Unknown(s)) > 0 }) {
+	misspelt := slices.ContainsFunc(u.Steps, func(s Step) bool { return len(u.Unknown(s)) > 0 })
+	if u.Opaque || u.Plan.Expr == nil || misspelt {
 		return nil
 	}
+	return u.omitted()
+}
+
+func (u *UnifiedServer) omitted() []Component {
 	return slices.DeleteFunc(slices.Clone(u.Components), func(c Component) bool { return u.StepOf(c.Name) >= 0 })
 }
 
@@ -83,7 +90,7 @@ func UnifiedServers(r *facts.Repo, pkg *source.Package) []*UnifiedServer {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (servers []*UnifiedServer) {
 		for _, f := range pkg.Files() {
-			if !f.Authored() || !f.Mentions("New") || f.FirstImport(func(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }) == nil {
+			if !f.Authored() || !f.Mentions("New") || f.FirstImport(isServerImport) == nil {
 				continue
 			}
 			for _, call := range f.Calls() {
@@ -100,13 +107,14 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 	if call.Callee.Local() != "New" || call.Callee.PackageName() != "server" || call.Callee.Kind() != "" {
 		return nil
 	}
-	u := &UnifiedServer{New: call, Opaque: call.Expr.Ellipsis.IsValid()}
+	args, known := flow.Args(call)
+	u := &UnifiedServer{New: call, Opaque: !known}
 	if u.Opaque {
 		return u
 	}
 	f := call.File
 	var options []source.Call
-	for _, arg := range call.Expr.Args {
+	for _, arg := range args {
 		option, ok := f.CallOf(arg)
 		switch {
 		case !ok || option.Callee.Path != call.Callee.Path:
@@ -120,7 +128,8 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 	for _, option := range options {
 		u.readOption(option)
 	}
-	if len(u.Components) == 0 && u.Plan.Expr == nil {
+	mayHideComponents := u.Opaque && call.Expr.Ellipsis.IsValid()
+	if len(u.Components) == 0 && u.Plan.Expr == nil && !mayHideComponents {
 		return nil
 	}
 	return u
@@ -132,9 +141,10 @@ func (u *UnifiedServer) readOption(option source.Call) {
 	f, second := option.File, option.Arg(1)
 	name, isConstant := constantString(f, option.Arg(0))
 	takesHandler := second != nil && (f.IsNil(second) || !isPlain(types.Default(f.TypeOf(second))))
+	mayBeNamed := second != nil && u.Plan.Expr != nil
 	if !isConstant {
 		u.Opaque = u.Opaque || takesHandler
-	} else if takesHandler || second != nil && u.Plan.Expr != nil || u.StepOf(name) >= 0 {
+	} else if takesHandler || mayBeNamed || u.StepOf(name) >= 0 {
 		u.Components = append(u.Components, Component{name, option})
 	}
 }
@@ -145,10 +155,16 @@ func constantString(f *source.File, expr ast.Expr) (string, bool) {
 
 func (u *UnifiedServer) readPlan(plan source.Call) {
 	f := plan.File
-	u.Plan, u.Opaque = plan, u.Opaque || plan.Expr.Ellipsis.IsValid()
-	for _, arg := range plan.Expr.Args {
+	u.Plan = plan
+	args, known := flow.Args(plan)
+	if !known {
+		u.Opaque = true
+		return
+	}
+	for _, arg := range args {
 		call, ok := f.CallOf(arg)
-		if !ok || call.Callee.Path != plan.Callee.Path || call.Name() != "Stop" && !strings.HasPrefix(call.Name(), "StopFunc") {
+		isStep := call.Callee.Name == "Stop" || strings.HasPrefix(call.Callee.Name, "StopFunc")
+		if !ok || call.Callee.Path != plan.Callee.Path || !isStep {
 			u.Opaque = true
 			continue
 		}
@@ -211,3 +227,5 @@ func wiresPublishingService(r *facts.Repo, root *source.Package) bool {
 		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
 	})
 }
+
+func isServerImport(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }

@@ -1,0 +1,105 @@
+package facts
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// Inversion says which interface would let a package do without a concrete type that it imports.
+type Inversion struct {
+	// Concrete is the type, or the zero Symbol if the file uses none that has methods.
+	Concrete source.Symbol
+	// Methods are those of its methods that the package uses, sorted.
+	Methods []string
+	// Existing is an interface within the package's reach that the type implements and that has
+	// all that the package uses. It is the zero Symbol if there is none.
+	Existing source.Symbol
+}
+
+// InversionOf looks at an import of the repository's own. It needs the types of the importer and
+// of its service's inner layers, so ask only for a finding that is reported.
+func (r *Repo) InversionOf(imp *source.Import) Inversion {
+	concrete := r.concreteType(imp)
+	if concrete == nil {
+		return Inversion{}
+	}
+	user := imp.File.Package
+	inversion := Inversion{Concrete: r.TypeSymbol(concrete)}
+	members := membersUsed(user, inversion.Concrete)
+	inversion.Methods = slices.DeleteFunc(slices.Clone(members), func(name string) bool {
+		return MethodOf(concrete, nil, name) == nil
+	})
+	for _, candidate := range r.NamedTypes(r.contractPackages(user)...) {
+		symbol := r.TypeSymbol(candidate)
+		isVisible := symbol.Package == user || candidate.Obj().Exported()
+		if !isVisible || !types.IsInterface(candidate) || !Implements(concrete, candidate) {
+			continue
+		}
+		lacks := func(name string) bool { return MethodOf(candidate, nil, name) == nil }
+		if !slices.ContainsFunc(members, lacks) {
+			inversion.Existing = symbol
+			break
+		}
+	}
+	return inversion
+}
+
+// concreteType returns the first type with methods that a file names through an import, or gets from its functions.
+func (r *Repo) concreteType(imp *source.Import) *types.Named {
+	for _, symbol := range imp.Uses() {
+		obj := symbol.Object()
+		if obj == nil {
+			continue
+		}
+		t := obj.Type()
+		if signature, isFunc := t.(*types.Signature); isFunc && signature.Results().Len() > 0 {
+			t = signature.Results().At(0).Type()
+		}
+		named := source.Named(t)
+		if named == nil || r.TypeSymbol(named).Package != imp.Package {
+			continue
+		}
+		if isConcrete(named.Obj()) && !isErrorType(named) {
+			return named
+		}
+	}
+	return nil
+}
+
+// membersUsed returns the methods and fields that a package selects from values of a type.
+func membersUsed(user *source.Package, owner source.Symbol) []string {
+	var names []string
+	for _, f := range user.Reportable() {
+		for selector := range source.Nodes[*ast.SelectorExpr](f.Syntax()) {
+			if f.TypeSymbolOf(selector.X) == owner {
+				names = append(names, selector.Sel.Name)
+			}
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+// contractPackages returns the packages from which one may take an interface, itself first: those of
+// the layers further in that do not import it.
+func (r *Repo) contractPackages(user *source.Package) []*source.Package {
+	place := r.PlaceOf(user)
+	if place.Service == nil {
+		return []*source.Package{user}
+	}
+	layers := []layout.Layer{layout.Domain}
+	if place.Service.ClassicPorts() {
+		layers = append(layers, layout.Ports)
+	}
+	if place.Layer != layout.Domain {
+		layers = append(layers, innerLayers...)
+	}
+	others := slices.DeleteFunc(place.Service.Packages(layers...), func(pkg *source.Package) bool {
+		return pkg == user || slices.Contains(pkg.Imported(), user)
+	})
+	return append([]*source.Package{user}, others...)
+}
