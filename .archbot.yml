@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=docs/archbot.schema.json
 version: 1
 
+require_layer: ["**"]
 layers:
   - name: edges
     paths: ["rules/gittree/**", "rules/report/**"]
@@ -16,10 +17,10 @@ layers:
     deny: [net/http, os/exec]
     why: The engine runs on any file system, offline.
   - name: packs
-    paths: ["rules/**"]
+    paths: ["rules/<pack>/**"]
     may_import: [core]
     deny: [net/http, os, io/fs]
-    why: A rule sees facts about code, and nothing of files, git or output.
+    why: A rule sees facts about code, and nothing of files, git, output or another pack.
   - name: bot
     paths: ["bot/**"]
     may_import: [api, edges, fixtures]
@@ -29,3 +30,8 @@ layers:
     may_import: [api, edges, bot]
   - name: fixtures
     paths: ["fixtures/**"]
+
+forbid:
+  - from: ["rules/**"]
+    to: [github.com/google/go-github, github.com/spf13/cobra, database/sql]
+    why: A program that imports the engine gets neither the server nor the command line with it.

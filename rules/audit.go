@@ -77,7 +77,7 @@ func (r *run) covers(dir string) bool {
 
 // hasRules reports whether the tree has anything that a rule applies to.
 func (r *run) hasRules() bool {
-	return len(r.Repo.Layout.Services()) > 0 || len(r.Repo.Config.Layers) > 0
+	return len(r.Repo.Layout.Services()) > 0 || r.Repo.Config.Declares()
 }
 
 func (r *run) judge(ctx context.Context) (err error) {

@@ -34,8 +34,11 @@ func (r *run) newReport() *builder {
 		if files := len(pkg.Reportable()); files > 0 && r.covers(pkg.Dir) {
 			report.Checked.Packages++
 			report.Checked.Files += files
-			if r.Repo.PlaceOf(pkg).Layer != "" || r.Repo.OwnLayer(pkg.Dir) != nil {
+			if r.Repo.PlaceOf(pkg).Layer != "" || r.Repo.Declared().InLayer(pkg.Dir) {
 				report.Checked.InLayers++
+			}
+			if r.Repo.Declared().UnderForbid(pkg.Dir) {
+				report.Checked.UnderForbid++
 			}
 		}
 	}

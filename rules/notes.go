@@ -15,10 +15,7 @@ func (r *run) note(kind NoteKind, format string, args ...any) {
 
 // noteGaps says what the run could not or did not look at.
 func (r *run) noteGaps() {
-	if !r.hasRules() {
-		r.note(NoService, "No service was recognised, so no rule applied. archbot looks for directories such as `domain`, `app`, `ports` and `adapters` "+
-			"side by side. For another layout, map your directories under `services` or declare `layers` in `.archbot.yml`; `archbot init` writes a start.")
-	}
+	r.noteUnguarded()
 	for _, dir := range r.Repo.Denied {
 		r.note(Skipped, "`%s` was skipped: permission denied.", dir)
 	}
@@ -30,7 +27,11 @@ func (r *run) noteGaps() {
 			r.note(Skipped, "No `go.mod` covers `%s`, so imports between its packages could not be followed.", s.Root)
 		}
 	}
+	r.noteUnreadConfig()
 	r.noteIdlePatterns()
+	for _, sentence := range r.Repo.Declared().Notes() {
+		r.note(Configuration, "%s", sentence)
+	}
 }
 
 func (r *run) noteIdlePatterns() {
@@ -39,21 +40,15 @@ func (r *run) noteIdlePatterns() {
 		return
 	}
 	dirs := layout.Directories(r.Repo.Program)
-	check := func(key string, pattern config.Pattern, names []string) {
-		if !slices.ContainsFunc(names, pattern.Match) {
-			r.note(Configuration, "The pattern `%s` under `%s` (%s, line %d) matches no Go code that the rules read.", pattern.Glob, key, cfg.Name, pattern.Line)
+	check := func(key string, patterns []config.Pattern, names []string) {
+		for _, pattern := range config.Unmatched(patterns, names) {
+			r.note(Configuration, "The pattern `%s` under `%s` (%s, line %d) matches no Go code that the rules read.",
+				pattern.Glob, key, cfg.Name, pattern.Line)
 		}
 	}
-	for _, pattern := range cfg.Exclude {
-		check("exclude", pattern, append(r.Repo.Paths(), dirs...))
-	}
-	for _, layer := range cfg.Layers {
-		for _, pattern := range layer.Paths {
-			check("layers", pattern, dirs)
-		}
-	}
+	check("exclude", cfg.Exclude, slices.Concat(dirs, r.Repo.Paths()))
 	for _, entry := range cfg.Services {
-		check("services", entry.Root, dirs)
+		check("services", []config.Pattern{entry.Root}, dirs)
 		r.noteIdleEntry(entry, dirs)
 	}
 }

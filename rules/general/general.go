@@ -6,6 +6,7 @@ import "github.com/archbot/archbot/rules/internal/rule"
 // Rules is for package rules, through which other programs run them.
 var Rules = []*rule.Rule{
 	ownLayers,
+	packageInNoLayer,
 	fileNotUnderstood,
 	ignoreComment,
 	configuration,

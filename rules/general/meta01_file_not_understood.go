@@ -29,7 +29,9 @@ var maxItems = 10
 `,
 	Package: func(p *rule.Pass) {
 		role := p.RoleOf(p.Pkg)
-		if p.Place.Service == nil && p.OwnLayer(p.Pkg.Dir) == nil && role != facts.EntryPoint && role != facts.CompositionRoot {
+		isDeclared := p.Declared().InLayer(p.Pkg.Dir) || p.Declared().UnderForbid(p.Pkg.Dir)
+		isWiring := role == facts.EntryPoint || role == facts.CompositionRoot
+		if p.Place.Service == nil && !isDeclared && !isWiring {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {

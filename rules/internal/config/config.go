@@ -1,9 +1,7 @@
-// Package config reads .archbot.yml.
+// Package config reads .archbot.yml, and the layers of a .go-arch-lint.yml.
 package config
 
 import (
-	"fmt"
-
 	"github.com/archbot/archbot/rules/internal/layout"
 )
 
@@ -24,22 +22,16 @@ type Config struct {
 	Rules         map[string]string // upper-case rule id to off, critical, warning or info
 	Services      []Service
 	DomainImports struct{ Allow, Deny []string }
-	Layers        []Layer
-	Comments      struct {
+	// Policy is the file's own.
+	Policy
+	GoArchLint bool
+	// Files is what else the tree has, and Imported the policies that are taken from those; see [Config.Import].
+	Files    Files
+	Imported []*Policy
+	Comments struct {
 		Max         int
 		MinSeverity string
 	}
-}
-
-// NamedDirs returns the directories that the layers name outright, as "tools/**" names "tools".
-func (c *Config) NamedDirs() []string {
-	var dirs []string
-	for _, layer := range c.Layers {
-		for _, pattern := range layer.Paths {
-			dirs = append(dirs, pattern.fixedPart())
-		}
-	}
-	return dirs
 }
 
 // SetsSeverity reports whether the file names the rule under "rules".
@@ -57,34 +49,16 @@ type Service struct {
 func (c *Config) Entries() []layout.Entry {
 	var entries []layout.Entry
 	for _, s := range c.Services {
-		entries = append(entries, layout.Entry{Matches: s.Root.Match, IsGlob: isGlob(s.Root.Glob), Convention: s.Convention, Layers: s.Layers})
+		entries = append(entries, layout.Entry{
+			Matches: s.Root.Match, IsGlob: isGlob(s.Root.Glob), Convention: s.Convention, Layers: s.Layers,
+		})
 	}
 	return entries
 }
 
-// Layer is one of the user's own layers.
-type Layer struct {
-	Name      string
-	Paths     []Pattern
-	MayImport []string // names of layers
-	Deny      []string // import paths, each with its subpackages
-	Why       string
-}
-
-// Error says where and why a file is invalid. Lines and columns start at 1.
-type Error struct {
-	Name         string
-	Line, Column int
-	Message      string
-}
-
-func (e *Error) Error() string {
-	return fmt.Sprintf("%s:%d:%d: %s", e.Name, e.Line, e.Column, e.Message)
-}
-
 // Default returns the configuration of a tree that has no file.
 func Default() *Config {
-	c := &Config{FailOn: "critical", Precedents: true, InlineIgnores: true, Rules: map[string]string{}}
+	c := &Config{FailOn: "critical", Precedents: true, InlineIgnores: true, GoArchLint: true, Rules: map[string]string{}}
 	c.Comments.Max = 25
 	c.Comments.MinSeverity = "info"
 	return c

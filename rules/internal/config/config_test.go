@@ -15,7 +15,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 )
 
-var someRules = []string{"ARCH-02", "ARCH-04", "WM-01", "WM-05", "WM-10"}
+var someRules = []string{"ARCH-02", "ARCH-04", "WM-01", "WM-05", "WM-10", "LAYER-01", "LAYER-02"}
 
 func readFile(t testing.TB, name string) string {
 	t.Helper()
@@ -38,16 +38,35 @@ func mustParse(t *testing.T, text string) *Config {
 func TestEveryKey(t *testing.T) {
 	want := &Config{
 		Name: ".archbot.yml", FailOn: "warning", Strict: true,
-		Exclude: []Pattern{{"legacy/**", 6}, {"tmp/**", 6}},
+		Exclude: []Pattern{{Glob: "legacy/**", Line: 6}, {Glob: "tmp/**", Line: 6}},
 		Rules:   map[string]string{"WM-05": "off", "ARCH-04": "info"},
 		Services: []Service{
-			{Root: Pattern{"internal/*", 9}, Convention: "threedots", Layers: map[layout.Layer][]string{"ports": {"trigger", "api/http"}}, Line: 9},
-			{Root: Pattern{".", 12}, Convention: "none", Line: 12},
+			{
+				Root: Pattern{Glob: "internal/*", Line: 9}, Convention: "threedots", Line: 9,
+				Layers: map[layout.Layer][]string{"ports": {"trigger", "api/http"}},
+			},
+			{Root: Pattern{Glob: ".", Line: 12}, Convention: "none", Line: 12},
 		},
+	}
+	want.Policy = Policy{
+		File: ".archbot.yml",
 		Layers: []Layer{
-			{Name: "bot", Paths: []Pattern{{"bot/**", 17}}, MayImport: []string{"engine"}},
-			{Name: "engine", Paths: []Pattern{{"rules/**", 20}}, Deny: []string{"net/http"}, Why: "Rules also run offline, à la carte."},
+			{
+				Name: "bot", Line: 17, Paths: Patterns{{Glob: "bot/<part>/**", Line: 17, HasCaptures: true}},
+				MayImport: []Grant{{Layer: "engine"}, {Layer: "bot", EveryCopy: true}},
+			},
+			{
+				Name: "engine", Line: 18, Paths: Patterns{{Glob: "rules/**", Line: 20}}, MayImportAny: true,
+				Deny:      ImportPatterns{{Glob: "net/http", Line: 22}, {Glob: "log", Exact: true, Line: 22}},
+				Libraries: ImportPatterns{{Glob: "golang.org/x/*", Line: 24}}, LimitsLibraries: true,
+				Terms: Terms{AllFiles: true, Severity: "warning", Why: "Rules also run offline, à la carte."},
+			},
 		},
+		RequireLayer: Patterns{{Glob: "**", Line: 32}, {Glob: "cmd/**", Line: 32, Negated: true}},
+		Forbid: []Forbid{{
+			Line: 34, From: Patterns{{Glob: "bot/**", Line: 34}}, Indirect: true, Terms: Terms{Severity: "info"},
+			To: ImportPatterns{{Glob: "cmd/**", Own: true, Line: 35}, {Glob: "cmd/flags", Own: true, Negated: true, Line: 35}},
+		}},
 	}
 	want.DomainImports.Allow, want.DomainImports.Deny = []string{"go.uber.org/zap"}, []string{"example.com/corp/db"}
 	want.Comments.Max, want.Comments.MinSeverity = 5, "warning"

@@ -13,10 +13,15 @@ import (
 	"github.com/santhosh-tekuri/jsonschema/v6"
 )
 
-const (
-	schemaFile = "../../../docs/archbot.schema.json"
-	manualFile = "../../../docs/configuration.md"
-)
+const schemaFile = "../../../docs/archbot.schema.json"
+
+func readManual(t *testing.T) (text string) {
+	t.Helper()
+	for _, page := range []string{"configuration", "layers", "migrating"} {
+		text += readFile(t, "../../../docs/"+page+".md")
+	}
+	return text
+}
 
 func compileSchema(t *testing.T) *jsonschema.Schema {
 	t.Helper()
@@ -53,11 +58,13 @@ func TestSchemaHasTheParsersWords(t *testing.T) {
 		}
 		return words
 	}
-	manual := readFile(t, manualFile)
+	manual := readManual(t)
 	for _, pair := range [][2][]string{
 		{topKeys, keys(top)},
 		{serviceKeys, keys(service)},
 		{layerKeys, keys(layer)},
+		{forbidKeys, keys(top.Properties["forbid"].Items.(*jsonschema.Schema).Ref)},
+		{severities, values(layer.Properties["severity"].Ref)},
 		{commentsKeys, keys(comments)},
 		{domainImportsKeys, keys(top.Properties["domain_imports"])},
 		{thresholds, values(top.Properties["fail_on"])},
@@ -83,6 +90,8 @@ func TestSchemaAndParserAgree(t *testing.T) {
 		"version: 2", "stirct: true", "strict: 3", "exclude: a", "exclude: [/a]", "comments: {max: 0}", "comments: {max: -1}",
 		"comments: {most: 1}", "domain_imports: {ban: []}", "services: [{}]", "services: [{root: a, kind: b}]",
 		"layers: [{name: a}]", "layers: [{paths: [a]}]", "layers: [{name: a, paths: []}]", "layers: [{name: a, paths: [a], to: b}]",
+		`exclude: ["!a"]`, `require_layer: [a, "!a/b"]`, `require_layer: [a, "!/b"]`, "go_arch_lint: 1", "forbid: [{from: [a]}]",
+		"forbid: [{from: [a], to: []}]", "forbid: [{from: [a], to: [b], severity: off}]", "forbid: [{from: [a], to: [b], name: c}]",
 	}
 	for _, convention := range conventions {
 		for _, layer := range layersOf("") {
@@ -99,7 +108,7 @@ func TestSchemaAndParserAgree(t *testing.T) {
 }
 
 func TestExamplesInTheManual(t *testing.T) {
-	manual, schema := readFile(t, manualFile), compileSchema(t)
+	manual, schema := readManual(t), compileSchema(t)
 	examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(manual, -1)
 	if len(examples) == 0 {
 		t.Fatal("the manual has no examples")

@@ -5,20 +5,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path"
-	"slices"
-
-	"github.com/archbot/archbot/rules/internal/source"
 )
-
-// goArchLintName is the name of go-arch-lint's file, which stands beside a go.mod.
-const goArchLintName = ".go-arch-lint.yml"
-
-// Reads reports whether the file at this path may be read as configuration.
-func Reads(name string) bool {
-	dir, base := path.Split(name)
-	return slices.Contains(Names, name) || (base == goArchLintName && source.MayRead(dir+"go.mod"))
-}
 
 // Load reads the file at the top of tree, or returns Default if there is none.
 // Its error is an *Error when the file is at fault, and another when the tree
@@ -33,9 +20,9 @@ func Load(tree fs.FS, ruleIDs []string) (*Config, error) {
 		case err != nil:
 			return nil, fmt.Errorf("read %s: %w", name, err)
 		case !info.Mode().IsRegular():
-			return nil, &Error{name, 1, 1, "this is a directory or a symbolic link; the configuration must be a regular file"}
+			return nil, fileError(name, "this is a directory or a symbolic link; the configuration must be a regular file")
 		case found != "":
-			return nil, &Error{name, 1, 1, fmt.Sprintf("both `%s` and `%s` exist; keep one of them", found, name)}
+			return nil, fileError(name, fmt.Sprintf("both `%s` and `%s` exist; keep one of them", found, name))
 		}
 		found = name
 	}
@@ -58,27 +45,27 @@ func readStart(tree fs.FS, name string, size int64) ([]byte, error) {
 	return io.ReadAll(io.LimitReader(file, size))
 }
 
-// Parse reads the content of a file. Its error is an *Error for the first fault.
+// Parse reads the content of a file. Its error is an *Error.
 func Parse(name string, data []byte, ruleIDs []string) (*Config, error) {
-	c, fault := parse(data, ruleIDs)
-	if fault != nil {
-		fault.Name = name
+	var c *Config
+	d := decoder{ruleIDs: ruleIDs}
+	if fault := d.decode(name, data, func(root *node) { c = d.config(root) }); fault != nil {
 		return nil, fault
 	}
-	c.Name = name
+	c.Name, c.File = name, name
 	return c, nil
 }
 
-func parse(data []byte, ruleIDs []string) (*Config, *Error) {
+// decode gives the file's document to read, and returns all that is wrong with it.
+func (d *decoder) decode(name string, data []byte, read func(root *node)) *Error {
 	text, fault := decodeText(data)
 	if fault != nil {
-		return nil, fault
+		return joinErrors(name, []*Error{fault})
 	}
-	root, fault := readYAML(text)
-	if fault != nil {
-		return nil, fault
+	root, faults := readYAML(text)
+	d.faults = faults
+	if root != nil {
+		read(root)
 	}
-	d := decoder{ruleIDs: ruleIDs}
-	c := d.config(root)
-	return c, d.fault
+	return joinErrors(name, d.faults)
 }

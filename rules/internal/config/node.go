@@ -11,7 +11,10 @@ import (
 // maxValues limits a file, with every alias expanded.
 const maxValues = 100_000
 
-const starHint = "put a pattern that starts with `*` in quotes"
+const (
+	starHint      = "put a pattern that starts with `*` in quotes"
+	exceptionHint = "put a pattern that starts with `!` in quotes"
+)
 
 type position struct{ line, column int }
 
@@ -46,11 +49,12 @@ type node struct {
 
 type entry struct{ key, value *node }
 
-// resolver turns the parser's tree into nodes, and keeps the first fault.
+// resolver turns the parser's tree into nodes, and stops at the first fault other than a repeated key.
 type resolver struct {
 	anchors map[string]anchor
 	values  int
 	fault   *Error
+	repeats []*Error
 }
 
 type anchor struct {
@@ -102,7 +106,7 @@ func (r *resolver) resolve(source ast.Node) *node {
 		return target.value
 	case *ast.TagNode:
 		if tag := source.Start.Value; !slices.Contains([]string{"!!str", "!!bool", "!!int", "!!seq", "!!map"}, tag) {
-			r.fail(n.position, "%s is read as a YAML tag, which is not supported", quote(tag))
+			r.fail(n.position, "%s is read as a YAML tag, which is not supported; %s", quote(tag), exceptionHint)
 			break
 		}
 		return r.resolve(source.Value)
@@ -113,7 +117,8 @@ func (r *resolver) resolve(source ast.Node) *node {
 }
 
 func (r *resolver) count(at position, values int) {
-	if r.values += values; r.values > maxValues {
+	r.values += values
+	if r.values > maxValues {
 		r.fail(at, "the file holds more than %d values once its aliases are expanded", maxValues)
 	}
 }
@@ -138,7 +143,7 @@ func (r *resolver) fillMapping(n *node, source *ast.MappingNode) {
 		case key.shape != scalar:
 			r.fail(key.position, "a key must be a word")
 		case repeated:
-			r.fail(key.position, "%s is already set on line %d", quote(key.text), first)
+			r.repeats = append(r.repeats, key.errorf("%s is already set on line %d", quote(key.text), first))
 		default:
 			lines[key.text] = key.line
 			n.entries = append(n.entries, entry{key, value})

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"path"
+	"slices"
 	"strings"
 
 	"github.com/bmatcuk/doublestar/v4"
@@ -16,18 +17,61 @@ const maxBraces = 8
 type Pattern struct {
 	Glob string
 	Line int
+	// Negated makes it an exception among [Patterns].
+	Negated bool
+	// HasCaptures is set where a segment such as <module> stands for any one directory.
+	HasCaptures bool
+}
+
+// Patterns select directories. Of those that match, the last decides.
+type Patterns []Pattern
+
+// Match reports whether the directory is selected.
+func (ps Patterns) Match(dir string) bool {
+	_, ok := ps.Bind(dir)
+	return ok
+}
+
+// Bind is Match that also returns the values of the deciding pattern's captures.
+func (ps Patterns) Bind(dir string) (Captures, bool) {
+	for _, p := range slices.Backward(ps) {
+		if captures, ok := p.bind(dir); ok {
+			return captures, !p.Negated
+		}
+	}
+	return nil, false
+}
+
+// String returns the pattern as a file writes it.
+func (p Pattern) String() string {
+	if p.Negated {
+		return "!" + p.Glob
+	}
+	return p.Glob
 }
 
 // Match reports whether the pattern names a file or directory, given by its
 // slash-separated path; the top is ".". "x/**" also matches "x".
 func (p Pattern) Match(path string) bool {
-	if path == "." {
-		return p.Glob == "." || p.Glob == "**"
+	_, ok := p.bind(path)
+	return ok
+}
+
+func (p Pattern) bind(path string) (Captures, bool) {
+	if p.HasCaptures {
+		return bindCaptures(p.Glob, path)
 	}
-	if dir, ok := strings.CutSuffix(p.Glob, "/**"); ok && doublestar.MatchUnvalidated(dir, path) {
+	return nil, matchGlob(p.Glob, path)
+}
+
+func matchGlob(glob, path string) bool {
+	if path == "." {
+		return glob == "." || glob == "**"
+	}
+	if dir, ok := strings.CutSuffix(glob, "/**"); ok && doublestar.MatchUnvalidated(dir, path) {
 		return true
 	}
-	return doublestar.MatchUnvalidated(p.Glob, path)
+	return doublestar.MatchUnvalidated(glob, path)
 }
 
 // Covers reports whether the pattern matches name or a directory above it.
@@ -42,8 +86,8 @@ func (p Pattern) Covers(name string) bool {
 	return true
 }
 
-// fixedPart returns the directory that the pattern starts with, before any wildcard.
-func (p Pattern) fixedPart() string {
+// FixedPart returns the directory that the pattern starts with, before any wildcard.
+func (p Pattern) FixedPart() string {
 	if i := strings.IndexAny(p.Glob, "*?[{<"); i >= 0 {
 		return path.Dir(p.Glob[:i] + "_")
 	}
@@ -51,6 +95,11 @@ func (p Pattern) fixedPart() string {
 }
 
 func isGlob(text string) bool { return strings.ContainsAny(text, "*?[{") }
+
+// EscapeGlob returns a pattern that matches just the given path. It needs no backslash, which a file may not have.
+func EscapeGlob(path string) string { return globEscaper.Replace(path) }
+
+var globEscaper = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]", "{", "[{]", "}", "[}]")
 
 // The errors below complete a sentence that starts with the faulty value.
 
@@ -75,7 +124,7 @@ func cleanGlob(text string) (string, error) {
 	case err != nil:
 		return "", err
 	case strings.HasPrefix(text, "!"):
-		return "", errors.New("starts with `!`, but patterns cannot be negated")
+		return "", errors.New("starts with `!`, but a pattern here cannot be negated")
 	case !doublestar.ValidatePattern(glob):
 		return "", errors.New("is not a valid pattern; check its `[…]` and `{…}`")
 	case strings.Count(glob, "{") > maxBraces:
@@ -93,6 +142,13 @@ func cleanSubtreeGlob(text string) (string, error) {
 		glob = path.Join(glob, "**")
 	}
 	return glob, err
+}
+
+func cleanUncapturedGlob(text string) (string, error) {
+	if hasCaptures(text) {
+		return "", errors.New("has a capture, which only a layer's `paths` can have; write `*` for any directory")
+	}
+	return cleanSubtreeGlob(text)
 }
 
 func cleanLayerDirectory(text string) (string, error) {

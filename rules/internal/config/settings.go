@@ -9,10 +9,14 @@ import (
 
 // The words of the file. A test holds docs/archbot.schema.json to them.
 var (
-	topKeys           = []string{"version", "fail_on", "strict", "precedents", "inline_ignores", "exclude", "rules", "services", "domain_imports", "layers", "comments"}
+	topKeys = []string{
+		"version", "fail_on", "strict", "precedents", "inline_ignores", "exclude", "rules", "services",
+		"domain_imports", "layers", "require_layer", "forbid", "go_arch_lint", "comments",
+	}
 	serviceKeys       = []string{"root", "convention", "layers"}
 	domainImportsKeys = []string{"allow", "deny"}
-	layerKeys         = []string{"name", "paths", "may_import", "deny", "why"}
+	layerKeys         = []string{"name", "paths", "may_import", "deny", "libraries", "all_files", "severity", "why"}
+	forbidKeys        = []string{"from", "to", "indirect", "all_files", "severity", "why"}
 	commentsKeys      = []string{"max", "min_severity"}
 
 	severities  = []string{"critical", "warning", "info"}
@@ -73,6 +77,14 @@ func (d *decoder) config(root *node) *Config {
 			d.domainImports(value, c)
 		case "layers":
 			c.Layers = d.layers(d.items(value, name))
+		case "require_layer":
+			c.RequireLayer = d.selection(value, name, cleanUncapturedGlob)
+		case "forbid":
+			for _, item := range d.items(value, name) {
+				c.Forbid = append(c.Forbid, d.forbid(item))
+			}
+		case "go_arch_lint":
+			c.GoArchLint = d.boolean(value, name)
 		case "comments":
 			d.comments(value, c)
 		}
@@ -158,60 +170,10 @@ func (d *decoder) domainImports(n *node, c *Config) {
 		}
 	}
 	for i, path := range imports.Deny {
-		if d.fault == nil && slices.Contains(imports.Allow, path) {
+		if slices.Contains(imports.Allow, path) {
 			d.fail(n.field("deny").items[i], "%s is in both `allow` and `deny`; keep one", quote(path))
 		}
 	}
-}
-
-func (d *decoder) layers(items []*node) []Layer {
-	var layers []Layer
-	var names []string
-	lines := map[string]int{}
-	for _, item := range items {
-		layer := d.layer(item)
-		if first, repeated := lines[layer.Name]; repeated && d.fault == nil {
-			d.fail(item.field("name"), "the layer %s is already declared on line %d", quote(layer.Name), first)
-		}
-		lines[layer.Name] = item.line
-		layers, names = append(layers, layer), append(names, layer.Name)
-	}
-	if d.fault != nil {
-		return nil // with a name missing, references to it would be blamed
-	}
-	for i, layer := range layers {
-		for j, name := range layer.MayImport {
-			if _, declared := lines[name]; !declared {
-				d.unknown(items[i].field("may_import").items[j], "layer", " in `may_import`", names)
-			}
-		}
-	}
-	return layers
-}
-
-func (d *decoder) layer(n *node) Layer {
-	var layer Layer
-	for key, value := range d.fields(n, "a layer", layerKeys) {
-		name := quote(key)
-		switch key {
-		case "name":
-			layer.Name = d.text(value, name)
-		case "paths":
-			if layer.Paths = d.patterns(value, name); len(layer.Paths) == 0 {
-				d.fail(value, "`paths` needs at least one pattern")
-			}
-		case "may_import":
-			for _, item := range d.items(value, name) {
-				layer.MayImport = append(layer.MayImport, d.text(item, "an item of "+name))
-			}
-		case "deny":
-			layer.Deny = d.paths(value, name, cleanImportPath)
-		case "why":
-			layer.Why = strings.Join(strings.Fields(d.text(value, name)), " ")
-		}
-	}
-	d.require(n, "a layer", "name", "paths")
-	return layer
 }
 
 func (d *decoder) comments(n *node, c *Config) {

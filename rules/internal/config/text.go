@@ -72,7 +72,7 @@ func checkCharacters(text string) *Error {
 		if fault != "" {
 			return at.errorf("%s; save the file as plain UTF-8 text", fault)
 		}
-		indenting = char == '\n' || indenting && char == ' '
+		indenting = char == '\n' || (indenting && char == ' ')
 	}
 	return nil
 }

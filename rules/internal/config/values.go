@@ -10,29 +10,42 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// decoder reads typed values from nodes. It goes on after a fault and keeps
-// the one that comes first in the file.
+// decoder reads typed values from nodes. It goes on after a fault, and keeps the first of each node.
 type decoder struct {
 	ruleIDs []string
-	fault   *Error
+	faults  []*Error
+	failed  map[*node]bool
 }
 
 func (d *decoder) fail(n *node, format string, args ...any) {
-	if d.fault == nil || n.line < d.fault.Line {
-		d.fault = n.errorf(format, args...)
+	if d.isSettled(n) {
+		return
 	}
+	if d.failed == nil {
+		d.failed = make(map[*node]bool)
+	}
+	d.failed[n] = true
+	d.faults = append(d.faults, n.errorf(format, args...))
 }
+
+// isSettled reports whether a further fault of the node would go unreported.
+func (d *decoder) isSettled(n *node) bool { return d.failed[n] || len(d.faults) > maxErrors }
 
 // unknown reports a word that is not valid, as "unknown <what> <word><where>".
 func (d *decoder) unknown(n *node, what, where string, valid []string) {
-	if d.fault != nil && n.line >= d.fault.Line {
+	if d.isSettled(n) {
+		return
+	}
+	if len(valid) == 0 {
+		d.fail(n, "unknown %s %s%s", what, quote(n.text), where)
 		return
 	}
 	var choices string
 	if len(valid) > 1 && len(valid) <= 10 {
 		choices = " (one of: " + shorten(strings.Join(valid, ", "), 200) + ")"
 	}
-	d.fail(n, "unknown %s %s%s; did you mean %s?%s", what, quote(n.text), where, quote(words.Nearest(n.text, valid)), choices)
+	nearest := words.Nearest(n.text, valid)
+	d.fail(n, "unknown %s %s%s; did you mean %s?%s", what, quote(n.text), where, quote(nearest), choices)
 }
 
 // entries returns those of a mapping. A key with nothing after it has none.
@@ -57,13 +70,12 @@ func (d *decoder) fields(n *node, name string, keys []string) iter.Seq2[string, 
 }
 
 func (d *decoder) require(n *node, name string, keys ...string) {
-	if d.fault != nil {
+	if slices.ContainsFunc(n.entries, func(e entry) bool { return d.failed[e.key] }) {
 		return // a misspelt key explains a missing one better
 	}
-	for _, key := range keys {
-		if n.field(key) == nil {
-			d.fail(n, "%s needs `%s`", name, key)
-		}
+	missing := slices.DeleteFunc(keys, func(key string) bool { return n.field(key) != nil })
+	if len(missing) > 0 {
+		d.fail(n, "%s needs `%s`", name, strings.Join(missing, "` and `"))
 	}
 }
 

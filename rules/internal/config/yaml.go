@@ -19,12 +19,12 @@ const (
 	maxKeyLength = 100
 )
 
-// readYAML returns the one document in text.
-func readYAML(text string) (root *node, fault *Error) {
+// readYAML returns the one document in text. Repeated keys are the only faults that leave it readable.
+func readYAML(text string) (root *node, faults []*Error) {
 	defer func() {
 		// The parser is not ours and the text is a stranger's.
 		if recover() != nil {
-			root, fault = nil, position{1, 1}.errorf("invalid YAML: the file cannot be parsed")
+			root, faults = nil, []*Error{position{1, 1}.errorf("invalid YAML: the file cannot be parsed")}
 		}
 	}()
 	tokens, fault := onlyDocument(lexer.Tokenize(text))
@@ -32,18 +32,21 @@ func readYAML(text string) (root *node, fault *Error) {
 		fault = checkLimits(tokens)
 	}
 	if fault != nil {
-		return nil, fault
+		return nil, []*Error{fault}
 	}
 	file, err := parser.Parse(tokens, 0, parser.AllowDuplicateMapKey())
 	if err != nil {
-		return nil, syntaxError(err, text)
+		return nil, []*Error{syntaxError(err, text)}
 	}
 	if len(file.Docs) == 0 || file.Docs[0].Body == nil {
 		return &node{position: position{1, 1}}, nil
 	}
 	r := resolver{anchors: map[string]anchor{}}
 	root = r.resolve(file.Docs[0].Body)
-	return root, r.fault
+	if r.fault != nil {
+		return nil, append(r.repeats, r.fault)
+	}
+	return root, r.repeats
 }
 
 // onlyDocument returns the tokens of the one document that is not empty. The
@@ -76,7 +79,8 @@ func checkLimits(tokens token.Tokens) *Error {
 		if i == maxTokens {
 			return positionOf(t).errorf("the file holds more than %d YAML tokens", maxTokens)
 		}
-		if len(t.Value) > maxKeyLength && (t.NextType() == token.MappingValueType || t.PreviousType() == token.MappingKeyType) {
+		isKey := t.NextType() == token.MappingValueType || t.PreviousType() == token.MappingKeyType
+		if isKey && len(t.Value) > maxKeyLength {
 			return positionOf(t).errorf("%s is too long for a key", quote(t.Value))
 		}
 		switch t.Type {
@@ -119,6 +123,8 @@ func syntaxError(err error, text string) *Error {
 	switch {
 	case strings.Contains(line, " *") || strings.Contains(line, "[*"):
 		hint = "; " + starHint
+	case strings.Contains(line, " !") || strings.Contains(line, "[!"):
+		hint = "; " + exceptionHint
 	case strings.HasSuffix(cause, "not allowed in this context"):
 		hint = "; check the indentation here and on the next line, and put a value that holds `: ` or starts with `{` in quotes"
 	}

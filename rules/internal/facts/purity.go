@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -79,11 +80,11 @@ func (r *Repo) domainVerdict(importPath string) (allowed, denied bool) {
 	return len(allow) > len(deny), deny != "" && len(deny) >= len(allow)
 }
 
-// LongestCover returns the longest of the paths that is importPath or a parent of it, in any major version, or "".
+// LongestCover returns the longest of the paths that covers importPath, or "".
 func LongestCover(paths []string, importPath string) string {
 	longest := ""
 	for _, p := range paths {
-		if len(p) > len(longest) && (source.Under(importPath, p) || source.Under(catalog.Canonical(importPath), catalog.Canonical(p))) {
+		if len(p) > len(longest) && config.CoversImport(p, importPath) {
 			longest = p
 		}
 	}

@@ -19,14 +19,7 @@ type Repo struct {
 
 // New finds the services of a program.
 func New(program *source.Program, cfg *config.Config) *Repo {
-	program.Excluded = func(name string) bool {
-		for _, pattern := range cfg.Exclude {
-			if pattern.Covers(name) {
-				return true
-			}
-		}
-		return false
-	}
+	program.Excluded = cfg.Excluder()
 	return &Repo{Program: program, Layout: layout.Find(program, cfg.Entries()), Config: cfg, Strict: cfg.Strict}
 }
 
@@ -56,16 +49,4 @@ func (r *Repo) PlaceOfType(t types.Type) layout.Place { return r.PlaceOf(r.TypeS
 // ImportsLayer returns a test for imports of the given layers, of any service of the convention.
 func (r *Repo) ImportsLayer(convention layout.Convention, layers ...layout.Layer) func(*source.Import) bool {
 	return func(imp *source.Import) bool { return r.PlaceOfImport(imp).In(convention, layers...) }
-}
-
-// OwnLayer returns the first of the configuration's own layers that holds a directory, or nil.
-func (r *Repo) OwnLayer(dir string) *config.Layer {
-	for i, layer := range r.Config.Layers {
-		for _, pattern := range layer.Paths {
-			if pattern.Match(dir) {
-				return &r.Config.Layers[i]
-			}
-		}
-	}
-	return nil
 }

@@ -38,7 +38,7 @@ func layerName(repo *facts.Repo, dir string) string {
 	if layer := repo.Layout.PlaceByPath(dir).Layer; layer != "" {
 		return string(layer)
 	}
-	if declared := repo.OwnLayer(dir); declared != nil {
+	if declared := repo.Declared().PlaceOf(dir).Layer; declared != nil {
 		return declared.Name
 	}
 	return ""

@@ -94,6 +94,11 @@ func (c *collector) add(r *rule.Rule, service *layout.Service, f rule.Finding) {
 		}
 		result.Position, result.Place = repo.Position(f.At), repo.PlaceOf(result.File.Package)
 		result.IgnoredBy = c.silencer(r, f)
+		// Between two declared layers, the declaration overrules a convention.
+		atImport := f.Import != nil && f.At == f.Import.Pos
+		if r.Convention != "" && atImport && repo.Declared().Decides(f.Import) {
+			return
+		}
 		if f.Absence && nearSyntaxError(repo, result.File.Package) {
 			return
 		}
