@@ -1,6 +1,7 @@
 package general
 
 import (
+	"cmp"
 	"fmt"
 	"go/token"
 	"strings"
@@ -16,7 +17,7 @@ var ignoreComment = &rule.Rule{
 	Why:      "An exception is only useful while it says why it exists, and a leftover one would hide the next real violation on its line.",
 	Fix:      "Write `//archbot:ignore RULE the reason`, or remove the comment.",
 	Details: `
-An ignore comment has no reason, names an unknown rule, or silences nothing. The first two silence nothing.
+An ignore comment has no reason, names an unknown rule, is misspelt, or is unused. None of these silences anything. Misspelt are, for example, ´//archbot:disable´, ´// archbot ignore ARCH-02´, ´//nolint:archbot´, a ´/* */´ comment, and one behind prose on a line of code. One behind another tool's directive counts: ´//nolint:depguard //archbot:ignore ARCH-02 the reason´.
 
 A comment is never called unused if it names WM-10, which mostly fires on a change, or a rule that is switched off. The rule is off under ´inline_ignores: false´.`,
 	Wrong: `
@@ -54,6 +55,13 @@ var currency = os.Getenv("CURRENCY")
 
 func judgeComment(c *ignore.Comment) (finding rule.Finding, faulty bool) {
 	switch {
+	case c.Misspelt:
+		return rule.Finding{
+			Kind:    "misspelt",
+			Message: "This is not quite an ignore comment, so it silences nothing.",
+			Fix: fmt.Sprintf("Start a line comment with `//archbot:ignore %s` and the reason.",
+				cmp.Or(strings.Join(c.Rules, ","), "RULE")),
+		}, true
 	case len(c.Rules) == 0:
 		return rule.Finding{
 			Kind:    "no rule",

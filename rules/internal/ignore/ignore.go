@@ -20,6 +20,8 @@ type Comment struct {
 	Reason string
 	// Unknown is the first of Rules that does not exist, if any.
 	Unknown string
+	// Misspelt is true for a comment that is only nearly an ignore comment. Its Rules are those that it mentions.
+	Misspelt bool
 	// Used is set by Silence, and by whoever knows another reason to keep the comment.
 	Used bool
 
@@ -38,7 +40,8 @@ func (c *Comment) Silence(ruleID string, line int) bool {
 
 // Parse returns the ignore comments of a Go file. The file need not be valid.
 func Parse(src []byte, ruleIDs []string) []*Comment {
-	if !bytes.Contains(src, []byte("archbot:")) {
+	spellings := []string{"rchbot", "rchBot", "RCHBOT"}
+	if !slices.ContainsFunc(spellings, func(name string) bool { return bytes.Contains(src, []byte(name)) }) {
 		return nil
 	}
 	file := token.NewFileSet().AddFile("", -1, len(src))
@@ -55,11 +58,17 @@ func Parse(src []byte, ruleIDs []string) []*Comment {
 		case tok == token.EOF:
 			return comments
 		case tok == token.COMMENT:
-			if c := parseComment(text, ruleIDs); c != nil {
-				c.Offset, c.Line = file.Offset(pos), line
-				if comments = append(comments, c); line == codeLine {
-					c.target, waiting = line, len(comments)
-				}
+			c := parseComment(afterOtherDirective(text), ruleIDs)
+			if c == nil {
+				c = parseNearMiss(text, line == codeLine)
+			}
+			if c == nil {
+				continue
+			}
+			c.Offset, c.Line = file.Offset(pos), line
+			comments = append(comments, c)
+			if line == codeLine {
+				c.target, waiting = line, len(comments)
 			}
 		case tok != token.SEMICOLON || text == ";":
 			for _, c := range comments[waiting:] {
@@ -75,7 +84,7 @@ func parseComment(text string, ruleIDs []string) *Comment {
 	// One space may follow the slashes; more make it an example in a doc comment.
 	text = strings.TrimPrefix(text, " ")
 	directive, rest := cutWord(text)
-	if !isLineComment || directive != "archbot:ignore" && directive != "archbot:file-ignore" {
+	if !isLineComment || (directive != "archbot:ignore" && directive != "archbot:file-ignore") {
 		return nil
 	}
 	c := &Comment{WholeFile: directive == "archbot:file-ignore"}
@@ -86,7 +95,8 @@ func parseComment(text string, ruleIDs []string) *Comment {
 			if id == "" {
 				continue
 			}
-			if c.Rules = append(c.Rules, id); c.Unknown == "" && !slices.Contains(ruleIDs, id) {
+			c.Rules = append(c.Rules, id)
+			if c.Unknown == "" && !slices.Contains(ruleIDs, id) {
 				c.Unknown = id
 			}
 		}
