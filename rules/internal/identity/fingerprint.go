@@ -26,7 +26,7 @@ func (n *Namer) Name(r *judge.Result) (id, fingerprint string) {
 	t := n.describer.describe(r)
 	root, subject := "", t.subjectName
 	if r.Place.Service != nil {
-		root = r.Place.Service.Root
+		root = r.Place.Service.Home()
 	}
 	if t.self {
 		subject = ""

@@ -79,7 +79,8 @@ func (c *collector) add(r *rule.Rule, service *layout.Service, f rule.Finding) {
 	if f.Import != nil {
 		f.At, f.Subject = cmp.Or(f.At, f.Import.Pos), cmp.Or(f.Subject, f.Import.Symbol())
 	}
-	f.Lowered = f.Lowered && !repo.Strict
+	restsOnGuess := r.Convention != "" && repo.Layout.RestsOnGuess(repo.FileAt(f.At), f.Import)
+	f.Lowered = (f.Lowered || restsOnGuess) && !repo.Strict
 	configured := rule.Severity(repo.Config.Rules[r.ID])
 	result := &Result{Finding: f, Rule: r, Severity: cmp.Or(f.Severity, configured, r.Severity)}
 	if f.Lowered {
