@@ -31,56 +31,55 @@ var places = []func(*traits) string{
 	func(*traits) string { return "" },
 }
 
+// How many of the first places hold to the file, and to the declaration.
+const placesInFile, placesInDeclaration = 2, 4
+
 // Pair returns, for each finding at the head that the base already had, that earlier finding.
+// Several may have the same one, where a refactoring repeats it.
 func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
-	p := pairing{base: base.Repo, head: head.Repo, earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
 	if len(base.Results) == 0 || len(head.Results) == 0 {
-		return p.earlier
+		return make(map[*judge.Result]*judge.Result)
 	}
-	p.renames = findRenames(base.Repo, head.Repo, changed)
-	var d describer
-	for _, r := range base.Results {
-		p.before = append(p.before, p.atHead(d.describe(r)))
+	p := newPairing(base.Results)
+	p.base, p.head, p.renames = base.Repo, head.Repo, findRenames(base.Repo, head.Repo, changed)
+	for _, t := range p.before {
+		p.translate(t)
 	}
-	for _, r := range head.Results {
-		p.after = append(p.after, d.describe(r))
-	}
-	for _, place := range places {
-		p.pairBy(func(t *traits) string { return join(t.kind, t.dir, t.subjectDir, t.subjectName, place(t)) }, noWorse)
+	p.after = p.describeAll(head.Results)
+	for i, place := range places {
+		if i == placesInFile {
+			p.retireMerged()
+		}
+		p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, noWorse)
 	}
 	for _, place := range places {
 		p.pairBy(func(t *traits) string { return join(t.kind, t.dir, place(t)) }, func(before, after *traits) bool {
 			return noWorse(before, after) && p.subjectRenamed(before, after)
 		})
 	}
+	p.followRefactors()
 	return p.earlier
 }
 
 // PairInPlace pairs findings with those of a tree that is no ancestor of the head. A copy elsewhere in that tree would
 // stand beside the change's own after a merge, so only the same file or declaration counts, and the suspects come last.
 func PairInPlace(other, head, suspects []*judge.Result) map[*judge.Result]*judge.Result {
-	p := pairing{earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
-	var d describer
-	for _, r := range other {
-		p.before = append(p.before, d.describe(r))
-	}
-	sameDeclaration := func(before, after *traits) bool {
-		return noWorse(before, after) && (before.file == after.file || before.decl != "")
+	p := newPairing(other)
+	samePlace := func(before, after *traits) bool {
+		return noWorse(before, after) && (before.file == after.file || isUnique(before.decl))
 	}
 	innocent := slices.DeleteFunc(slices.Clone(head), func(r *judge.Result) bool { return slices.Contains(suspects, r) })
 	for _, results := range [][]*judge.Result{innocent, suspects} {
-		p.after = nil
-		for _, r := range results {
-			p.after = append(p.after, d.describe(r))
-		}
-		for _, place := range places[:4] {
-			p.pairBy(func(t *traits) string { return join(t.kind, t.dir, t.subjectDir, t.subjectName, place(t)) }, sameDeclaration)
+		p.after = p.describeAll(results)
+		for _, place := range places[:placesInDeclaration] {
+			p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, samePlace)
 		}
 	}
 	return p.earlier
 }
 
 type pairing struct {
+	describer
 	base, head    *facts.Repo
 	renames       *renames
 	before, after []*traits
@@ -88,8 +87,30 @@ type pairing struct {
 	paired        map[*judge.Result]bool
 }
 
-// atHead translates the paths of a finding at the base.
-func (p *pairing) atHead(t *traits) *traits {
+func newPairing(before []*judge.Result) *pairing {
+	p := &pairing{earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
+	p.before = p.describeAll(before)
+	return p
+}
+
+func (p *pairing) describeAll(results []*judge.Result) []*traits {
+	all := make([]*traits, len(results))
+	for i, r := range results {
+		all[i] = p.describe(r)
+	}
+	return all
+}
+
+func (p *pairing) pair(before, after *traits) {
+	p.earlier[after.result] = before.result
+	p.paired[before.result], p.paired[after.result] = true, true
+}
+
+// inPackage is equal for the copies of one violation in one package.
+func (t *traits) inPackage() string { return join(t.kind, t.dir, t.subjectDir, t.subjectName) }
+
+// translate gives a finding of the base the paths that it would have at the head.
+func (p *pairing) translate(t *traits) {
 	switch to := p.renames.file(t.file); {
 	case t.result.OfService:
 		t.dir = p.renames.root(t.dir)
@@ -100,12 +121,13 @@ func (p *pairing) atHead(t *traits) *traits {
 	default:
 		t.dir = p.renames.dir(t.dir)
 	}
+	// A service's finding on a directory is about all that lies below it too.
+	stillStands := t.result.OfService && layout.HoldsSource(p.head.Program, t.subjectDir)
 	if t.self {
 		t.subjectDir = t.dir
-	} else if t.subjectDir != "" {
+	} else if t.subjectDir != "" && !stillStands {
 		t.subjectDir = p.renames.dir(t.subjectDir)
 	}
-	return t
 }
 
 // noWorse reports whether a finding has neither gained a fault nor risen in severity.
@@ -117,9 +139,12 @@ func noWorse(before, after *traits) bool {
 
 // subjectRenamed reports whether the one subject has gone and the other has come in its place.
 func (p *pairing) subjectRenamed(before, after *traits) bool {
-	// A service's directory is followed by its content alone, which atHead has done.
-	if before.result.OfService || before.subjectDir == "" || after.subjectDir == "" || before.self != after.self ||
-		exists(p.head, before.subjectDir, before.subjectName) || exists(p.base, after.subjectDir, after.subjectName) {
+	// A service's directory is followed by its content alone, which translate has done.
+	bothOwn := before.subjectDir != "" && after.subjectDir != ""
+	if before.result.OfService || !bothOwn || before.self != after.self {
+		return false
+	}
+	if exists(p.head, before.subjectDir, before.subjectName) || exists(p.base, after.subjectDir, after.subjectName) {
 		return false
 	}
 	return !before.self || likeness(before, after) >= alike
@@ -207,8 +232,7 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 	slices.SortStableFunc(candidates, func(x, y candidate) int { return cmp.Compare(y.score, x.score) })
 	for _, c := range candidates {
 		if !p.paired[c.before.result] && !p.paired[c.after.result] {
-			p.earlier[c.after.result] = c.before.result
-			p.paired[c.before.result], p.paired[c.after.result] = true, true
+			p.pair(c.before, c.after)
 		}
 	}
 }

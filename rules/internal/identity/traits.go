@@ -20,10 +20,15 @@ type traits struct {
 	subjectDir, subjectName string
 	// self is true where the subject is the declaration that holds the finding.
 	self bool
+	// atImport is true for a finding that points at the import which it is about.
+	atImport bool
 
 	dir, file, decl, text string
 	declNode              ast.Node
 }
+
+// clause names the rule and its clause.
+func (t *traits) clause() string { return join(t.result.Rule.ID, t.result.Kind) }
 
 // describer works out traits, and remembers each file's declarations for that.
 type describer struct {
@@ -45,7 +50,8 @@ func (d *describer) describe(r *judge.Result) *traits {
 		if lines := r.File.Lines(); r.Position.Line <= len(lines) {
 			t.text = strings.Join(strings.Fields(lines[r.Position.Line-1]), " ")
 		}
-		if r.Import == nil || r.At != r.Import.Pos {
+		t.atImport = r.Import != nil && r.At == r.Import.Pos
+		if !t.atImport {
 			t.decl, t.declNode = d.declarationAt(r.File, r.Position.Offset)
 		}
 		t.self = t.decl != "" && t.decl == t.subjectName && t.dir == t.subjectDir
@@ -53,14 +59,18 @@ func (d *describer) describe(r *judge.Result) *traits {
 	return t
 }
 
-func (d *describer) declarationAt(f *source.File, offset int) (string, ast.Node) {
+func (d *describer) declarationsOf(f *source.File) []source.Declaration {
 	if d.declarations == nil {
 		d.declarations = make(map[*source.File][]source.Declaration)
 	}
 	if d.declarations[f] == nil {
 		d.declarations[f] = source.Declarations(f.Syntax())
 	}
-	for _, decl := range d.declarations[f] {
+	return d.declarations[f]
+}
+
+func (d *describer) declarationAt(f *source.File, offset int) (string, ast.Node) {
+	for _, decl := range d.declarationsOf(f) {
 		if f.Offset(decl.Node.Pos()) <= offset && offset < f.Offset(decl.Node.End()) {
 			return decl.Name, decl.Node
 		}

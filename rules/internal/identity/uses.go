@@ -1,0 +1,228 @@
+package identity
+
+import (
+	"go/ast"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// An import is a finding in every file that has it, so splitting a file repeats the finding. The repeat is old if
+// each declaration that uses it was moved: it has kept its name in the package, or most of its words have left
+// declarations that used the same names.
+
+// user is a declaration that uses a reported import.
+type user struct {
+	finding *traits
+	source.Declaration
+	// names are those that it uses of the imported package.
+	names []string
+}
+
+// donor is a user at the base.
+type donor struct {
+	user
+	// successor is the declaration of its name at the head, or nil.
+	successor ast.Node
+	// lines are the successor's.
+	lines []string
+	// departed counts the words that it has lost, and that no declaration has claimed yet.
+	departed map[string]int
+}
+
+// followMovedUses pairs the imports that only moved code needs. Several may share one earlier finding.
+func (p *pairing) followMovedUses() {
+	group := func(repo *facts.Repo, t *traits) string {
+		return join(t.result.Rule.ID, Reach(repo, t.result.File, t.result.Subject))
+	}
+	var settled, open []*traits
+	donors := make(map[string][]*donor)
+	for _, t := range p.after {
+		if t.atImport && p.paired[t.result] {
+			settled = append(settled, t)
+		} else if t.atImport {
+			open = append(open, t)
+			donors[group(p.head, t)] = []*donor{}
+		}
+	}
+	if len(open) == 0 {
+		return
+	}
+	for t, imports := range p.importsCovered() {
+		if key := group(p.base, t); donors[key] != nil {
+			for _, u := range usersOf(t, imports...) {
+				donors[key] = append(donors[key], p.newDonor(u))
+			}
+		}
+	}
+	// Code that was renamed or rewritten under an old import has the first claim.
+	for _, t := range slices.Concat(settled, open) {
+		candidates := donors[group(p.head, t)]
+		if len(candidates) == 0 {
+			continue
+		}
+		var origins []*donor
+		for _, u := range usersOf(t, t.result.Import) {
+			origins = append(origins, p.claimOrigin(u, candidates))
+		}
+		if allMoved := len(origins) > 0 && !slices.Contains(origins, nil); allMoved && !p.paired[t.result] {
+			p.pair(origins[0].finding, t)
+		}
+	}
+}
+
+// importsCovered yields the findings of the base with the imports that each stands for. Some rules report only a
+// file's first import of a layer or library, or a call in the place of its import.
+func (p *pairing) importsCovered() iter.Seq2[*traits, []*source.Import] {
+	type ruleAt struct {
+		id  string
+		imp *source.Import
+	}
+	taken := make(map[ruleAt]bool)
+	for _, t := range p.before {
+		taken[ruleAt{t.result.Rule.ID, t.result.Import}] = t.atImport
+	}
+	return func(yield func(*traits, []*source.Import) bool) {
+		for _, t := range p.before {
+			file := t.result.File
+			if file == nil || t.self || !t.result.Subject.Known() {
+				continue
+			}
+			var covered []*source.Import
+			reach := Reach(p.base, file, t.result.Subject)
+			for _, imp := range file.Imports() {
+				at := ruleAt{t.result.Rule.ID, imp}
+				if imp == t.result.Import || (!taken[at] && Reach(p.base, file, imp.Symbol()) == reach) {
+					covered, taken[at] = append(covered, imp), true
+				}
+			}
+			if !yield(t, covered) {
+				return
+			}
+		}
+	}
+}
+
+// retireMerged sets aside the imports of the base whose users all went to files that have an old finding of their
+// own. Such an import is gone but its violation is not, so it cannot pass for one in yet another file.
+func (p *pairing) retireMerged() {
+	settled, wanted := make(map[string]bool), make(map[string]bool)
+	for _, t := range p.after {
+		if p.paired[t.result] {
+			settled[join(t.inPackage(), t.file)] = true
+		} else {
+			wanted[t.inPackage()] = true
+		}
+	}
+	for _, t := range p.before {
+		if !t.atImport || p.paired[t.result] || !wanted[t.inPackage()] {
+			continue
+		}
+		users := usersOf(t, t.result.Import)
+		p.paired[t.result] = len(users) > 0 && !slices.ContainsFunc(users, func(u user) bool {
+			file, _ := p.successorOf(u)
+			return file == nil || !settled[join(t.inPackage(), file.Path)]
+		})
+	}
+}
+
+func usersOf(t *traits, imports ...*source.Import) []user {
+	declarations := source.Declarations(t.result.File.Syntax())
+	users := make([]user, len(declarations))
+	for _, imp := range imports {
+		for use, symbol := range imp.Uses() {
+			i := slices.IndexFunc(declarations, func(d source.Declaration) bool { return source.Encloses(d.Node, use) })
+			if i >= 0 {
+				users[i] = user{t, declarations[i], append(users[i].names, symbol.Name)}
+			}
+		}
+	}
+	return slices.DeleteFunc(users, func(u user) bool { return u.finding == nil })
+}
+
+func (p *pairing) newDonor(u user) *donor {
+	d := &donor{user: u, departed: make(map[string]int)}
+	for _, word := range wordsOf(u.finding.result.File, u.Node) {
+		d.departed[word]++
+	}
+	if file, successor := p.successorOf(u); file != nil {
+		d.successor, d.lines = successor, strings.Split(file.Text(substance(successor)), "\n")
+		for _, word := range wordsOf(file, successor) {
+			d.departed[word]--
+		}
+	}
+	return d
+}
+
+// successorOf finds the declaration of a user's name at the head, in its file or else in its package.
+func (p *pairing) successorOf(u user) (*source.File, ast.Node) {
+	var files []*source.File
+	if own := p.head.File(u.finding.file); own != nil {
+		files = append(files, own)
+	}
+	if pkg := p.head.Package(u.finding.dir); pkg != nil && isUnique(u.Name) {
+		files = append(files, pkg.Files()...)
+	}
+	for _, f := range files {
+		for _, declaration := range p.declarationsOf(f) {
+			if declaration.Name == u.Name {
+				return f, declaration.Node
+			}
+		}
+	}
+	return nil, nil
+}
+
+// isUnique reports whether a package can declare a name only once.
+func isUnique(name string) bool { return name != "" && name != "init" && name != "_" }
+
+// claimOrigin returns the declaration that a user was made from, or nil, and takes the words that they share.
+func (p *pairing) claimOrigin(u user, donors []*donor) *donor {
+	var origin *donor
+	words, most := wordsOf(u.finding.result.File, u.Node), 0
+	for _, d := range donors {
+		if !p.mayMove(d.finding, u.finding) {
+			continue
+		}
+		noNewNames := !slices.ContainsFunc(u.names, func(name string) bool { return !slices.Contains(d.names, name) })
+		if d.successor == u.Node && (noNewNames || p.sameSubject(d.finding, u.finding)) {
+			return d
+		}
+		if shared := d.shares(words, u.Ident().Name); noNewNames && shared > most {
+			origin, most = d, shared
+		}
+	}
+	if origin == nil || float64(most) < alike*float64(len(words)) {
+		return nil
+	}
+	for _, word := range words {
+		origin.departed[word]--
+	}
+	return origin
+}
+
+// shares counts those of a helper's words that the donor has lost, or keeps only to call the helper.
+func (d *donor) shares(words []string, helper string) (shared int) {
+	seen := make(map[string]int)
+	for _, line := range d.lines {
+		if source.HasWord([]byte(line), helper) {
+			for word := range strings.FieldsFuncSeq(line, source.SeparatesWords) {
+				seen[word]--
+			}
+		}
+	}
+	for _, word := range words {
+		seen[word]++
+		if seen[word] <= d.departed[word] {
+			shared++
+		}
+	}
+	return shared
+}
+
+func wordsOf(f *source.File, declaration ast.Node) []string {
+	return strings.FieldsFunc(f.Text(substance(declaration)), source.SeparatesWords)
+}
