@@ -3,8 +3,8 @@ package general
 import (
 	"fmt"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var fileNotUnderstood = &rule.Rule{
@@ -28,9 +28,9 @@ package order
 var maxItems = 10
 `,
 	Package: func(p *rule.Pass) {
-		role := p.RoleOf(p.Pkg)
+		role := threedots.RoleOf(p.Repo, p.Pkg)
 		isDeclared := p.Declared().InLayer(p.Pkg.Dir) || p.Declared().UnderForbid(p.Pkg.Dir)
-		isWiring := role == facts.EntryPoint || role == facts.CompositionRoot
+		isWiring := role == threedots.EntryPoint || role == threedots.CompositionRoot
 		if p.Place.Service == nil && !isDeclared && !isWiring {
 			return
 		}
