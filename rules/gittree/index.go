@@ -61,7 +61,8 @@ func (r *Repository) withoutIntentsToAdd(ctx context.Context, records []record) 
 	}
 	listed, err := r.indexOutput(ctx, "diff-files", "-z", "--name-only", "--diff-filter=A", "--ita-invisible-in-index")
 	intended := strings.Split(listed, "\x00")
-	return slices.DeleteFunc(records, func(r record) bool { return isEmpty(r) && slices.Contains(intended, r.path) }), err
+	isIntent := func(r record) bool { return isEmpty(r) && slices.Contains(intended, r.path) }
+	return slices.DeleteFunc(records, isIntent), err
 }
 
 func (r *Repository) indexOutput(ctx context.Context, args ...string) (string, error) {

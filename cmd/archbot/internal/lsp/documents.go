@@ -48,7 +48,8 @@ func (s *server) open(ctx context.Context, item textDocument) error {
 	if err != nil {
 		return err
 	}
-	if inModuleCache := strings.Contains(filepath.ToSlash(file), "/pkg/mod/") && strings.Contains(file, "@v"); inModuleCache {
+	inModuleCache := strings.Contains(filepath.ToSlash(file), "/pkg/mod/") && strings.Contains(file, "@v")
+	if inModuleCache {
 		return nil
 	}
 	root, name, err := target.Locate(ctx, file)

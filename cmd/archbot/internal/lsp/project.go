@@ -139,7 +139,8 @@ func (s *server) publish(ctx context.Context, p *project, r *result) {
 	}
 
 	if r.failure != "" && r.failure != p.failure {
-		_ = s.conn.Notify(ctx, "window/showMessage", messageParams{severityError, "archbot could not run: " + r.failure})
+		alert := messageParams{severityError, "archbot could not run: " + r.failure}
+		_ = s.conn.Notify(ctx, "window/showMessage", alert)
 	}
 	p.failure = r.failure
 	for _, uri := range slices.Sorted(maps.Keys(byURI)) {

@@ -136,7 +136,7 @@ func (s *server) answer(ctx context.Context, req *jsonrpc2.Request) *jsonrpc2.Er
 	case "textDocument/codeAction":
 		return s.offerActions(ctx, req)
 	}
-	return &jsonrpc2.Error{Code: jsonrpc2.CodeMethodNotFound, Message: fmt.Sprintf("archbot has no method %q", req.Method)}
+	return &jsonrpc2.Error{Code: jsonrpc2.CodeMethodNotFound, Message: fmt.Sprintf("no method %q", req.Method)}
 }
 
 func (s *server) initialize(ctx context.Context, req *jsonrpc2.Request) *jsonrpc2.Error {

@@ -85,10 +85,12 @@ func TestLifecycle(t *testing.T) {
 		request(4, "textDocument/codeAction", "{}"),
 		notification("exit", "null"),
 	)
-	if want := []string{"1 -32002", "2 0", "client/registerCapability", "3 0", "4 -32600"}; err != nil || !slices.Equal(got, want) {
+	want := []string{"1 -32002", "2 0", "client/registerCapability", "3 0", "4 -32600"}
+	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("got %q and %v, want %q", got, err, want)
 	}
-	if _, err := converse(t, request(1, "initialize", "{}"), notification("exit", "null")); !errors.Is(err, ErrNoShutdown) {
+	_, err = converse(t, request(1, "initialize", "{}"), notification("exit", "null"))
+	if !errors.Is(err, ErrNoShutdown) {
 		t.Errorf("an exit without a shutdown gives %v", err)
 	}
 }
@@ -104,7 +106,8 @@ func TestWaitingRequestIsRefusedOnceItIsStale(t *testing.T) {
 
 	running.result = &result{open: map[string]document{"a.go": {text: "after"}}}
 	close(running.done)
-	if _, refusal := new(server).awaitResult(t.Context(), asked); refusal == nil || refusal.Code != codeContentModified {
+	_, refusal := new(server).awaitResult(t.Context(), asked)
+	if refusal == nil || refusal.Code != codeContentModified {
 		t.Errorf("a request for an older text gets %v", refusal)
 	}
 }

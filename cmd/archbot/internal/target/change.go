@@ -35,7 +35,7 @@ func (t *Target) Compare(ctx context.Context, change Change, opts rules.Options)
 		return nil, fmt.Errorf("--base and --staged need git, but %s is %w", t.dir, gittree.ErrNoRepository)
 	}
 	if t.skips(t.within) {
-		return nil, fmt.Errorf("changes in %s are never reviewed; without --base or --staged it can be audited", t.within)
+		return nil, fmt.Errorf("changes in %s are never reviewed; it can only be audited", t.within)
 	}
 	from, to, err := t.sides(ctx, change)
 	if err != nil {

@@ -134,7 +134,7 @@ func rootOf(ctx context.Context, args []argument) (string, error) {
 		}
 		// Read without git, it would lose its configuration and gain what git ignores.
 		if _, err := topOf(ctx, arg.home); !errors.Is(err, gittree.ErrNoRepository) {
-			return "", fmt.Errorf("%s is in a repository that does not hold the other paths; check it by itself", arg.given)
+			return "", fmt.Errorf("%s is in a repository of its own; check it by itself", arg.given)
 		}
 	}
 	for _, marks := range [][]string{ConfigNames, {"go.mod"}} {
