@@ -36,7 +36,9 @@ func TestCases(t *testing.T) {
 }
 
 // sampleFor names the sample over which a convention's examples are laid.
-var sampleFor = map[string]string{"": "shop", "threedots": "shop", "clean": "library", "hexagonal": "ledger", "wire": "tickets"}
+var sampleFor = map[string]string{
+	"": "shop", "threedots": "shop", "clean": "library", "hexagonal": "ledger", "wire": "tickets", "tiered": "hostel",
+}
 
 func TestSamplesPassEveryRule(t *testing.T) {
 	for convention, name := range sampleFor {

@@ -15,7 +15,7 @@ func filesIn(p *rule.Pass, layers ...layout.Layer) []*source.File {
 	if !p.Place.In(layout.Clean, layers...) {
 		return nil
 	}
-	return p.Pkg.Reportable()
+	return p.Place.LayerFiles(p.Pkg)
 }
 
 // isModel reports whether a package, which may be nil, holds entities. A dto package does not, even in the domain's directory.

@@ -55,7 +55,7 @@ func signUp(r *http.Request, ledger *application.Ledger) error {
 		if !p.Place.In(layout.Hexagonal, layout.Presentation) {
 			return
 		}
-		for _, f := range p.Pkg.Reportable() {
+		for _, f := range p.Place.LayerFiles(p.Pkg) {
 			if f.Mentions(domainMethods(p.Repo)...) {
 				for _, call := range f.Calls() {
 					checkShortcut(p, call)

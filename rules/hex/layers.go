@@ -19,7 +19,7 @@ func importsFrom(p *rule.Pass, layers ...layout.Layer) iter.Seq2[*source.Import,
 		if !p.Place.In(layout.Hexagonal, layers...) || isBootstrap(p) {
 			return
 		}
-		for _, f := range p.Pkg.Reportable() {
+		for _, f := range p.Place.LayerFiles(p.Pkg) {
 			for _, imp := range f.Imports() {
 				var to layout.Layer
 				if place := p.PlaceOfImport(imp); place.In(layout.Hexagonal) {

@@ -7,7 +7,6 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -64,7 +63,10 @@ func main() {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if !p.Layout.Uses(layout.Wire) || !p.Pkg.IsMain() || p.Layout.SwitchedOff(p.Pkg.Dir) || !p.Pkg.Imports(p.ImportsLayer(layout.Wire, layout.Wiring)) {
+		if !p.Layout.Uses(layout.Wire) || p.Layout.SwitchedOff(p.Pkg.Dir) {
+			return
+		}
+		if !p.Pkg.IsMain() || !p.Pkg.Imports(p.ImportsLayer(layout.Wire, layout.Wiring)) {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
@@ -75,7 +77,7 @@ func main() {
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
 // mainBody is a main function with its call of wire.Run, which may be missing.
@@ -136,7 +138,8 @@ func (m mainBody) extraIn(stmt ast.Stmt) ast.Stmt {
 		return branch
 	}
 	for _, s := range branch.Body.List {
-		if _, returns := s.(*ast.ReturnStmt); !returns && !isCallOf(m.File, s, exitsWithFailure) && !isCallOf(m.File, s, prints) {
+		_, returns := s.(*ast.ReturnStmt)
+		if !returns && !isCallOf(m.File, s, exitsWithFailure) && !isCallOf(m.File, s, prints) {
 			return s
 		}
 	}
@@ -149,7 +152,8 @@ func (m mainBody) isTheCall(stmt ast.Stmt) bool {
 		return false
 	}
 	_, isBranch := stmt.(*ast.IfStmt)
-	return !isBranch && (m.run.DropsResult(-1) || m.err != nil || isCallOf(m.File, stmt, exitsWithFailure))
+	standsAlone := m.run.DropsResult(-1) || m.err != nil
+	return !isBranch && (standsAlone || isCallOf(m.File, stmt, exitsWithFailure))
 }
 
 func (m mainBody) declaresError(stmt ast.Stmt) bool {
@@ -159,7 +163,10 @@ func (m mainBody) declaresError(stmt ast.Stmt) bool {
 
 func (m mainBody) isErrorBranch(stmt ast.Stmt) bool {
 	branch, ok := stmt.(*ast.IfStmt)
-	if !ok || m.run.Expr == nil || branch.Init != nil && !m.isTheCall(branch.Init) {
+	if !ok || m.run.Expr == nil {
+		return false
+	}
+	if branch.Init != nil && !m.isTheCall(branch.Init) {
 		return false
 	}
 	for test := range source.Nodes[*ast.BinaryExpr](branch.Cond) {
@@ -188,11 +195,7 @@ func isFailingExit(call source.Call) bool {
 		status := call.File.Info().Types[call.Arg(0)].Value
 		return status == nil || status.Kind() != constant.Int || constant.Sign(status) != 0
 	}
-	return call.Name() == "panic" || slices.ContainsFunc(call.File.CallsIn(call.Expr.Fun), isFatal) || isFatal(call)
-}
-
-func isFatal(call source.Call) bool {
-	return call.Func() == nil && (strings.HasPrefix(call.Name(), "Fatal") || strings.HasPrefix(call.Name(), "Panic"))
+	return call.Func() == nil && flow.NeverReturns(call)
 }
 
 // prints also accepts a helper that does nothing else.
@@ -210,5 +213,6 @@ func isOutput(call source.Call) bool {
 	case callee.In("os"):
 		return callee.Receiver == "File"
 	}
-	return words.StartsWith(call.Name(), "print", "println", "Print", "Printf", "Println", "Error", "Errorf", "Warn", "Info", "Msg", "Msgf", "Send", "Write")
+	return words.StartsWith(call.Name(),
+		"print", "println", "Print", "Printf", "Println", "Error", "Errorf", "Warn", "Info", "Msg", "Msgf", "Send", "Write")
 }

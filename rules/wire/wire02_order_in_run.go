@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -65,47 +67,47 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 		if !inWireLayer(p) {
 			return
 		}
-		for _, r := range layerOf(p.Repo, p.Place.Service).startUp().runs {
+		for _, r := range launcher.LayerOf(p.Repo, p.Place.Service).StartUp().Runs {
 			checkOrder(p, r)
-			for _, s := range r.steps {
-				if call := s.call(); s.kind == runsLauncher && call.File.Package == p.Pkg && dropsError(call) {
+			for _, s := range r.Steps {
+				if call := s.Call(); s.Kind == launcher.RunsLauncher && call.File.Package == p.Pkg && dropsError(call) {
 					p.Report(rule.Finding{
 						At: call.Pos(), Kind: "error dropped",
-						Message: fmt.Sprintf("%s drops the error of `%s`, so a component that fails to start looks like a clean stop.", rule.FuncName(r.fn), call),
+						Message: fmt.Sprintf("%s drops the error of `%s`, so a component that fails to start looks like a clean stop.", rule.FuncName(r.Func), call),
 						Fix:     fmt.Sprintf("End the function with `return %s()`.", call),
 					})
 				}
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
 var stepPhrases = [...]string{
-	loadsConfig:     "loads the configuration",
-	createsLogger:   "creates the logger",
-	buildsComponent: "builds a component",
-	createsLauncher: "creates the launcher",
-	appends:         "appends components",
-	callsHook:       "registers a hook",
-	runsLauncher:    "runs the launcher",
+	launcher.LoadsConfig:     "loads the configuration",
+	launcher.CreatesLogger:   "creates the logger",
+	launcher.BuildsComponent: "builds a component",
+	launcher.CreatesLauncher: "creates the launcher",
+	launcher.Appends:         "appends components",
+	launcher.CallsHook:       "registers a hook",
+	launcher.RunsLauncher:    "runs the launcher",
 }
 
-func checkOrder(p *rule.Pass, r *run) {
-	for i, s := range r.steps {
-		for _, earlier := range r.steps[:i] {
-			if earlier.kind <= s.kind {
+func checkOrder(p *rule.Pass, r *launcher.Run) {
+	for i, s := range r.Steps {
+		for _, earlier := range r.Steps[:i] {
+			if earlier.Kind <= s.Kind {
 				continue
 			}
-			first, second := whereTheyPart(earlier, s)
-			if first.Expr == second.Expr || flow.Excludes(first.File, first.Expr, second.Expr) {
+			first, second, differ := flow.Diverge(earlier.Stack, s.Stack)
+			if !differ || flow.Excludes(first.File, first.Expr, second.Expr) {
 				continue
 			}
 			if second.File.Package == p.Pkg {
 				p.Report(rule.Finding{
-					At: second.Pos(), Kind: "order: " + stepPhrases[s.kind],
+					At: second.Pos(), Kind: "order: " + stepPhrases[s.Kind],
 					Message: fmt.Sprintf("%s %s (`%s`) after it %s (`%s`), so the start-up no longer runs in the order that its steps rely on.",
-						rule.FuncName(r.fn), stepPhrases[s.kind], second, stepPhrases[earlier.kind], first),
+						rule.FuncName(r.Func), stepPhrases[s.Kind], second, stepPhrases[earlier.Kind], first),
 					Fix:     fmt.Sprintf("Call `%s` before `%s`. The order is configuration, logger, components, `launcher.New`, `Append`, hooks, `Run`.", second, first),
 					Related: []rule.Related{{At: first.Pos(), Message: "This step belongs later."}},
 				})
@@ -115,26 +117,13 @@ func checkOrder(p *rule.Pass, r *run) {
 	}
 }
 
-// whereTheyPart returns the calls that lead to two steps from the innermost function that leads to both.
-func whereTheyPart(a, b step) (source.Call, source.Call) {
-	i := 0
-	for i < min(len(a.stack), len(b.stack))-1 && a.stack[i].Expr == b.stack[i].Expr {
-		i++
-	}
-	return a.stack[i], b.stack[i]
-}
-
 // dropsError reports whether a call's error is thrown away, or goes to a variable that is not read again.
 func dropsError(call source.Call) bool {
 	variable, ok := call.LastTarget().(*types.Var)
 	if !ok || variable.Kind() != types.LocalVar || call.DropsResult(-1) {
 		return call.DropsResult(-1)
 	}
-	f := call.File
-	for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-		if name.Pos() > call.Pos() && f.ObjectOf(name) == variable && !isDiscarded(f, name) {
-			return false
-		}
-	}
-	return true
+	return !slices.ContainsFunc(flow.Reads(call.File, variable, call.Expr), func(read *ast.Ident) bool {
+		return !flow.IsOnlyMentioned(call.File, read)
+	})
 }

@@ -2,9 +2,8 @@ package wire
 
 import (
 	"fmt"
-	"slices"
 
-	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
@@ -58,41 +57,34 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 		if !inWireLayer(p) {
 			return
 		}
-		l := layerOf(p.Repo, p.Place.Service)
-		for _, r := range l.startUp().runs {
+		l := launcher.LayerOf(p.Repo, p.Place.Service)
+		for _, r := range l.StartUp().Runs {
 			checkAppended(p, r)
 		}
-		for _, hook := range l.hooks {
-			if hook.File.Package == p.Pkg && !l.used(hook) {
+		for _, hook := range l.Hooks {
+			if hook.File.Package == p.Pkg && !l.Uses(hook) {
 				p.Report(rule.Finding{
 					At: hook.Pos(), Kind: "hook", Subject: hook.Symbol(),
 					Absence: true,
 					Message: fmt.Sprintf("Nothing calls the hook %s, so what it sets up is missing from the running service.", rule.FuncName(hook)),
-					Fix:     fmt.Sprintf("Call %s from `Run` in `%s`, after `Append`, or delete it.", rule.FuncName(hook), l.service.Dir(layout.Wiring)),
+					Fix:     fmt.Sprintf("Call %s from `Run` in `%s`, after `Append`, or delete it.", rule.FuncName(hook), l.Service.Dir(layout.Wiring)),
 				})
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
-func checkAppended(p *rule.Pass, r *run) {
-	if slices.ContainsFunc(r.appended, func(value interp.Value) bool { return slices.Contains(interp.Options(value), nil) }) {
-		return // it may be any of the components
-	}
-	appended := make(map[*component]bool)
-	for part := range interp.Within(&interp.List{Items: r.appended}, isOutsideCode) {
-		appended[componentOf(part)] = true
-	}
-	for _, c := range r.components {
-		if appended[c] || c.constructor.File.Package != p.Pkg {
+func checkAppended(p *rule.Pass, r *launcher.Run) {
+	for _, c := range r.Unappended() {
+		if c.Constructor.File.Package != p.Pkg {
 			continue
 		}
 		p.Report(rule.Finding{
-			At: c.constructor.Pos(), Kind: "component", Subject: c.constructor.Callee,
-			Absence: true,
-			Message: fmt.Sprintf("%s builds the %s `%s` and never appends it, so the launcher neither starts nor stops it.", rule.FuncName(r.fn), c.kind, c.name),
-			Fix:     fmt.Sprintf("Add `%s` to the launcher's `Append` call.", c.name),
+			At: c.Constructor.Pos(), Kind: "component", Subject: c.Constructor.Callee, Absence: true,
+			Message: fmt.Sprintf("%s builds the %s `%s` and never appends it, so the launcher neither starts nor stops it.",
+				rule.FuncName(r.Func), c.Kind, c.Name),
+			Fix: fmt.Sprintf("Pass `%s` to the launcher's `Append`.", c.Name),
 		})
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -65,15 +66,16 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 		if !inWireLayer(p) {
 			return
 		}
-		l := layerOf(p.Repo, p.Place.Service)
-		for _, hook := range l.hooks {
+		l := launcher.LayerOf(p.Repo, p.Place.Service)
+		for _, hook := range l.Hooks {
 			if hook.File.Package != p.Pkg {
 				continue
 			}
 			finding := rule.Finding{At: hook.Pos(), Kind: "shape", Subject: hook.Symbol()}
 			var problems, fixes []string
 			for _, fault := range faultsOf(l, hook) {
-				finding.Faults, problems, fixes = append(finding.Faults, fault.kind), append(problems, fault.problem), append(fixes, fault.fix)
+				finding.Faults = append(finding.Faults, fault.kind)
+				problems, fixes = append(problems, fault.problem), append(fixes, fault.fix)
 			}
 			if len(problems) > 0 {
 				finding.Message = fmt.Sprintf("Hook %s departs from the shape that readers of `Run` rely on: %s.", rule.FuncName(hook), strings.Join(problems, "; "))
@@ -82,47 +84,50 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
 type hookFault struct{ kind, problem, fix string }
 
-func faultsOf(l *layer, hook *source.Func) (faults []hookFault) {
+func faultsOf(l *launcher.Layer, hook *source.Func) (faults []hookFault) {
 	if !isWellNamed(l, hook) {
 		faults = append(faults, hookFault{"name", "it is not named `with…`", "Name it `with` and its feature."})
 	}
 	params := hook.Params()
-	if l.paramIndex(hook, isLauncher) != 0 {
+	if l.ParamIndex(hook, launcher.IsLauncher) != 0 {
 		faults = append(faults, hookFault{"launcher", "the launcher is not its first parameter", "Take the launcher first."})
 	}
-	if l.paramIndex(hook, l.isServer) >= 0 && !l.isServer(l.repo.TypeSymbol(params[1].Type)) {
+	if l.ParamIndex(hook, l.IsServer) >= 0 && !l.IsServer(l.Repo.TypeSymbol(params[1].Type)) {
 		faults = append(faults, hookFault{"server", "the server is not its second parameter", "Take the server second."})
 	}
-	migratesEarly := slices.ContainsFunc(l.startUp().earlyMigrations, func(m migration) bool { return slices.Contains(m.hooks, hook) })
+	migratesEarly := slices.ContainsFunc(l.StartUp().EarlyMigrations, func(m launcher.Migration) bool {
+		return slices.Contains(m.Hooks, hook)
+	})
 	if !isOneCall(l, hook) && !migratesEarly {
 		faults = append(faults, hookFault{
 			"body", "its body is not a single `BeforeStart` call, and what is outside one runs before the components are open",
 			"Move all of its work into one `BeforeStart` closure.",
 		})
 	}
-	first := slices.IndexFunc(l.hooks, func(other *source.Func) bool { return other.File == hook.File && !isSeed(other) })
-	if !isSeed(hook) && l.hooks[first] != hook {
+	first := slices.IndexFunc(l.Hooks, func(other *source.Func) bool { return other.File == hook.File && !isSeed(other) })
+	if !isSeed(hook) && l.Hooks[first] != hook {
 		faults = append(faults, hookFault{
-			"file", fmt.Sprintf("it shares `%s` with %s", path.Base(hook.File.Path), rule.FuncName(l.hooks[first])),
+			"file", fmt.Sprintf("it shares `%s` with %s", path.Base(hook.File.Path), rule.FuncName(l.Hooks[first])),
 			fmt.Sprintf("Give it a file of its own in `%s`.", hook.File.Package.Dir),
 		})
 	}
 	return faults
 }
 
-func isWellNamed(l *layer, hook *source.Func) bool {
-	central, dir := l.service.Dir(layout.Wiring), hook.File.Package.Dir
-	// Below the central package, a hook has to be exported.
-	return !source.Under(dir, central) || words.StartsWith(hook.Name.Name, "with") || dir != central && words.StartsWith(hook.Name.Name, "With")
+func isWellNamed(l *launcher.Layer, hook *source.Func) bool {
+	central, dir := l.Service.Dir(layout.Wiring), hook.File.Package.Dir
+	inFeature := !source.Under(dir, central)
+	mustBeExported := dir != central && words.StartsWith(hook.Name.Name, "With")
+	return inFeature || mustBeExported || words.StartsWith(hook.Name.Name, "with")
 }
 
 // isOneCall reports whether a hook's body is one call, of BeforeStart or of another hook.
-func isOneCall(l *layer, hook *source.Func) bool {
+func isOneCall(l *launcher.Layer, hook *source.Func) bool {
 	if len(hook.Body.List) != 1 {
 		return false
 	}
@@ -139,7 +144,9 @@ func isOneCall(l *layer, hook *source.Func) bool {
 	if !ok {
 		return false
 	}
-	handsLauncherOn := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return isLauncher(hook.File.TypeSymbolOf(arg)) })
-	delegate := call.Func()
-	return call.Name() == "BeforeStart" && isLauncher(call.Callee.Owner()) || l.isHook(delegate) || delegate == nil && handsLauncherOn
+	isBeforeStart := call.Name() == "BeforeStart" && launcher.IsLauncher(call.Callee.Owner())
+	mayBeOutsideHook := call.Func() == nil && slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
+		return launcher.IsLauncher(hook.File.TypeSymbolOf(arg))
+	})
+	return isBeforeStart || l.IsHook(call.Func()) || mayBeOutsideHook
 }

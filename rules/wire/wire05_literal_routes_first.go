@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
@@ -61,35 +62,32 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 		}
 		// position is a segment's place: what comes before it, with the names of parameters left out.
 		type position struct {
-			server         *tree
+			server         *launcher.Tree
 			method, before string
 		}
-		parameters := make(map[position]route)
-		for _, r := range layerOf(p.Repo, p.Place.Service).startUp().routes {
-			at := position{server: r.server, method: r.method}
-			for _, segment := range r.segments() {
+		parameters := make(map[position]launcher.Route)
+		for _, r := range launcher.LayerOf(p.Repo, p.Place.Service).StartUp().Routes {
+			at := position{server: r.Server, method: r.Method}
+			for _, segment := range r.Segments() {
 				earlier, taken := parameters[at]
 				switch {
 				case strings.Contains(segment, "{"):
-					if segment = "{}"; !taken {
+					segment = "{}"
+					if !taken {
 						parameters[at] = r
 					}
-				case taken && segment != "*" && segment != "" && r.site.File.Package == p.Pkg:
+				case segment == "*" || segment == "":
+				case taken && r.Site.File.Package == p.Pkg:
 					p.Report(rule.Finding{
-						At: r.site.Pos(), Kind: r.String(),
+						At: r.Site.Pos(), Kind: r.String(),
 						Message: fmt.Sprintf("`%s` is registered after `%s`, which has a parameter in the place of `%s`. chi serves both, but by convention the literal route comes first, so that it does not look hidden.", r, earlier, segment),
 						Fix:     fmt.Sprintf("Register `%s` before `%s`.", r, earlier),
-						Related: []rule.Related{{At: earlier.site.Pos(), Message: "The route with the parameter."}},
+						Related: []rule.Related{{At: earlier.Site.Pos(), Message: "The route with the parameter."}},
 					})
 				}
 				at.before += "/" + segment
 			}
 		}
 	},
-	Affects: judgedTogether,
-}
-
-// mayHaveRoutes reports whether a package is in the wire layer, or may be handed a router by it.
-func mayHaveRoutes(p *rule.Pass) bool {
-	return inWireLayer(p) || p.Place.In(layout.Wire) && p.Pkg.Mentions("Router", "Server", "Mux", "NewRouter", "NewMux")
+	Affects: wholeWireLayer,
 }

@@ -4,9 +4,11 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 var routesAuthorized = &rule.Rule{
@@ -17,7 +19,7 @@ var routesAuthorized = &rule.Rule{
 	Why:        "Authentication only says who is calling. A route without `authz` is open to everyone who has an account.",
 	Fix:        "Register the route with `.With(authz(provider, resource, grant))`, or list it in `publicPaths` if it is meant for everyone. Never do both.",
 	Details: `
-- A route has neither ´authz´ nor ´AuthzMiddleware´. Lowered where the wire layer declares no ´publicPaths´.
+- A route has neither ´authz´ nor ´AuthzMiddleware´. A warning only where the wire layer declares no ´publicPaths´.
 - A route has one of them, but matches ´publicPaths´: its requests carry no identity to authorize.
 
 No authorization is needed for a path with a segment ´me´, ´health´, ´healthz´, ´ready´, ´readyz´, ´live´, ´livez´, ´ping´ or ´metrics´, for one that matches ´publicPaths´ as ´path.Match´ does, or for a ´skipMethodPath´ pair.
@@ -59,51 +61,46 @@ func queueRoutes(srv server.Server, provider security.PermissionProvider, purge 
 		if !mayHaveRoutes(p) {
 			return
 		}
-		s := layerOf(p.Repo, p.Place.Service).startUp()
-		for _, r := range s.routes {
-			if r.site.File.Package != p.Pkg {
+		s := launcher.LayerOf(p.Repo, p.Place.Service).StartUp()
+		for _, r := range s.Routes {
+			if r.Site.File.Package != p.Pkg {
 				continue
 			}
-			if pattern, ok := s.public.strips(r); ok && r.protection() == guarded && (len(s.servers) == 1 || r.isGiven(pattern)) {
+			if pattern, ok := s.PublicPattern(r); ok && r.Protection() == launcher.Guarded {
 				p.Report(rule.Finding{
-					At: r.site.Pos(), Kind: "public " + r.String(),
+					At: r.Site.Pos(), Kind: "public " + r.String(),
 					Message: fmt.Sprintf("`%s` requires a permission but matches the public path `%s`, so its requests carry no identity and every one is refused.", r, pattern),
 					Fix:     fmt.Sprintf("Narrow or remove `%s` in `publicPaths`. To open one method of a path and protect the others, use `skipMethodPath`.", pattern),
 				})
 			}
-			if !needsNoAuthorization(r) && !s.public.mayCover(r) && r.protection() == open {
-				p.Report(unauthorized(r, s.public))
+			if !needsNoAuthorization(r) && !s.MayBePublic(r) && r.Protection() == launcher.Open {
+				p.Report(unauthorized(p, r, s.PublicPathsFile()))
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
-func unauthorized(r route, public publicRoutes) rule.Finding {
-	list := "a `publicPaths` list that `Run` gives to the authentication middleware"
-	if public.declaredIn != nil {
-		list = fmt.Sprintf("`publicPaths` in `%s`", public.declaredIn.Path)
+func unauthorized(p *rule.Pass, r launcher.Route, publicPaths *source.File) rule.Finding {
+	list := "a `publicPaths` list that you create, and that `Run` gives to the authentication middleware"
+	if publicPaths != nil {
+		list = fmt.Sprintf("`publicPaths` in `%s`", publicPaths.Path)
+	}
+	guard := "`.With(authz(provider, resource, grant))`"
+	declaresHelper := func(pkg *source.Package) bool { return pkg.Declares(launcher.AuthzHelper) }
+	if !slices.ContainsFunc(p.Place.Service.Packages(layout.Wiring), declaresHelper) {
+		guard = "`.With(…)` with the framework's `AuthzMiddleware`"
 	}
 	return rule.Finding{
-		At: r.site.Pos(), Kind: "open " + r.String(), Lowered: public.declaredIn == nil,
+		At: r.Site.Pos(), Kind: "open " + r.String(), Lowered: publicPaths == nil,
 		Absence: true,
 		Message: fmt.Sprintf("`%s` has no `authz` and is not listed as public, so it serves callers whatever their permissions.", r),
-		Fix:     fmt.Sprintf("Put `.With(authz(provider, resource, grant))` before `%s` or, if the route is meant for everyone, add its path to %s.", r.site.Name(), list),
+		Fix:     fmt.Sprintf("Put %s before `%s` or, if the route is meant for everyone, add its path to %s.", guard, r.Site.Name(), list),
 	}
 }
 
-func needsNoAuthorization(r route) bool {
-	return slices.ContainsFunc(r.segments(), func(segment string) bool {
-		return slices.Contains([]string{"me", "health", "healthz", "ready", "readyz", "live", "livez", "ping", "metrics"}, segment)
+func needsNoAuthorization(r launcher.Route) bool {
+	return slices.ContainsFunc(r.Segments(), func(segment string) bool {
+		return words.Listed("me health healthz ready readyz live livez ping metrics", segment)
 	})
-}
-
-// isGiven reports whether a pattern reaches a route's middleware. Of several servers, each has its own public paths.
-func (r route) isGiven(pattern interp.Text) bool {
-	for part := range interp.Within(&interp.List{Items: slices.Concat(r.server.options, r.middleware)}, isOutsideCode) {
-		if part == pattern {
-			return true
-		}
-	}
-	return false
 }

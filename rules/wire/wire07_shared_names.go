@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -53,7 +54,7 @@ func mayRead(provider security.PermissionProvider) middleware {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
-			if f.Mentions(authzHelper, "Authz", skipPublicPaths, skipMethodPath) {
+			if f.Mentions(launcher.AuthzHelper, "Authz", launcher.SkipPublicPaths, launcher.SkipMethodPath) {
 				checkGrants(p, f)
 				checkHelpersFile(p, f)
 			}
@@ -63,7 +64,8 @@ func mayRead(provider security.PermissionProvider) middleware {
 
 func checkGrants(p *rule.Pass, f *source.File) {
 	for _, call := range f.Calls() {
-		if name := call.Callee.Name; name != authzHelper && name != "Authz" || call.Callee.Package == nil {
+		isAuthz := call.Callee.Name == launcher.AuthzHelper || call.Callee.Name == "Authz"
+		if !isAuthz || call.Callee.Package == nil {
 			continue
 		}
 		var literals []string
@@ -76,7 +78,7 @@ func checkGrants(p *rule.Pass, f *source.File) {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: "literal",
 				Message: fmt.Sprintf("`%s` is given %s written out, so a typing error or a renumbered grant would go unnoticed.", call, rule.List(literals...)),
-				Fix:     fmt.Sprintf("Declare the resource and the grant as constants in `%s`, and pass those.", path.Join(p.Place.Service.Root, "internal/domains")),
+				Fix:     fmt.Sprintf("Declare the resource and the grant as constants in %s, and pass those.", rule.Destination(p, path.Join(p.Place.Service.Root, "internal/domains"))),
 			})
 		}
 	}
@@ -102,8 +104,10 @@ func checkHelpersFile(p *rule.Pass, f *source.File) {
 	if path.Base(f.Path) == "middleware.go" {
 		return
 	}
+	helpers := []string{launcher.AuthzHelper, launcher.SkipPublicPaths, launcher.SkipMethodPath}
 	for _, decl := range source.Declarations(f.Syntax()) {
-		if decl.Token != token.FUNC && decl.Token != token.VAR || !slices.Contains([]string{authzHelper, skipPublicPaths, skipMethodPath}, decl.Name) {
+		mayBeFunc := decl.Token == token.FUNC || decl.Token == token.VAR
+		if !mayBeFunc || !slices.Contains(helpers, decl.Name) {
 			continue
 		}
 		p.Report(rule.Finding{

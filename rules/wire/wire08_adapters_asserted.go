@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -45,7 +47,7 @@ func (*unsignedAdapter) SignReceipt(int64) (string, error) { return "", nil }
 		if !inWireLayer(p) {
 			return
 		}
-		l := layerOf(p.Repo, p.Place.Service)
+		l := launcher.LayerOf(p.Repo, p.Place.Service)
 		for _, f := range p.Pkg.Reportable() {
 			for spec := range source.Nodes[*ast.TypeSpec](f.Syntax()) {
 				name := spec.Name.Name
@@ -53,19 +55,16 @@ func (*unsignedAdapter) SignReceipt(int64) (string, error) { return "", nil }
 					continue
 				}
 				adapter := source.Named(f.TypeOf(spec.Name))
-				if adapter == nil || adapter.NumMethods() == 0 || slices.ContainsFunc(l.files, func(f *source.File) bool { return asserts(f, adapter) }) {
+				if adapter == nil || adapter.NumMethods() == 0 {
 					continue
 				}
-				p.Report(rule.Finding{
-					At: spec.Name.Pos(), Kind: "not asserted", Subject: p.TypeSymbol(adapter),
-					Absence: true,
-					Message: fmt.Sprintf("Adapter `%s` has no compile-time assertion, so nothing beside it says which interface it has to keep up with.", name),
-					Fix:     fmt.Sprintf("Add `var _ I = (*%s)(nil)` below the type, where `I` is the interface that it implements.", name),
-				})
+				if !slices.ContainsFunc(l.Files, func(f *source.File) bool { return asserts(f, adapter) }) {
+					p.Report(notAsserted(l, f, spec, adapter))
+				}
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }
 
 func asserts(f *source.File, adapter *types.Named) bool {
@@ -81,10 +80,69 @@ func asserts(f *source.File, adapter *types.Named) bool {
 				}
 				value = conversion.Args[0]
 			}
-			if named := source.Named(f.TypeOf(value)); named != nil && named.Origin() == adapter || f.Refers(value, adapter.Obj()) {
+			if f.TypeSymbolOf(value).Object() == adapter.Obj() || f.Refers(value, adapter.Obj()) {
 				return true
 			}
 		}
 	}
 	return false
+}
+
+func notAsserted(l *launcher.Layer, f *source.File, spec *ast.TypeSpec, adapter *types.Named) rule.Finding {
+	name := spec.Name.Name
+	finding := rule.Finding{
+		At: spec.Name.Pos(), Kind: "not asserted", Subject: l.Repo.TypeSymbol(adapter), Absence: true,
+		Message: fmt.Sprintf("Adapter `%s` has no compile-time assertion, "+
+			"so nothing beside it says which interface it has to keep up with.", name),
+		Fix: fmt.Sprintf("Add `var _ I = (*%s)(nil)` below the type, where `I` is the interface that it implements.", name),
+	}
+	ports := portsOf(l, f, adapter)
+	if len(ports) != 1 || spec.TypeParams != nil {
+		return finding
+	}
+	port, isImported := nameIn(f, ports[0])
+	assertion := fmt.Sprintf("var _ %s = (*%s)(nil)", port, name)
+	finding.Fix = fmt.Sprintf("Add `%s` below the type.", assertion)
+	decl := f.Parent(spec)
+	hasLineBelow := f.Line(decl.End()) < len(f.Lines())-1
+	if isImported && hasLineBelow {
+		at := rule.NextLine(f, decl.End())
+		finding.Edit = rule.NewEdit(f, rule.Splice{From: at, To: at, Text: "\n" + assertion + "\n"})
+	}
+	return finding
+}
+
+// portsOf returns the interfaces that an adapter implements, of those that its file and its users can name.
+func portsOf(l *launcher.Layer, declaring *source.File, adapter *types.Named) (ports []source.Symbol) {
+	packages := []*source.Package{declaring.Package}
+	for _, f := range l.Files {
+		if !f.Refers(f.Syntax(), adapter.Obj()) {
+			continue
+		}
+		for _, imp := range f.Imports() {
+			if imp.Package != nil && !slices.Contains(packages, imp.Package) {
+				packages = append(packages, imp.Package)
+			}
+		}
+	}
+	for _, t := range l.Repo.NamedTypes(packages...) {
+		port := l.Repo.TypeSymbol(t)
+		canBeNamed := t.TypeParams() == nil && (t.Obj().Exported() || port.Package == declaring.Package)
+		if canBeNamed && types.IsInterface(t) && facts.Implements(adapter, t) {
+			ports = append(ports, port)
+		}
+	}
+	return ports
+}
+
+// nameIn spells a type as a file would, and says whether the file can do so without another import.
+func nameIn(f *source.File, t source.Symbol) (name string, isImported bool) {
+	imp := f.FirstImport(func(imp *source.Import) bool { return imp.Package == t.Package && imp.Alias != "_" })
+	switch {
+	case t.Package == f.Package || (imp != nil && imp.Alias == "."):
+		return t.Name, true
+	case imp != nil:
+		return imp.Name() + "." + t.Name, true
+	}
+	return t.String(), false
 }

@@ -3,10 +3,13 @@ package wire
 import (
 	"fmt"
 
+	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
 
+// The launcher's model notes the migrations that run too early. For seeds, wire09_seeds.go follows each
+// hook to its writes, and each read to the tests that it decides.
 var migrationsAndSeeds = &rule.Rule{
 	ID:         "WIRE-09",
 	Title:      "Migrations and seeds",
@@ -20,7 +23,7 @@ In the wire layer:
 - ´RunMigrations´ or ´Migrate…´ runs outside a ´BeforeStart´ closure. A helper that only such closures call is inside.
 - A hook with ´Seed´ in its name, or a helper of one, writes through a repository or with SQL, and no earlier read can skip the write. Checking only whether the read failed does not count.
 
-A write is left alone if its SQL has ´ON CONFLICT´ or another database's form of it, or if the repository's method has that or looks before it writes.`,
+A write is left alone if its SQL has ´ON CONFLICT´ or another database's form of it, or if the repository's method has that or looks before it writes. Not checked: that a seed logs what it skips, since any wording would do.`,
 	Wrong: `
 -- internal/wire/seed.go --
 package wire
@@ -63,21 +66,21 @@ func withQueueSeed(lc launcher.Launcher, db postgres.Component, logger logz.Logg
 		if !inWireLayer(p) {
 			return
 		}
-		l := layerOf(p.Repo, p.Place.Service)
-		for _, m := range l.startUp().earlyMigrations {
-			if m.call.File.Package == p.Pkg {
+		l := launcher.LayerOf(p.Repo, p.Place.Service)
+		for _, m := range l.StartUp().EarlyMigrations {
+			if m.Call.File.Package == p.Pkg {
 				p.Report(rule.Finding{
-					At: m.call.Pos(), Kind: "migration", Subject: m.call.Callee,
-					Message: fmt.Sprintf("`%s` runs outside a `BeforeStart` closure, before the launcher has opened the database.", m.call),
-					Fix:     fmt.Sprintf("Call `%s` inside `lc.BeforeStart(func() error { … })` in a `withMigrations` hook, and return its error there.", m.call),
+					At: m.Call.Pos(), Kind: "migration", Subject: m.Call.Callee,
+					Message: fmt.Sprintf("`%s` runs outside a `BeforeStart` closure, before the launcher has opened the database.", m.Call),
+					Fix:     fmt.Sprintf("Call `%s` inside `lc.BeforeStart(func() error { … })` in a hook, and return its error there.", m.Call),
 				})
 			}
 		}
-		for _, hook := range l.hooks {
+		for _, hook := range l.Hooks {
 			if !isSeed(hook) {
 				continue
 			}
-			for _, write := range l.blindWrites(hook) {
+			for _, write := range (seeding{l}).blindWrites(hook) {
 				if write.File.Package == p.Pkg {
 					p.Report(rule.Finding{
 						At: write.Pos(), Kind: "seed", Subject: write.Callee,
@@ -89,5 +92,5 @@ func withQueueSeed(lc launcher.Launcher, db postgres.Component, logger logz.Logg
 			}
 		}
 	},
-	Affects: judgedTogether,
+	Affects: wholeWireLayer,
 }

@@ -2,6 +2,8 @@ package wire
 
 import (
 	"fmt"
+	"path"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -43,7 +45,7 @@ type Export struct{ tickets *service.Service }
 		if !p.Place.In(layout.Wire, layout.Handler, layout.Services, layout.Repository) {
 			return
 		}
-		for _, f := range p.Pkg.Reportable() {
+		for _, f := range p.Place.LayerFiles(p.Pkg) {
 			for _, imp := range f.Imports() {
 				checkFeatureImport(p, imp)
 			}
@@ -61,16 +63,25 @@ func checkFeatureImport(p *rule.Pass, imp *source.Import) {
 		finding.Fix = fmt.Sprintf("Take what `%s` needs as a parameter of its constructor, and pass it in from the feature's hook.", p.Pkg.Name())
 	case to.In(layout.Wire, layout.Handler) && from != layout.Handler:
 		finding.Message = fmt.Sprintf("%s imports `%s`, so it cannot be built or tested without the HTTP layer above it.", who, imp.Dir)
-		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to the feature's `dto` package.", p.Pkg.Name(), imp.Dir)
+		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to %s.", p.Pkg.Name(), imp.Dir, rule.Destination(p, beside(imp.Dir, "handler", "dto")))
 	case to.In(layout.Wire, layout.Repository) && from == layout.Handler:
 		used, ok := p.ConcreteUse(imp, nil)
 		if !ok {
 			return
 		}
 		finding.Message = fmt.Sprintf("%s uses `%s` from `%s`, so requests can reach the data without the service's rules.", who, used, imp.Dir)
-		finding.Fix = fmt.Sprintf("Move the use of `%s` into the feature's `service` package, and call that from the handler.", used)
+		finding.Fix = fmt.Sprintf("Move the use of `%s` to %s, and call that from the handler.", used, rule.Destination(p, beside(imp.Dir, "repository", "service")))
 	default:
 		return
 	}
 	p.Report(finding)
+}
+
+// beside returns the directory of another layer of the feature that dir, a package of the given layer, is part of.
+func beside(dir, layer, other string) string {
+	feature := path.Dir(dir)
+	if i := strings.LastIndex(dir+"/", "/"+layer+"/"); i >= 0 {
+		feature = dir[:i]
+	}
+	return path.Join(feature, other)
 }

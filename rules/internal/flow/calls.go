@@ -97,6 +97,21 @@ func Callers(fn *source.Func, others ...*source.Package) []source.Call {
 	return calls
 }
 
+// MayBeCalledThroughInterface reports whether the packages use an interface's method of the same name as fn.
+func MayBeCalledThroughInterface(fn *source.Func, packages ...*source.Package) bool {
+	for _, f := range filesNaming(fn.Name.Name, packages) {
+		for selector := range source.Nodes[*ast.SelectorExpr](f.Syntax()) {
+			if selector.Sel.Name != fn.Name.Name {
+				continue
+			}
+			if owner := f.TypeOf(selector.X); owner != nil && types.IsInterface(owner) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 func referencesBySymbol(f *source.File) map[source.Symbol][]Reference {
 	type key struct{ *source.File }
 	return source.Once(f.Package.Program, key{f}, func() map[source.Symbol][]Reference {
@@ -141,18 +156,20 @@ func filesNaming(name string, packages []*source.Package) []*source.File {
 
 // Reach returns fn and the functions that it calls or refers to, directly or not, as far as follow accepts them.
 func Reach(fn *source.Func, follow func(source.Symbol) bool) []*source.Func {
+	return ReachVia(fn, func(ref Reference) bool { return follow(ref.Symbol) })
+}
+
+// ReachVia is Reach where it matters how a function is referred to.
+func ReachVia(fn *source.Func, follow func(Reference) bool) []*source.Func {
 	budget := budgetIn(fn.File)
 	reached := []*source.Func{fn}
 	seen := map[source.Symbol]bool{fn.Symbol(): true}
 	for i := 0; i < len(reached) && budget.Spend(1); i++ {
 		for _, ref := range ReferencesIn(reached[i].File, reached[i].Body) {
-			if seen[ref.Symbol] {
+			if seen[ref.Symbol] || !follow(ref) {
 				continue
 			}
 			seen[ref.Symbol] = true
-			if !follow(ref.Symbol) {
-				continue
-			}
 			if next := funcOf(ref.Symbol); next != nil {
 				reached = append(reached, next)
 			}

@@ -225,19 +225,29 @@ func (p *Path) Excludes(other *Path) bool {
 	return p.budget.Exhausted() || (ok && Excludes(a.File, a.Expr, b.Expr))
 }
 
-// divergence returns the first calls in which two paths differ, provided that these stand in one function.
 func (p *Path) divergence(other *Path) (a, b source.Call, ok bool) {
 	if p.budget.Exhausted() {
 		return a, b, false
 	}
 	first, second := p.Calls(), other.Calls()
 	p.budget.Spend(min(len(first), len(second)))
+	return Diverge(first, second)
+}
+
+// Diverge returns the first calls in which two stacks of calls differ, provided that these stand in one function.
+func Diverge(first, second []source.Call) (a, b source.Call, ok bool) {
 	for i := range min(len(first), len(second)) {
-		if a, b = first[i], second[i]; a.Expr != b.Expr {
+		a, b = first[i], second[i]
+		if a.Expr != b.Expr {
 			return a, b, a.File == b.File && declaredAround(a) == declaredAround(b)
 		}
 	}
 	return a, b, false
 }
 
-func declaredAround(call source.Call) *source.Func { return call.File.FuncAt(call.Expr).Declared() }
+func declaredAround(call source.Call) *source.Func {
+	if fn := call.File.FuncAt(call.Expr); fn != nil {
+		return fn.Declared()
+	}
+	return nil
+}

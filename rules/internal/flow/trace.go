@@ -27,15 +27,17 @@ type Trace struct {
 }
 
 // Origins returns a value and every expression that it may have come from, the nearest first.
-func (t Trace) Origins(start Value) []Value { return t.spread(start, t.sources) }
+func (t Trace) Origins(start Value) []Value { return t.spread(t.sources, start) }
 
 // Uses returns a value and every expression that it may come to, the nearest first.
-func (t Trace) Uses(start Value) []Value { return t.spread(start, t.sinks) }
+func (t Trace) Uses(start Value) []Value { return t.spread(t.sinks, start) }
 
-func (t Trace) spread(start Value, step func(Value) []Value) []Value {
-	if start.Expr == nil {
-		return nil
-	}
+// UsesOfCall is Uses for all that a call yields: its results, and what it puts behind arguments such as &n.
+func (t Trace) UsesOfCall(call source.Call) []Value {
+	return t.spread(t.sinks, t.yields(At(call.File, call.Expr), call)...)
+}
+
+func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 	type place struct {
 		expr   ast.Expr
 		result int
@@ -53,8 +55,10 @@ func (t Trace) spread(start Value, step func(Value) []Value) []Value {
 			found = append(found, v)
 		}
 	}
-	add(start)
-	budget := budgetIn(start.File)
+	for _, start := range starts {
+		add(start)
+	}
+	budget := budgetIn(starts[0].File)
 	for i := 0; i < len(found); i++ {
 		if t.Stop != nil && t.Stop(found[i]) {
 			continue

@@ -2,6 +2,7 @@ package flow
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 
@@ -79,7 +80,7 @@ func (t Trace) selected(v Value, selector *ast.SelectorExpr) []Value {
 	case !isCall:
 		return nil
 	case t.passes(call):
-		return v.all(call.Expr)
+		return t.through(v, call)
 	}
 	fn := t.callee(call)
 	if fn == nil || fn.Name == nil {
@@ -99,12 +100,32 @@ func (t Trace) passed(v Value) []Value {
 		return nil
 	}
 	if t.passes(call) {
-		return v.all(call.Expr)
+		return t.through(v, call)
 	}
 	if fn := t.callee(call); fn != nil {
 		return v.enter(call, fn, fn.ParamFor(index))
 	}
 	return nil
+}
+
+// through follows a value into the result of a call that carries it. All that the call yields is derived from it.
+func (t Trace) through(v Value, call source.Call) []Value {
+	if t.Derived {
+		return t.yields(v, call)
+	}
+	return v.all(call.Expr)
+}
+
+func (t Trace) yields(v Value, call source.Call) (found []Value) {
+	for i := range max(len(call.Results()), len(call.Targets()), 1) {
+		found = append(found, v.At(call.Expr).result(i))
+	}
+	for _, arg := range call.Expr.Args {
+		if pointer, ok := arg.(*ast.UnaryExpr); ok && pointer.Op == token.AND {
+			found = append(found, t.assigned(v, pointer.X, call.Expr)...)
+		}
+	}
+	return found
 }
 
 func (v Value) enter(call source.Call, fn *source.Func, param types.Object) (found []Value) {

@@ -69,6 +69,17 @@ func (v Value) Returned() (fn *source.Func, index int, ok bool) {
 	return nil, 0, false
 }
 
+// Test returns the if, switch or loop whose condition, case or range the value is part of here, or nil.
+func (v Value) Test() ast.Stmt {
+	switch stmt := source.Enclosing[ast.Stmt](v.File, v.Expr).(type) {
+	case *ast.IfStmt, *ast.SwitchStmt, *ast.ForStmt, *ast.RangeStmt:
+		return stmt
+	case *ast.CaseClause:
+		return v.File.Parent(v.File.Parent(stmt)).(ast.Stmt)
+	}
+	return nil
+}
+
 // Target returns what the value is assigned to here, or nil.
 func (v Value) Target() ast.Expr { return targetOf(v.File, v.Expr, v.Result) }
 

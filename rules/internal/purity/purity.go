@@ -132,14 +132,7 @@ func (c checker) moveOut(imp *source.Import) string {
 	}
 }
 
-// outer names the directory where infrastructure belongs, and says so if it has yet to be created.
-func (c checker) outer() string {
-	s := c.Place.Service
-	if !s.Has(c.policy.Outer) {
-		return fmt.Sprintf("a package that you create, such as `%s`", s.Dir(c.policy.Outer))
-	}
-	return "`" + s.Dir(c.policy.Outer) + "`"
-}
+func (c checker) outer() string { return rule.Where(c.Place.Service, c.policy.Outer) }
 
 // verdict applies domain_imports. The longer entry wins, and deny wins a tie.
 func (c checker) verdict(importPath string) (allowed, denied bool) {

@@ -1,10 +1,10 @@
-package wire
+package launcher
 
 import (
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // registration is a route whose router may yet be mounted.
@@ -15,30 +15,33 @@ type registration struct {
 	handler interp.Value
 }
 
-// route is a route of a server whose method and whole path are known.
-type route struct {
-	site   source.Call
-	server *tree
-	// method is "" for a route that takes every method.
-	method, path string
-	middleware   []interp.Value
-	handler      interp.Value
+// Route is a route of a server whose method and whole path are known.
+type Route struct {
+	Site   source.Call
+	Server *Tree
+	// Method is "" for a route that takes every method.
+	Method string
+
+	path       string
+	middleware []interp.Value
+	handler    interp.Value
 }
 
 // String names the route for a message.
-func (r route) String() string { return strings.TrimSpace(r.method + " " + r.bare()) }
+func (r Route) String() string { return strings.TrimSpace(r.Method + " " + r.bare()) }
 
 // bare is the path without the slash that "/" below a prefix leaves. chi serves both.
-func (r route) bare() string { return "/" + strings.Trim(r.path, "/") }
+func (r Route) bare() string { return "/" + strings.Trim(r.path, "/") }
 
-func (r route) segments() []string { return strings.Split(r.bare()[1:], "/") }
+// Segments splits the path at its slashes.
+func (r Route) Segments() []string { return strings.Split(r.bare()[1:], "/") }
 
 // routesOf gives each registration the prefixes and the middleware of the places where its router is mounted.
-func routesOf(registrations []registration) []route {
-	var routes []route
+func routesOf(registrations []registration) []Route {
+	var routes []Route
 	for _, reg := range registrations {
 		for _, at := range onServers(reg.at) {
-			routes = append(routes, route{reg.site, at.tree, reg.method, at.prefix, at.middleware, reg.handler})
+			routes = append(routes, Route{reg.site, at.tree, reg.method, at.prefix, at.middleware, reg.handler})
 		}
 	}
 	return routes

@@ -1,14 +1,17 @@
-package wire
+package launcher
 
 import (
+	"go/ast"
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
-// tree is a server's routes, or those of a router from chi.NewRouter.
-type tree struct {
+// Tree is a server's routes, or those of a router from chi.NewRouter.
+type Tree struct {
 	isServer bool
 	// options are the arguments of the server's constructor, with its global middleware.
 	options []interp.Value
@@ -20,13 +23,13 @@ type tree struct {
 type router struct {
 	interp.Atom
 	// tree is nil where the prefix is unknown.
-	tree       *tree
+	tree       *Tree
 	prefix     string
 	middleware []interp.Value
 	// computed is set where part of the prefix is no constant.
 	computed bool
 	// component is set for the server itself.
-	component *component
+	component *Component
 	hasRoutes bool
 }
 
@@ -53,73 +56,77 @@ func (r *router) at(call interp.Call, index int) *router {
 	return sub
 }
 
-func (t *tracer) newServer(c *component, options []interp.Value) *router {
-	r := &router{tree: &tree{isServer: true, options: options}, component: c}
-	t.found.servers = append(t.found.servers, r)
+func (m *model) newServer(c *Component, options []interp.Value) *router {
+	r := &router{tree: &Tree{isServer: true, options: options}, component: c}
+	m.found.servers = append(m.found.servers, r)
 	return r
 }
 
 // someServer stands for a server that came a way that was not followed.
-func (t *tracer) someServer() *router {
-	switch len(t.found.servers) {
+func (m *model) someServer() *router {
+	switch len(m.found.servers) {
 	case 0:
-		return t.newServer(new(component), nil)
+		return m.newServer(new(Component), nil)
 	case 1:
-		return t.found.servers[0]
+		return m.found.servers[0]
 	}
 	return new(router)
 }
 
 // callRouter follows chi: a group copies the middleware that its parent has by then, and Use covers only later routes.
-func (t *tracer) callRouter(r *router, call interp.Call) interp.Value {
+func (m *model) callRouter(r *router, call interp.Call) interp.Value {
 	switch name := call.Func.Name; name {
 	case "Use":
 		var used interp.Value = &interp.List{Items: call.Args}
-		if slices.ContainsFunc(t.walker.Stack, isConditional) {
+		if slices.ContainsFunc(m.walker.Stack, isConditional) {
 			used = interp.Maybe(used)
 		}
 		r.middleware = slices.Concat(r.middleware, []interp.Value{used})
 	case "With":
 		return r.with(call.Args...)
 	case "Group":
-		return t.fill(r.with(), call.Arg(0))
+		return m.fill(r.with(), call.Arg(0))
 	case "Route":
-		return t.fill(r.at(call, 0), call.Arg(1))
+		return m.fill(r.at(call, 0), call.Arg(1))
 	case "Mount":
-		if sub, ok := call.Arg(1).(*router); ok && sub.tree != nil && !sub.tree.isServer && !t.isPicked(r.at(call, 0)) {
+		sub, isRouter := call.Arg(1).(*router)
+		mountable := isRouter && sub.tree != nil && !sub.tree.isServer
+		if mountable && !m.mayBeSkipped(r.at(call, 0)) {
 			sub.tree.mounts = append(sub.tree.mounts, *r.at(call, 0))
 		}
 	case "Get", "Post", "Put", "Patch", "Delete", "Head", "Options", "Connect", "Trace":
-		t.register(r, call, name, 0)
+		m.register(r, call, name, 0)
 	case "Handle", "HandleFunc":
-		t.register(r, call, "", 0)
+		m.register(r, call, "", 0)
 	case "Method", "MethodFunc":
 		if method, ok := call.Arg(0).(interp.Text); ok {
-			t.register(r, call, string(method), 1)
+			m.register(r, call, string(method), 1)
 		}
 	}
 	return nil
 }
 
-func (t *tracer) fill(group *router, callback interp.Value) *router {
+func (m *model) fill(group *router, callback interp.Value) *router {
 	if fn, ok := callback.(*interp.Func); ok && fn.Code != nil {
-		t.walker.Enter(fn, group)
+		m.walker.Enter(fn, group)
 	} else if callback != (interp.Nothing{}) {
 		mayGainMiddleware(group)
 	}
 	return group
 }
 
-func (t *tracer) register(r *router, call interp.Call, method string, pathIndex int) {
+func (m *model) register(r *router, call interp.Call, method string, pathIndex int) {
 	r.hasRoutes = true
 	pattern, known := call.Arg(pathIndex).(interp.Text)
-	if !known || len(call.Args) != pathIndex+2 || t.isPicked(r.at(call, pathIndex)) {
+	if !known || len(call.Args) != pathIndex+2 || m.mayBeSkipped(r.at(call, pathIndex)) {
 		return
 	}
 	if verb, rest, ok := strings.Cut(string(pattern), " "); ok && method == "" {
 		method, pattern = verb, interp.Text(strings.TrimSpace(rest))
 	}
-	t.registrations = append(t.registrations, registration{call.Site, strings.ToUpper(method), *r.below(pattern), call.Arg(pathIndex + 1)})
+	m.registrations = append(m.registrations, registration{
+		site: call.Site, method: strings.ToUpper(method), at: *r.below(pattern), handler: call.Arg(pathIndex + 1),
+	})
 }
 
 // mayGainMiddleware allows for a Use that cannot be seen on the groups in a value. chi refuses one after the first route.
@@ -129,4 +136,28 @@ func mayGainMiddleware(value interp.Value) {
 			r.middleware = slices.Concat(r.middleware, []interp.Value{someMiddleware{}})
 		}
 	}
+}
+
+// mayBeSkipped reports whether a condition may skip this registration. The walker takes every branch, so in
+//
+//	for _, r := range routes { if r.public { srv.Get(r.path, h) } }
+//
+// it would register every row as public. A constant path under a condition in a hook is no such risk.
+func (m *model) mayBeSkipped(r *router) bool {
+	return slices.ContainsFunc(m.walker.Stack, func(call source.Call) bool {
+		fn := call.File.FuncAt(call.Expr)
+		inHook := fn != nil && m.IsHook(fn.Declared())
+		return (r.computed || !inHook) && isConditional(call)
+	})
+}
+
+// isConditional reports whether a call, or a literal around it, may be passed over.
+func isConditional(call source.Call) bool {
+	var node ast.Node = call.Expr
+	for fn := call.File.FuncAt(node); fn != nil; node, fn = fn.Node, fn.Outer {
+		if flow.MayBeSkipped(call.File, node) {
+			return true
+		}
+	}
+	return false
 }

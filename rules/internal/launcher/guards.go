@@ -1,58 +1,64 @@
-package wire
+package launcher
 
 import (
 	"go/types"
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// protection says whether requests pass through authorization. A chain has the highest of its middleware.
-type protection int
+// Protection says whether requests pass through authorization. A chain has the highest of its middleware.
+type Protection int
 
+// The degrees of protection.
 const (
-	open protection = iota
-	unsure
-	guarded
+	Open Protection = iota
+	Unsure
+	Guarded
 )
 
 // someMiddleware is middleware of unknown origin.
 type someMiddleware struct{ interp.Atom }
 
-func (r route) protection() protection {
+// Protection says whether the route is behind authorization.
+func (r Route) Protection() Protection {
 	found := protectionOf(&interp.List{Items: r.middleware})
-	if found == open && (r.handler == nil || hasPart[*router]([]interp.Value{r.handler}) ||
-		mayAuthorize(r.handler) || mayAuthorize(&interp.List{Items: r.server.options})) {
-		return unsure
+	if found != Open {
+		return found
 	}
-	return found
+	handlerUnknown := r.handler == nil || hasPart[*router]([]interp.Value{r.handler})
+	if handlerUnknown || mayAuthorize(r.handler) || mayAuthorize(&interp.List{Items: r.Server.options}) {
+		return Unsure
+	}
+	return Open
 }
 
-func protectionOf(middleware interp.Value) protection {
+func protectionOf(middleware interp.Value) Protection {
 	switch m := middleware.(type) {
 	case nil, interp.Nothing: // a nil function would panic, so something that was not read must set it
-		return unsure
+		return Unsure
 	case *interp.List:
 		if slices.ContainsFunc(m.Items, isAuthz) {
-			return guarded
+			return Guarded
 		}
-		highest := open
+		highest := Open
 		for _, item := range m.Items {
 			highest = max(highest, protectionOf(item))
 		}
 		return highest
 	case *interp.Choice:
 		if slices.ContainsFunc(m.Options, func(option interp.Value) bool { return !isAuthz(option) }) {
-			return min(protectionOf(&interp.List{Items: interp.Options(m)}), unsure)
+			return min(protectionOf(&interp.List{Items: interp.Options(m)}), Unsure)
 		}
-		return guarded
+		return Guarded
 	}
 	if mayAuthorize(middleware) || mayHideAuthorization(middleware) {
-		return unsure
+		return Unsure
 	}
-	return open
+	return Open
 }
 
 func isAuthz(middleware interp.Value) bool {
@@ -61,18 +67,19 @@ func isAuthz(middleware interp.Value) bool {
 }
 
 func isAuthzName(name string) bool {
-	return strings.EqualFold(name, authzHelper) || strings.EqualFold(name, authzMiddleware)
+	return strings.EqualFold(name, AuthzHelper) || strings.EqualFold(name, authzMiddleware)
 }
 
 // isConventionalMiddleware reports whether a function's name says all that the rules need to know of it.
 func isConventionalMiddleware(name string) bool {
-	return isAuthzName(name) || strings.EqualFold(name, skipPublicPaths) || strings.EqualFold(name, skipMethodPath)
+	return isAuthzName(name) || strings.EqualFold(name, SkipPublicPaths) || strings.EqualFold(name, SkipMethodPath)
 }
 
 // mayAuthorize reports whether authz, or middleware of unknown origin, is anywhere in what a value is made of or calls.
 func mayAuthorize(value interp.Value) bool {
 	for part := range interp.Within(value, func(interp.Value) bool { return true }) {
-		if fn, ok := part.(*interp.Func); ok && isAuthzName(fn.Name) || part == (someMiddleware{}) {
+		fn, isFunc := part.(*interp.Func)
+		if (isFunc && isAuthzName(fn.Name)) || part == (someMiddleware{}) {
 			return true
 		}
 	}
@@ -89,13 +96,13 @@ func mayHideAuthorization(middleware interp.Value) bool {
 	switch {
 	case fn == nil || fn.Code != nil:
 		return false
-	case fn.Symbol.Package != nil || !fn.Symbol.Known() && protectionOf(fn.Receiver) != open:
+	case fn.Symbol.Package != nil, !fn.Symbol.Known() && protectionOf(fn.Receiver) != Open:
 		return true
 	}
 	for part := range interp.Within(middleware, isOutsideCode) {
 		if fn, ok := part.(*interp.Func); ok && fn.Code == nil {
 			name := strings.ToLower(fn.Symbol.PackageName() + "." + fn.Name)
-			if slices.ContainsFunc([]string{"authz", "authoriz", "permission", "rbac"}, func(word string) bool { return strings.Contains(name, word) }) {
+			if words.ContainsAny(name, "authz", "authoriz", "permission", "rbac") {
 				return true
 			}
 		}
@@ -119,5 +126,5 @@ func isMiddlewareType(t types.Type) bool {
 	}
 	result := signature.Results().At(0).Type()
 	named := source.Named(result)
-	return isFunc(result) || named != nil && strings.HasPrefix(named.Obj().Name(), "Handler")
+	return isFunc(result) || (named != nil && strings.HasPrefix(named.Obj().Name(), "Handler"))
 }

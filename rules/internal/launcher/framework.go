@@ -1,4 +1,4 @@
-package wire
+package launcher
 
 import (
 	"path"
@@ -13,11 +13,11 @@ import (
 
 // The names that the convention fixes.
 const (
-	authzHelper     = "authz"
+	AuthzHelper     = "authz"
 	authzMiddleware = "AuthzMiddleware"
 	publicPathsName = "publicPaths"
-	skipPublicPaths = "skipPublicPaths"
-	skipMethodPath  = "skipMethodPath"
+	SkipPublicPaths = "skipPublicPaths"
+	SkipMethodPath  = "skipMethodPath"
 )
 
 const chiPath = "github.com/go-chi/chi"
@@ -59,7 +59,8 @@ func (fw framework) kindOf(s source.Symbol) componentKind {
 	importPath := catalog.Canonical(s.Path)
 	dir, name := path.Dir(importPath), path.Base(importPath)
 	beside := slices.Contains(fw.roots, dir)
-	if name == "server" && path.Base(dir) == "web" && (s.Package == nil || slices.Contains(fw.roots, path.Dir(dir))) {
+	ofFramework := s.Package == nil || slices.Contains(fw.roots, path.Dir(dir))
+	if strings.HasSuffix(importPath, "/web/server") && ofFramework {
 		return server
 	}
 	if prefix, _, ok := strings.Cut(name, "-"); ok && (beside || s.Package == nil) {
@@ -91,7 +92,8 @@ func (fw framework) builds(fn source.Symbol) componentKind {
 	return fw.kindOf(fn)
 }
 
-func (fw framework) isServer(t source.Symbol) bool {
+// IsServer reports whether a type is the framework's HTTP server.
+func (fw framework) IsServer(t source.Symbol) bool {
 	return (t.Name == "Server" || t.Name == "Component") && fw.kindOf(t) == server
 }
 
@@ -99,7 +101,8 @@ func importsLauncher(imp *source.Import) bool { return fromLauncher(imp.Symbol()
 
 func fromLauncher(s source.Symbol) bool { return s.Known() && s.PackageName() == "launcher" }
 
-func isLauncher(t source.Symbol) bool { return t.Name == "Launcher" && fromLauncher(t) }
+// IsLauncher reports whether a type is the framework's launcher.
+func IsLauncher(t source.Symbol) bool { return t.Name == "Launcher" && fromLauncher(t) }
 
 func loadsConfiguration(fn source.Symbol) bool {
 	if !fn.Known() || fn.Receiver != "" {
@@ -116,7 +119,8 @@ func loadsConfiguration(fn source.Symbol) bool {
 }
 
 func buildsLogger(fn source.Symbol) bool {
-	return facts.IsNewFunc(fn) && (fn.Kind() == catalog.Logger || slices.Contains([]string{"logz", "slog", "logger", "logging"}, fn.PackageName()))
+	ofLogger := fn.Kind() == catalog.Logger || words.Listed("logz slog logger logging", fn.PackageName())
+	return facts.IsNewFunc(fn) && ofLogger
 }
 
 func isMigrationName(name string) bool {
