@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -138,7 +139,7 @@ func isWebFramework(imp *source.Import) bool {
 }
 
 func isDatabaseLibrary(imp *source.Import) bool {
-	return imp.Kind() == catalog.Database && !facts.OnlyNullTypes(imp)
+	return imp.Kind() == catalog.Database && !purity.OnlyNullTypes(imp)
 }
 
 func checkLibrary(p *rule.Pass, imp *source.Import) {

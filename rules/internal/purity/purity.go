@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -138,7 +138,7 @@ func (c checker) outer() string { return rule.Where(c.Place.Service, c.policy.Ou
 func (c checker) verdict(importPath string) (allowed, denied bool) {
 	longest := func(entries []string) (length int) {
 		for _, entry := range entries {
-			if facts.LongestCover([]string{entry}, importPath) != "" {
+			if config.CoversImport(entry, importPath) {
 				length = max(length, len(entry))
 			}
 		}
