@@ -71,7 +71,7 @@ func reportStrays(p *rule.Pass, s *layout.Service) {
 func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	var missing []string
 	for _, layer := range slices.Backward(s.Convention.Layers()) {
-		if !s.Has(layer) && (layer != layout.Composition || len(p.CompositionRoots(s, false)) == 0) {
+		if !s.Has(layer) && (layer != layout.Composition || len(threedots.CompositionRoots(p.Repo, s, false)) == 0) {
 			missing = append(missing, s.Convention.StandardDir(layer))
 		}
 	}

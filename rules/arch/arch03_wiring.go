@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -54,7 +55,7 @@ func newStockPage(application app.Application) stockPage {
 func checkWiring(p *rule.Pass) {
 	services := servicesStartedBy(p)
 	isEntry, isPorts := len(services) > 0, p.Place.In(layout.Threedots, layout.Ports)
-	if !isEntry && !isPorts && p.RoleOf(p.Pkg) != facts.Shared || p.MayWire(p.Pkg) {
+	if !isEntry && !isPorts && threedots.RoleOf(p.Repo, p.Pkg) != threedots.Shared || threedots.MayWire(p.Repo, p.Pkg) {
 		return
 	}
 	for _, f := range p.Pkg.Reportable() {
@@ -75,13 +76,13 @@ func checkWiring(p *rule.Pass) {
 
 // servicesStartedBy also counts a main that reaches its service through a wiring package alone.
 func servicesStartedBy(p *rule.Pass) []*layout.Service {
-	if p.RoleOf(p.Pkg) == facts.EntryPoint {
-		return p.ServicesOf(p.Pkg)
+	if threedots.RoleOf(p.Repo, p.Pkg) == threedots.EntryPoint {
+		return threedots.ServicesOf(p.Repo, p.Pkg)
 	}
 	if p.Pkg.IsMain() && !p.Layout.SwitchedOff(p.Pkg.Dir) {
 		for _, imported := range p.Pkg.Imported() {
-			if p.MayWire(imported) && len(p.ServicesOf(imported)) > 0 && p.MayHaveConstructor(imported) {
-				return p.ServicesOf(imported)
+			if threedots.MayWire(p.Repo, imported) && len(threedots.ServicesOf(p.Repo, imported)) > 0 && threedots.MayHaveConstructor(p.Repo, imported) {
+				return threedots.ServicesOf(p.Repo, imported)
 			}
 		}
 	}
@@ -93,7 +94,7 @@ func reportAdapterConstructors(p *rule.Pass, f *source.File) (found bool) {
 		return false
 	}
 	for _, call := range f.Calls() {
-		if !p.BuildsAdapter(call) {
+		if !threedots.BuildsAdapter(p.Repo, call) {
 			continue
 		}
 		found = true
@@ -115,7 +116,7 @@ func reportAdapterConstructors(p *rule.Pass, f *source.File) (found bool) {
 }
 
 func takesApplication(p *rule.Pass, constructor source.Symbol) bool {
-	return slices.ContainsFunc(parameterTypes(constructor), p.IsApplication)
+	return slices.ContainsFunc(parameterTypes(constructor), func(t types.Type) bool { return threedots.IsApplication(p.Repo, t) })
 }
 
 func parameterTypes(function source.Symbol) []types.Type {
@@ -130,9 +131,9 @@ func reportWiringInEntryPoint(p *rule.Pass, f *source.File, s *layout.Service) {
 		callee, home := call.Callee, s.Dir(layout.Composition)
 		finding := rule.Finding{At: call.Pos(), Subject: callee}
 		switch place := p.PlaceOf(callee.Package); {
-		case p.BuildsAdapter(call):
+		case threedots.BuildsAdapter(p.Repo, call):
 			continue
-		case place.In(layout.Threedots, layout.App) && facts.IsNewFunc(callee) && !buildsPlainValue(p, call):
+		case place.In(layout.Threedots, layout.App) && idiom.IsNewFunc(callee) && !buildsPlainValue(p, call):
 			finding.Kind = "builds handler"
 			finding.Message = fmt.Sprintf("The entry point assembles the application itself with `%s`, so tests have to repeat that wiring.", callee)
 			finding.Fix = fmt.Sprintf("Call `%s` in `%s`, and take the finished application from there.", callee, place.Service.Dir(layout.Composition))
@@ -158,16 +159,16 @@ func buildsPlainValue(p *rule.Pass, call source.Call) bool {
 		return basic && t.Underlying() != types.Typ[types.Invalid] || p.TypeSymbol(t).In("time")
 	}
 	named := source.Named(results[0])
-	return named != nil && !p.IsApplication(named) && !types.IsInterface(named) && facts.MethodOf(named, nil, "Handle") == nil &&
+	return named != nil && !threedots.IsApplication(p.Repo, named) && !types.IsInterface(named) && facts.MethodOf(named, nil, "Handle") == nil &&
 		len(parameterTypes(call.Callee)) > 0 && !slices.ContainsFunc(parameterTypes(call.Callee), func(t types.Type) bool { return !isValue(t) })
 }
 
 func opensClient(p *rule.Pass, call source.Call) bool {
 	// In a helper of an entry point, the call that opens the client is reported itself.
-	if own := call.Callee.Package; own != nil && (own == p.Pkg || p.RoleOf(own) == facts.EntryPoint || slices.ContainsFunc(call.Results(), p.IsApplication)) {
+	if own := call.Callee.Package; own != nil && (own == p.Pkg || threedots.RoleOf(p.Repo, own) == threedots.EntryPoint || slices.ContainsFunc(call.Results(), func(t types.Type) bool { return threedots.IsApplication(p.Repo, t) })) {
 		return false
 	}
-	if slices.ContainsFunc(call.Results(), p.HoldsApplication) {
+	if slices.ContainsFunc(call.Results(), func(t types.Type) bool { return threedots.HoldsApplication(p.Repo, t) }) {
 		return false
 	}
 	_, opens := threedots.Creation(p.Repo, call, catalog.Client)
@@ -176,11 +177,11 @@ func opensClient(p *rule.Pass, call source.Call) bool {
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {
-	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), p.MayHaveConstructor) {
+	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), func(pkg *source.Package) bool { return threedots.MayHaveConstructor(p.Repo, pkg) }) {
 		return
 	}
 	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.Composition)...)
-	if len(files) == 0 || slices.ContainsFunc(p.CompositionRoots(s, true), p.MayHaveConstructor) {
+	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), func(pkg *source.Package) bool { return threedots.MayHaveConstructor(p.Repo, pkg) }) {
 		return
 	}
 	p.Report(atFirstClause(rule.Finding{

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -52,13 +51,13 @@ func NewComponentTestApplication() app.Application {
 }
 
 func checkConstructors(p *rule.Pass) {
-	production := p.ProductionConstructors(p.Pkg)
+	production := threedots.ProductionConstructors(p.Repo, p.Pkg)
 	if len(production) == 0 {
 		return
 	}
-	tests := slices.DeleteFunc(slices.Clone(p.Constructors(p.Pkg)), func(c facts.Constructor) bool { return !c.ForTests })
+	tests := slices.DeleteFunc(slices.Clone(threedots.Constructors(p.Repo, p.Pkg)), func(c threedots.Constructor) bool { return !c.ForTests })
 	if len(tests) == 0 {
-		tests = slices.DeleteFunc(p.ConstructorsIn(p.Pkg.Tests()), func(c facts.Constructor) bool { return !c.ForTests })
+		tests = slices.DeleteFunc(threedots.ConstructorsIn(p.Repo, p.Pkg.Tests()), func(c threedots.Constructor) bool { return !c.ForTests })
 	}
 	var builders []*source.Func
 	for _, constructor := range production {
@@ -97,12 +96,12 @@ func checkConstructors(p *rule.Pass) {
 
 // buildersOf returns the unexported functions that build the application for a constructor.
 func buildersOf(constructor *source.Func) []*source.Func {
-	return slices.DeleteFunc(flow.ReachInPackage(constructor), func(fn *source.Func) bool { return fn.Name.IsExported() || !facts.ReturnsApplication(fn) })
+	return slices.DeleteFunc(flow.ReachInPackage(constructor), func(fn *source.Func) bool { return fn.Name.IsExported() || !threedots.ReturnsApplication(fn) })
 }
 
 func createsInfrastructure(p *rule.Pass, constructor *source.Func) bool {
 	wiring := flow.Reach(constructor, func(s source.Symbol) bool {
-		return p.RoleOf(s.Package) == facts.CompositionRoot || p.RoleOf(s.Package) == facts.OtherWiring
+		return threedots.RoleOf(p.Repo, s.Package) == threedots.CompositionRoot || threedots.RoleOf(p.Repo, s.Package) == threedots.OtherWiring
 	})
 	return slices.ContainsFunc(wiring, func(fn *source.Func) bool {
 		for literal := range source.Nodes[*ast.CompositeLit](fn.Body) {
@@ -111,7 +110,7 @@ func createsInfrastructure(p *rule.Pass, constructor *source.Func) bool {
 			}
 		}
 		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-			if p.BuildsAdapter(call) {
+			if threedots.BuildsAdapter(p.Repo, call) {
 				return true
 			}
 			_, client := threedots.Creation(p.Repo, call, catalog.Client)

@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -65,10 +64,10 @@ func run() error {
 				p.Report(threedots.LeakFinding(leak, "it stays open at shutdown"))
 			}
 		}
-		for _, constructor := range p.ProductionConstructors(p.Pkg) {
+		for _, constructor := range threedots.ProductionConstructors(p.Repo, p.Pkg) {
 			reportReturnedClients(p, constructor)
 		}
-		if p.RoleOf(p.Pkg) == facts.EntryPoint {
+		if threedots.RoleOf(p.Repo, p.Pkg) == threedots.EntryPoint {
 			for _, c := range threedots.Cleanups(p.Repo, p.Pkg) {
 				checkCleanupRuns(p, c)
 			}

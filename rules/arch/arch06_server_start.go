@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -48,7 +47,7 @@ func serve() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if p.RoleOf(p.Pkg) != facts.EntryPoint {
+		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 			return
 		}
 		var uses []threedots.Use
@@ -57,7 +56,7 @@ func serve() error {
 			reportMiddleware(p, f)
 		}
 		for _, use := range uses {
-			if !facts.FromWatermill(use.Symbol) && !isOnReportedServer(use, uses) && !makesGroup(use.Call) {
+			if !threedots.FromWatermill(use.Symbol) && !isOnReportedServer(use, uses) && !makesGroup(use.Call) {
 				p.Report(rule.Finding{
 					At: use.Pos, Kind: "server", Subject: use.Symbol,
 					Message: fmt.Sprintf("The entry point %s, so this service does without the shared middleware and settings.", use.Action()),

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -54,7 +53,7 @@ func serve(ctx context.Context) error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if p.RoleOf(p.Pkg) != facts.CompositionRoot {
+		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.CompositionRoot {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {

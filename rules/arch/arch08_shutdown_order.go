@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -55,7 +54,7 @@ func serve() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		isEntry := p.RoleOf(p.Pkg) == facts.EntryPoint
+		isEntry := threedots.RoleOf(p.Repo, p.Pkg) == threedots.EntryPoint
 		if isEntry {
 			reportDoubleStart(p)
 			for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
@@ -68,8 +67,8 @@ func serve() error {
 	},
 	// How an entry point starts its transports decides whether ports and adapters may manage their own.
 	Affects: func(p *rule.Pass) (affected []*source.Package) {
-		if p.RoleOf(p.Pkg) == facts.EntryPoint {
-			for _, s := range p.ServicesOf(p.Pkg) {
+		if threedots.RoleOf(p.Repo, p.Pkg) == threedots.EntryPoint {
+			for _, s := range threedots.ServicesOf(p.Repo, p.Pkg) {
 				affected = append(affected, s.Packages(layout.Ports, layout.Adapters)...)
 			}
 		}
@@ -163,7 +162,7 @@ func reportOwnLifecycle(p *rule.Pass, isEntry bool) {
 func startsSeveralTransports(p *rule.Pass, isEntry bool) bool {
 	entries := []*source.Package{p.Pkg}
 	if !isEntry {
-		entries = p.EntryPoints(p.Place.Service)
+		entries = threedots.EntryPoints(p.Repo, p.Place.Service)
 	}
 	return slices.ContainsFunc(entries, func(entry *source.Package) bool { return threedots.DoubleStartIn(p.Repo, entry) != nil })
 }

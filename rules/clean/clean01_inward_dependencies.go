@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -88,7 +89,7 @@ func declaresRepository(r *facts.Repo, s *layout.Service) bool {
 	type key struct{ *layout.Service }
 	return facts.Once(r, key{s}, func() bool {
 		return slices.ContainsFunc(r.NamedTypes(s.Packages(layout.Usecase, layout.Domain, layout.Repository)...), func(t *types.Named) bool {
-			return types.IsInterface(t) && facts.NamedLikeRepository(t.Obj().Name()) || r.IsRepository(t)
+			return types.IsInterface(t) && idiom.NamedLikeRepository(t.Obj().Name()) || r.IsRepository(t)
 		})
 	})
 }

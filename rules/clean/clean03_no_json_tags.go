@@ -3,7 +3,7 @@ package clean
 import (
 	"fmt"
 
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 )
@@ -44,7 +44,7 @@ type AuthorResponse struct {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
-			for name, tag := range facts.Tags(f) {
+			for name, tag := range idiom.Tags(f) {
 				if value, ok := tag.Lookup("json"); !ok || value == "-" {
 					continue
 				}

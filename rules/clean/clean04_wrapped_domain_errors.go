@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -110,7 +111,7 @@ func isLeafError(r *facts.Repo, t types.Type) bool {
 
 func hasErrorOperand(f *source.File, expr ast.Expr) bool {
 	for name := range source.Nodes[*ast.Ident](expr) {
-		if v, ok := f.Info().Uses[name].(*types.Var); ok && facts.IsErrorValue(v) {
+		if v, ok := f.Info().Uses[name].(*types.Var); ok && idiom.IsErrorValue(v) {
 			return true
 		}
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -109,7 +110,7 @@ func checkDriverErrors(p *rule.Pass, f *source.File) {
 
 // inRepository reports whether fn, which may be nil, belongs to a repository. Some services keep those below usecase.
 func inRepository(fn *source.Func) bool {
-	return fn != nil && facts.NamedLikeRepository(fn.Declared().Symbol().Receiver)
+	return fn != nil && idiom.NamedLikeRepository(fn.Declared().Symbol().Receiver)
 }
 
 func checkSingleRow(p *rule.Pass, call source.Call) {

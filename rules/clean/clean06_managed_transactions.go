@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -95,7 +96,7 @@ func queriedField(r *facts.Repo, call source.Call) ast.Expr {
 	case !sendsSQL(r, call) || words.StartsWith(call.Name(), "Prepare", "Preparex") && isKept(call):
 		return nil
 	case handle == nil: // as in sqlx.GetContext(ctx, r.db, …)
-		handle = call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return !facts.IsContext(f, arg) }))
+		handle = call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return !idiom.IsContext(f, arg) }))
 	}
 	if handle == nil {
 		return nil

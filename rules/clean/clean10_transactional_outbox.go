@@ -10,6 +10,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -129,7 +130,7 @@ func checkOutboxWrites(p *rule.Pass, useCase *source.Func) {
 func isOutbox(r *facts.Repo, call source.Call) bool {
 	return slices.ContainsFunc([]source.Symbol{call.File.TypeSymbolOf(call.Receiver()), call.Callee.Owner()}, func(repository source.Symbol) bool {
 		s := r.PlaceOf(repository.Package).Service
-		if s == nil || !facts.NamedLikeRepository(repository.Name) && !types.IsInterface(repository.Object().Type()) {
+		if s == nil || !idiom.NamedLikeRepository(repository.Name) && !types.IsInterface(repository.Object().Type()) {
 			return false
 		}
 		return strings.Contains(strings.ToLower(strings.TrimPrefix(repository.Package.Dir, path.Dir(s.Root)+"/")+"."+repository.Name), "outbox")
@@ -150,7 +151,7 @@ func checkCallback(p *rule.Pass, withTx source.Call) {
 			continue // the transaction does not travel in the context
 		}
 		for _, call := range callback.Calls() {
-			i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return facts.IsContext(call.File, arg) })
+			i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return idiom.IsContext(call.File, arg) })
 			if i >= 0 && comesFromOutside(callback, call.Arg(i)) && usesRepository(p.Repo, call) {
 				reportOuterContext(p, call, call.Arg(i), params[0].Name)
 			}

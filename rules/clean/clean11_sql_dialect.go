@@ -13,6 +13,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -173,7 +174,7 @@ func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text s
 			stored = true
 		case sendsSQL(p.Repo, call):
 			sent = sent || sqltext.QueryArg(call) == end.value
-		case !facts.FormatsOrLogs(call.Callee):
+		case !idiom.FormatsOrLogs(call.Callee):
 			return false
 		}
 	}

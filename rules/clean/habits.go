@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -72,7 +73,7 @@ func findSharedErrors(f *source.File) string {
 func isSharedErrors(pkg *source.Package) bool {
 	return (pkg.Name() == "errors" || path.Base(pkg.Dir) == "errors") && pkg.Declares("Wrap") &&
 		slices.ContainsFunc(pkg.Types().Scope().Names(), func(name string) bool {
-			return words.StartsWith(name, "Err") && facts.IsErrorValue(pkg.Types().Scope().Lookup(name))
+			return words.StartsWith(name, "Err") && idiom.IsErrorValue(pkg.Types().Scope().Lookup(name))
 		})
 }
 

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -48,5 +49,5 @@ func domainType(r *facts.Repo, t types.Type) *types.Named {
 // callsRepository also counts a repository whose type is declared beside its implementation.
 func callsRepository(r *facts.Repo, call source.Call) bool {
 	owner := call.Callee.Owner()
-	return r.CallsRepository(call) || facts.NamedLikeRepository(owner.Name) && r.PlaceOf(owner.Package).In(layout.Clean, layout.Repository)
+	return r.CallsRepository(call) || idiom.NamedLikeRepository(owner.Name) && r.PlaceOf(owner.Package).In(layout.Clean, layout.Repository)
 }

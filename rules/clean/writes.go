@@ -6,6 +6,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -37,7 +38,7 @@ func writesOf(r *facts.Repo, useCase *source.Func) []write {
 		for expr := range source.OwnNodes[*ast.CallExpr](v.fn.Body) {
 			call := v.fn.File.Call(expr)
 			here := append(slices.Clip(trail), call)
-			if facts.IsWriteName(call.Name()) && callsRepository(r, call) {
+			if idiom.IsWriteName(call.Name()) && callsRepository(r, call) {
 				writes = append(writes, write{here, v.transaction})
 			}
 			walk(visit{call.Func(), v.transaction}, here)

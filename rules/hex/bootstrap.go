@@ -5,6 +5,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -33,7 +34,7 @@ func signsOfMain(p *rule.Pass) int {
 			switch place := p.PlaceOf(callee.Package); {
 			case callee.Role() == catalog.Serve || callee.Role() == catalog.Signal:
 				signs[layout.Main] = true
-			case !facts.IsNewFunc(callee):
+			case !idiom.IsNewFunc(callee):
 			case place.In(layout.Hexagonal, layout.Presentation),
 				place.In(layout.Hexagonal, layout.Application) && source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application")):
 				signs[place.Layer] = true

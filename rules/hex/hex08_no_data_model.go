@@ -5,7 +5,7 @@ import (
 	"path"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -58,7 +58,7 @@ type entryRow struct {
 }
 
 func checkStorageTags(p *rule.Pass, f *source.File) {
-	for name, tag := range facts.Tags(f) {
+	for name, tag := range idiom.Tags(f) {
 		for _, key := range storageTags {
 			if _, ok := tag.Lookup(key); ok {
 				p.Report(rule.Finding{

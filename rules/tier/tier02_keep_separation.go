@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -107,7 +108,7 @@ func isData(obj types.Object) bool {
 	case *types.Const:
 		return true
 	case *types.Var:
-		return facts.IsErrorValue(obj)
+		return idiom.IsErrorValue(obj)
 	case *types.TypeName:
 		named := source.Named(obj.Type())
 		return named != nil && !types.IsInterface(named) && types.NewMethodSet(types.NewPointer(named)).Len() == 0

@@ -8,8 +8,8 @@ import (
 	"go/types"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -208,7 +208,7 @@ func prints(call source.Call) bool {
 
 func isOutput(call source.Call) bool {
 	switch callee := call.Callee; {
-	case facts.FormatsOrLogs(callee):
+	case idiom.FormatsOrLogs(callee):
 		return true
 	case callee.In("os"):
 		return callee.Receiver == "File"

@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -71,9 +72,9 @@ func (l seeding) onlyGivesUp(f *source.File, test ast.Stmt) bool {
 		return false
 	}
 	tested := f.ObjectOf(comparison.X)
-	isError := tested != nil && (facts.IsErrorValue(tested) || strings.HasSuffix(tested.Name(), "Err"))
+	isError := tested != nil && (idiom.IsErrorValue(tested) || strings.HasSuffix(tested.Name(), "Err"))
 	return isError && !slices.ContainsFunc(f.CallsIn(branch.Body), func(call source.Call) bool {
-		return facts.IsWriteName(call.Name()) || isSQLWrite(sqlOf(call)) || l.Contains(call.Callee.Package)
+		return idiom.IsWriteName(call.Name()) || isSQLWrite(sqlOf(call)) || l.Contains(call.Callee.Package)
 	})
 }
 
@@ -81,7 +82,7 @@ func (l seeding) onlyGivesUp(f *source.File, test ast.Stmt) bool {
 func setsFlag(f *source.File, test ast.Stmt) bool {
 	for assignment := range source.OwnNodes[*ast.AssignStmt](test) {
 		flag := f.ObjectOf(assignment.Lhs[0])
-		if flag != nil && flag.Pos() < test.Pos() && !facts.IsErrorValue(flag) {
+		if flag != nil && flag.Pos() < test.Pos() && !idiom.IsErrorValue(flag) {
 			return true
 		}
 	}
@@ -93,7 +94,7 @@ func (l seeding) writesAgain(call source.Call) bool {
 	if sql := sqlOf(call); isSQLWrite(sql) {
 		return !isIdempotent(sql)
 	}
-	if !facts.IsWriteName(call.Name()) || !l.callsRepository(call) {
+	if !idiom.IsWriteName(call.Name()) || !l.callsRepository(call) {
 		return false
 	}
 	methods := l.implementations(call)
@@ -107,7 +108,7 @@ func (l seeding) writesAgain(call source.Call) bool {
 
 func (l seeding) callsRepository(call source.Call) bool {
 	owner := call.Callee.Owner()
-	looksLikeOne := l.Repo.PlaceOf(owner.Package).Layer == layout.Repository || facts.NamedLikeRepository(owner.Name)
+	looksLikeOne := l.Repo.PlaceOf(owner.Package).Layer == layout.Repository || idiom.NamedLikeRepository(owner.Name)
 	return (owner.Package != nil && looksLikeOne) || l.Repo.CallsRepository(call)
 }
 
@@ -128,13 +129,13 @@ func (l seeding) implementations(call source.Call) (methods []*source.Func) {
 
 // reads reports whether a call looks at stored data, itself or in a helper.
 func (l seeding) reads(call source.Call) bool {
-	return l.readsItself(call) || (!facts.IsWriteName(call.Name()) && flow.Makes(call.Func(), l.readsItself))
+	return l.readsItself(call) || (!idiom.IsWriteName(call.Name()) && flow.Makes(call.Func(), l.readsItself))
 }
 
 func (l seeding) readsItself(call source.Call) bool {
 	name := call.Name()
 	switch {
-	case isSQLWrite(sqlOf(call)) || facts.IsWriteName(name):
+	case isSQLWrite(sqlOf(call)) || idiom.IsWriteName(name):
 		return false
 	case call.Receiver() == nil:
 		return sqlAmong(call.File, call.Expr.Args).StartsWith("select")

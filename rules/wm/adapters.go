@@ -10,6 +10,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // wiredAdapters returns the adapter types that a service's composition roots and entry points build.
@@ -21,7 +22,7 @@ func wiredAdapters(r *facts.Repo, s *layout.Service) map[source.Symbol]bool {
 			return r.PlaceOf(symbol.Package).In(layout.Threedots, layout.Adapters)
 		}
 		isBuilder := func(symbol source.Symbol) bool { return isAdapter(symbol) && symbol.Receiver == "" }
-		for _, pkg := range slices.Concat(r.CompositionRoots(s, true), r.EntryPoints(s)) {
+		for _, pkg := range slices.Concat(threedots.CompositionRoots(r, s, true), threedots.EntryPoints(r, s)) {
 			for _, f := range pkg.Files() {
 				for _, fn := range f.Funcs() {
 					if !f.IsTestDouble() && fn.Outer == nil && !strings.Contains(fn.Symbol().Name, "Test") {

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -109,7 +109,7 @@ func startsWithAddress(call source.Call) bool {
 	callee := call.Callee
 	_, isList := call.File.Resolve(call.Arg(0)).(*ast.CompositeLit)
 	return callee.Is(natsPath, "Connect") ||
-		strings.HasPrefix(callee.Path, watermillPath+"-amqp") && facts.IsNewFunc(callee) && strings.HasSuffix(callee.Name, "Config") ||
+		strings.HasPrefix(callee.Path, watermillPath+"-amqp") && idiom.IsNewFunc(callee) && strings.HasSuffix(callee.Name, "Config") ||
 		callee.Role() == catalog.Publisher && isList && isStrings(call.File.TypeOf(call.Arg(0)))
 }
 

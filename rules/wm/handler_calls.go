@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // bypassTarget names the infrastructure that a call goes to, or returns "".
@@ -40,7 +41,7 @@ func callsAdapter(p *rule.Pass, call source.Call) bool {
 		behind := effectsBehind(p.Repo, p.PlaceOf(callee.Package).Service, callee)
 		return (behind.publish != nil || behind.remote) && len(implementationsOf(p.Repo, callee, p.NamedTypes(callee.Package))) == 0
 	}
-	if !p.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) || p.BuildsAdapter(call) {
+	if !p.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) || threedots.BuildsAdapter(p.Repo, call) {
 		return false
 	}
 	if fn := callee.Func(); fn != nil && (effectsOf(p.Repo, fn).client || effectsOf(p.Repo, fn).publish != nil) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // handler is a function that takes in messages.
@@ -65,7 +66,7 @@ func isHandlerSignature(program *source.Program, params, results []types.Type) b
 
 // isHandlerType reports whether t is that of a handler, or of a callback for an event of any type.
 func isHandlerType(program *source.Program, t types.Type) bool {
-	if symbol := program.TypeSymbol(t); facts.FromWatermill(symbol) {
+	if symbol := program.TypeSymbol(t); threedots.FromWatermill(symbol) {
 		return symbol.Is(messagePath, "HandlerFunc", "NoPublishHandlerFunc") || symbol.In(cqrsPath) && strings.HasSuffix(symbol.Name, "Handler")
 	}
 	signature := signatureOf(program, t)

@@ -7,6 +7,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // maxDepth bounds how many helpers deep a value or a call is followed.
@@ -17,8 +18,8 @@ func isServiceCode(r *facts.Repo, pkg *source.Package) bool {
 	if place := r.PlaceOf(pkg); place.In(layout.Threedots) && place.Layer != "" && place.Layer != layout.Main {
 		return true
 	}
-	role := r.RoleOf(pkg)
-	return role == facts.CompositionRoot || role == facts.EntryPoint
+	role := threedots.RoleOf(r, pkg)
+	return role == threedots.CompositionRoot || role == threedots.EntryPoint
 }
 
 func isInner(r *facts.Repo, pkg *source.Package) bool {
@@ -38,7 +39,7 @@ func requiresWatermill(r *facts.Repo) bool {
 func reachesWatermill(r *facts.Repo, pkg *source.Package) bool {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() bool {
-		return pkg.Imports(facts.IsWatermill) || requiresWatermill(r) &&
+		return pkg.Imports(threedots.IsWatermill) || requiresWatermill(r) &&
 			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return reachesWatermill(r, imported) })
 	})
 }
@@ -50,7 +51,7 @@ func messagingCode(r *facts.Repo, s *layout.Service) []*source.Package {
 	return facts.Once(r, key{s}, func() []*source.Package {
 		queue := s.Packages(layout.Adapters) // these may start to use Watermill before go.mod says so
 		if requiresWatermill(r) {
-			queue = slices.Concat(s.Packages(layout.Threedots.Layers()...), r.CompositionRoots(s, true), r.OwnEntryPoints(s))
+			queue = slices.Concat(s.Packages(layout.Threedots.Layers()...), threedots.CompositionRoots(r, s, true), threedots.OwnEntryPoints(r, s))
 		}
 		source.ReadAhead(queue)
 		var found []*source.Package
@@ -67,7 +68,7 @@ func messagingCode(r *facts.Repo, s *layout.Service) []*source.Package {
 // neighbours returns a package and the messaging code of the services that it is part of.
 func neighbours(r *facts.Repo, pkg *source.Package) []*source.Package {
 	packages := []*source.Package{pkg}
-	for _, s := range r.ServicesOf(pkg) {
+	for _, s := range threedots.ServicesOf(r, pkg) {
 		for _, other := range messagingCode(r, s) {
 			if !slices.Contains(packages, other) {
 				packages = append(packages, other)

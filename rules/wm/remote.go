@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -72,5 +73,5 @@ func isNamedAsStub(t source.Symbol) bool {
 }
 
 func callsClient(call source.Call) bool {
-	return call.Callee.Owner().Role() == catalog.Client && call.Name() != "Close" || callsRemotely(call) && !facts.IsNewFunc(call.Callee)
+	return call.Callee.Owner().Role() == catalog.Client && call.Name() != "Close" || callsRemotely(call) && !idiom.IsNewFunc(call.Callee)
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // sharedWiring returns the shared code that a service's composition roots import, and may take adapters from.
@@ -14,9 +15,9 @@ func sharedWiring(r *facts.Repo, s *layout.Service) []*source.Package {
 	type key struct{ *layout.Service }
 	return facts.Once(r, key{s}, func() []*source.Package {
 		var shared []*source.Package
-		for _, root := range r.CompositionRoots(s, true) {
+		for _, root := range threedots.CompositionRoots(r, s, true) {
 			for _, pkg := range root.Imported() {
-				if r.RoleOf(pkg) == facts.Shared && !slices.Contains(shared, pkg) {
+				if threedots.RoleOf(r, pkg) == threedots.Shared && !slices.Contains(shared, pkg) {
 					shared = append(shared, pkg)
 				}
 			}
@@ -37,7 +38,7 @@ func sharedImplementers(r *facts.Repo, s *layout.Service, method source.Symbol) 
 func servicesPublishingThrough(r *facts.Repo, pkg *source.Package) []*layout.Service {
 	place := r.PlaceOf(pkg)
 	isOwn := place.In(layout.Threedots, layout.Adapters)
-	if !isOwn && r.RoleOf(pkg) != facts.Shared || len(publishingTypes(r, pkg)) == 0 {
+	if !isOwn && threedots.RoleOf(r, pkg) != threedots.Shared || len(publishingTypes(r, pkg)) == 0 {
 		return nil
 	}
 	if isOwn {
@@ -53,7 +54,7 @@ func busesOf(r *facts.Repo, s *layout.Service) map[string]source.Call {
 	type key struct{ *layout.Service }
 	return facts.Once(r, key{s}, func() map[string]source.Call {
 		buses := make(map[string]source.Call)
-		for f := range filesMentioning(slices.Concat(r.CompositionRoots(s, true), s.Packages(layout.Adapters), sharedWiring(r, s)), "cqrs") {
+		for f := range filesMentioning(slices.Concat(threedots.CompositionRoots(r, s, true), s.Packages(layout.Adapters), sharedWiring(r, s)), "cqrs") {
 			for _, call := range f.Calls() {
 				if call.Callee.Is(cqrsPath, "NewEventBus", "NewEventBusWithConfig") {
 					buses["Publish"] = call

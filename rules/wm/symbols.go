@@ -3,8 +3,8 @@ package wm
 import (
 	"go/types"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 const (
@@ -17,7 +17,7 @@ const (
 // interface of the repository's own that only has the method by embedding one of Watermill's.
 func watermillCallee(call source.Call) source.Symbol {
 	callee := call.Callee
-	if facts.FromWatermill(callee) {
+	if threedots.FromWatermill(callee) {
 		return callee
 	}
 	if callee.Receiver == "" || callee.Package == nil || callee.File() != nil {

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -50,7 +50,7 @@ func consume() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if p.RoleOf(p.Pkg) != facts.EntryPoint {
+		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
@@ -66,9 +66,9 @@ func reportStandaloneConsumers(p *rule.Pass, f *source.File) {
 	for _, call := range f.Calls() {
 		var action string
 		switch role := call.Callee.Role(); {
-		case role == catalog.MessageRouter && facts.IsNewFunc(call.Callee):
+		case role == catalog.MessageRouter && idiom.IsNewFunc(call.Callee):
 			action = "builds a Watermill router"
-		case role == catalog.Subscriber && facts.IsNewFunc(call.Callee):
+		case role == catalog.Subscriber && idiom.IsNewFunc(call.Callee):
 			action = "opens a subscriber"
 		case threedots.IsRunWatermill(call):
 			action = "runs a consumer"

@@ -85,7 +85,7 @@ type factory struct {
 }
 
 func checkFactories(p *rule.Pass) {
-	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) || !isServiceCode(p.Repo, p.Pkg) && !p.IsShared(p.Pkg) {
+	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) || !isServiceCode(p.Repo, p.Pkg) && !threedots.IsShared(p.Repo, p.Pkg) {
 		return
 	}
 	for _, f := range p.Pkg.Reportable() {
@@ -103,7 +103,7 @@ func checkFactories(p *rule.Pass) {
 }
 
 func isTransport(imp *source.Import) bool {
-	return facts.IsWatermill(imp) && strings.HasPrefix(imp.Path, watermillPath+"-")
+	return threedots.IsWatermill(imp) && strings.HasPrefix(imp.Path, watermillPath+"-")
 }
 
 // mayReturnFunc tells from the spelling of its results whether fn can return a close function.
@@ -118,7 +118,9 @@ func mayReturnFunc(fn *source.Func) bool {
 func factoryOf(r *facts.Repo, fn *source.Func) factory {
 	made := factory{Func: fn}
 	results := fn.Results()
-	if slices.ContainsFunc(results, func(result source.Param) bool { return r.IsApplication(result.Type) || r.HoldsApplication(result.Type) }) {
+	if slices.ContainsFunc(results, func(result source.Param) bool {
+		return threedots.IsApplication(r, result.Type) || threedots.HoldsApplication(r, result.Type)
+	}) {
 		return made
 	}
 	for _, call := range fn.Calls() {

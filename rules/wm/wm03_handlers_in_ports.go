@@ -6,9 +6,11 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var handlersInPorts = &rule.Rule{
@@ -93,14 +95,14 @@ func checkHandlers(p *rule.Pass) {
 
 func reportMisplacedHandlers(p *rule.Pass, handlers []handler) {
 	for _, h := range handlers {
-		if h.isHelper || len(p.ServicesOf(p.Pkg)) == 0 {
+		if h.isHelper || len(threedots.ServicesOf(p.Repo, p.Pkg)) == 0 {
 			continue
 		}
 		p.Report(rule.Finding{
 			At: h.Pos(), Kind: "misplaced", Subject: h.Symbol(),
 			Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service that its ports do not show.", rule.Sentence(rule.FuncName(h.Func)), p.Pkg.Dir),
 			Fix: fmt.Sprintf("Move the handler to `%s`, where it decodes the message and calls a command or query of the application.",
-				p.ServicesOf(p.Pkg)[0].Dir(layout.Ports)),
+				threedots.ServicesOf(p.Repo, p.Pkg)[0].Dir(layout.Ports)),
 		})
 	}
 }
@@ -129,7 +131,7 @@ func reportDomainUse(p *rule.Pass, f *source.File) {
 			continue
 		}
 		for _, symbol := range imp.Uses() {
-			if obj := symbol.Object(); obj != nil && !facts.IsErrorValue(obj) && facts.MethodOf(obj.Type(), nil, "Error") == nil {
+			if obj := symbol.Object(); obj != nil && !idiom.IsErrorValue(obj) && facts.MethodOf(obj.Type(), nil, "Error") == nil {
 				p.Report(rule.Finding{
 					Import: imp, Kind: "uses domain", Lowered: true,
 					Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", symbol),
@@ -151,7 +153,7 @@ func packagesOfUsedHandlers(p *rule.Pass) []*source.Package {
 		affected = append(affected, fn.File.Package)
 	}
 	for _, imported := range p.Pkg.Imported() {
-		if !imported.Imports(facts.IsWatermill) || !isServiceCode(p.Repo, imported) {
+		if !imported.Imports(threedots.IsWatermill) || !isServiceCode(p.Repo, imported) {
 			continue
 		}
 		for _, f := range imported.Files() {

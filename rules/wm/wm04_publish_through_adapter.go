@@ -9,6 +9,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var publishThroughAdapter = &rule.Rule{
@@ -66,7 +67,7 @@ func checkPublishing(p *rule.Pass) {
 
 func reportWatermillImports(p *rule.Pass) {
 	for _, f := range p.Pkg.Reportable() {
-		imp := f.FirstImport(facts.IsWatermill)
+		imp := f.FirstImport(threedots.IsWatermill)
 		if imp == nil {
 			continue
 		}

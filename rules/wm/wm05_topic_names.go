@@ -8,10 +8,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
@@ -54,7 +54,7 @@ func (p OrderPublisher) sendCancellation(msg *message.Message) error {
 }
 
 func checkTopics(p *rule.Pass) {
-	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) || !isServiceCode(p.Repo, p.Pkg) && !p.IsShared(p.Pkg) {
+	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) || !isServiceCode(p.Repo, p.Pkg) && !threedots.IsShared(p.Repo, p.Pkg) {
 		return
 	}
 	for _, fn := range watermillUsersOf(p.Repo, p.Pkg).funcs {
@@ -149,7 +149,7 @@ func isSQLTransport(transport value, callers []*source.Package) bool {
 	sql := false
 	for _, origin := range origins(transport, callers) {
 		maker := origin.file.TypeSymbolOf(origin.expr)
-		if call, ok := origin.expr.(*ast.CallExpr); ok && facts.FromWatermill(origin.file.Call(call).Callee) {
+		if call, ok := origin.expr.(*ast.CallExpr); ok && threedots.FromWatermill(origin.file.Call(call).Callee) {
 			maker = origin.file.Call(call).Callee
 		}
 		if maker.In(watermillPath + "/components/forwarder") {

@@ -14,6 +14,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
@@ -142,8 +143,8 @@ func servicesUsing(p *rule.Pass) []*layout.Service {
 	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) && (old == nil || !reachesWatermill(p.Base, old)) {
 		return nil
 	}
-	if p.RoleOf(p.Pkg) != facts.Shared {
-		return p.ServicesOf(p.Pkg)
+	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.Shared {
+		return threedots.ServicesOf(p.Repo, p.Pkg)
 	}
 	return slices.DeleteFunc(slices.Clone(p.Layout.Services()), func(s *layout.Service) bool {
 		return s.Convention != layout.Threedots || !slices.Contains(messagingCode(p.Repo, s), p.Pkg)

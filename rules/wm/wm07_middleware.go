@@ -6,6 +6,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var middlewareInOnePlace = &rule.Rule{
@@ -52,7 +53,7 @@ func checkMiddleware(p *rule.Pass) {
 	if !p.Pkg.Mentions("AddMiddleware") {
 		return
 	}
-	shared := p.IsShared(p.Pkg)
+	shared := threedots.IsShared(p.Repo, p.Pkg)
 	if shared && !p.Strict || !shared && !isServiceCode(p.Repo, p.Pkg) {
 		return
 	}

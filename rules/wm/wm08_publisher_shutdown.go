@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -65,7 +64,7 @@ func serve() error {
 				p.Report(threedots.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
 			}
 		}
-		if p.RoleOf(p.Pkg) != facts.EntryPoint {
+		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
@@ -83,8 +82,8 @@ func serve() error {
 func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
 	for _, call := range f.Calls() {
 		// A helper of the entry point is reported where it creates the publisher, and an adapter by ARCH-03.
-		if own := call.Callee.Package; own != nil && (p.RoleOf(own) == facts.EntryPoint || p.BuildsAdapter(call)) ||
-			slices.ContainsFunc(call.Results(), p.IsApplication) || slices.ContainsFunc(call.Results(), p.HoldsApplication) {
+		if own := call.Callee.Package; own != nil && (threedots.RoleOf(p.Repo, own) == threedots.EntryPoint || threedots.BuildsAdapter(p.Repo, call)) ||
+			threedots.CarriesApplication(p.Repo, call.Results()...) {
 			continue
 		}
 		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {
@@ -92,7 +91,7 @@ func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
 				At: call.Pos(), Kind: "in entry point", Subject: call.Callee,
 				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, so nothing makes sure that it is closed after the transports stop.", call.Callee),
 				Fix: fmt.Sprintf("Call `%s` in the application constructor in `%s`, and close the publisher in the cleanup that it returns.",
-					call.Callee, p.ServicesOf(p.Pkg)[0].Dir(layout.Composition)),
+					call.Callee, threedots.ServicesOf(p.Repo, p.Pkg)[0].Dir(layout.Composition)),
 			})
 		}
 	}
@@ -100,10 +99,10 @@ func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
 
 // entryPointsOfWatermillUser serves the rules that judge an entry point by whether its service uses Watermill.
 func entryPointsOfWatermillUser(p *rule.Pass) []*source.Package {
-	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(facts.IsWatermill) {
+	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(threedots.IsWatermill) {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(p.OwnEntryPoints(p.Place.Service)), func(entry *source.Package) bool {
+	return slices.DeleteFunc(slices.Clone(threedots.OwnEntryPoints(p.Repo, p.Place.Service)), func(entry *source.Package) bool {
 		return !slices.ContainsFunc(entry.Files(), func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) })
 	})
 }

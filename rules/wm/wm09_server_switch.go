@@ -57,7 +57,7 @@ func serve() error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if p.RoleOf(p.Pkg) != facts.EntryPoint {
+		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
@@ -87,7 +87,7 @@ func usesWatermill(p *rule.Pass) bool {
 	type key struct{}
 	return facts.Once(p.Repo, key{}, func() bool {
 		source.ReadAhead(p.Packages)
-		return slices.ContainsFunc(p.Packages, func(pkg *source.Package) bool { return pkg.Imports(facts.IsWatermill) })
+		return slices.ContainsFunc(p.Packages, func(pkg *source.Package) bool { return pkg.Imports(threedots.IsWatermill) })
 	})
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 var noFireAndForget = &rule.Rule{
@@ -173,15 +174,15 @@ func newestCall(p *rule.Pass, t trail) source.Call {
 // packagesOfRewiredAdapters brings in a service's use cases and adapters when a change of its
 // wiring alone puts a publishing adapter to work, or out of work; and the users of a shared adapter.
 func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
-	role := p.RoleOf(p.Pkg)
-	if p.Base == nil || role == facts.NoRole || !reachesWatermill(p.Repo, p.Pkg) {
+	role := threedots.RoleOf(p.Repo, p.Pkg)
+	if p.Base == nil || role == threedots.NoRole || !reachesWatermill(p.Repo, p.Pkg) {
 		return nil
 	}
-	if role == facts.Shared {
+	if role == threedots.Shared {
 		return publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...)
 	}
 	var affected []*source.Package
-	for _, s := range p.ServicesOf(p.Pkg) {
+	for _, s := range threedots.ServicesOf(p.Repo, p.Pkg) {
 		old := p.Base.Layout.Service(s.Root)
 		if old == nil || slices.Equal(wiredNames(p.Base, old), wiredNames(p.Repo, s)) {
 			continue

@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
 // Scope returns what to judge on each side: the packages whose files changed, and those
@@ -248,13 +249,13 @@ func sameLayers(a, b *layout.Service) bool {
 // addWiring judges a service's entry points and composition roots together.
 func (s *scope) addWiring(repo *facts.Repo) {
 	for _, pkg := range s.on(repo).Packages {
-		if role := repo.RoleOf(pkg); role == facts.NoRole || role == facts.Shared {
+		if role := threedots.RoleOf(repo, pkg); role == threedots.NoRole || role == threedots.Shared {
 			continue
 		}
-		for _, service := range repo.ServicesOf(pkg) {
+		for _, service := range threedots.ServicesOf(repo, pkg) {
 			s.roots[service.Root] = true
-			s.add(repo.CompositionRoots(service, true))
-			s.add(repo.EntryPoints(service))
+			s.add(threedots.CompositionRoots(repo, service, true))
+			s.add(threedots.EntryPoints(repo, service))
 		}
 	}
 }

@@ -86,7 +86,8 @@ func sameTypes(a, b *types.Tuple) bool {
 	}
 	for i := range a.Len() {
 		x, y := a.At(i).Type(), b.At(i).Type()
-		if !types.Identical(x, y) && !isGeneric(x) && !isGeneric(y) && x.String() != y.String() {
+		fitsAnything := isGeneric(x) || isGeneric(y)
+		if !fitsAnything && !types.Identical(x, y) && x.String() != y.String() {
 			return false
 		}
 	}

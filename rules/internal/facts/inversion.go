@@ -5,6 +5,7 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -63,7 +64,7 @@ func (r *Repo) concreteType(imp *source.Import) *types.Named {
 		if named == nil || r.TypeSymbol(named).Package != imp.Package {
 			continue
 		}
-		if isConcrete(named.Obj()) && !isErrorType(named) {
+		if isConcrete(named.Obj()) && !idiom.IsErrorType(named) {
 			return named
 		}
 	}

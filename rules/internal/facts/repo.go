@@ -1,8 +1,10 @@
-// Package facts works out, once, what several rules need to know about a tree.
+// Package facts is a tree as its layers divide it: where each package and type stands, and which types of one
+// layer implement the interfaces of another. What only one convention knows is in that convention's package.
 package facts
 
 import (
 	"go/types"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -49,4 +51,16 @@ func (r *Repo) PlaceOfType(t types.Type) layout.Place { return r.PlaceOf(r.TypeS
 // ImportsLayer returns a test for imports of the given layers, of any service of the convention.
 func (r *Repo) ImportsLayer(convention layout.Convention, layers ...layout.Layer) func(*source.Import) bool {
 	return func(imp *source.Import) bool { return r.PlaceOfImport(imp).In(convention, layers...) }
+}
+
+// MayImport returns the packages that Go's rule on internal directories lets import what is under dir.
+func (r *Repo) MayImport(dir string) []*source.Package { return r.PackagesUnder(r.VisibleFrom(dir)) }
+
+// VisibleFrom returns the directory in and below which packages may import what is under dir.
+func (r *Repo) VisibleFrom(dir string) string {
+	i := strings.LastIndex("/"+dir+"/", "/internal/")
+	if m := r.ModuleOf(dir); i <= 0 || m == nil || len(m.Dir) >= i {
+		return "." // above a module, directories say nothing about import paths
+	}
+	return dir[:i-1]
 }

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -120,7 +120,7 @@ func loadsConfiguration(fn source.Symbol) bool {
 
 func buildsLogger(fn source.Symbol) bool {
 	ofLogger := fn.Kind() == catalog.Logger || words.Listed("logz slog logger logging", fn.PackageName())
-	return facts.IsNewFunc(fn) && ofLogger
+	return idiom.IsNewFunc(fn) && ofLogger
 }
 
 func isMigrationName(name string) bool {

@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -79,7 +80,7 @@ func Behind(r *facts.Repo, imp *source.Import) Chain {
 // their methods that the file selects.
 func behindName(r *facts.Repo, symbol source.Symbol, user *source.File) Chain {
 	obj := symbol.Object()
-	if _, isConstant := obj.(*types.Const); obj == nil || isConstant || facts.IsErrorValue(obj) {
+	if _, isConstant := obj.(*types.Const); obj == nil || isConstant || idiom.IsErrorValue(obj) {
 		return nil
 	}
 	given := []types.Type{obj.Type()}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -16,7 +16,7 @@ import (
 func QueryArg(call source.Call) ast.Expr {
 	for i, arg := range call.Expr.Args {
 		t := call.File.TypeOf(arg)
-		if i == 0 && strings.HasSuffix(call.Name(), "Context") || facts.IsContext(call.File, arg) {
+		if i == 0 && strings.HasSuffix(call.Name(), "Context") || idiom.IsContext(call.File, arg) {
 			continue
 		}
 		if basic, ok := t.(*types.Basic); t == nil || ok && basic.Info()&types.IsString != 0 {

@@ -23,7 +23,7 @@ func Cleanups(r *facts.Repo, pkg *source.Package) []Cleanup {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (cleanups []Cleanup) {
 		for _, f := range pkg.Reportable() {
-			for _, call := range r.ConstructorCalls(f) {
+			for _, call := range ConstructorCalls(r, f) {
 				if index := cleanupIndex(call.Results()); index >= 0 {
 					seeds := make([]grip, index+1)
 					seeds[index] = closing

@@ -37,7 +37,7 @@ const (
 func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (leaks []Leak) {
-		for _, constructor := range r.ProductionConstructors(pkg) {
+		for _, constructor := range ProductionConstructors(r, pkg) {
 			funcs := flow.ReachInPackage(constructor)
 			for _, fn := range funcs {
 				for _, call := range fn.Calls() {
@@ -61,7 +61,7 @@ func trace(r *facts.Repo, res resource, opener *source.Func, funcs []*source.Fun
 	leak := Leak{Constructor: constructor, Opening: res.call, Publisher: publisher, Release: res.release()}
 	cleanup := cleanupIndex(source.TypesOf(constructor.Results()))
 	switch {
-	case opener != constructor && !facts.ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
+	case opener != constructor && !ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
 		return leak, false // a helper's short-lived connection, as for a migration
 	case w.deferredOnTheSpot(opener):
 		leak.Cause = ClosedOnTheSpot
@@ -91,7 +91,7 @@ func handedToCaller(r *facts.Repo, w *holding, fn *source.Func, isConstructor bo
 			if g == direct && IsClosableClient(r, results[i]) {
 				return true
 			}
-		case g == closing && len(results) > 1 && IsCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !r.IsApplication(results[i]):
+		case g == closing && len(results) > 1 && IsCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !IsApplication(r, results[i]):
 			return true
 		}
 	}

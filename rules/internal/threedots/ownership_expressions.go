@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -159,7 +159,7 @@ func (w *holding) closesIn(f *source.File, code ast.Node) bool {
 				return true
 			}
 		case *ast.CallExpr:
-			if w.strongest(f, node.Args) == direct && !facts.FormatsOrLogs(f.Call(node).Callee) {
+			if w.strongest(f, node.Args) == direct && !idiom.FormatsOrLogs(f.Call(node).Callee) {
 				return true
 			}
 		}

@@ -31,7 +31,7 @@ func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
 	results := call.Results()
 	res := resource{call: call, seeds: make([]grip, len(results)), closer: -1}
 	for i, t := range results {
-		if method := closeMethod(r, t); method != "" && res.method == "" && !r.IsApplication(t) {
+		if method := closeMethod(r, t); method != "" && res.method == "" && !IsApplication(r, t) {
 			res.seeds[i], res.method = direct, method
 		} else if IsCloseFunc(t) && len(results) > 1 && i > 0 {
 			res.seeds[i], res.closer = closing, i
@@ -45,7 +45,7 @@ func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
 	}
 	_, publisher := Creation(r, call, catalog.Publisher)
 	_, local := Creation(r, call, catalog.LocalPublisher)
-	if !publisher && (local && !facts.ReturnsApplication(call.Callee.Func()) || facts.FromWatermill(r.TypeSymbol(results[0]))) {
+	if !publisher && (local && !ReturnsApplication(call.Callee.Func()) || FromWatermill(r.TypeSymbol(results[0]))) {
 		return res, false
 	}
 	return res, !isGetter(call.Callee.Func(), 0)
@@ -62,7 +62,7 @@ func mayOpen(r *facts.Repo, call source.Call) bool {
 	}
 	// With real dependencies, the types tell of libraries that the catalogue does not know.
 	host, _, _ := strings.Cut(callee.Path, "/")
-	return r.Dependencies != nil && strings.Contains(host, ".") && !facts.FromWatermill(callee) && callee.Receiver == "" &&
+	return r.Dependencies != nil && strings.Contains(host, ".") && !FromWatermill(callee) && callee.Receiver == "" &&
 		words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !wrapsArgument(r, call)
 }
 

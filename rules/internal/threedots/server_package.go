@@ -21,7 +21,7 @@ func ServerPackage(r *facts.Repo, pkg *source.Package) source.Symbol {
 			return r.Packages[i].Symbol()
 		}
 		for _, s := range r.Layout.Services() {
-			for _, entry := range r.OwnEntryPoints(s) {
+			for _, entry := range OwnEntryPoints(r, s) {
 				if imported := importedServerPackage(r, entry); imported.Known() {
 					return imported
 				}
@@ -32,7 +32,7 @@ func ServerPackage(r *facts.Repo, pkg *source.Package) source.Symbol {
 }
 
 func isSharedServer(r *facts.Repo, pkg *source.Package) bool {
-	return path.Base(pkg.Dir) == "server" && r.IsShared(pkg) && pkg.AnyFile((*source.File).Authored)
+	return path.Base(pkg.Dir) == "server" && IsShared(r, pkg) && pkg.AnyFile((*source.File).Authored)
 }
 
 func importedServerPackage(r *facts.Repo, pkg *source.Package) source.Symbol {

@@ -24,7 +24,7 @@ var (
 // layer, no support directory and no service of its own.
 func IsStray(r *facts.Repo, s *layout.Service, dir string) bool {
 	name := path.Base(dir)
-	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(facts.WiringNames, name) {
+	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(WiringNames, name) {
 		return false
 	}
 	packages := r.PackagesUnder(dir)

@@ -219,12 +219,12 @@ func wiresPublishingService(r *facts.Repo, root *source.Package) bool {
 		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
 			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
 				_, creates := Creation(r, c, catalog.Publisher)
-				return creates || facts.FromWatermill(c.Callee) && c.Name() == "Publish"
+				return creates || FromWatermill(c.Callee) && c.Name() == "Publish"
 			})
 		})
 	}
-	return slices.ContainsFunc(r.ServicesOf(root), func(s *layout.Service) bool {
-		return slices.ContainsFunc(slices.Concat(r.CompositionRoots(s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
+	return slices.ContainsFunc(ServicesOf(r, root), func(s *layout.Service) bool {
+		return slices.ContainsFunc(slices.Concat(CompositionRoots(r, s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
 	})
 }
 

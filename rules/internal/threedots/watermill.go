@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"strings"

@@ -1,4 +1,4 @@
-package facts
+package idiom
 
 import (
 	"go/ast"

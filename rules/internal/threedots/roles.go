@@ -1,9 +1,10 @@
-package facts
+package threedots
 
 import (
 	"path"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -29,23 +30,23 @@ const (
 var WiringNames = []string{"wiring", "wire", "di", "bootstrap"}
 
 // RoleOf returns the role of a package.
-func (r *Repo) RoleOf(pkg *source.Package) Role {
+func RoleOf(r *facts.Repo, pkg *source.Package) Role {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() Role {
+	return facts.Once(r, key{pkg}, func() Role {
 		place := r.PlaceOf(pkg)
 		switch {
-		case r.isCompositionRoot(pkg):
+		case isCompositionRoot(r, pkg):
 			return CompositionRoot
-		case !isLoose(place), !r.Layout.Uses(layout.Threedots), r.Layout.SwitchedOff(pkg.Dir):
+		case !place.InNoLayer(), !r.Layout.Uses(layout.Threedots), r.Layout.SwitchedOff(pkg.Dir):
 			return NoRole
 		case pkg.IsMain():
-			if len(r.ServicesOf(pkg)) > 0 {
+			if len(ServicesOf(r, pkg)) > 0 {
 				return EntryPoint
 			}
 			return NoRole
-		case r.callsProductionConstructor(pkg):
+		case callsProductionConstructor(r, pkg):
 			return EntryPoint
-		case r.MayWire(pkg):
+		case MayWire(r, pkg):
 			return OtherWiring
 		case place.Service != nil && !place.In(layout.Threedots):
 			return NoRole
@@ -55,11 +56,11 @@ func (r *Repo) RoleOf(pkg *source.Package) Role {
 }
 
 // IsShared reports whether a package is shared code. OtherWiring is, for every rule but ARCH-03.
-func (r *Repo) IsShared(pkg *source.Package) bool {
-	return r.RoleOf(pkg) == Shared || r.RoleOf(pkg) == OtherWiring
+func IsShared(r *facts.Repo, pkg *source.Package) bool {
+	return RoleOf(r, pkg) == Shared || RoleOf(r, pkg) == OtherWiring
 }
 
-func (r *Repo) isCompositionRoot(pkg *source.Package) bool {
+func isCompositionRoot(r *facts.Repo, pkg *source.Package) bool {
 	if pkg == nil {
 		return false
 	}
@@ -67,11 +68,11 @@ func (r *Repo) isCompositionRoot(pkg *source.Package) bool {
 		return place.In(layout.Threedots, layout.Composition)
 	}
 	return path.Base(pkg.Dir) == "service" && !pkg.IsMain() && !r.Layout.SwitchedOff(pkg.Dir) &&
-		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && r.MayHaveConstructor(pkg)
+		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && MayHaveConstructor(r, pkg)
 }
 
 // MayWire reports whether a package is OtherWiring by its name or place, even if it is an entry point.
-func (r *Repo) MayWire(pkg *source.Package) bool {
+func MayWire(r *facts.Repo, pkg *source.Package) bool {
 	place := r.PlaceOf(pkg)
 	if r.Strict || place.Layer != "" || pkg.IsMain() {
 		return false
@@ -80,8 +81,8 @@ func (r *Repo) MayWire(pkg *source.Package) bool {
 		place.In(layout.Threedots) && place.Service.Root == pkg.Dir
 }
 
-func (r *Repo) callsProductionConstructor(pkg *source.Package) bool {
+func callsProductionConstructor(r *facts.Repo, pkg *source.Package) bool {
 	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-		return f.Authored() && len(r.ConstructorCalls(f)) > 0
+		return f.Authored() && len(ConstructorCalls(r, f)) > 0
 	})
 }

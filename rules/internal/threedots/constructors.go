@@ -1,4 +1,4 @@
-package facts
+package threedots
 
 import (
 	"go/ast"
@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -18,17 +20,17 @@ type Constructor struct {
 }
 
 // Constructors returns the application constructors that a package would have as a composition root.
-func (r *Repo) Constructors(pkg *source.Package) []Constructor {
+func Constructors(r *facts.Repo, pkg *source.Package) []Constructor {
 	type key struct{ *source.Package }
-	return Once(r, key{pkg}, func() []Constructor { return r.ConstructorsIn(pkg.Files()) })
+	return facts.Once(r, key{pkg}, func() []Constructor { return ConstructorsIn(r, pkg.Files()) })
 }
 
 // MayHaveConstructor reports whether Constructors finds any, or one may be in a file that did not
 // parse. Mostly it can tell without types.
-func (r *Repo) MayHaveConstructor(pkg *source.Package) bool {
+func MayHaveConstructor(r *facts.Repo, pkg *source.Package) bool {
 	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
 		return f.Fault() != nil || slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) })
-	}) || len(r.Constructors(pkg)) > 0
+	}) || len(Constructors(r, pkg)) > 0
 }
 
 func isExportedFunction(fn *source.Func) bool {
@@ -36,7 +38,7 @@ func isExportedFunction(fn *source.Func) bool {
 }
 
 // ConstructorsIn returns the application constructors that the files declare.
-func (r *Repo) ConstructorsIn(files []*source.File) []Constructor {
+func ConstructorsIn(r *facts.Repo, files []*source.File) []Constructor {
 	var constructors []Constructor
 	for _, f := range files {
 		for _, fn := range f.Funcs() {
@@ -44,7 +46,7 @@ func (r *Repo) ConstructorsIn(files []*source.File) []Constructor {
 				continue
 			}
 			forTests := strings.Contains(fn.Name.Name, "Test")
-			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), func(result source.Param) bool { return r.HoldsApplication(result.Type) }) {
+			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), func(result source.Param) bool { return HoldsApplication(r, result.Type) }) {
 				constructors = append(constructors, Constructor{fn, forTests})
 			}
 		}
@@ -71,15 +73,15 @@ func isOutsideType(f *source.File, expr ast.Expr) bool {
 func isApplicationName(name string) bool { return name == "Application" || name == "App" }
 
 // IsApplication reports whether t is the application or points to it.
-func (r *Repo) IsApplication(t types.Type) bool {
+func IsApplication(r *facts.Repo, t types.Type) bool {
 	symbol := r.TypeSymbol(t)
 	return symbol.Package != nil && isApplicationName(symbol.Name)
 }
 
 // HoldsApplication reports whether t is a struct, or points to one, with the application as a field.
-func (r *Repo) HoldsApplication(t types.Type) bool {
+func HoldsApplication(r *facts.Repo, t types.Type) bool {
 	for field := range source.Fields(t) {
-		if r.IsApplication(field.Type()) {
+		if IsApplication(r, field.Type()) {
 			return true
 		}
 	}
@@ -87,12 +89,12 @@ func (r *Repo) HoldsApplication(t types.Type) bool {
 }
 
 // ProductionConstructors returns the production constructors of a package, if it is a composition root.
-func (r *Repo) ProductionConstructors(pkg *source.Package) []*source.Func {
-	if !r.isCompositionRoot(pkg) {
+func ProductionConstructors(r *facts.Repo, pkg *source.Package) []*source.Func {
+	if !isCompositionRoot(r, pkg) {
 		return nil
 	}
 	var funcs []*source.Func
-	for _, constructor := range r.Constructors(pkg) {
+	for _, constructor := range Constructors(r, pkg) {
 		if !constructor.ForTests && !constructor.File.IsTestDouble() {
 			funcs = append(funcs, constructor.Func)
 		}
@@ -101,13 +103,13 @@ func (r *Repo) ProductionConstructors(pkg *source.Package) []*source.Func {
 }
 
 // ConstructorCalls returns the file's calls of production constructors in other packages.
-func (r *Repo) ConstructorCalls(f *source.File) []source.Call {
+func ConstructorCalls(r *facts.Repo, f *source.File) []source.Call {
 	var constructors []source.Symbol
 	for _, imp := range f.Imports() {
 		if imp.Package == nil || r.PlaceOfImport(imp).Layer != "" && r.PlaceOfImport(imp).Layer != layout.Composition {
 			continue
 		}
-		for _, fn := range r.ProductionConstructors(imp.Package) {
+		for _, fn := range ProductionConstructors(r, imp.Package) {
 			if f.Mentions(fn.Name.Name) {
 				constructors = append(constructors, fn.Symbol())
 			}
@@ -121,9 +123,9 @@ func (r *Repo) ConstructorCalls(f *source.File) []source.Call {
 
 // BuildsAdapter reports whether a call is of an adapter constructor: a New… function of the
 // adapters layer that returns one of that layer's types, or an interface of app or domain.
-func (r *Repo) BuildsAdapter(call source.Call) bool {
+func BuildsAdapter(r *facts.Repo, call source.Call) bool {
 	callee := call.Callee
-	if !IsNewFunc(callee) || !r.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) {
+	if !idiom.IsNewFunc(callee) || !r.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) {
 		return false
 	}
 	if file := callee.File(); file == nil || file.IsTestDouble() {
@@ -131,7 +133,12 @@ func (r *Repo) BuildsAdapter(call source.Call) bool {
 	}
 	return slices.ContainsFunc(call.Results(), func(t types.Type) bool {
 		place := r.PlaceOfType(t)
-		return place.In(layout.Threedots, layout.Adapters) && !isErrorType(t) ||
+		return place.In(layout.Threedots, layout.Adapters) && !idiom.IsErrorType(t) ||
 			place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
 	})
+}
+
+// CarriesApplication reports whether one of the types is the application, or a struct that holds it.
+func CarriesApplication(r *facts.Repo, all ...types.Type) bool {
+	return slices.ContainsFunc(all, func(t types.Type) bool { return IsApplication(r, t) || HoldsApplication(r, t) })
 }
