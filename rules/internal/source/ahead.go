@@ -2,7 +2,6 @@ package source
 
 import (
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 )
@@ -52,13 +51,15 @@ func ParseAhead(packages []*Package) (wait func()) {
 	})
 }
 
-// outlineAhead starts to parse the declarations of the packages. It goes backwards, since the caller begins with the first.
-func outlineAhead(packages []*Package) (wait func()) {
+// ScanAhead finds the declarations of the packages in parallel.
+func ScanAhead(packages []*Package) {
 	var files []*File
-	for _, pkg := range slices.Backward(packages) {
-		files = append(files, pkg.listed...)
+	for _, pkg := range packages {
+		if pkg.index == nil {
+			files = append(files, pkg.listed...)
+		}
 	}
-	return inBackground(files, max(runtime.GOMAXPROCS(0)-1, 1), func(f *File) { f.content.header(); f.content.outline() })
+	InParallel(files, func(f *File) { f.content.spans() })
 }
 
 func unreadFiles(packages []*Package) []*File {

@@ -16,21 +16,40 @@ type Call struct {
 }
 
 // Calls returns the file's calls, ordered by where they start, outer ones first.
+// It needs the types of the whole file: prefer [File.CallsIn].
 func (f *File) Calls() []Call {
 	if f.calls == nil {
+		f.Info()
 		f.calls = []Call{}
-		for expr := range Nodes[*ast.CallExpr](f.Syntax()) {
-			if !f.Info().Types[expr.Fun].IsType() {
-				f.calls = append(f.calls, f.Call(expr))
-			}
+		for _, part := range f.allParts() {
+			f.calls = append(f.calls, f.callsOf(part)...)
 		}
 	}
 	return f.calls
 }
 
+func (f *File) callsOf(part *part) []Call {
+	if part.calls == nil {
+		part.calls = []Call{}
+		for expr := range Nodes[*ast.CallExpr](part.decl) {
+			if !f.InfoAt(expr).Types[expr.Fun].IsType() {
+				part.calls = append(part.calls, f.Call(expr))
+			}
+		}
+	}
+	return part.calls
+}
+
 // CallsIn returns the calls within a node.
 func (f *File) CallsIn(node ast.Node) []Call {
-	calls := f.Calls()
+	if _, isFile := node.(*ast.File); isFile {
+		return f.Calls()
+	}
+	part := f.partOf(node)
+	if part == nil {
+		return nil
+	}
+	calls := f.callsOf(part)
 	index := func(pos token.Pos) int {
 		i, _ := slices.BinarySearchFunc(calls, pos, func(c Call, pos token.Pos) int { return int(c.Expr.Pos() - pos) })
 		return i

@@ -2,97 +2,125 @@ package source
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
 )
 
-// Types returns the package's declarations, type-checked without function bodies.
-func (p *Package) Types() *types.Package {
-	if p.types != nil {
-		return p.types
-	}
-	files := p.Files()
-	p.types = types.NewPackage(p.importPath(), p.Name())
-	p.Program.byTypes[p.types] = p
-	InParallel(files, func(f *File) { f.Outline() })
-	outlines := make([]*ast.File, len(files))
-	for i, f := range files {
-		outlines[i] = f.prepare(f.Outline())
-	}
-	p.check(p.types, outlines, nil)
-	return p.types
-}
-
-func (p *Package) beingChecked() bool { return p.types != nil && !p.types.Complete() }
-
-// Info returns the types of Syntax. Whatever depends on an unknown outside name is missing
-// or invalid in it, so prefer [File.SymbolOf] and [File.TypeOf].
+// Info returns the types of all of Syntax. Whatever depends on an unknown outside name is missing
+// or invalid in it, so prefer [File.SymbolOf] and [File.TypeOf], which also check no more than they must.
 func (f *File) Info() *types.Info {
-	switch {
-	case f.info != nil:
-	case f.IsTest():
-		f.Package.checkTests(f)
-	default:
-		f.checkAlone()
+	if !f.checkedAll {
+		f.checkedAll = true
+		f.checkParts(f.allParts())
 	}
 	return f.info
 }
 
-func newInfo() *types.Info {
+// InfoAt is Info for the top-level declaration that holds a node. What it has of others depends on earlier calls.
+func (f *File) InfoAt(node ast.Node) *types.Info {
+	_, isFile := node.(*ast.File)
+	if f.checkedAll || isFile || f.Package.Program.unfiltered {
+		return f.Info()
+	}
+	if found := f.partOf(node); found != nil && !found.checked {
+		f.checkParts([]*part{found})
+	}
+	if f.info == nil {
+		return &types.Info{}
+	}
+	return f.info
+}
+
+func newInfo(size token.Pos) *types.Info {
 	return &types.Info{
-		Types: make(map[ast.Expr]types.TypeAndValue),
+		Types: make(map[ast.Expr]types.TypeAndValue, size/(2*bytesPerNode)),
 		Defs:  make(map[*ast.Ident]types.Object),
-		Uses:  make(map[*ast.Ident]types.Object),
+		Uses:  make(map[*ast.Ident]types.Object, size/(2*bytesPerNode)),
 	}
 }
 
-// checkAlone checks one file against the declarations of its package. Those include the
-// file's own, so the checker gets a copy in which each top-level name is "_".
-func (f *File) checkAlone() {
-	pkg := f.Package.Types()
-	f.info = newInfo()
-	file := f.prepare(f.Syntax())
-	file.Name = &ast.Ident{NamePos: file.Name.NamePos, Name: pkg.Name()}
-	blank := func(name *ast.Ident, declared types.Object) *ast.Ident {
-		f.info.Defs[name] = declared
+// checkParts checks parts of the file against the declarations of its package. Those include the
+// parts' own, so the checker gets copies in which each top-level name is "_".
+func (f *File) checkParts(parts []*part) {
+	if f.IsTest() {
+		f.Package.checkTests(f)
+		return
+	}
+	var decls []ast.Decl
+	var size token.Pos
+	for _, part := range parts {
+		if !part.checked && !isImport(part.decl) && f.demand(part.decl) {
+			decls, size = append(decls, part.decl), size+part.end-part.start
+		}
+		part.checked = true
+	}
+	f.Package.Program.settle()
+	if f.info == nil {
+		f.info = newInfo(size)
+		f.declareOutsideTypes(f.Syntax().Decls)
+	}
+	for i, decl := range decls {
+		decls[i] = f.withBlankNames(decl)
+	}
+	f.Package.check(f.Package.typesSoFar(), []*ast.File{f.prepare(decls)}, f.info, checkBodies)
+}
+
+func isImport(decl ast.Decl) bool {
+	gen, ok := decl.(*ast.GenDecl)
+	return ok && gen.Tok == token.IMPORT
+}
+
+// withBlankNames copies a declaration, and records what the names that it takes out stand for.
+func (f *File) withBlankNames(decl ast.Decl) ast.Decl {
+	pkg := f.Package.typesSoFar()
+	blank := func(name *ast.Ident) *ast.Ident {
+		f.info.Defs[name] = pkg.Scope().Lookup(name.Name)
 		return &ast.Ident{NamePos: name.NamePos, Name: "_"}
 	}
-	for i, decl := range file.Decls {
-		switch decl := decl.(type) {
-		case *ast.FuncDecl:
-			renamed := *decl
-			renamed.Name = blank(decl.Name, lookup(pkg, receiverName(decl), decl.Name.Name))
-			file.Decls[i] = &renamed
-		case *ast.GenDecl:
-			renamed := *decl
-			renamed.Specs = slices.Clone(decl.Specs)
-			for j, spec := range decl.Specs {
-				switch spec := spec.(type) {
-				case *ast.TypeSpec:
-					copied := *spec
-					copied.Name = blank(spec.Name, pkg.Scope().Lookup(spec.Name.Name))
-					renamed.Specs[j] = &copied
-				case *ast.ValueSpec:
-					copied := *spec
-					copied.Names = slices.Clone(spec.Names)
-					for k, name := range spec.Names {
-						copied.Names[k] = blank(name, pkg.Scope().Lookup(name.Name))
-					}
-					renamed.Specs[j] = &copied
+	switch decl := decl.(type) {
+	case *ast.FuncDecl:
+		f.info.Defs[decl.Name] = f.Package.lookup(receiverName(decl), decl.Name.Name)
+		return withBlankName(decl)
+	case *ast.GenDecl:
+		renamed := *decl
+		renamed.Specs = slices.Clone(decl.Specs)
+		for i, spec := range decl.Specs {
+			switch spec := spec.(type) {
+			case *ast.TypeSpec:
+				copied := *spec
+				copied.Name = blank(spec.Name)
+				renamed.Specs[i] = &copied
+			case *ast.ValueSpec:
+				copied := *spec
+				copied.Names = slices.Clone(spec.Names)
+				for j, name := range spec.Names {
+					copied.Names[j] = blank(name)
 				}
+				renamed.Specs[i] = &copied
 			}
-			file.Decls[i] = &renamed
 		}
+		return &renamed
 	}
-	f.Package.check(pkg, []*ast.File{file}, f.info)
+	return decl
 }
 
-func lookup(pkg *types.Package, receiver, name string) types.Object {
+func withBlankName(fn *ast.FuncDecl) *ast.FuncDecl {
+	renamed := *fn
+	renamed.Name = &ast.Ident{NamePos: fn.Name.NamePos, Name: "_"}
+	return &renamed
+}
+
+// lookup declares and returns a top-level name or a method of a defined type, or nil.
+func (p *Package) lookup(receiver, name string) types.Object {
+	p.wantMember(receiver, name)
+	p.Program.settle()
+	scope := p.typesSoFar().Scope()
 	if receiver == "" {
-		return pkg.Scope().Lookup(name)
+		return scope.Lookup(name)
 	}
-	if typeName, ok := pkg.Scope().Lookup(receiver).(*types.TypeName); ok {
+	if typeName, ok := scope.Lookup(receiver).(*types.TypeName); ok {
 		if named, ok := types.Unalias(typeName.Type()).(*types.Named); ok {
 			for method := range named.Methods() {
 				if method.Name() == name {
@@ -107,8 +135,24 @@ func lookup(pkg *types.Package, receiver, name string) types.Object {
 // checkTests checks the test files that share f's package clause, in a package of their
 // own, so that nothing they declare shows in production code.
 func (p *Package) checkTests(f *File) {
+	if f.info != nil {
+		return
+	}
 	name := f.Syntax().Name.Name
-	tested := p.Types()
+	f.info, f.checkedAll = newInfo(0), true
+	tests := slices.DeleteFunc(p.Tests(), func(test *File) bool { return test.Syntax().Name.Name != name })
+	decls := make([][]ast.Decl, len(tests))
+	for i, test := range tests {
+		test.info, test.checkedAll = f.info, true
+		for _, decl := range test.Syntax().Decls {
+			if !isImport(decl) && test.demand(decl) {
+				decls[i] = append(decls[i], withoutMethodName(decl))
+			}
+		}
+	}
+	p.Program.settle()
+
+	tested := p.typesSoFar()
 	pkg := types.NewPackage(tested.Path(), name)
 	p.Program.byTypes[pkg] = p
 	if !strings.HasSuffix(name, "_test") {
@@ -116,26 +160,38 @@ func (p *Package) checkTests(f *File) {
 			pkg.Scope().Insert(tested.Scope().Lookup(declared))
 		}
 	}
-	f.info = newInfo()
-	var files []*ast.File
-	for _, test := range p.Tests() {
-		if test.Syntax().Name.Name == name {
-			test.info = f.info
-			files = append(files, withBlankMethods(test.prepare(test.Syntax())))
-		}
+	files := make([]*ast.File, len(tests))
+	for i, test := range tests {
+		test.declareOutsideTypes(decls[i])
+		files[i] = test.prepare(decls[i])
 	}
-	p.check(pkg, files, f.info)
+	p.check(pkg, files, f.info, checkBodies)
 }
 
+// withoutMethodName keeps a test from adding methods to the types that it tests, on which the checker would panic.
+func withoutMethodName(decl ast.Decl) ast.Decl {
+	if method, ok := decl.(*ast.FuncDecl); ok && method.Recv != nil {
+		return withBlankName(method)
+	}
+	return decl
+}
+
+type depth bool
+
+const skipBodies, checkBodies depth = false, true
+
 // check ignores all errors: code need not compile, and stubs cause many.
-func (p *Package) check(pkg *types.Package, files []*ast.File, info *types.Info) {
+func (p *Package) check(pkg *types.Package, files []*ast.File, info *types.Info, depth depth) {
 	config := &types.Config{
 		Importer:                 importer{p},
 		Error:                    func(error) {},
 		FakeImportC:              true,
-		IgnoreFuncBodies:         info == nil,
+		IgnoreFuncBodies:         depth == skipBodies,
 		DisableUnusedImportCheck: true,
 	}
-	defer outlineAhead(p.uncheckedImports(files))()
+	for _, file := range files {
+		file.Name = &ast.Ident{NamePos: file.Package, Name: pkg.Name()}
+	}
 	_ = types.NewChecker(config, p.Program.Fset, pkg, info).Files(files)
+	pkg.SetImports(nil) // to word its first error, each checker would walk the whole graph of imports
 }

@@ -23,6 +23,7 @@ type content struct {
 	data     []byte
 	tooLarge bool
 	err      error
+	file     *token.File // gives every parse of the bytes the same positions
 
 	headerOnce sync.Once
 	head       *ast.File // the package clause and imports
@@ -32,6 +33,9 @@ type content struct {
 	syntaxOnce sync.Once
 	full       *ast.File
 	fault      *Fault
+
+	spansOnce sync.Once
+	scanned   []*span
 
 	outlineOnce sync.Once
 	declared    *ast.File
@@ -52,8 +56,21 @@ func (c *content) bytes() []byte {
 		if err := c.read(); err != nil {
 			c.err = fmt.Errorf("read %s: %w", c.path, err)
 		}
+		c.file = c.program.Fset.AddFile(c.path, -1, len(c.data))
+		if len(c.data) > 0 {
+			c.file.SetLines(lineStarts(c.data))
+		}
 	})
 	return c.data
+}
+
+func lineStarts(data []byte) []int {
+	starts := make([]int, 0, bytes.Count(data, []byte{'\n'})+1)
+	offset := 0
+	for line := range bytes.Lines(data) {
+		starts, offset = append(starts, offset), offset+len(line)
+	}
+	return starts
 }
 
 func (c *content) read() error {
@@ -79,19 +96,35 @@ func (c *content) read() error {
 	return err
 }
 
-func (c *content) parse(data []byte, mode parser.Mode) (*ast.File, error) {
+func (c *content) parse(mode parser.Mode) (*ast.File, error) {
+	data := c.bytes()
 	if data == nil {
-		data = []byte{} // given nil, the parser would open the path itself
+		data = []byte{} // given nil, the parser would open a path
 	}
-	file, err := parser.ParseFile(c.program.Fset, c.path, data, mode|parser.SkipObjectResolution)
-	return file, acceptGenericMethods(file, data, err)
+	return parseAt(token.Pos(c.file.Base()), data, mode)
+}
+
+// parseAt parses text so that its first byte has the given position.
+func parseAt(start token.Pos, src []byte, mode parser.Mode) (*ast.File, error) {
+	file, err := parser.ParseFile(fileSetFrom(start), "", src, mode|parser.SkipObjectResolution)
+	return file, acceptGenericMethods(file, src, err)
+}
+
+func fileSetFrom(start token.Pos) *token.FileSet {
+	fset := token.NewFileSet()
+	if int(start) > fset.Base() {
+		fset.AddFile("", int(start)-1, 0)
+	}
+	return fset
 }
 
 func (c *content) header() *ast.File {
 	c.headerOnce.Do(func() {
-		c.head, _ = c.parse(c.bytes(), parser.ImportsOnly|parser.ParseComments) // syntax reports the error
+		c.head, _ = c.parse(parser.ImportsOnly | parser.ParseComments) // syntax reports the error
 		c.generated = ast.IsGenerated(c.head)
-		c.ignored = needsTag(c.head, "ignore")
+		// A program for developers is never built into a service either.
+		isTool := c.head.Name.Name == "main" && needsTag(c.head, "mage", "generate", "tools", "ignore")
+		c.ignored = isTool || needsTag(c.head, "ignore")
 	})
 	return c.head
 }
@@ -106,7 +139,7 @@ func (c *content) syntax() *ast.File {
 			return
 		}
 		var err error
-		c.full, err = c.parse(c.data, parser.AllErrors)
+		c.full, err = c.parse(parser.AllErrors)
 		var faults scanner.ErrorList
 		if !errors.As(err, &faults) {
 			return
@@ -126,16 +159,4 @@ func (c *content) syntax() *ast.File {
 		}
 	})
 	return c.full
-}
-
-// outline parses the declarations alone.
-func (c *content) outline() *ast.File {
-	c.outlineOnce.Do(func() {
-		if c.bytes(); c.tooLarge {
-			c.declared = c.header()
-			return
-		}
-		c.declared, _ = c.parse(withoutBodies(c.data), parser.AllErrors) // syntax reports the error
-	})
-	return c.declared
 }

@@ -32,22 +32,27 @@ func (d Declaration) Ident() *ast.Ident {
 func Declarations(file *ast.File) []Declaration {
 	var all []Declaration
 	for _, decl := range file.Decls {
-		switch decl := decl.(type) {
-		case *ast.FuncDecl:
-			name := decl.Name.Name
-			if receiver := receiverName(decl); receiver != "" {
-				name = receiver + "." + name
-			}
-			all = append(all, Declaration{name, token.FUNC, decl})
-		case *ast.GenDecl:
-			for _, spec := range decl.Specs {
-				switch spec := spec.(type) {
-				case *ast.TypeSpec:
-					all = append(all, Declaration{spec.Name.Name, decl.Tok, spec})
-				case *ast.ValueSpec:
-					for _, name := range spec.Names {
-						all = append(all, Declaration{name.Name, decl.Tok, spec})
-					}
+		all = appendDeclarations(all, decl)
+	}
+	return all
+}
+
+func appendDeclarations(all []Declaration, decl ast.Decl) []Declaration {
+	switch decl := decl.(type) {
+	case *ast.FuncDecl:
+		name := decl.Name.Name
+		if receiver := receiverName(decl); receiver != "" {
+			name = receiver + "." + name
+		}
+		all = append(all, Declaration{name, token.FUNC, decl})
+	case *ast.GenDecl:
+		for _, spec := range decl.Specs {
+			switch spec := spec.(type) {
+			case *ast.TypeSpec:
+				all = append(all, Declaration{spec.Name.Name, decl.Tok, spec})
+			case *ast.ValueSpec:
+				for _, name := range spec.Names {
+					all = append(all, Declaration{name.Name, decl.Tok, spec})
 				}
 			}
 		}

@@ -12,14 +12,16 @@ type File struct {
 	Package *Package
 	Path    string
 
-	content     *content
-	imports     []*Import
-	lines       []string
-	info        *types.Info
-	funcs       []*Func
-	calls       []Call
-	parents     map[ast.Node]ast.Node
-	assignments map[types.Object][]Assignment
+	content    *content
+	imports    []*Import
+	lines      []string
+	byName     *importNames
+	uses       *importUses
+	funcs      []*Func
+	parts      []*part
+	calls      []Call
+	info       *types.Info
+	checkedAll bool
 }
 
 // Generated reports whether the file has the standard header of generated code.
@@ -29,7 +31,9 @@ func (f *File) Generated() bool {
 }
 
 // IsTestDouble reports whether the file's name or place marks it as a mock or a test helper.
-func (f *File) IsTestDouble() bool { return isTestDouble(f.Path) && !f.Package.Program.Revealed[f.Path] }
+func (f *File) IsTestDouble() bool {
+	return isTestDouble(f.Path) && !f.Package.Program.Revealed[f.Path]
+}
 
 // IsTest reports whether this is a _test.go file.
 func (f *File) IsTest() bool { return strings.HasSuffix(f.Path, "_test.go") }
@@ -57,18 +61,4 @@ func (f *File) Outline() *ast.File { return f.content.outline() }
 func (f *File) Fault() *Fault {
 	f.content.syntax()
 	return f.content.fault
-}
-
-// Parent returns the node of Syntax that directly holds node, or nil.
-func (f *File) Parent(node ast.Node) ast.Node {
-	if f.parents == nil {
-		f.parents = make(map[ast.Node]ast.Node)
-		ast.PreorderStack(f.Syntax(), nil, func(n ast.Node, stack []ast.Node) bool {
-			if len(stack) > 0 {
-				f.parents[n] = stack[len(stack)-1]
-			}
-			return true
-		})
-	}
-	return f.parents[node]
 }

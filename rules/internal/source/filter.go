@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"go/ast"
 	"io/fs"
 	"slices"
 )
@@ -25,6 +26,21 @@ func (f *File) Mentions(words ...string) bool {
 func (f *File) Contains(parts ...string) bool {
 	return f.Package.Program.unfiltered ||
 		slices.ContainsFunc(parts, func(part string) bool { return bytes.Contains(f.Bytes(), []byte(part)) })
+}
+
+// DeclsMentioning is Mentions for each top-level declaration of Syntax.
+func (f *File) DeclsMentioning(words ...string) []ast.Decl {
+	if !f.Mentions(words...) {
+		return nil
+	}
+	var decls []ast.Decl
+	for _, part := range f.allParts() {
+		text := f.Bytes()[f.Offset(part.start):f.Offset(part.end)]
+		if f.Package.Program.unfiltered || slices.ContainsFunc(words, func(word string) bool { return HasWord(text, word) }) {
+			decls = append(decls, part.decl)
+		}
+	}
+	return decls
 }
 
 // Mentions is [File.Mentions] for any of Files.

@@ -29,12 +29,8 @@ func acceptGenericMethods(file *ast.File, src []byte, err error) error {
 			}
 		}
 	}
-	samePositions := token.NewFileSet()
-	if padding := int(file.FileStart) - samePositions.Base(); padding > 0 {
-		samePositions.AddFile("", -1, padding-1)
-	}
 	// The first parse has reported any other error.
-	functions, _ := parser.ParseFile(samePositions, "", src, parser.AllErrors|parser.SkipObjectResolution)
+	functions, _ := parser.ParseFile(fileSetFrom(file.FileStart), "", src, parser.AllErrors|parser.SkipObjectResolution)
 	for _, decl := range functions.Decls {
 		if function, ok := decl.(*ast.FuncDecl); ok && methods[function.Pos()] != nil {
 			methods[function.Pos()].Type.TypeParams = function.Type.TypeParams

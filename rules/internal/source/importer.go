@@ -2,10 +2,7 @@ package source
 
 import (
 	"errors"
-	"go/ast"
 	"go/types"
-	"slices"
-	"strconv"
 )
 
 // errIncomplete goes with a package that lacks names. The checker then uses the package
@@ -17,8 +14,9 @@ type importer struct{ from *Package }
 func (i importer) Import(importPath string) (*types.Package, error) {
 	program := i.from.Program
 	if own := i.from.ownImport(importPath); own != nil {
-		if !own.beingChecked() {
-			return own.Types(), nil
+		if !own.beingChecked {
+			own.declarePending()
+			return own.typesSoFar(), nil
 		}
 		// In an import cycle, a stub at least gives the package's types their names.
 		pkg := program.stub(importPath).pkg
@@ -51,18 +49,4 @@ func (p *Package) dependency(importPath string) *types.Package {
 		return p.Program.Dependencies[m.Dir][importPath]
 	}
 	return nil
-}
-
-// uncheckedImports returns the repository's packages that the checker is about to ask for.
-func (p *Package) uncheckedImports(prepared []*ast.File) []*Package {
-	var packages []*Package
-	for _, file := range prepared {
-		for _, spec := range file.Decls[0].(*ast.GenDecl).Specs {
-			importPath, _ := strconv.Unquote(spec.(*ast.ImportSpec).Path.Value)
-			if own := p.ownImport(importPath); own != nil && own.types == nil && !slices.Contains(packages, own) {
-				packages = append(packages, own)
-			}
-		}
-	}
-	return packages
 }

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"go/ast"
 	"go/token"
 	"slices"
 	"strconv"
@@ -20,6 +21,7 @@ type Import struct {
 	Alias string
 	Pos   token.Pos
 
+	spec *ast.ImportSpec
 	name string
 }
 
@@ -36,7 +38,8 @@ func (f *File) Imports() []*Import {
 		if err != nil {
 			continue
 		}
-		imp := &Import{File: f, Path: importPath, Dir: program.resolve(importPath, f.Package.Dir), Pos: spec.Pos()}
+		dir := program.resolve(importPath, f.Package.Dir)
+		imp := &Import{File: f, Path: importPath, Dir: dir, Pos: spec.Pos(), spec: spec}
 		if pkg := program.byDir[imp.Dir]; pkg != nil && len(pkg.listed) > 0 {
 			imp.Package = pkg
 		}
@@ -46,6 +49,42 @@ func (f *File) Imports() []*Import {
 		f.imports = append(f.imports, imp)
 	}
 	return f.imports
+}
+
+// importNames has a file's imports by the names that they declare.
+type importNames struct {
+	named  map[string]*Import
+	dotted []*Import
+}
+
+func (f *File) importsByName() *importNames {
+	if f.byName != nil {
+		return f.byName
+	}
+	var unnamed []*Package
+	for _, imp := range f.Imports() {
+		if imp.Alias == "" && imp.Package != nil && imp.Package.name == "" {
+			unnamed = append(unnamed, imp.Package)
+		}
+	}
+	PeekAhead(unnamed)
+	f.byName = &importNames{named: make(map[string]*Import, len(f.imports))}
+	for _, imp := range f.imports {
+		if name := imp.Name(); name == "." {
+			f.byName.dotted = append(f.byName.dotted, imp)
+		} else if f.byName.named[name] == nil {
+			f.byName.named[name] = imp
+		}
+	}
+	return f.byName
+}
+
+// qualifiedBy returns the import that a selector starts with, or nil. A variable may shadow it.
+func (f *File) qualifiedBy(selector *ast.SelectorExpr) *Import {
+	if qualifier, ok := selector.X.(*ast.Ident); ok {
+		return f.importsByName().named[qualifier.Name]
+	}
+	return nil
 }
 
 // FirstImport returns the first import for which match holds, or nil.

@@ -1,77 +1,89 @@
 package source
 
-import "bytes"
+import (
+	"bytes"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"slices"
+)
 
-// withoutBodies empties the braces of function bodies and composite literals and keeps
-// their line breaks, so that declarations stay on their lines. Skipping bytes is many
-// times faster than parsing them.
-func withoutBodies(src []byte) []byte {
-	out := make([]byte, 0, len(src)/4)
-	copied := 0 // src[:copied] is dealt with
+// spans returns the file's declarations, imports aside, with their names.
+func (c *content) spans() []*span {
+	c.spansOnce.Do(func() {
+		head := c.header()
+		if c.tooLarge || !head.Package.IsValid() {
+			return
+		}
+		c.scanned = scanSpans(c.data, min(int(head.Name.End()-head.FileStart), len(c.data)))
+		for _, s := range c.scanned {
+			if s.names == nil {
+				s.receiver, s.names = namesIn(c.outlineOf(s))
+			}
+		}
+	})
+	return c.scanned
+}
+
+func namesIn(decl ast.Decl) (receiver string, names []string) {
+	if fn, ok := decl.(*ast.FuncDecl); ok {
+		return receiverName(fn), []string{fn.Name.Name}
+	}
+	for _, declared := range appendDeclarations(nil, decl) {
+		names = append(names, declared.Name)
+	}
+	return "", names
+}
+
+// outline parses the declarations alone.
+func (c *content) outline() *ast.File {
+	c.outlineOnce.Do(func() {
+		file := *c.header()
+		file.Decls = slices.Clone(file.Decls)
+		for _, s := range c.spans() {
+			file.Decls = append(file.Decls, c.outlineOf(s))
+		}
+		c.declared = &file
+	})
+	return c.declared
+}
+
+// outlineOf parses a declaration with the braces of function bodies and composite literals emptied.
+// Its nodes have the positions that they have in the whole file.
+func (c *content) outlineOf(s *span) ast.Decl {
+	if decl := s.outline.Load(); decl != nil {
+		return *decl
+	}
+	const clause = "package p;"
+	src := slices.Concat([]byte(clause), c.data[s.start:s.body], []byte("{}"))
+	if s.body == s.end {
+		src = src[:len(src)-len("{}")]
+	}
+	if s.token == token.VAR || s.token == token.CONST {
+		blankBodies(src)
+	}
+	start := c.file.Pos(s.start)
+	file, _ := parseAt(start-token.Pos(len(clause)), src, parser.AllErrors) // syntax reports the error
+	var decl ast.Decl = &ast.BadDecl{From: start, To: start}
+	if len(file.Decls) > 0 {
+		decl = file.Decls[0]
+	}
+	s.outline.CompareAndSwap(nil, &decl)
+	return *s.outline.Load()
+}
+
+// blankBodies overwrites what stands in the braces of function and composite literals.
+func blankBodies(src []byte) {
 	for i := nextBrace(src, 0); i < len(src); i = nextBrace(src, i+1) {
 		if src[i] != '{' {
 			continue
 		}
 		open := i
 		i = closingBrace(src, open)
-		before := bytes.TrimRight(src[:open], " \t")
-		if i == len(src) || endsWithWord(before, "struct") || endsWithWord(before, "interface") {
-			continue
-		}
-		out = append(out, src[copied:open+1]...)
-		for range bytes.Count(src[open:i], []byte{'\n'}) {
-			out = append(out, '\n')
-		}
-		copied = i
-	}
-	return append(out, src[copied:]...)
-}
-
-func endsWithWord(text []byte, word string) bool {
-	rest, ok := bytes.CutSuffix(text, []byte(word))
-	return ok && (len(rest) == 0 || !IsWordByte(rest[len(rest)-1]))
-}
-
-func closingBrace(src []byte, open int) int {
-	depth := 0
-	for i := open; i < len(src); i = nextBrace(src, i+1) {
-		if src[i] == '{' {
-			depth++
-		} else if depth--; depth == 0 {
-			return i
-		}
-	}
-	return len(src)
-}
-
-// nextBrace finds the first brace from i on that is in no comment or literal, or else len(src).
-func nextBrace(src []byte, i int) int {
-	for ; i < len(src); i++ {
-		switch c := src[i]; c {
-		case '{', '}':
-			return i
-		case '"', '\'':
-			for i++; i < len(src) && src[i] != c && src[i] != '\n'; i++ {
-				if src[i] == '\\' {
-					i++
-				}
-			}
-		case '`':
-			i = lastByteOf(src, i+1, "`")
-		case '/':
-			if bytes.HasPrefix(src[i:], []byte("//")) {
-				i = lastByteOf(src, i+2, "\n")
-			} else if bytes.HasPrefix(src[i:], []byte("/*")) {
-				i = lastByteOf(src, i+2, "*/")
+		if i < len(src) && !opensType(bytes.TrimRight(src[:open], " \t")) {
+			for j := open + 1; j < i; j++ {
+				src[j] = ' '
 			}
 		}
 	}
-	return len(src)
-}
-
-func lastByteOf(src []byte, from int, end string) int {
-	if n := bytes.Index(src[from:], []byte(end)); n >= 0 {
-		return from + n + len(end) - 1
-	}
-	return len(src)
 }

@@ -2,29 +2,35 @@ package source
 
 import (
 	"fmt"
-	"go/parser"
-	"go/token"
+	"go/ast"
 	"slices"
 	"testing"
 )
 
-// FuzzOutline holds that a valid file declares the same names, on the same lines, without its bodies.
+// FuzzOutline holds that the scan of a valid file finds the names that the parser does, at the same positions.
 func FuzzOutline(f *testing.F) {
-	f.Add("package a\n\nfunc f(x interface{ M() }) struct{} {\n\t_ = `}`\n\t_ = '}' // }\n\t/* { */ return struct{}{}\n}\n\ntype T struct{ s string `a:\"{\"` }\n")
-	f.Add("package a\n\nvar mystruct = map[string]func(){\n\t\"\\\"}\": func() {},\n}\n\nfunc (T) m() mystruct {\n\tx := 1\n}\n\nconst C = \"{\"\n")
+	f.Add("package a\n\nfunc f(x interface{ M() }) struct{} {\n\t_ = `}\nfunc g() {`\n\t_ = '}' // }\n\t/* { */ return struct{}{}\n}\n")
+	f.Add("package a\n\nvar mystruct = map[string]func(){\n\t\"\\\"}\": func() {},\n}\n\nfunc (T) m() mystruct {\n\tx := 1\n}\n")
+	f.Add("package a;import \"b\";var x,y=1,2;func(t*T[K])m(){};type(A int;B=A);const C=\"{\" // c\nfunc asm()\nvar z =\nfunc() {}")
+	f.Add("package a\r\nvar\n\tv /* a */, w int\r\nfunc /* b */ (/* c */ T) m() {}\r\nconst half = 1.\nfunc g() {}")
 	f.Fuzz(func(t *testing.T, src string) {
-		declared := func(src []byte) (names []string, err error) {
-			fset := token.NewFileSet()
-			file, err := parser.ParseFile(fset, "", src, parser.SkipObjectResolution)
-			for _, decl := range Declarations(file) {
-				names = append(names, fmt.Sprint(decl.Name, fset.PositionFor(decl.Node.Pos(), false).Line))
-			}
-			return names, err
+		file := loadFiles(t, map[string]string{"a.go": src}).File("a.go")
+		if file.Fault() != nil {
+			file.Outline()
+			return
 		}
-		outline := withoutBodies([]byte(src))
-		if want, err := declared([]byte(src + " ")); err == nil {
-			if got, err := declared(outline); err != nil || !slices.Equal(got, want) {
-				t.Errorf("%s\ndeclares %v (%v), want %v", outline, got, err, want)
+		declared := func(syntax *ast.File) (names []string) {
+			for _, decl := range Declarations(syntax) {
+				names = append(names, fmt.Sprint(decl.Name, decl.Ident().Pos()))
+			}
+			return names
+		}
+		if got, want := declared(file.Outline()), declared(file.Syntax()); !slices.Equal(got, want) {
+			t.Errorf("the outline declares %v, want %v", got, want)
+		}
+		for _, s := range file.content.spans() {
+			if receiver, names := namesIn(file.content.outlineOf(s)); receiver != s.receiver || !slices.Equal(names, s.names) {
+				t.Errorf("scanned %s %v, parsed %s %v", s.receiver, s.names, receiver, names)
 			}
 		}
 	})

@@ -7,47 +7,55 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 )
 
-// declareOutsideTypes visits each place of syntax where only a type can stand.
-func (f *File) declareOutsideTypes(syntax *ast.File) {
+// declareOutsideTypes declares in the stubs each name that stands where only a type can.
+func (f *File) declareOutsideTypes(decls []ast.Decl) {
 	if f.FirstImport(f.hasStub) == nil {
 		return
 	}
-	for node := range ast.Preorder(syntax) {
-		var typeExprs []ast.Expr
-		switch n := node.(type) {
-		case *ast.Field:
-			typeExprs = []ast.Expr{n.Type}
-		case *ast.ValueSpec:
-			typeExprs = []ast.Expr{n.Type}
-		case *ast.TypeSpec:
-			typeExprs = []ast.Expr{n.Type}
-		case *ast.CompositeLit:
-			typeExprs = []ast.Expr{n.Type}
-		case *ast.TypeAssertExpr:
-			typeExprs = []ast.Expr{n.Type}
-		case *ast.ArrayType:
-			typeExprs = []ast.Expr{n.Elt}
-		case *ast.Ellipsis:
-			typeExprs = []ast.Expr{n.Elt}
-		case *ast.ChanType:
-			typeExprs = []ast.Expr{n.Value}
-		case *ast.MapType:
-			typeExprs = []ast.Expr{n.Key, n.Value}
-		case *ast.TypeSwitchStmt:
-			for _, clause := range n.Body.List {
-				if clause, ok := clause.(*ast.CaseClause); ok {
-					typeExprs = append(typeExprs, clause.List...)
+	for _, decl := range decls {
+		ast.Inspect(decl, f.declareTypesOf)
+	}
+}
+
+func (f *File) declareTypesOf(node ast.Node) bool {
+	var typ ast.Expr
+	switch n := node.(type) {
+	case *ast.Field:
+		typ = n.Type
+	case *ast.ValueSpec:
+		typ = n.Type
+	case *ast.TypeSpec:
+		typ = n.Type
+	case *ast.CompositeLit:
+		typ = n.Type
+	case *ast.TypeAssertExpr:
+		typ = n.Type
+	case *ast.ArrayType:
+		typ = n.Elt
+	case *ast.Ellipsis:
+		typ = n.Elt
+	case *ast.ChanType:
+		typ = n.Value
+	case *ast.MapType:
+		f.declareOutsideType(n.Key, 0)
+		typ = n.Value
+	case *ast.TypeSwitchStmt:
+		for _, clause := range n.Body.List {
+			if clause, ok := clause.(*ast.CaseClause); ok {
+				for _, listed := range clause.List {
+					f.declareOutsideType(listed, 0)
 				}
 			}
-		case *ast.CallExpr:
-			if id, ok := n.Fun.(*ast.Ident); ok && id.Name == "new" && len(n.Args) == 1 {
-				typeExprs = n.Args
-			}
 		}
-		for _, expr := range typeExprs {
-			f.declareOutsideType(expr, 0)
+	case *ast.CallExpr:
+		if id, ok := n.Fun.(*ast.Ident); ok && id.Name == "new" && len(n.Args) == 1 {
+			typ = n.Args[0]
 		}
 	}
+	if typ != nil {
+		f.declareOutsideType(typ, 0)
+	}
+	return true
 }
 
 func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
@@ -65,10 +73,8 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 			f.declareOutsideType(argument, 0)
 		}
 	case *ast.SelectorExpr:
-		if qualifier, ok := expr.X.(*ast.Ident); ok && expr.Sel.IsExported() {
-			if imp := f.FirstImport(func(i *Import) bool { return f.hasStub(i) && i.Name() == qualifier.Name }); imp != nil {
-				f.Package.Program.stub(imp.Path).named(expr.Sel.Name, typeParams)
-			}
+		if imp := f.qualifiedBy(expr); imp != nil && expr.Sel.IsExported() && f.hasStub(imp) {
+			f.Package.Program.stub(imp.Path).named(expr.Sel.Name, typeParams)
 		}
 	case *ast.Ident:
 		if imp := f.dotImportOf(expr); imp != nil && !f.Package.Declares(expr.Name) {
@@ -79,7 +85,7 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 
 func (f *File) hasStub(imp *Import) bool {
 	if imp.Package != nil {
-		return imp.Package.beingChecked()
+		return imp.Package.beingChecked
 	}
 	return f.Package.dependency(imp.Path) == nil
 }
@@ -87,8 +93,8 @@ func (f *File) hasStub(imp *Import) bool {
 // dotImportOf returns the dot import that an undeclared name must come from, or nil if that is unsure.
 func (f *File) dotImportOf(name *ast.Ident) *Import {
 	var candidates []*Import
-	for _, imp := range f.Imports() {
-		if imp.Alias == "." && name.IsExported() {
+	for _, imp := range f.importsByName().dotted {
+		if name.IsExported() {
 			if imp.Package != nil && imp.Package.Declares(name.Name) {
 				return nil
 			}

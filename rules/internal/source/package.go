@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"go/types"
 	"path"
 	"slices"
@@ -19,7 +20,13 @@ type Package struct {
 	files      []*File
 	reportable []*File
 
-	types *types.Package
+	index     *index
+	constants map[string]*sizedConstant
+	// types has the declarations that were wanted so far, and pending those that are yet to be checked.
+	types        *types.Package
+	pending      []unit
+	wantsAll     bool
+	beingChecked bool
 }
 
 // Files returns the files that are read, without tests, ordered by path.
@@ -29,7 +36,6 @@ func (p *Package) Files() []*File {
 	}
 	ReadAhead([]*Package{p})
 	p.read = true
-	votes := make(map[string]int)
 	for _, f := range p.listed {
 		if f.content.ignored {
 			continue
@@ -38,15 +44,6 @@ func (p *Package) Files() []*File {
 		if f.Reportable() {
 			p.reportable = append(p.reportable, f)
 		}
-		// A directory may also hold a stray program under a build tag.
-		if name := f.content.header().Name.Name; name != "" && name != "_" {
-			if votes[name]++; votes[name] > votes[p.name] || votes[name] == votes[p.name] && p.name == "main" {
-				p.name = name
-			}
-		}
-	}
-	if p.name == "" {
-		p.name = path.Base(p.Dir)
 	}
 	return p.files
 }
@@ -84,20 +81,41 @@ func (p *Package) Listed() int { return len(p.listed) }
 
 // Name returns the name in the package clause.
 func (p *Package) Name() string {
-	p.Files()
+	if p.name != "" {
+		return p.name
+	}
+	// Most packages can tell from their first file, without reading the others.
+	if name := path.Base(p.Dir); name != "main" && p.firstName() == name {
+		p.name = name
+		return name
+	}
+	// A directory may also hold a stray program under a build tag.
+	votes := make(map[string]int)
+	for _, f := range p.Files() {
+		name := f.content.header().Name.Name
+		if name == "" || name == "_" {
+			continue
+		}
+		votes[name]++
+		if lead := votes[name] - votes[p.name]; lead > 0 || (lead == 0 && p.name == "main") {
+			p.name = name
+		}
+	}
+	p.name = cmp.Or(p.name, path.Base(p.Dir))
 	return p.name
 }
 
-// IsMain reports whether the package is a program.
-func (p *Package) IsMain() bool {
-	// Most packages can tell from their first file, without reading the others.
-	startsAsMain := false
+// firstName returns the name in the package clause of the first of Files.
+func (p *Package) firstName() (name string) {
 	p.AnyFile(func(f *File) bool {
-		startsAsMain = f.content.header().Name.Name == "main"
+		name = f.content.header().Name.Name
 		return true
 	})
-	return startsAsMain && p.Name() == "main"
+	return name
 }
+
+// IsMain reports whether the package is a program.
+func (p *Package) IsMain() bool { return p.firstName() == "main" && p.Name() == "main" }
 
 // importPath is the directory for a package outside any module.
 func (p *Package) importPath() string {
@@ -135,7 +153,7 @@ func (p *Package) Symbol() Symbol { return Symbol{Path: p.importPath(), Package:
 // Declares reports whether the package has a top-level declaration with the name that
 // [Symbol.Local] gives. It needs no types.
 func (p *Package) Declares(name string) bool {
-	return slices.ContainsFunc(p.Files(), func(f *File) bool {
-		return slices.ContainsFunc(Declarations(f.Outline()), func(d Declaration) bool { return d.Name == name })
-	})
+	member := Symbol{}.Member(name)
+	_, found := p.declarations().find(member.Receiver, member.Name)
+	return found
 }

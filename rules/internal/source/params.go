@@ -43,7 +43,7 @@ func (f *File) ParamsOf(list *ast.FieldList) []Param {
 			params = append(params, param)
 		}
 		for _, name := range field.Names {
-			param.Name, param.Object = name, f.Info().Defs[name]
+			param.Name, param.Object = name, f.InfoAt(name).Defs[name]
 			params = append(params, param)
 		}
 	}

@@ -5,42 +5,33 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
-	"strconv"
 )
 
-// prepare returns a shallow copy of syntax without the imports that it does not use, which
-// spares loading them, and declares in the stubs the types that it names.
-func (f *File) prepare(syntax *ast.File) *ast.File {
-	used := make(map[string]bool)
-	for selector := range Nodes[*ast.SelectorExpr](syntax) {
-		if qualifier, ok := selector.X.(*ast.Ident); ok {
-			used[qualifier.Name] = true
-		}
-	}
-	start := max(syntax.Package, syntax.FileStart) // a broken file may have no package clause
+// prepare makes a file for the checker of some declarations and the imports that they use.
+func (f *File) prepare(decls []ast.Decl) *ast.File {
+	head := f.content.header()
+	start := max(head.Package, head.FileStart) // a broken file may have no package clause
 	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: start, Lparen: start, Rparen: start}
-	for _, spec := range syntax.Imports {
-		importPath, _ := strconv.Unquote(spec.Path.Value)
-		imp := f.FirstImport(func(i *Import) bool { return i.Path == importPath && (spec.Name == nil || i.Alias == spec.Name.Name) })
-		if imp != nil && (imp.Alias == "." || used[imp.Name()]) {
-			imports.Specs = append(imports.Specs, spec)
+	prepared := &ast.File{Package: start, FileStart: head.FileStart, FileEnd: head.FileEnd, Decls: []ast.Decl{imports}}
+	used := slices.Clone(f.importsByName().dotted)
+	for _, decl := range decls {
+		ast.Inspect(decl, func(node ast.Node) bool {
+			if selector, ok := node.(*ast.SelectorExpr); ok {
+				if imp := f.qualifiedBy(selector); imp != nil && !slices.Contains(used, imp) {
+					used = append(used, imp)
+				}
+			}
+			return true
+		})
+		if gen, ok := decl.(*ast.GenDecl); ok && gen.Tok == token.TYPE {
+			decl = withParentheses(gen, f.Package.typesSoFar().Scope())
 		}
+		prepared.Decls = append(prepared.Decls, decl)
 	}
-	f.declareOutsideTypes(syntax)
-
-	prepared := *syntax
-	prepared.GoVersion = "" // a //go:build line must not switch language features off
-	prepared.Decls = []ast.Decl{imports}
-	for _, decl := range syntax.Decls {
-		switch gen, _ := decl.(*ast.GenDecl); {
-		case gen != nil && gen.Tok == token.IMPORT:
-		case gen != nil && gen.Tok == token.TYPE && f.Package.types.Complete():
-			prepared.Decls = append(prepared.Decls, withParentheses(gen, f.Package.types.Scope()))
-		default:
-			prepared.Decls = append(prepared.Decls, decl)
-		}
+	for _, imp := range used {
+		imports.Specs = append(imports.Specs, imp.spec)
 	}
-	return &prepared
+	return prepared
 }
 
 // withParentheses turns `type A B` into `type A (B)` where B is checked already. The checker's
@@ -56,16 +47,4 @@ func withParentheses(decl *ast.GenDecl, checked *types.Scope) *ast.GenDecl {
 		}
 	}
 	return &copied
-}
-
-// withBlankMethods keeps a test from adding methods to the types that it tests, on which the checker would panic.
-func withBlankMethods(file *ast.File) *ast.File {
-	for i, decl := range file.Decls {
-		if method, ok := decl.(*ast.FuncDecl); ok && method.Recv != nil {
-			renamed := *method
-			renamed.Name = &ast.Ident{NamePos: method.Name.NamePos, Name: "_"}
-			file.Decls[i] = &renamed
-		}
-	}
-	return file
 }

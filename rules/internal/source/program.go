@@ -39,6 +39,7 @@ type Program struct {
 	files   []*File
 	byDir   map[string]*Package
 	byTypes map[*types.Package]*Package
+	demands demands
 	modules moduleIndex
 	stubs   map[string]*stub
 }
@@ -55,6 +56,7 @@ func Load(tree fs.FS, fset *token.FileSet, named ...string) (*Program, error) {
 		Excluded: func(string) bool { return false },
 		files:    make([]*File, len(entries)),
 		byDir:    make(map[string]*Package, len(entries)/2),
+		demands:  newDemands(),
 		byTypes:  make(map[*types.Package]*Package),
 		stubs:    make(map[string]*stub),
 	}

@@ -16,7 +16,7 @@ func (f *File) SymbolOf(expr ast.Expr) Symbol {
 	case *ast.IndexListExpr:
 		return f.genericSymbol(expr.X)
 	case *ast.Ident:
-		if obj := f.Info().ObjectOf(expr); obj != nil {
+		if obj := f.InfoAt(expr).ObjectOf(expr); obj != nil {
 			return program.SymbolFor(obj)
 		}
 		if imp := f.dotImportOf(expr); imp != nil {
@@ -24,7 +24,7 @@ func (f *File) SymbolOf(expr ast.Expr) Symbol {
 		}
 	case *ast.SelectorExpr:
 		if qualifier, ok := expr.X.(*ast.Ident); ok {
-			if name, ok := f.Info().Uses[qualifier].(*types.PkgName); ok {
+			if name, ok := f.InfoAt(expr).Uses[qualifier].(*types.PkgName); ok {
 				return Symbol{Path: name.Imported().Path(), Name: expr.Sel.Name, Package: program.byTypes[name.Imported()]}
 			}
 		}
@@ -35,7 +35,7 @@ func (f *File) SymbolOf(expr ast.Expr) Symbol {
 
 func (f *File) genericSymbol(expr ast.Expr) Symbol {
 	if name := NameIn(expr); name != nil {
-		if _, isElement := f.Info().Uses[name].(*types.Var); isElement {
+		if _, isElement := f.InfoAt(name).Uses[name].(*types.Var); isElement {
 			return Symbol{}
 		}
 	}
@@ -44,7 +44,7 @@ func (f *File) genericSymbol(expr ast.Expr) Symbol {
 
 func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
 	program := f.Package.Program
-	selected := f.Info().Uses[selector.Sel]
+	selected := f.InfoAt(selector).Uses[selector.Sel]
 	if _, isField := selected.(*types.Var); isField {
 		return Symbol{}
 	}

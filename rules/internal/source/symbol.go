@@ -96,10 +96,11 @@ func (s Symbol) Object() types.Object {
 	if s.Package == nil || s.Name == "" {
 		return nil
 	}
-	if found := lookup(s.Package.Types(), s.Receiver, s.Name); found != nil || s.Receiver == "" {
+	if found := s.Package.lookup(s.Receiver, s.Name); found != nil || s.Receiver == "" {
 		return found
 	}
-	if owner := s.Owner().Object(); owner != nil { // an interface
+	s.Package.Program.wantMethodsNamed(s.Name)
+	if owner := s.Owner().Object(); owner != nil { // an interface, or a type that embeds the method
 		found, _, _ := types.LookupFieldOrMethod(owner.Type(), true, owner.Pkg(), s.Name)
 		return found
 	}
@@ -108,6 +109,12 @@ func (s Symbol) Object() types.Object {
 
 // File returns the file that declares a symbol of the repository's own, or nil.
 func (s Symbol) File() *File {
+	if s.Package == nil {
+		return nil
+	}
+	if found, ok := s.Package.declarations().find(s.Receiver, s.Name); ok {
+		return found.file
+	}
 	if obj := s.Object(); obj != nil {
 		return s.Package.Program.FileAt(obj.Pos())
 	}

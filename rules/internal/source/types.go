@@ -26,7 +26,7 @@ func Named(t types.Type) *types.Named {
 
 // TypeOf returns the type of an expression of Syntax, or nil where it is unknown.
 func (f *File) TypeOf(expr ast.Expr) types.Type {
-	if t := f.Info().TypeOf(expr); t != nil && t != types.Typ[types.Invalid] {
+	if t := f.InfoAt(expr).TypeOf(expr); t != nil && t != types.Typ[types.Invalid] {
 		return t
 	}
 	return nil
@@ -52,7 +52,7 @@ func Fields(t types.Type) iter.Seq[*types.Var] {
 
 // StringValue returns the value of a constant string expression.
 func (f *File) StringValue(expr ast.Expr) (string, bool) {
-	if value := f.Info().Types[expr].Value; value != nil && value.Kind() == constant.String {
+	if value := f.InfoAt(expr).Types[expr].Value; value != nil && value.Kind() == constant.String {
 		return constant.StringVal(value), true
 	}
 	return "", false
@@ -61,7 +61,7 @@ func (f *File) StringValue(expr ast.Expr) (string, bool) {
 // IsNil reports whether expr is the predeclared nil.
 func (f *File) IsNil(expr ast.Expr) bool {
 	id, ok := ast.Unparen(expr).(*ast.Ident)
-	return ok && f.Info().Uses[id] == types.Universe.Lookup("nil")
+	return ok && f.InfoAt(id).Uses[id] == types.Universe.Lookup("nil")
 }
 
 // IsError reports whether t is the predeclared error. t may be nil.

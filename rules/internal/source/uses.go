@@ -5,33 +5,46 @@ import (
 	"iter"
 )
 
-// isUnshadowed reports whether the import's name certainly means the package wherever the file
-// selects from it, which spares the file's types. That is so if the name stands nowhere else.
-func (i *Import) isUnshadowed() bool {
-	f, name := i.File, i.Name()
-	if name == "." || f.FirstImport(func(other *Import) bool { return other != i && other.Name() == name }) != nil {
-		return false
+// importUses is where a file may refer to its imports.
+type importUses struct {
+	selectors map[*Import][]*ast.SelectorExpr
+	// shadowed has the imports whose name also stands alone in a part. Only there does it take types to tell.
+	shadowed map[shadow]bool
+}
+
+type shadow struct {
+	imp  *Import
+	part *part
+}
+
+func (f *File) usesOfImports() *importUses {
+	if f.uses != nil {
+		return f.uses
 	}
-	alone := false
+	f.uses = &importUses{make(map[*Import][]*ast.SelectorExpr), make(map[shadow]bool)}
+	named := f.importsByName().named
+	var current *part
 	var visit func(ast.Node) bool
 	visit = func(node ast.Node) bool {
 		switch node := node.(type) {
 		case *ast.Ident:
-			alone = alone || node.Name == name
+			if imp := named[node.Name]; imp != nil {
+				f.uses.shadowed[shadow{imp, current}] = true
+			}
 		case *ast.SelectorExpr:
-			if _, isQualifier := node.X.(*ast.Ident); !isQualifier {
+			if imp := f.qualifiedBy(node); imp != nil {
+				f.uses.selectors[imp] = append(f.uses.selectors[imp], node)
+			} else {
 				ast.Inspect(node.X, visit)
 			}
 			return false
-		case *ast.ImportSpec:
-			return false
 		}
-		return !alone
+		return true
 	}
-	for _, decl := range f.Syntax().Decls {
-		ast.Inspect(decl, visit)
+	for _, current = range f.allParts() {
+		ast.Inspect(current.decl, visit)
 	}
-	return !alone
+	return f.uses
 }
 
 // member is SymbolOf for a selector on an unshadowed import.
@@ -46,30 +59,39 @@ func (i *Import) member(selector ast.Expr) Symbol {
 // Uses yields each place where the file refers to a name of the imported package.
 func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 	return func(yield func(ast.Expr, Symbol) bool) {
-		f, name := i.File, i.Name()
-		symbolOf := f.SymbolOf
-		if i.isUnshadowed() {
-			symbolOf = i.member
+		if i.Alias == "." {
+			i.dottedUses(yield)
+			return
 		}
-		for expr := range Nodes[ast.Expr](f.Syntax()) {
-			switch expr := expr.(type) {
-			case *ast.SelectorExpr:
-				if qualifier, ok := expr.X.(*ast.Ident); !ok || qualifier.Name != name {
-					continue
-				}
-			case *ast.Ident:
-				if name != "." || !expr.IsExported() || f.isMemberName(expr) {
-					continue
-				}
-			default:
-				continue
+		f := i.File
+		uses := f.usesOfImports()
+		for _, selector := range uses.selectors[i] {
+			symbol := i.member(selector)
+			if uses.shadowed[shadow{i, f.partOf(selector)}] {
+				symbol = f.SymbolOf(selector)
 			}
-			symbol := symbolOf(expr)
-			if symbol.Receiver == "" && symbol.Package == i.Package && (i.Package != nil || symbol.Path == i.Path) && !yield(expr, symbol) {
+			if i.declares(symbol) && !yield(selector, symbol) {
 				return
 			}
 		}
 	}
+}
+
+func (i *Import) dottedUses(yield func(ast.Expr, Symbol) bool) {
+	f := i.File
+	for name := range Nodes[*ast.Ident](f.Syntax()) {
+		if !name.IsExported() || f.isMemberName(name) {
+			continue
+		}
+		if symbol := f.SymbolOf(name); i.declares(symbol) && !yield(name, symbol) {
+			return
+		}
+	}
+}
+
+func (i *Import) declares(symbol Symbol) bool {
+	samePackage := symbol.Package == i.Package && (i.Package != nil || symbol.Path == i.Path)
+	return samePackage && symbol.Receiver == ""
 }
 
 func (f *File) isMemberName(name *ast.Ident) bool {
@@ -77,7 +99,7 @@ func (f *File) isMemberName(name *ast.Ident) bool {
 	case *ast.SelectorExpr:
 		return parent.Sel == name
 	case *ast.KeyValueExpr:
-		return parent.Key == name && f.Info().Uses[name] == nil
+		return parent.Key == name && f.InfoAt(name).Uses[name] == nil
 	}
 	return false
 }

@@ -21,32 +21,56 @@ type Assignment struct {
 func (f *File) ObjectOf(expr ast.Expr) types.Object {
 	switch expr := ast.Unparen(expr).(type) {
 	case *ast.Ident:
-		return f.Info().ObjectOf(expr)
+		return f.InfoAt(expr).ObjectOf(expr)
 	case *ast.SelectorExpr:
-		return f.Info().Uses[expr.Sel]
+		return f.InfoAt(expr).Uses[expr.Sel]
 	}
 	return nil
 }
 
 // Assignments returns the places of this file that assign to a variable or field, in their order.
 func (f *File) Assignments(obj types.Object) []Assignment {
-	if f.assignments != nil {
-		return f.assignments[obj]
+	variable, isVariable := obj.(*types.Var)
+	if !isVariable {
+		return nil
 	}
-	f.assignments = make(map[types.Object][]Assignment)
+	var found []Assignment
+	for _, decl := range f.DeclsNaming(variable) {
+		found = append(found, f.assignmentsIn(f.partOf(decl))[obj]...)
+	}
+	return found
+}
+
+// DeclsNaming returns the top-level declarations of Syntax in which an object may be named.
+func (f *File) DeclsNaming(obj types.Object) []ast.Decl {
+	isLocal := obj.Parent() != nil && obj.Pkg() != nil && obj.Parent().Parent() != types.Universe
+	if !isLocal {
+		return f.DeclsMentioning(obj.Name())
+	}
+	if part := f.partAt(obj.Pos()); part != nil {
+		return []ast.Decl{part.decl}
+	}
+	return nil
+}
+
+func (f *File) assignmentsIn(part *part) map[types.Object][]Assignment {
+	if part.assignments != nil {
+		return part.assignments
+	}
+	found := make(map[types.Object][]Assignment)
 	record := func(node ast.Node, targets, values []ast.Expr) {
 		for i, target := range targets {
 			variable, ok := f.ObjectOf(target).(*types.Var)
 			switch {
 			case !ok:
 			case len(values) == len(targets):
-				f.assignments[variable] = append(f.assignments[variable], Assignment{node, values[i], 0})
+				found[variable] = append(found[variable], Assignment{node, values[i], 0})
 			case len(values) == 1:
-				f.assignments[variable] = append(f.assignments[variable], Assignment{node, values[0], i})
+				found[variable] = append(found[variable], Assignment{node, values[0], i})
 			}
 		}
 	}
-	for node := range ast.Preorder(f.Syntax()) {
+	for node := range ast.Preorder(part.decl) {
 		switch node := node.(type) {
 		case *ast.AssignStmt:
 			record(node, node.Lhs, node.Rhs)
@@ -60,7 +84,8 @@ func (f *File) Assignments(obj types.Object) []Assignment {
 			}
 		}
 	}
-	return f.assignments[obj]
+	part.assignments = found
+	return found
 }
 
 // Resolve follows a local variable that is assigned once to the expression it was given. For
@@ -92,7 +117,7 @@ func (f *File) Resolve(expr ast.Expr) ast.Expr {
 // Refers reports whether the object is named anywhere in node.
 func (f *File) Refers(node ast.Node, obj types.Object) bool {
 	for name := range Nodes[*ast.Ident](node) {
-		if obj != nil && f.Info().ObjectOf(name) == obj {
+		if obj != nil && name.Name == obj.Name() && f.ObjectOf(name) == obj {
 			return true
 		}
 	}
