@@ -109,7 +109,9 @@ func faultsOf(l *launcher.Layer, hook *source.Func) (faults []hookFault) {
 			"Move all of its work into one `BeforeStart` closure.",
 		})
 	}
-	first := slices.IndexFunc(l.Hooks, func(other *source.Func) bool { return other.File == hook.File && !isSeed(other) })
+	first := slices.IndexFunc(l.Hooks, func(other *source.Func) bool {
+		return other.File == hook.File && !isSeed(other)
+	})
 	if !isSeed(hook) && l.Hooks[first] != hook {
 		faults = append(faults, hookFault{
 			"file", fmt.Sprintf("it shares `%s` with %s", path.Base(hook.File.Path), rule.FuncName(l.Hooks[first])),

@@ -118,7 +118,8 @@ func (a *api) declare(importPath string, words []string) error {
 
 func (r Role) valid() bool {
 	switch r {
-	case "", Client, Server, Router, MessageRouter, Listener, Serve, Stop, Publisher, Subscriber, LocalPublisher, Signal, IO, NoRows:
+	case "", Client, Server, Router, MessageRouter, Listener, Serve, Stop,
+		Publisher, Subscriber, LocalPublisher, Signal, IO, NoRows:
 		return true
 	}
 	return false

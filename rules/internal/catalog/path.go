@@ -33,7 +33,7 @@ func majorVersion(importPath string) int {
 func findVersion(importPath string) (start, end int) {
 	dotted := strings.HasPrefix(importPath, "gopkg.in/")
 	for start := 0; start+2 < len(importPath); start++ {
-		separator := importPath[start] == '/' || dotted && importPath[start] == '.'
+		separator := importPath[start] == '/' || (dotted && importPath[start] == '.')
 		if !separator || importPath[start+1] != 'v' {
 			continue
 		}

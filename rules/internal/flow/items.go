@@ -85,7 +85,9 @@ func (r listReader) itemsAt(read *ast.Ident) ([]ast.Expr, bool) {
 	}
 	// Whatever else sees the slice first may change it.
 	for _, name := range namesOf(f, variable)[1:] {
-		inReplayed := slices.ContainsFunc(replayed, func(a source.Assignment) bool { return source.Encloses(a.Node, name) })
+		inReplayed := slices.ContainsFunc(replayed, func(a source.Assignment) bool {
+			return source.Encloses(a.Node, name)
+		})
 		if name.Pos() < read.Pos() && !inReplayed {
 			return nil, false
 		}

@@ -57,8 +57,9 @@ func Controls(f *source.File, test ast.Stmt, node ast.Node) bool {
 		return false
 	}
 	loop := commonLoop(f, test, node)
+	isNode := func(reached ast.Node) bool { return overlaps(reached, node) }
 	return slices.ContainsFunc(branches, func(branch *cfg.Block) bool {
-		return !g.reaches([]point{{block: branch}}, loop, func(reached ast.Node) bool { return overlaps(reached, node) })
+		return !g.reaches([]point{{block: branch}}, loop, isNode)
 	})
 }
 

@@ -77,7 +77,10 @@ func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 // passes reports whether a call's result is made of its operands.
 func (t Trace) passes(call source.Call) bool {
 	isAppend := !call.Callee.Known() && call.Name() == "append"
-	return isAppend || isConversion(call.File, call.Expr) || (t.Through != nil && t.Through(call))
+	if isAppend || isConversion(call.File, call.Expr) {
+		return true
+	}
+	return t.Through != nil && t.Through(call)
 }
 
 // callee returns the function that a call runs, if it is to be read.

@@ -165,7 +165,9 @@ func (t Trace) assigned(v Value, target ast.Expr, assignment ast.Node) (found []
 }
 
 func (t Trace) readsOfShared(from *source.File, obj types.Object) []Value {
-	return slices.DeleteFunc(t.sharedNames(from, obj), func(place Value) bool { return isAssigned(place.File, place.Expr) })
+	return slices.DeleteFunc(t.sharedNames(from, obj), func(place Value) bool {
+		return isAssigned(place.File, place.Expr)
+	})
 }
 
 func (t Trace) returned(v Value, fn *source.Func, index int) []Value {

@@ -38,7 +38,9 @@ func LayerOf(repo *facts.Repo, service *layout.Service) *Layer {
 			l.funcs = append(l.funcs, f.Funcs()...)
 		}
 		l.funcs = slices.DeleteFunc(l.funcs, func(fn *source.Func) bool { return fn.Name == nil })
-		l.Hooks = slices.DeleteFunc(slices.Clone(l.funcs), func(fn *source.Func) bool { return l.ParamIndex(fn, IsLauncher) < 0 })
+		l.Hooks = slices.DeleteFunc(slices.Clone(l.funcs), func(fn *source.Func) bool {
+			return l.ParamIndex(fn, IsLauncher) < 0
+		})
 		return l
 	})
 }

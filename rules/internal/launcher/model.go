@@ -180,7 +180,8 @@ func (m *model) skip(call interp.Call) []interp.Value {
 		}
 	}
 	m.stage = around
-	if slices.ContainsFunc(call.Site.Results(), func(result types.Type) bool { return m.IsServer(m.Repo.TypeSymbol(result)) }) {
+	isServer := func(result types.Type) bool { return m.IsServer(m.Repo.TypeSymbol(result)) }
+	if slices.ContainsFunc(call.Site.Results(), isServer) {
 		return nil // left to Assume
 	}
 	return call.Unfollowed()

@@ -34,7 +34,8 @@ type router struct {
 }
 
 func (r *router) with(middleware ...interp.Value) *router {
-	return &router{tree: r.tree, prefix: r.prefix, computed: r.computed, middleware: slices.Concat(r.middleware, middleware)}
+	all := slices.Concat(r.middleware, middleware)
+	return &router{tree: r.tree, prefix: r.prefix, computed: r.computed, middleware: all}
 }
 
 func (r *router) below(pattern interp.Value) *router {

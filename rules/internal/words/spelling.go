@@ -21,7 +21,8 @@ func Nearest(word string, valid []string) string {
 			// "crit" and "information" are one slip each, however many letters differ.
 			edits = min(edits, 1)
 		}
-		if i == 0 || edits < fewest || edits == fewest && shared > longest {
+		winsTie := edits == fewest && shared > longest
+		if i == 0 || edits < fewest || winsTie {
 			nearest, fewest, longest = candidate, edits, shared
 		}
 	}
@@ -51,10 +52,16 @@ func distance(a, b []rune) int {
 				substitution++
 			}
 			row[j] = min(substitution, previous[j]+1, row[j-1]+1)
-			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+			if endsSwapped(a[:i], b[:j]) {
 				row[j] = min(row[j], older[j-2]+1)
 			}
 		}
 	}
 	return row[len(b)]
+}
+
+// endsSwapped reports whether two words end in the same two letters, in the other order.
+func endsSwapped(a, b []rune) bool {
+	i, j := len(a)-1, len(b)-1
+	return min(i, j) > 0 && a[i] == b[j-1] && a[i-1] == b[j]
 }

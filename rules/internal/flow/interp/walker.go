@@ -151,7 +151,10 @@ func (w *Walker) global(symbol source.Symbol) *variable {
 // mayChange reports whether a package assigns to its variable after the declaration.
 func mayChange(symbol source.Symbol) bool {
 	return slices.ContainsFunc(symbol.Package.Files(), func(f *source.File) bool {
-		return f.Mentions(symbol.Name) && slices.ContainsFunc(f.Assignments(symbol.Object()), func(a source.Assignment) bool {
+		if !f.Mentions(symbol.Name) {
+			return false
+		}
+		return slices.ContainsFunc(f.Assignments(symbol.Object()), func(a source.Assignment) bool {
 			_, declares := a.Node.(*ast.ValueSpec)
 			return !declares
 		})
