@@ -95,3 +95,30 @@ func f(t T) { t.m(); use(t.m); generic[int](); local := func() {}; local() }`)
 		t.Error("the literal's call through its variable was not found")
 	}
 }
+
+func TestReachViaFollowsOnlyTheAcceptedReferences(t *testing.T) {
+	f := load(t, "func f() { called(); use(passed) }\nfunc called() { from() }\nfunc passed() { die() }")
+	var got []string
+	for _, fn := range flow.ReachVia(funcNamed(f, "f"), func(ref flow.Reference) bool {
+		_, isCall := ref.Call()
+		return isCall
+	}) {
+		got = append(got, fn.Name.Name)
+	}
+	if want := []string{"f", "called", "use", "from"}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestMayBeCalledThroughInterface(t *testing.T) {
+	f := load(t, `
+type T struct{}
+func (T) Start() {}
+func (T) Stop() {}
+func f(s interface{ Start(); Stop() }) { s.Start(); T{}.Stop() }`)
+	for name, want := range map[string]bool{"T.Start": true, "T.Stop": false} {
+		if got := flow.MayBeCalledThroughInterface(funcNamed(f, name), f.Package); got != want {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // Each program says whether what from() returns can come to use(). Both directions must agree.
@@ -68,6 +69,25 @@ func TestOverwritten(t *testing.T) {
 		f := inFunc(t, body)
 		origin := f.Call(callOf(t, f, "from"))
 		if got := flow.Overwritten(f, origin.LastTarget(), origin.Expr); got != want {
+			t.Errorf("%s: got %v", body, got)
+		}
+	}
+}
+
+func TestWhatACallYieldsComesToATest(t *testing.T) {
+	for body, want := range map[string]bool{
+		`if from() == "" { a() }`:                          true,
+		`x := from(); switch len(x) { case 0: a() }`:       true,
+		`var n int; fmt.Sscan("", &n); for n > 0 { a() }`:  true,
+		`x := from(); if c { use(x) }`:                     false,
+		`var n int; fmt.Sscan("", &n); if c { use(n, 1) }`: false,
+	} {
+		f := inFunc(t, body)
+		i := slices.IndexFunc(f.Calls(), func(call source.Call) bool {
+			return call.Name() == "from" || call.Name() == "Sscan"
+		})
+		uses := flow.Trace{Derived: true}.UsesOfCall(f.Calls()[i])
+		if got := slices.ContainsFunc(uses, func(v flow.Value) bool { return v.Test() != nil }); got != want {
 			t.Errorf("%s: got %v", body, got)
 		}
 	}
