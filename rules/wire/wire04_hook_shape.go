@@ -28,7 +28,9 @@ A hook is a function of the wire layer with a ´launcher.Launcher´ parameter. O
 - The launcher is not its first parameter.
 - It takes a server, but not second.
 - Its body is neither one ´BeforeStart´ call nor one call of another hook. Where WIRE-09 reports migrations in the body, that is not repeated.
-- It follows another feature's hook in its file. Seeds may share a file with any hook.`,
+- It follows another feature's hook in its file. Seeds may share a file with any hook.
+
+Not checked: that a file is named after its feature, since no code says what the feature is called.`,
 	Wrong: `
 -- internal/wire/health.go --
 package wire

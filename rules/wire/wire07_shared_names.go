@@ -24,7 +24,9 @@ var sharedNames = &rule.Rule{
 In the wire layer:
 
 - ´authz´ is given a resource or a grant that is made of literals alone.
-- ´authz´, ´skipPublicPaths´ or ´skipMethodPath´ is declared in a file other than ´middleware.go´.`,
+- ´authz´, ´skipPublicPaths´ or ´skipMethodPath´ is declared in a file other than ´middleware.go´.
+
+Not checked: that the constants are in ´internal/domains´. Any one named place keeps them from drifting apart.`,
 	Wrong: `
 -- internal/wire/guards.go --
 package wire
