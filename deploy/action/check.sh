@@ -30,7 +30,8 @@ fi
 git init --quiet --bare --object-format="$object_format" "$repository"
 git --git-dir="$repository" remote add origin "$GITHUB_SERVER_URL/$GITHUB_REPOSITORY"
 if ! git --git-dir="$repository" fetch --quiet --no-tags --filter=tree:0 origin "+$BASE:refs/base" "+$HEAD:refs/head"; then
-	echo "::error title=archbot::Could not fetch the base and the head. The job needs the permission contents: read."
+	echo "::error title=archbot::Could not fetch the base and the head. The job needs the permission contents: read," \
+		"and the base must be a branch (without origin/), a tag or a full commit id that the repository still has."
 	exit 2
 fi
 

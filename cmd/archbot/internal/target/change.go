@@ -26,8 +26,11 @@ type start struct {
 	// tip is the base branch as it is now, or nil before a repository's first commit.
 	tip *gittree.Tree
 	// upstream has the trees whose findings are not the change's: the tip, and those that are being merged.
-	upstream []fs.FS
+	upstream []*gittree.Tree
 }
+
+// trees returns all that a comparison may read of the start.
+func (s start) trees() []*gittree.Tree { return append([]*gittree.Tree{s.mergeBase}, s.upstream...) }
 
 // Compare judges a change. As for the bot, the tip of its base has the configuration.
 func (t *Target) Compare(ctx context.Context, change Change, opts rules.Options) (*rules.Report, error) {
@@ -52,7 +55,9 @@ func (t *Target) Compare(ctx context.Context, change Change, opts rules.Options)
 }
 
 func (s start) compare(ctx context.Context, end fs.FS, opts rules.Options) (*rules.Report, error) {
-	opts.Upstream = s.upstream
+	for _, tree := range s.upstream {
+		opts.Upstream = append(opts.Upstream, tree)
+	}
 	return rules.Compare(ctx, s.mergeBase, end, opts)
 }
 
@@ -66,7 +71,7 @@ func (t *Target) sides(ctx context.Context, change Change) (from start, to *gitt
 	if err = cmp.Or(startErr, err); err != nil {
 		return start{}, nil, err
 	}
-	t.prefetch(ctx, from.mergeBase, to)
+	t.prefetch(ctx, append(from.trees(), to)...)
 	return from, to, nil
 }
 
