@@ -23,7 +23,8 @@ func edit(content string, findings []rules.Finding) (edited string, applied []ru
 	byStart := func(a, b rules.Finding) int { return a.Edit.StartLine - b.Edit.StartLine }
 	for _, f := range slices.SortedStableFunc(slices.Values(findings), byStart) {
 		start, end := f.Edit.StartLine-1, f.Edit.EndLine
-		if start < copied || end <= start || end > len(lines) || !stillThere(f, lines) {
+		overlaps, inFile := start < copied, start < end && end <= len(lines)
+		if overlaps || !inFile || !stillThere(f, lines) {
 			continue
 		}
 		out.WriteString(strings.Join(lines[copied:start], ""))

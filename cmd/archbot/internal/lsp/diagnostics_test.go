@@ -118,6 +118,33 @@ func TestConfigurationIsFollowed(t *testing.T) {
 	}
 }
 
+func TestGoArchLintFileIsFollowed(t *testing.T) {
+	e := newEditor(t, newStock(t), Options{})
+	e.commit("main")
+	e.open(item, e.read(item))
+
+	e.save("next.yml", "version: [\n")
+	must(t, os.Rename(e.path("next.yml"), e.path(goArchLintName)))
+	if logged := next[messageParams](e, "window/logMessage"); !strings.Contains(logged.Message, goArchLintName) {
+		t.Errorf("the log has %q", logged.Message)
+	}
+}
+
+func TestNoteIsLoggedOnce(t *testing.T) {
+	t.Parallel()
+	e := newEditor(t, t.TempDir(), Options{})
+	e.notify("didOpen", "main.go", "package main\n")
+	if logged := next[messageParams](e, "window/logMessage"); !strings.Contains(logged.Message, "nothing is guarded") {
+		t.Errorf("the log has %q", logged.Message)
+	}
+	e.diagnostics("main.go")
+
+	e.notify("didSave", "main.go", "")
+	if first := <-e.received; first.Method != "textDocument/publishDiagnostics" {
+		t.Errorf("the second check sends %s", *first.Params)
+	}
+}
+
 func TestUnknownBaseIsShown(t *testing.T) {
 	e := newEditor(t, newStock(t), Options{Base: "nowhere"})
 	e.commit("main")

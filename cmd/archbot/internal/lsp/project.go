@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/cmd/archbot/internal/target"
+	"github.com/archbot/archbot/rules"
 )
 
 // project is a repository, or a directory outside git, with documents open in it.
@@ -22,6 +23,7 @@ type project struct {
 	latest      *check
 	configStamp string
 	published   map[string]bool // the URIs that have diagnostics
+	notes       []rules.Note    // those of the last check
 	failure     string          // why the last check failed
 }
 
@@ -36,17 +38,26 @@ type check struct {
 // settle lets a burst of edits start one check.
 const settle = 10 * time.Millisecond
 
-// recheck replaces the project's check with one of the documents as they are now.
-func (s *server) recheck(ctx context.Context, p *project) {
+// goArchLintName is a configuration that may stand in any module.
+const goArchLintName = ".go-arch-lint.yml"
+
+// openIn returns copies of a project's open documents, by name.
+func (s *server) openIn(p *project) map[string]document {
 	open := map[string]document{}
 	for _, doc := range s.documents {
 		if doc.project == p {
 			open[doc.name] = *doc
 		}
 	}
+	return open
+}
+
+// recheck replaces the project's check with one of the documents as they are now.
+func (s *server) recheck(ctx context.Context, p *project) {
+	open := s.openIn(p)
 	ctx, cancel := context.WithCancel(ctx)
 	previous, c := p.latest, &check{cancel: cancel, done: make(chan struct{})}
-	p.latest, p.configStamp = c, configStamp(p.root)
+	p.latest, p.configStamp = c, s.configStamp(p)
 	if previous != nil {
 		previous.cancel()
 	}
@@ -138,11 +149,7 @@ func (s *server) publish(ctx context.Context, p *project, r *result) {
 		byURI[uri] = params
 	}
 
-	if r.failure != "" && r.failure != p.failure {
-		alert := messageParams{severityError, "archbot could not run: " + r.failure}
-		_ = s.conn.Notify(ctx, "window/showMessage", alert)
-	}
-	p.failure = r.failure
+	s.announce(ctx, p, r)
 	for _, uri := range slices.Sorted(maps.Keys(byURI)) {
 		_ = s.conn.Notify(ctx, "textDocument/publishDiagnostics", byURI[uri])
 	}
@@ -151,10 +158,32 @@ func (s *server) publish(ctx context.Context, p *project, r *result) {
 	}
 }
 
-// configStamp changes when the configuration on disk does.
-func configStamp(root string) (stamp string) {
-	for _, name := range target.ConfigNames {
-		if info, err := os.Lstat(filepath.Join(root, name)); err == nil {
+// announce passes on a result's notes and its failure, unless the last check had them too.
+func (s *server) announce(ctx context.Context, p *project, r *result) {
+	for _, note := range r.notes {
+		if !slices.Contains(p.notes, note) {
+			s.log(ctx, note.Message)
+		}
+	}
+	if r.failure != "" && r.failure != p.failure {
+		alert := messageParams{severityError, "archbot could not run: " + r.failure}
+		_ = s.conn.Notify(ctx, "window/showMessage", alert)
+	}
+	p.notes, p.failure = r.notes, r.failure
+}
+
+// configStamp changes when a configuration on disk does that applies to the project's open documents.
+func (s *server) configStamp(p *project) (stamp string) {
+	names := slices.Clone(target.ConfigNames)
+	for _, doc := range s.openIn(p) {
+		for dir := doc.name; dir != "."; {
+			dir = path.Dir(dir)
+			names = append(names, path.Join(dir, goArchLintName))
+		}
+	}
+	slices.Sort(names)
+	for _, name := range slices.Compact(names) {
+		if info, err := os.Lstat(filepath.Join(p.root, filepath.FromSlash(name))); err == nil {
 			stamp += fmt.Sprintln(name, info.Size(), info.ModTime())
 		}
 	}

@@ -17,6 +17,7 @@ type result struct {
 	texts      map[string]text
 
 	problems map[string][]problem
+	notes    []rules.Note
 	failure  string
 }
 
@@ -36,6 +37,7 @@ func newResult(p *project, open map[string]document) *result {
 }
 
 func (r *result) add(report *rules.Report) {
+	r.notes = report.Notes
 	for _, f := range report.Findings {
 		if _, isOpen := r.open[f.Path]; isOpen || f.Status == rules.New {
 			r.problems[f.Path] = append(r.problems[f.Path], problem{r.diagnosticOf(f), f, report.Ignorable(f)})

@@ -88,7 +88,7 @@ func (s *server) followConfigurations(ctx context.Context) {
 		}
 		s.mu.Lock()
 		for _, p := range s.projects {
-			if s.phase == running && p.configStamp != configStamp(p.root) {
+			if s.phase == running && p.configStamp != s.configStamp(p) {
 				s.recheck(ctx, p)
 			}
 		}
@@ -189,7 +189,7 @@ func (s *server) watchFiles(ctx context.Context) error {
 		return nil
 	}
 	watch := watchOptions{[]fileSystemWatcher{
-		{"**/*.go"}, {"**/go.mod"}, {"**/.archbot.{yml,yaml}"}, {"**/.go-arch-lint.yml"},
+		{"**/*.go"}, {"**/go.mod"}, {"**/.archbot.{yml,yaml}"}, {"**/" + goArchLintName},
 	}}
 	// The answer is not awaited: it would arrive through the loop that is running this.
 	_, err := s.conn.DispatchCall(ctx, "client/registerCapability", registrationParams{

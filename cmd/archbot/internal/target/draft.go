@@ -51,7 +51,7 @@ func (t *Target) startOfBranch(ctx context.Context, base string) (*start, error)
 	if err != nil {
 		return nil, err
 	}
-	t.prefetch(ctx, from.mergeBase)
+	t.prefetch(ctx, from.trees()...)
 	return &from, nil
 }
 
@@ -90,7 +90,8 @@ func (d *Draft) Check(ctx context.Context, dirs []string) (*rules.Report, error)
 		rule, path   string
 		line, column int
 	}
-	change.Findings = change.With(rules.New)
+	// The comparison's own notes speak of a base branch's configuration, which is not in force here.
+	change.Findings, change.Notes = change.With(rules.New), audit.Notes
 	isNew := map[place]bool{}
 	for _, f := range change.Findings {
 		isNew[place{f.Rule, f.Path, f.Line, f.Column}] = true

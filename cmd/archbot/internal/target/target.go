@@ -70,8 +70,9 @@ func (t *Target) Files(ctx context.Context) (tree fs.FS, within string, err erro
 		return os.DirFS(t.root), t.within, nil
 	}
 	work, err := t.repo.WorkTree(ctx)
+	diskIsNoHelp := ctx.Err() != nil || errors.Is(err, rules.ErrInput) || t.repo.Top() == ""
 	switch {
-	case err != nil && (ctx.Err() != nil || errors.Is(err, rules.ErrInput) || t.repo.Top() == ""):
+	case err != nil && diskIsNoHelp:
 		return nil, "", err
 	case err != nil:
 		t.say(fmt.Sprintf("reading every file, also those that git would ignore, because git cannot list them: %v", err))
