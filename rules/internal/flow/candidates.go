@@ -55,8 +55,29 @@ func (c Candidates) Exported() []string {
 }
 
 func (c Candidates) namedIn(fn *source.Func) bool {
-	for name := range source.Nodes[*ast.Ident](fn.Body) {
-		if c.Names[name.Name] {
+	return Spells(fn.Body, func(name string) bool { return c.Names[name] })
+}
+
+// CallsNamed returns the calls of a file whose name is accepted. It needs the types only of the
+// declarations that spell such a name.
+func CallsNamed(f *source.File, accept func(name string) bool) (calls []source.Call) {
+	for _, decl := range f.Syntax().Decls {
+		if !Spells(decl, accept) {
+			continue
+		}
+		for _, call := range f.CallsIn(decl) {
+			if accept(call.Name()) {
+				calls = append(calls, call)
+			}
+		}
+	}
+	return calls
+}
+
+// Spells reports whether a node holds an identifier whose name is accepted. It needs no types.
+func Spells(node ast.Node, accept func(name string) bool) bool {
+	for name := range source.Nodes[*ast.Ident](node) {
+		if accept(name.Name) {
 			return true
 		}
 	}

@@ -24,3 +24,10 @@ func Other() { b() /* a */ }`)
 		t.Errorf("exported names = %v, want %v", got, want)
 	}
 }
+
+func TestCallsNamedFindsACallThroughAVariable(t *testing.T) {
+	f := load(t, `func f() { a(); next := a; next(); b() }`)
+	if calls := flow.CallsNamed(f, func(name string) bool { return name == "a" }); len(calls) != 2 {
+		t.Errorf("got %v", calls)
+	}
+}

@@ -2,7 +2,6 @@ package flow
 
 import (
 	"go/ast"
-	"go/token"
 	"go/types"
 	"slices"
 
@@ -168,10 +167,6 @@ func itemsPutInto(place Value) []Value {
 	case *ast.SendStmt:
 		if parent.Chan == place.Expr {
 			return place.all(parent.Value)
-		}
-	case *ast.AssignStmt:
-		if parent.Tok == token.ADD_ASSIGN {
-			return assignedAt(place)
 		}
 	}
 	return nil

@@ -29,6 +29,32 @@ type Trace struct {
 // Origins returns a value and every expression that it may have come from, the nearest first.
 func (t Trace) Origins(start Value) []Value { return t.spread(t.sources, start) }
 
+// OriginsInOrder is Origins in the order in which the value is put together. An operation stands between
+// its operands, and a call that is passed through between its receiver and its arguments.
+func (t Trace) OriginsInOrder(start Value) (found []Value) {
+	seen, budget := make(visited), budgetIn(start.File)
+	var follow func(Value)
+	follow = func(v Value) {
+		if !seen.add(v) || !budget.Spend(1) {
+			return
+		}
+		var sources []Value
+		if t.Stop == nil || !t.Stop(v) {
+			sources = t.sources(v)
+		}
+		if len(sources) > 0 {
+			follow(sources[0])
+			sources = sources[1:]
+		}
+		found = append(found, v)
+		for _, next := range sources {
+			follow(next)
+		}
+	}
+	follow(start)
+	return found
+}
+
 // Uses returns a value and every expression that it may come to, the nearest first.
 func (t Trace) Uses(start Value) []Value { return t.spread(t.sinks, start) }
 
@@ -38,20 +64,10 @@ func (t Trace) UsesOfCall(call source.Call) []Value {
 }
 
 func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
-	type place struct {
-		expr   ast.Expr
-		result int
-		via    *ast.CallExpr
-	}
-	seen := make(map[place]bool)
+	seen := make(visited)
 	var found []Value
 	add := func(v Value) {
-		p := place{expr: v.Expr, result: v.Result}
-		if v.entry != nil {
-			p.via = v.entry.call.Expr
-		}
-		if v.Expr != nil && !seen[p] {
-			seen[p] = true
+		if seen.add(v) {
 			found = append(found, v)
 		}
 	}
@@ -72,6 +88,26 @@ func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 		}
 	}
 	return found
+}
+
+// visited has the values that a trace has come to, those of a helper once for each call of it.
+type visited map[visit]bool
+
+type visit struct {
+	expr   ast.Expr
+	result int
+	via    *ast.CallExpr
+}
+
+// add reports whether a value is there, and new.
+func (seen visited) add(v Value) bool {
+	key := visit{expr: v.Expr, result: v.Result}
+	if v.entry != nil {
+		key.via = v.entry.call.Expr
+	}
+	isNew := v.Expr != nil && !seen[key]
+	seen[key] = true
+	return isNew
 }
 
 // passes reports whether a call's result is made of its operands.

@@ -92,3 +92,17 @@ func TestWhatACallYieldsComesToATest(t *testing.T) {
 		}
 	}
 }
+
+func TestOriginsInOrderReadAsTheValueIsPutTogether(t *testing.T) {
+	f := inFunc(t, `x := "a" + from(); x = x + "b"; x += "c"; use(fmt.Sprint(x, "d") + "e")`)
+	text := ""
+	for _, v := range (flow.Trace{Through: isCallOf("Sprint")}).OriginsInOrder(flow.At(f, callOf(t, f, "use").Args[0])) {
+		if _, isLiteral := v.Expr.(*ast.BasicLit); isLiteral {
+			piece, _ := f.StringValue(v.Expr)
+			text += piece
+		}
+	}
+	if text != "abcde" {
+		t.Errorf("got %q", text)
+	}
+}
