@@ -1,8 +1,11 @@
 // Package change works out which packages a change can alter a verdict in.
+//
+// It finds the declarations that differ (altered.go), and follows them to those that name them, and on from there
+// (spread.go, with the index of users.go). It goes by the words of the text and needs neither syntax trees nor
+// types, so it may find a package too many.
 package change
 
 import (
-	"go/ast"
 	"maps"
 	"path"
 	"slices"
@@ -19,14 +22,15 @@ import (
 func Scope(base, head *judge.Judge, changed []string) (before, after judge.Scope, err error) {
 	s := scope{
 		base: base.Repo, head: head.Repo, dirs: make(map[string]bool), roots: make(map[string]bool),
-		spread: make(map[string]map[string]bool),
+		users: newUsers(head.Repo), followed: make(map[name]bool), contracts: make(map[contract]bool),
 	}
+	source.ScanFilesAhead(slices.Concat(codeFiles(s.base, changed), codeFiles(s.head, changed)))
 	touched := make(map[string][]string)
-	for _, name := range changed {
-		if dir := path.Dir(name); path.Base(name) == "go.mod" {
+	for _, file := range changed {
+		if dir := path.Dir(file); path.Base(file) == "go.mod" {
 			s.addModule(dir)
 		} else {
-			touched[dir] = append(touched[dir], name)
+			touched[dir] = append(touched[dir], file)
 		}
 	}
 	for _, dir := range slices.Sorted(maps.Keys(touched)) {
@@ -52,8 +56,10 @@ type scope struct {
 	base, head *facts.Repo
 	// dirs and roots name the packages and the services in scope, on both sides.
 	dirs, roots map[string]bool
-	// spread has, by directory, the altered names whose users are already in scope.
-	spread map[string]map[string]bool
+	users       *users
+	// followed and contracts have what is altered and whose users are already in scope.
+	followed  map[name]bool
+	contracts map[contract]bool
 }
 
 func (s *scope) add(packages []*source.Package) {
@@ -115,114 +121,6 @@ func describeModule(repo *facts.Repo, dir string) (modulePath string, replaced m
 	return "", nil
 }
 
-// addUsers brings in the users of what the changed files of a package declare differently.
-func (s *scope) addUsers(dir string, changed []string) {
-	surface := func(repo *facts.Repo) (entries []entry) {
-		for _, name := range changed {
-			if f := repo.File(name); f != nil && !f.IsTest() {
-				entries = append(entries, surfaceOf(repo, f)...)
-			}
-		}
-		return entries
-	}
-	before, after := surface(s.base), surface(s.head)
-	if old, now := s.base.Package(dir), s.head.Package(dir); old == nil || now == nil || old.Name() != now.Name() {
-		s.spreadFrom(dir, slices.Concat(before, after))
-		return
-	}
-	s.spreadFrom(dir, altered(before, after, s.head.Layout.PlaceByPath(dir).Layer))
-}
-
-// spreadFrom follows altered declarations to the packages that use them, and on from there. It
-// goes by names, so it may find a package too many, and needs no types.
-func (s *scope) spreadFrom(dir string, entries []entry) {
-	if s.spread[dir] == nil {
-		s.spread[dir] = make(map[string]bool)
-	}
-	entries = slices.DeleteFunc(entries, func(e entry) bool { return s.spread[dir][e.key()] })
-	if len(entries) == 0 {
-		return
-	}
-	entries = s.closeWithin(dir, entries)
-	place := s.head.Layout.PlaceByPath(dir)
-	exported := make(map[string]bool)
-	var contracts []string
-	anyConstant := false
-	for _, e := range entries {
-		s.spread[dir][e.key()] = true
-		if ast.IsExported(e.name) {
-			exported[e.name], anyConstant = true, anyConstant || e.isConstant
-		}
-		if contracts = append(contracts, e.methods...); e.receiver != "" && facts.IsAdapterLayer(place.Layer) {
-			contracts = append(contracts, e.name)
-		}
-	}
-	if place.Layer != "" {
-		s.addContractUsers(place.Service, contracts)
-	}
-	if len(exported) == 0 {
-		return
-	}
-	candidates := slices.DeleteFunc(slices.Clone(s.head.MayImport(dir)), func(pkg *source.Package) bool {
-		// Of one service's layers, another's inner code depends on nothing but constants.
-		at := s.head.Layout.PlaceByPath(pkg.Dir)
-		return !anyConstant && place.In(layout.Threedots) && place.Layer != "" && at.Service != place.Service && isQuiet(at.Layer)
-	})
-	source.ReadAhead(candidates)
-	names := slices.Collect(maps.Keys(exported))
-	for _, user := range candidates {
-		if user.Imports(func(imp *source.Import) bool { return imp.Dir == dir }) && user.Mentions(names...) {
-			s.dirs[user.Dir] = true
-			s.spreadFrom(user.Dir, slices.DeleteFunc(s.surfaceOfPackage(user.Dir), func(e entry) bool { return !e.mentions(exported) }))
-		}
-	}
-}
-
-func (s *scope) surfaceOfPackage(dir string) (entries []entry) {
-	if pkg := s.head.Package(dir); pkg != nil {
-		defer source.ParseAhead([]*source.Package{pkg})()
-		for _, f := range pkg.Files() {
-			// Generated code is large, and passes on nothing that it gets from hand-written code.
-			if !f.Generated() {
-				entries = append(entries, surfaceOf(s.head, f)...)
-			}
-		}
-	}
-	return entries
-}
-
-// closeWithin adds the declarations of a package that rely on the altered ones.
-func (s *scope) closeWithin(dir string, entries []entry) []entry {
-	rest := s.surfaceOfPackage(dir)
-	for next := 0; next < len(entries); {
-		names := make(map[string]bool)
-		for _, e := range entries[next:] {
-			names[e.name] = true
-		}
-		next = len(entries)
-		rest = slices.DeleteFunc(rest, func(e entry) bool {
-			relies := e.mentions(names)
-			if relies {
-				entries = append(entries, e)
-			}
-			return relies
-		})
-	}
-	return entries
-}
-
-// addContractUsers brings in who calls or implements the methods: an interface and its adapter need not import each other.
-func (s *scope) addContractUsers(service *layout.Service, methods []string) {
-	if len(methods) == 0 {
-		return
-	}
-	slices.Sort(methods)
-	methods = slices.Compact(methods)
-	packages := service.Packages(service.Convention.Layers()...)
-	source.ReadAhead(packages)
-	s.add(slices.DeleteFunc(packages, func(pkg *source.Package) bool { return s.dirs[pkg.Dir] || !pkg.Mentions(methods...) }))
-}
-
 // addRelaidServices notes the touched services, and brings in all of one whose layers changed.
 func (s *scope) addRelaidServices() {
 	for _, dir := range slices.Collect(maps.Keys(s.dirs)) {
@@ -242,8 +140,12 @@ func (s *scope) addRelaidServices() {
 }
 
 func sameLayers(a, b *layout.Service) bool {
-	return a != nil && b != nil && a.Convention == b.Convention && a.ClassicPorts() == b.ClassicPorts() &&
-		!slices.ContainsFunc(a.Convention.Layers(), func(layer layout.Layer) bool { return !slices.Equal(a.Dirs(layer), b.Dirs(layer)) })
+	if a == nil || b == nil {
+		return false
+	}
+	sameConvention := a.Convention == b.Convention && a.ClassicPorts() == b.ClassicPorts()
+	moved := func(layer layout.Layer) bool { return !slices.Equal(a.Dirs(layer), b.Dirs(layer)) }
+	return sameConvention && !slices.ContainsFunc(a.Convention.Layers(), moved)
 }
 
 // addWiring judges a service's entry points and composition roots together.

@@ -59,8 +59,11 @@ func ScanAhead(packages []*Package) {
 			files = append(files, pkg.listed...)
 		}
 	}
-	InParallel(files, func(f *File) { f.content.spans() })
+	ScanFilesAhead(files)
 }
+
+// ScanFilesAhead is [ScanAhead] for single files.
+func ScanFilesAhead(files []*File) { InParallel(files, func(f *File) { f.content.spans() }) }
 
 func unreadFiles(packages []*Package) []*File {
 	var files []*File

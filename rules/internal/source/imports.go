@@ -79,6 +79,12 @@ func (f *File) importsByName() *importNames {
 	return f.byName
 }
 
+// ImportNamed returns the import that the file refers to by a name, or nil.
+func (f *File) ImportNamed(name []byte) *Import { return f.importsByName().named[string(name)] }
+
+// DotImports returns the imports whose names the file uses without a qualifier.
+func (f *File) DotImports() []*Import { return f.importsByName().dotted }
+
 // qualifiedBy returns the import that a selector starts with, or nil. A variable may shadow it.
 func (f *File) qualifiedBy(selector *ast.SelectorExpr) *Import {
 	if qualifier, ok := selector.X.(*ast.Ident); ok {

@@ -25,7 +25,8 @@ func (f *File) Line(pos token.Pos) int { return f.Package.Program.Position(pos).
 
 // Offset returns the index in Bytes of a position in Syntax.
 func (f *File) Offset(pos token.Pos) int {
-	return min(max(int(pos-f.Syntax().FileStart), 0), len(f.Bytes()))
+	size := len(f.Bytes())
+	return min(max(int(pos)-f.content.file.Base(), 0), size)
 }
 
 // Text returns the source of a node of Syntax.

@@ -1,0 +1,172 @@
+package change
+
+import (
+	"bytes"
+	"go/ast"
+	"go/token"
+	"hash/maphash"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// name is that of a top-level declaration or a method.
+type name struct{ dir, receiver, name string }
+
+// declaration is as much of one as a rule may look at from another package.
+type declaration struct {
+	source.Excerpt
+	// showsBody is false for a function that rules do not follow into.
+	showsBody bool
+}
+
+func (d *declaration) key() name { return name{d.File.Package.Dir, d.Receiver, d.Name} }
+
+// isQuiet reports whether rules, from other packages, only look at a layer's declarations. In
+// the others they follow calls, to find what a factory opens or where an adapter publishes.
+func isQuiet(layer layout.Layer) bool {
+	return facts.IsInnerLayer(layer) || slices.Contains([]layout.Layer{layout.Ports, layout.Presentation, layout.DTO}, layer)
+}
+
+func declarationsOf(repo *facts.Repo, f *source.File) []declaration {
+	// Even in a quiet layer, a function may open a client or hand a topic to Watermill.
+	isFollowed := !isQuiet(repo.PlaceOf(f.Package).Layer) || f.FirstImport(opensClients) != nil
+	excerpts := f.Excerpts()
+	declarations := make([]declaration, len(excerpts))
+	for i, excerpt := range excerpts {
+		declarations[i] = declaration{excerpt, isFollowed && !f.Generated()}
+	}
+	return declarations
+}
+
+func opensClients(imp *source.Import) bool {
+	kind := imp.Kind()
+	return kind != "" && kind != catalog.Logger && kind != catalog.HTTP
+}
+
+// methods returns those that an interface lists, and whether the declaration is one.
+func (d *declaration) methods() (names []string, isInterface bool) {
+	contract, isInterface := d.Type().(*ast.InterfaceType)
+	if !isInterface {
+		return nil, false
+	}
+	for _, field := range contract.Methods.List {
+		for _, method := range field.Names {
+			names = append(names, method.Name)
+		}
+	}
+	return names, true
+}
+
+var seed = maphash.MakeSeed()
+
+// digest sums up a text without its spacing, and with the imports that it relies on, which give it its meaning.
+func digest(f *source.File, text []byte) uint64 {
+	var hash maphash.Hash
+	hash.SetSeed(seed)
+	for field := range bytes.FieldsSeq(text) {
+		hash.Write(field)
+		hash.WriteByte(' ')
+	}
+	for word := range source.Words(text) {
+		if imp := f.ImportNamed(word.Qualifier); imp != nil {
+			hash.WriteString(imp.Path)
+		}
+	}
+	for _, imp := range f.DotImports() {
+		hash.WriteString(imp.Path)
+	}
+	return hash.Sum64()
+}
+
+// fields returns a digest of each field of a struct, or none for any other declaration.
+func (d *declaration) fields() (digests []uint64, isStruct bool) {
+	structure, isStruct := d.Type().(*ast.StructType)
+	if !isStruct {
+		return nil, false
+	}
+	for _, field := range structure.Fields.List {
+		digests = append(digests, digest(d.File, d.Text(field)))
+	}
+	return digests, true
+}
+
+// version is what one side declares under a name.
+type version struct {
+	*declaration
+	digest uint64
+	// repeated is true for a name that is declared again, as under another build constraint.
+	repeated bool
+}
+
+func versionsOf(declarations []declaration) map[name]version {
+	versions := make(map[name]version, len(declarations))
+	for i := range declarations {
+		d := &declarations[i]
+		earlier, repeated := versions[d.key()]
+		sum := earlier.digest + digest(d.File, d.Head)
+		if d.showsBody && len(d.Body) > 0 {
+			sum += digest(d.File, d.Body)
+		}
+		versions[d.key()] = version{d, sum, repeated}
+	}
+	return versions
+}
+
+// onlyGainsFields reports whether a struct has kept all its fields.
+func onlyGainsFields(old, now version) bool {
+	before, wasStruct := old.fields()
+	after, isStruct := now.fields()
+	if old.repeated || now.repeated {
+		return false
+	}
+	kept := make(map[uint64]bool, len(after))
+	for _, field := range after {
+		kept[field] = true
+	}
+	return wasStruct && isStruct && !slices.ContainsFunc(before, func(field uint64) bool { return !kept[field] })
+}
+
+// altered returns the declarations whose change may matter to code that did not change with them.
+// A plain addition does not: nothing that stayed the same can refer to it.
+func altered(before, after []declaration, layer layout.Layer) (found []*declaration) {
+	// Where a type's methods matter, a new one can make it implement an interface, or make it concrete.
+	methodsMatter := !isQuiet(layer) || layer == layout.Usecase
+	addReceiver := func(method version) {
+		owner := source.Excerpt{File: method.File, Token: token.IDENT, Name: method.Receiver}
+		found = append(found, &declaration{Excerpt: owner})
+	}
+	old, now := versionsOf(before), versionsOf(after)
+	for key, was := range old {
+		is, stays := now[key]
+		switch {
+		case !stays:
+			found = append(found, was.declaration)
+			if was.Receiver != "" && methodsMatter {
+				addReceiver(was)
+			}
+		case was.digest == is.digest:
+		case isQuiet(layer) && onlyGainsFields(was, is):
+		default:
+			found = append(found, was.declaration, is.declaration)
+			if is.Receiver != "" && layer == layout.Usecase {
+				addReceiver(is)
+			}
+		}
+	}
+	for key, is := range now {
+		if _, existed := old[key]; existed {
+			continue
+		}
+		if _, isInterface := is.methods(); isInterface {
+			found = append(found, is.declaration)
+		} else if is.Receiver != "" && methodsMatter {
+			found = append(found, is.declaration)
+			addReceiver(is)
+		}
+	}
+	return found
+}

@@ -1,0 +1,96 @@
+package source
+
+import (
+	"go/ast"
+	"go/token"
+	"iter"
+)
+
+// Excerpt is the text of one top-level name's declaration. Finding it needs no parse of the file.
+type Excerpt struct {
+	File *File
+	// Token is FUNC, TYPE, VAR or CONST.
+	Token token.Token
+	// Receiver is the name of a method's type.
+	Receiver, Name string
+	// Head is all but a function's Body.
+	Head, Body []byte
+
+	span *span
+}
+
+// Excerpts returns the file's declarations in their order.
+func (f *File) Excerpts() []Excerpt {
+	spans, data := f.content.spans(), f.Bytes()
+	excerpts := make([]Excerpt, 0, len(spans))
+	for _, s := range spans {
+		e := Excerpt{File: f, Token: s.token, Receiver: s.receiver, span: s}
+		if len(s.names) == 1 {
+			e.Name, e.Head, e.Body = s.names[0], data[s.start:s.body], data[s.body:s.end]
+			excerpts = append(excerpts, e)
+			continue
+		}
+		for _, member := range appendDeclarations(nil, f.content.outlineOf(s)) {
+			e.Name, e.Head = member.Name, e.Text(member.Node)
+			excerpts = append(excerpts, e)
+		}
+	}
+	return excerpts
+}
+
+// Type parses the right side of a type's declaration. It is nil for any other, and its nodes have no types.
+func (e Excerpt) Type() ast.Expr {
+	if e.Token != token.TYPE {
+		return nil
+	}
+	for _, member := range appendDeclarations(nil, e.File.content.outlineOf(e.span)) {
+		if spec, isType := member.Node.(*ast.TypeSpec); isType && member.Name == e.Name {
+			return spec.Type
+		}
+	}
+	return nil
+}
+
+// Text returns the source of a node of [Excerpt.Type].
+func (e Excerpt) Text(node ast.Node) []byte {
+	start := e.File.Offset(node.Pos())
+	return e.File.Bytes()[start:max(start, e.File.Offset(node.End()))]
+}
+
+// Word is an identifier or a keyword in source text.
+type Word struct {
+	Name []byte
+	// Selected is true for the b of a.b and of a().b.
+	Selected bool
+	// Qualifier is the a of a.b, where that is a name by itself, as an import's is.
+	Qualifier []byte
+}
+
+// Words yields the words of source text that are in no comment or literal.
+func Words(text []byte) iter.Seq[Word] {
+	return func(yield func(Word) bool) {
+		var next Word
+		for i := 0; i < len(text); i++ {
+			switch c := text[i]; {
+			case c <= ' ':
+			case IsWordByte(c):
+				word, end := next, wordEnd(text, i)
+				word.Name, next, i = text[i:end], Word{}, end-1
+				if !word.Selected {
+					word.Qualifier, next.Qualifier = nil, word.Name
+				}
+				if !yield(word) {
+					return
+				}
+			case c == '.':
+				next.Selected = i == 0 || text[i-1] != '.' // an ellipsis selects nothing
+			default:
+				end := skipLiteral(text, i)
+				if isComment := c == '/' && end > i; !isComment {
+					next = Word{}
+				}
+				i = end
+			}
+		}
+	}
+}
