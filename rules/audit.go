@@ -30,7 +30,8 @@ func newRun(program *source.Program, cfg *config.Config, opts Options) *run {
 	return &run{Judge: &judge.Judge{Repo: repo, Rules: registry}, opts: opts}
 }
 
-func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
+// loadRun lists a tree under its own configuration.
+func loadRun(tree fs.FS, opts Options) (*run, error) {
 	cfg, err := readConfig(tree, opts.ConfigFile)
 	if err != nil {
 		return nil, err
@@ -39,7 +40,14 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := newRun(program, cfg, opts)
+	return newRun(program, cfg, opts), nil
+}
+
+func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
+	r, err := loadRun(tree, opts)
+	if err != nil {
+		return nil, err
+	}
 	if r.hasRules() {
 		r.scope = r.wholeScope()
 		r.loadDependencies(ctx)

@@ -178,7 +178,7 @@ func TestFingerprintOfAReleasedVersionStillMatches(t *testing.T) {
 }
 
 func TestStarterConfigChangesNoVerdict(t *testing.T) {
-	for _, files := range []tree{sample(t, "shop").with(tree{codesPath: codes}), sample(t, "library"), sample(t, "ledger"), sample(t, "tickets"), {"main.go": "package main\n"}} {
+	for _, files := range []tree{sample(t, "shop").with(tree{codesPath: codes}), sample(t, "library"), sample(t, "ledger"), sample(t, "tickets"), sample(t, "hostel"), {"main.go": "package main\n"}} {
 		starter, err := rules.StarterConfig(t.Context(), files.fs())
 		if err != nil {
 			t.Fatal(err)

@@ -2,23 +2,27 @@ package rules
 
 import (
 	"path"
+	"slices"
 	"strings"
+
+	"github.com/archbot/archbot/rules/internal/layout"
 )
 
 // noteUnguarded keeps a run in which nothing could be found from looking like one that found nothing.
 func (r *run) noteUnguarded() {
 	cfg := r.Repo.Config
+	requiresLayers := cfg.Rules["LAYER-02"] != "off" && len(cfg.RequireLayer)+len(cfg.Imported) > 0
 	switch {
-	case len(r.Repo.Layout.Services()) > 0:
+	case slices.ContainsFunc(r.Repo.Layout.Services(), (*layout.Service).HasLayers):
 	case !cfg.Declares():
 		r.note(NoService, "No service was recognised and no layers are declared, so nothing is guarded. "+
 			"`archbot init` writes layers from the imports that the code has today. If it follows a convention under "+
 			"other names, map its directories under `services` in `.archbot.yml`.")
-	case cfg.Rules["LAYER-01"] == "off" && (cfg.Rules["LAYER-02"] == "off" || len(cfg.RequireLayer)+len(cfg.Imported) == 0):
+	case cfg.Rules["LAYER-01"] == "off" && !requiresLayers:
 		r.note(NoService, "No service was recognised and `rules` switches LAYER-01 off, so nothing is guarded.")
 	case !r.Repo.Declared().Guards():
-		r.note(NoService, "No service was recognised and no package could break what is declared, so nothing is guarded. "+
-			"`archbot layers` shows which packages each layer holds.")
+		r.note(NoService, "No service was recognised and no package could break what is declared, "+
+			"so nothing is guarded. `archbot layers` shows which packages each layer holds.")
 	}
 }
 
@@ -35,7 +39,7 @@ func (r *run) noteUnreadConfig() {
 		}
 	}
 	if files := cfg.Files.GoArchLint; len(files) > 0 && cfg.GoArchLint && !cfg.TakesGoArchLint() {
-		r.note(Configuration, "`%s` is not enforced, because `%s` has `layers`. `go_arch_lint: false` says that this is meant.",
-			files[0], cfg.Name)
+		r.note(Configuration, "`%s` is not enforced, because `%s` has `layers`. "+
+			"`go_arch_lint: false` says that this is meant.", files[0], cfg.Name)
 	}
 }

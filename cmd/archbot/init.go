@@ -14,11 +14,15 @@ import (
 )
 
 func newInitCommand() *cobra.Command {
-	return &cobra.Command{
+	var withLayers bool
+	cmd := &cobra.Command{
 		Use:   "init [DIR]",
 		Short: "Write a starter .archbot.yml",
-		Long: `Write a short, commented .archbot.yml for the services that are recognised. It goes to
-the top of the repository that holds DIR, or outside git into DIR. Nothing is overwritten.`,
+		Long: `Write a short, commented .archbot.yml for the services that are recognised. Where there
+are none, it has a dozen or so layers, each of which may import what it does today.
+
+It goes to the top of the repository that holds DIR, or outside git into DIR.
+Nothing is overwritten.`,
 		Args:              optionalDir,
 		ValidArgsFunction: completeDir,
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -37,17 +41,23 @@ the top of the repository that holds DIR, or outside git into DIR. Nothing is ov
 					return fmt.Errorf("%s already exists, and was left as it is", existing)
 				}
 			}
-			config, err := rules.StarterConfig(cmd.Context(), tree)
+			starter := rules.StarterConfig
+			if withLayers {
+				starter = rules.StarterLayers
+			}
+			config, err := starter(cmd.Context(), tree)
 			if err != nil {
 				return err
 			}
 			if err := writeNewFile(path, config); err != nil {
 				return err
 			}
-			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Try it with `archbot check`.\n", path)
+			_, err = fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Try it with `archbot layers` and `archbot check`.\n", path)
 			return err
 		},
 	}
+	cmd.Flags().BoolVar(&withLayers, "layers", false, "write layers even where services are recognised")
+	return cmd
 }
 
 func writeNewFile(path string, data []byte) error {

@@ -27,7 +27,8 @@ func Mermaid(graphs ...rules.Graph) string {
 		}
 		const layer, outsider = "    %s[%s]\n", "  %s([%s])\n"
 
-		fmt.Fprintf(&out, "  subgraph %s[%s]\n", service, mermaidLabel(graph.Service.Root+" ("+graph.Service.Convention+")"))
+		title := graph.Service.Root + " (" + graph.Service.Convention + ")"
+		fmt.Fprintf(&out, "  subgraph %s[%s]\n", service, mermaidLabel(title))
 		for _, name := range graph.Layers {
 			node(name, layer)
 		}
@@ -48,6 +49,13 @@ func Mermaid(graphs ...rules.Graph) string {
 		fmt.Fprintf(&out, "  linkStyle %s stroke:red,color:red\n", strings.Join(forbidden, ","))
 	}
 	return out.String()
+}
+
+func pictureTitle(graph rules.Graph) string {
+	if graph.Service == (rules.Service{Root: ".", Convention: rules.DeclaredLayers}) {
+		return "Imports between the declared layers"
+	}
+	return "Imports in " + codeSpan(graph.Service.Root)
 }
 
 // mermaidLabel quotes a label, with a character code for all that could mean something.

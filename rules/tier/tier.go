@@ -2,8 +2,6 @@
 package tier
 
 import (
-	"slices"
-
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -15,8 +13,6 @@ var Rules = []*rule.Rule{
 	keepSeparation,
 }
 
-var testHelperNames = []string{"testhelper", "testutil", "testing", "testsupport", "testenv", "fixture"}
-
 // tierFiles returns the files of the package that the rules of its tier bind; none for a package in no tier.
 func tierFiles(p *rule.Pass) []*source.File {
 	if !p.Place.In(layout.Tiered, layout.Tiered.Layers()...) {
@@ -27,7 +23,7 @@ func tierFiles(p *rule.Pass) []*source.File {
 
 // boundFiles leaves out what assembles the tiers: injectors, and helpers for tests.
 func boundFiles(place layout.Place, pkg *source.Package) []*source.File {
-	if slices.Contains(testHelperNames, layout.Singular(pkg.Dir)) {
+	if layout.HoldsTestHelpers(pkg.Dir) {
 		return nil
 	}
 	return place.LayerFiles(pkg)

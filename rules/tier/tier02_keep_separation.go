@@ -124,19 +124,8 @@ type library struct {
 }
 
 var libraries = []library{
-	{"web framework", layout.EntryTier, isWebFramework},
+	{"web framework", layout.EntryTier, layout.IsWebFramework},
 	{"database library", layout.Store, isDatabaseLibrary},
-}
-
-// isWebFramework tells a framework from a client by its functions that make a router or a server.
-func isWebFramework(imp *source.Import) bool {
-	if imp.Kind() != catalog.HTTP || source.Under(imp.Path, "net/http") {
-		return false
-	}
-	return slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
-		role := catalog.RoleOf(imp.Path, fn.Receiver, fn.Name)
-		return role == catalog.Router || role == catalog.Server
-	})
 }
 
 func isDatabaseLibrary(imp *source.Import) bool {

@@ -19,13 +19,28 @@ type Capture struct{ Name, Value string }
 type Captures []Capture
 
 // Agree reports whether each capture that both have has the same value in both.
-func (cs Captures) Agree(others Captures) bool {
+func (cs Captures) Agree(others Captures) bool { return cs.Differing(others) == "" }
+
+// Differing returns the name of the first capture that has another value among the others, or "".
+func (cs Captures) Differing(others Captures) string {
 	for _, c := range cs {
 		if slices.ContainsFunc(others, func(o Capture) bool { return o.Name == c.Name && o.Value != c.Value }) {
-			return false
+			return c.Name
 		}
 	}
-	return true
+	return ""
+}
+
+// Map returns the values by their names, or nil if there are none.
+func (cs Captures) Map() map[string]string {
+	if len(cs) == 0 {
+		return nil
+	}
+	values := make(map[string]string)
+	for _, c := range cs {
+		values[c.Name] = c.Value
+	}
+	return values
 }
 
 // captureName returns "module" for "<module>", and "" for a segment that is no capture.

@@ -13,6 +13,14 @@ type Policy struct {
 	Project *Project
 }
 
+// Dir returns the directory that the policy governs.
+func (p *Policy) Dir() string {
+	if p.Project != nil {
+		return p.Project.Dir
+	}
+	return "."
+}
+
 // Layer is one of the user's own layers.
 type Layer struct {
 	Name  string

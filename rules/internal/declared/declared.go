@@ -49,6 +49,14 @@ func (l *Layers) PlaceOf(dir string) Place {
 	return place
 }
 
+// PlaceOfImport returns the place of an imported package, which for a library is the zero value.
+func (l *Layers) PlaceOfImport(imp *source.Import) Place {
+	if !imp.Own() {
+		return Place{}
+	}
+	return l.PlaceOf(imp.Dir)
+}
+
 func (l *Layers) findPlace(dir string) Place {
 	if p := l.projectOf(dir); p != nil {
 		return Place{Policy: p.policy, Layer: p.owner(dir)}

@@ -53,7 +53,7 @@ func (t *tracer) linksOf(pkg *source.Package) []link {
 		return slices.Contains(checked, f) || (f.IsTestDouble() && !t.entry.AllFiles)
 	})
 	seen := make(map[string]bool)
-	for _, imp := range importsOf(files) {
+	for _, imp := range source.ImportsOf(files) {
 		if seen[imp.Path] {
 			continue
 		}
@@ -142,7 +142,7 @@ func (t *tracer) importersOf(pkg *source.Package) []*source.Package {
 		if t.entry.AllFiles {
 			files = slices.Concat(files, importer.Tests())
 		}
-		for _, imp := range importsOf(files) {
+		for _, imp := range source.ImportsOf(files) {
 			if imp.Package != nil {
 				t.importers[imp.Package] = append(t.importers[imp.Package], importer)
 			}

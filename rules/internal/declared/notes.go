@@ -10,37 +10,6 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-// Guards reports whether some package of the tree could break the policy.
-func (l *Layers) Guards() bool {
-	if !l.config.Declares() {
-		return false
-	}
-	var occupied []Place
-	for _, pkg := range l.program.Packages {
-		place := l.PlaceOf(pkg.Dir)
-		if l.UnderForbid(pkg.Dir) || l.config.RequireLayer.Match(pkg.Dir) {
-			return true
-		}
-		if p := l.projectOf(pkg.Dir); p != nil {
-			if len(p.files(pkg)) > 0 {
-				return true
-			}
-			continue
-		}
-		if place.Layer == nil || slices.ContainsFunc(occupied, place.SameCopy) {
-			continue
-		}
-		keptApart := l.program.ModuleOf(pkg.Dir) != nil && slices.ContainsFunc(occupied, func(other Place) bool {
-			return !place.mayImport(other) || !other.mayImport(place)
-		})
-		if keptApart || len(place.Layer.Deny) > 0 || place.Layer.LimitsLibraries {
-			return true
-		}
-		occupied = append(occupied, place)
-	}
-	return false
-}
-
 // Notes says, in sentences, which parts of the policies do less than they seem to. It reads no Go file.
 func (l *Layers) Notes() []string {
 	if !l.config.Declares() && len(l.projects) == 0 {

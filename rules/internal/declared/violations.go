@@ -44,7 +44,7 @@ type Violation struct {
 func (l *Layers) Violations(pkg *source.Package) []Violation {
 	var found []Violation
 	if from := l.PlaceOf(pkg.Dir); from.Layer != nil {
-		for _, imp := range importsOf(l.Files(pkg)) {
+		for _, imp := range source.ImportsOf(l.Files(pkg)) {
 			if v, broken := l.judge(from, imp); broken {
 				v.Import, v.From, v.Terms = imp, from, from.Layer.Terms
 				found = append(found, v)
@@ -59,16 +59,10 @@ func (l *Layers) Violations(pkg *source.Package) []Violation {
 	return found
 }
 
-func importsOf(files []*source.File) []*source.Import {
-	var imports []*source.Import
-	for _, f := range files {
-		imports = append(imports, f.Imports()...)
-	}
-	return imports
-}
-
 // isSelfImport reports whether an import is that of an external test, of the package that it tests.
-func isSelfImport(imp *source.Import) bool { return imp.File.IsTest() && imp.Dir == imp.File.Package.Dir }
+func isSelfImport(imp *source.Import) bool {
+	return imp.File.IsTest() && imp.Dir == imp.File.Package.Dir
+}
 
 func (l *Layers) judge(from Place, imp *source.Import) (v Violation, broken bool) {
 	if p := l.projectOf(imp.File.Package.Dir); p != nil {
@@ -104,7 +98,7 @@ func (p Place) mayImport(to Place) bool {
 
 func (l *Layers) forbidden(entry *config.Forbid, pkg *source.Package) []Violation {
 	var found []Violation
-	for _, imp := range importsOf(authoredFiles(pkg, entry.AllFiles)) {
+	for _, imp := range source.ImportsOf(authoredFiles(pkg, entry.AllFiles)) {
 		v := Violation{Import: imp, Entry: entry, Terms: entry.Terms, Pattern: entry.To.Find(imp.Path, imp.Dir)}
 		switch {
 		case isSelfImport(imp):

@@ -24,6 +24,8 @@ type evidence struct {
 	adapts int
 	// usesNetwork is set if it imports an HTTP, RPC or cloud library.
 	usesNetwork bool
+	// serves is set if it imports a web framework, which no client needs.
+	serves bool
 	// delegates is set if it imports the service tier or another directory of the entry tier.
 	delegates bool
 	// isStored is set if the store imports it.
@@ -69,7 +71,7 @@ func bearsOut(dir string, dirs map[string]Layer, found map[string]*evidence) boo
 		support += e.adapts
 	}
 	switch {
-	case tier == EntryTier && isVague(dir):
+	case tier == EntryTier && isVague(dir) && !e.serves:
 		return support > e.upward && (takesRequests(dir) || !anyOfTier(takesRequests))
 	case tier == Model && !e.isStored:
 		return support > e.upward && !e.usesNetwork
@@ -91,6 +93,7 @@ func (n *scheme) weigh(dirs map[string]Layer, files map[string][]*source.File) m
 			}
 			imported := importedDirs(f, dirs)
 			from.usesNetwork = from.usesNetwork || importsKind(f, catalog.HTTP, catalog.RPC, catalog.Cloud)
+			from.serves = from.serves || f.FirstImport(IsWebFramework) != nil
 			// What lies in pkg is more often a helper for the library.
 			if imported[""] && usesLibraryOf(tier, f) && path.Base(source.Parent(dir)) != "pkg" {
 				from.adapts++
@@ -141,6 +144,17 @@ func nearestOf(dirs map[string]Layer, dir string) string {
 		}
 	}
 	return dir
+}
+
+// IsWebFramework tells a framework from a client by its functions that make a router or a server.
+func IsWebFramework(imp *source.Import) bool {
+	if imp.Kind() != catalog.HTTP || source.Under(imp.Path, "net/http") {
+		return false
+	}
+	return slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
+		role := catalog.RoleOf(imp.Path, fn.Receiver, fn.Name)
+		return role == catalog.Router || role == catalog.Server
+	})
 }
 
 func usesLibraryOf(tier Layer, f *source.File) bool {

@@ -93,11 +93,11 @@ var specs = map[Convention][]layerSpec{
 		{Repository, []string{"internal/*/repository"}, []Layer{DTO}},
 		{DTO, []string{"internal/*/dto"}, nil},
 	},
-	// The other names of the tiers are in tiers.go.
+	// The other names of the tiers, and their order, are in tiers.go.
 	Tiered: {
-		{EntryTier, []string{"handler"}, []Layer{Services, Store, Model}},
-		{Services, []string{"service"}, []Layer{Store, Model}},
-		{Store, []string{"repository"}, []Layer{Services, Model}},
+		{EntryTier, []string{"handler"}, nil},
+		{Services, []string{"service"}, nil},
+		{Store, []string{"repository"}, nil},
 		{Model, []string{"model"}, nil},
 	},
 }
@@ -114,8 +114,13 @@ func (c Convention) Layers() []Layer {
 // StandardDir returns the usual name of a layer's directory.
 func (c Convention) StandardDir(layer Layer) string { return c.spec(layer).dirs[0] }
 
-// Inward reports whether an import from one layer into another follows the grain of the convention.
-func (c Convention) Inward(from, to Layer) bool { return slices.Contains(c.spec(from).inward, to) }
+// Inward reports whether an import from one layer into another follows the grain of the service's convention.
+func (s *Service) Inward(from, to Layer) bool {
+	if s.Convention == Tiered {
+		return !s.Upward(from, to)
+	}
+	return slices.Contains(s.Convention.spec(from).inward, to)
+}
 
 func (c Convention) spec(layer Layer) layerSpec {
 	if i := slices.IndexFunc(specs[c], func(s layerSpec) bool { return s.layer == layer }); i >= 0 {

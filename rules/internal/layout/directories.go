@@ -68,6 +68,11 @@ func Singular(dir string) string {
 	return strings.TrimSuffix(name, "s")
 }
 
+var testHelperNames = []string{"testhelper", "testutil", "testing", "testsupport", "testenv", "fixture"}
+
+// HoldsTestHelpers reports whether a directory is named as code that only tests use.
+func HoldsTestHelpers(dir string) bool { return slices.Contains(testHelperNames, Singular(dir)) }
+
 // hasSegment reports whether one of the directories on the way from dir down to descendant has one of the names.
 func hasSegment(dir, descendant string, names ...string) bool {
 	for segment := range strings.SplitSeq(strings.TrimPrefix(descendant, dir), "/") {

@@ -60,7 +60,7 @@ func (l *Layout) Adopt(other *Layout) {
 		case ours != nil && slices.Index(Conventions, ours.Convention) < slices.Index(Conventions, theirs.Convention):
 		case l.inLayerOrOff(theirs.Root):
 		default:
-			if s := theirs.in(l.program); len(s.dirs) > 0 {
+			if s := theirs.in(l.program); s.HasLayers() {
 				l.byRoot[s.Root], l.ordered = s, nil
 			}
 		}

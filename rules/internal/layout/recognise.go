@@ -40,7 +40,7 @@ func Find(program *source.Program, entries []Entry) *Layout {
 
 // add takes a service, which may be nil. A glob such as internal/* also matches directories that are plainly none.
 func (l *Layout) add(s *Service, entry Entry) {
-	if s != nil && (entry.namesOne() || len(s.dirs) > 0) {
+	if s != nil && (entry.namesOne() || s.HasLayers()) {
 		l.byRoot[s.Root], l.ordered = s, nil
 	}
 }

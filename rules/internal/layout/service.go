@@ -57,7 +57,7 @@ func newService(program *source.Program, root string, convention Convention, ove
 		}
 		s.addDirs(spec.layer, names...)
 	}
-	if convention == Hexagonal && len(s.dirs) > 0 && !s.Configured(Main) {
+	if convention == Hexagonal && s.HasLayers() && !s.Configured(Main) {
 		s.addModuleCommands()
 	}
 	return s
@@ -134,6 +134,12 @@ func (s *Service) Dir(layer Layer) string {
 	}
 	return path.Join(s.Home(), s.Convention.StandardDir(layer))
 }
+
+// IsGuessed reports whether only inferred layers make it a service.
+func (s *Service) IsGuessed() bool { return s.guessed }
+
+// HasLayers is false for a service that the configuration names where there is no code of any layer.
+func (s *Service) HasLayers() bool { return len(s.dirs) > 0 }
 
 // Has reports whether the layer holds Go source.
 func (s *Service) Has(layer Layer) bool { return len(s.dirs[layer]) > 0 }

@@ -40,7 +40,7 @@ var (
 	vagueEntryNames = []string{"http", "rest", "api", "transport", "router", "route", "grpc", "srv"}
 	// The children of these count as the root's own. A group may be a service by itself, and is tried first.
 	visibilityDirs = []string{"internal", "pkg"}
-	groupDirs      = []string{"app", "application", "server"}
+	groupDirs      = []string{"app", "application", "server", "ee"} // ee: an enterprise edition
 )
 
 func (n *scheme) tierOf(dir string) Layer {

@@ -93,6 +93,14 @@ func (f *File) qualifiedBy(selector *ast.SelectorExpr) *Import {
 	return nil
 }
 
+// ImportsOf returns the imports of all the files.
+func ImportsOf(files []*File) (imports []*Import) {
+	for _, f := range files {
+		imports = append(imports, f.Imports()...)
+	}
+	return imports
+}
+
 // FirstImport returns the first import for which match holds, or nil.
 func (f *File) FirstImport(match func(*Import) bool) *Import {
 	if i := slices.IndexFunc(f.Imports(), match); i >= 0 {

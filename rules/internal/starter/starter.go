@@ -1,0 +1,148 @@
+// Package starter writes a first .archbot.yml: the services that are recognised, or layers that describe the code as
+// it is. The directories (tree.go) are divided into a dozen groups (groups.go), with captures where modules repeat
+// (modules.go), and each may import what it does today (layers.go).
+package starter
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+const head = `# archbot's configuration. Every key is optional; "archbot rules" lists the rules.
+version: 1
+
+# The lowest severity at which a new finding fails the check: critical, warning, info or never.
+fail_on: critical
+
+# Paths to leave out of reports, and rules to switch off or give another severity.
+# exclude: ["legacy/**"]
+# rules: {WM-05: off, ARCH-04: info}
+`
+
+const aboveServices = `
+# What was recognised. Listing a service pins its convention; "convention: none" switches it off.
+services:
+`
+
+const aboveLayers = `
+# Each layer may import what it imports today, and a package is in the first whose paths match.
+# Take out of may_import what you regret: old imports do not fail a pull request. Then remove
+# severity from the layers that should block. "archbot layers" lists their packages.
+# Between these layers, they replace what a convention says on the direction of imports.
+layers:
+`
+
+const aboutCaptures = `  # Each <module> has its own copy of these layers. "api" would be its own, and "*/api" that of any module.
+`
+
+const withoutLayers = `
+# There is too little code to make layers of. Declare them, and what each may import:
+# layers:
+#   - {name: core, paths: ["core/**"], may_import: [], deny: [net/http]}
+#   - {name: api, paths: ["api/**"], may_import: [core]}
+`
+
+// Write returns the file. It has layers if they are asked for, or if nothing else guards the tree.
+func Write(program *source.Program, files config.Files, withLayers bool) []byte {
+	text, services := head, layout.Find(program, nil).Services()
+	if len(services) > 0 {
+		text += aboveServices + serviceItems(services)
+	}
+	hasGoArchLint := len(files.GoArchLint) > 0
+	switch {
+	case withLayers, !hasGoArchLint && guardLittle(services, program):
+		text += layersSection(layersOf(program), hasGoArchLint)
+	case hasGoArchLint:
+		text += "\n# .go-arch-lint.yml is enforced, as long as this file has no layers.\ngo_arch_lint: true\n"
+	}
+	return []byte(text)
+}
+
+// guardLittle reports whether the services, if there are any, are only tiers in a corner of the tree.
+func guardLittle(services []*layout.Service, program *source.Program) bool {
+	guarded := 0
+	for _, s := range services {
+		if s.Convention != layout.Tiered {
+			return false
+		}
+		guarded += len(s.Packages(s.Convention.Layers()...))
+	}
+	return guarded <= len(program.Packages)/10
+}
+
+func serviceItems(services []*layout.Service) string {
+	var out strings.Builder
+	for _, s := range services {
+		item := fmt.Sprintf("- {root: %s, convention: %s}", scalar(config.EscapeGlob(s.Root)), s.Convention)
+		if s.IsGuessed() {
+			item = "# " + item + " is a guess, so its findings are lowered until it is listed."
+		}
+		fmt.Fprintf(&out, "  %s\n", item)
+	}
+	return out.String()
+}
+
+func layersSection(layers []layer, hasGoArchLint bool) string {
+	if len(layers) < 2 {
+		return withoutLayers
+	}
+	var out strings.Builder
+	if hasGoArchLint {
+		out.WriteString("\n# The layers below take the place of .go-arch-lint.yml.\ngo_arch_lint: false\n")
+	}
+	out.WriteString(aboveLayers)
+	firstOfModules := slices.IndexFunc(layers, layer.hasCaptures)
+	for i, l := range layers {
+		if i == firstOfModules {
+			out.WriteString(aboutCaptures)
+		}
+		fmt.Fprintf(&out, "  - name: %s", scalar(l.name))
+		if l.about != "" {
+			fmt.Fprintf(&out, " # %s", l.about)
+		}
+		fmt.Fprintf(&out, "\n    paths: %s\n    may_import: %s\n    severity: warning\n", list(l.globs), list(l.mayImport))
+	}
+	return out.String()
+}
+
+// list writes a YAML list in brackets, over several lines if it is long.
+func list(items []string) string {
+	const width = 100
+	scalars := make([]string, len(items))
+	for i, item := range items {
+		scalars[i] = scalar(item)
+	}
+	return "[" + strings.Join(fill(scalars, ", ", width), ",\n      ") + "]"
+}
+
+// fill joins words into lines that pass the width only for a single word.
+func fill(words []string, separator string, width int) (lines []string) {
+	for _, word := range words {
+		if last := len(lines) - 1; last >= 0 && len(lines[last]+separator+word) <= width {
+			lines[last] += separator + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
+}
+
+var (
+	bareWord = regexp.MustCompile(`^[A-Za-z][\w/-]*$`)
+	keyword  = regexp.MustCompile(`^(?i:null|true|false|yes|no|on|off|y|n)$`)
+)
+
+// scalar quotes what YAML would not read as that text.
+func scalar(text string) string {
+	if bareWord.MatchString(text) && !keyword.MatchString(text) {
+		return text
+	}
+	return strconv.Quote(text)
+}
