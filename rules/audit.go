@@ -50,7 +50,7 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 	}
 	if r.hasRules() {
 		r.scope = r.wholeScope()
-		r.loadDependencies(ctx)
+		r.loadDependencies(ctx, nil)
 	}
 	r.Done = progress(opts, len(r.scope.Packages))
 	return r, r.judge(ctx)

@@ -41,8 +41,7 @@ func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) 
 	if len(c.changed) == 0 {
 		head.note(NoGoChange, "The change touches no Go source that the rules read.")
 	} else if base.hasRules() || head.hasRules() {
-		base.loadDependencies(ctx)
-		head.loadDependencies(ctx)
+		head.loadDependencies(ctx, base)
 		if base.scope, head.scope, err = change.Scope(base.Judge, head.Judge, c.changed); err != nil {
 			return nil, err
 		}

@@ -2,8 +2,6 @@ package rules
 
 import (
 	"context"
-	"go/types"
-	"io/fs"
 	"path"
 	"slices"
 
@@ -11,15 +9,41 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-type depsLoader = func(ctx context.Context, tree fs.FS, files []string, wanted map[string][]string) (map[string]map[string]*types.Package, []string)
+type depsLoader = func(ctx context.Context, head, base deps.Tree) (atHead, atBase deps.Packages, problems []string)
 
 // loadDependencies puts real packages in the place of stubs, if that is asked for and as far as they can be had.
-func (r *run) loadDependencies(ctx context.Context) {
+// base is nil in an audit.
+func (r *run) loadDependencies(ctx context.Context, base *run) {
 	if !r.opts.Deps {
 		return
 	}
+	var baseTree deps.Tree
+	headTree, err := r.dependentTree()
+	if err == nil && base != nil {
+		baseTree, err = base.dependentTree()
+	}
+	if err != nil {
+		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
+		return
+	}
+	load := r.opts.loadDeps
+	if load == nil {
+		load = deps.Load
+	}
+	atHead, atBase, problems := load(ctx, headTree, baseTree)
+	r.Repo.Dependencies = atHead
+	if base != nil {
+		base.Repo.Dependencies = atBase
+	}
+	for _, problem := range problems {
+		r.note(Skipped, "%s", problem)
+	}
+}
+
+// dependentTree says what the tree's modules import from outside.
+func (r *run) dependentTree() (deps.Tree, error) {
 	repo := r.Repo
-	wanted := make(map[string][]string)
+	tree := deps.Tree{FS: repo.Tree, Wanted: make(map[string][]string)}
 	source.ReadAhead(repo.Packages)
 	for _, pkg := range repo.Packages {
 		module := repo.ModuleOf(pkg.Dir)
@@ -28,8 +52,9 @@ func (r *run) loadDependencies(ctx context.Context) {
 		}
 		for _, f := range pkg.Files() {
 			for _, imp := range f.Imports() {
-				if !imp.Own() && imp.Path != "C" && !slices.Contains(wanted[module.Dir], imp.Path) {
-					wanted[module.Dir] = append(wanted[module.Dir], imp.Path)
+				isOutside := !imp.Own() && imp.Path != "C"
+				if isOutside && !slices.Contains(tree.Wanted[module.Dir], imp.Path) {
+					tree.Wanted[module.Dir] = append(tree.Wanted[module.Dir], imp.Path)
 				}
 			}
 		}
@@ -37,21 +62,8 @@ func (r *run) loadDependencies(ctx context.Context) {
 	// The go command also needs what the rules do not read: go.sum, go.work, vendor.
 	enter := func(dir string) bool { return path.Base(dir) != ".git" && path.Base(dir) != "node_modules" }
 	entries, _, err := source.List(repo.Tree, enter, func(string) bool { return true })
-	if err != nil {
-		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
-		return
+	for _, entry := range entries {
+		tree.Files = append(tree.Files, entry.Path)
 	}
-	files := make([]string, len(entries))
-	for i, entry := range entries {
-		files[i] = entry.Path
-	}
-	load := r.opts.loadDeps
-	if load == nil {
-		load = deps.Load
-	}
-	var problems []string
-	repo.Dependencies, problems = load(ctx, repo.Tree, files, wanted)
-	for _, problem := range problems {
-		r.note(Skipped, "%s", problem)
-	}
+	return tree, err
 }

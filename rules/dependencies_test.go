@@ -46,7 +46,11 @@ func realDependencies(t *testing.T) map[string]*types.Package {
 		}
 		maps.DeleteFunc(wanted, func(importPath string, _ bool) bool { return strings.HasPrefix(importPath, "example.com/") })
 		var loaded map[string]map[string]*types.Package
-		loaded, loadProblems = deps.Load(context.Background(), module.fs(), []string{"go.mod", "go.sum"}, map[string][]string{".": slices.Sorted(maps.Keys(wanted))})
+		head := deps.Tree{
+			FS: module.fs(), Files: []string{"go.mod", "go.sum"},
+			Wanted: map[string][]string{".": slices.Sorted(maps.Keys(wanted))},
+		}
+		loaded, _, loadProblems = deps.Load(context.Background(), head, deps.Tree{})
 		realPackages = loaded["."]
 	})
 	if realPackages["google.golang.org/grpc"] == nil {

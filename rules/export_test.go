@@ -3,7 +3,8 @@ package rules
 import (
 	"context"
 	"go/types"
-	"io/fs"
+
+	"github.com/archbot/archbot/rules/internal/deps"
 )
 
 // Everywhere makes Compare run the rules on both whole trees.
@@ -15,12 +16,15 @@ func Everywhere(opts Options) Options {
 // WithDependencies is Deps with packages that are loaded already, for every module.
 func WithDependencies(opts Options, packages map[string]*types.Package) Options {
 	opts.Deps = true
-	opts.loadDeps = func(_ context.Context, _ fs.FS, _ []string, wanted map[string][]string) (map[string]map[string]*types.Package, []string) {
-		loaded := make(map[string]map[string]*types.Package)
-		for module := range wanted {
+	forAll := func(tree deps.Tree) deps.Packages {
+		loaded := make(deps.Packages)
+		for module := range tree.Wanted {
 			loaded[module] = packages
 		}
-		return loaded, nil
+		return loaded
+	}
+	opts.loadDeps = func(_ context.Context, head, base deps.Tree) (atHead, atBase deps.Packages, problems []string) {
+		return forAll(head), forAll(base), nil
 	}
 	return opts
 }

@@ -10,12 +10,11 @@ import (
 	"go/token"
 	"go/types"
 	"maps"
+	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 	"sync"
-
-	"golang.org/x/tools/go/packages"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 )
@@ -27,7 +26,7 @@ const firstPosition = 1 << 30
 type checker struct {
 	fset     *token.FileSet
 	cpu      chan struct{}
-	listed   memo[*packages.Package, checked]
+	listed   memo[*listedPackage, checked]
 	parsed   memo[string, parsed]  // by files
 	versions memo[string, checked] // by files and imported packages
 }
@@ -52,7 +51,7 @@ func newChecker() *checker {
 }
 
 // checkWanted returns neither types nor an error for a package that needs cgo.
-func (c *checker) checkWanted(ctx context.Context, listed *packages.Package) checked {
+func (c *checker) checkWanted(ctx context.Context, listed *listedPackage) checked {
 	if listed == nil {
 		return checked{err: errors.New("the go command did not find it")}
 	}
@@ -64,8 +63,8 @@ func (c *checker) checkWanted(ctx context.Context, listed *packages.Package) che
 
 // needsCgo reports whether declarations are missing because cgo is off. The
 // standard library has others in their place.
-func needsCgo(listed *packages.Package) bool {
-	if !hasHost(listed.PkgPath) || len(listed.IgnoredFiles) == 0 {
+func needsCgo(listed *listedPackage) bool {
+	if !hasHost(listed.ImportPath) || len(listed.IgnoredGoFiles) == 0 {
 		return false
 	}
 	withCgo := build.Default
@@ -74,15 +73,15 @@ func needsCgo(listed *packages.Package) bool {
 	return len(found.CgoFiles) > 0
 }
 
-func (c *checker) check(ctx context.Context, listed *packages.Package) checked {
+func (c *checker) check(ctx context.Context, listed *listedPackage) checked {
 	return c.listed.get(listed, func() checked {
 		switch {
-		case listed.PkgPath == "unsafe":
+		case listed.ImportPath == "unsafe":
 			return checked{types: types.Unsafe}
-		case len(listed.GoFiles) == 0 && len(listed.Errors) > 0:
-			return checked{err: errors.New(listed.Errors[0].Msg)}
+		case len(listed.GoFiles) == 0 && listed.Error != nil:
+			return checked{err: errors.New(listed.Error.Err)}
 		}
-		key := listed.PkgPath + "\n" + strings.Join(listed.GoFiles, "\n")
+		key := listed.ImportPath + "\n" + listed.Dir + "\n" + strings.Join(listed.GoFiles, "\n")
 		source := c.parsed.get(key, func() parsed { return c.parse(ctx, listed) })
 		if source.err != nil {
 			return checked{err: source.err}
@@ -91,7 +90,7 @@ func (c *checker) check(ctx context.Context, listed *packages.Package) checked {
 		for _, importPath := range source.imports {
 			key += fmt.Sprintf("\n%p", imports[importPath])
 		}
-		result := c.versions.get(key, func() checked { return c.typeCheck(listed.PkgPath, source.files, imports) })
+		result := c.versions.get(key, func() checked { return c.typeCheck(listed.ImportPath, source.files, imports) })
 		if importErr != nil {
 			result.err = importErr
 		}
@@ -99,12 +98,12 @@ func (c *checker) check(ctx context.Context, listed *packages.Package) checked {
 	})
 }
 
-// checkImports cannot wait in a circle: packages.Load cuts import cycles.
-func (c *checker) checkImports(ctx context.Context, listed *packages.Package, importPaths []string) (importer, error) {
-	results := make([]checked, len(importPaths))
+// checkImports cannot wait in a circle: a listing has no import cycles.
+func (c *checker) checkImports(ctx context.Context, listed *listedPackage, paths []string) (importer, error) {
+	results := make([]checked, len(paths))
 	var group sync.WaitGroup
-	for i, importPath := range importPaths {
-		if imported, ok := listed.Imports[importPath]; ok {
+	for i, importPath := range paths {
+		if imported, ok := listed.imported[importPath]; ok {
 			group.Go(func() { results[i] = c.check(ctx, imported) })
 		}
 	}
@@ -113,7 +112,7 @@ func (c *checker) checkImports(ctx context.Context, listed *packages.Package, im
 	imports := importer{}
 	var missing error
 	for i, result := range results {
-		imports[importPaths[i]] = result.types
+		imports[paths[i]] = result.types
 		if result.types == nil && missing == nil {
 			missing = result.err
 		}
@@ -121,7 +120,7 @@ func (c *checker) checkImports(ctx context.Context, listed *packages.Package, im
 	return imports, missing
 }
 
-func (c *checker) parse(ctx context.Context, listed *packages.Package) parsed {
+func (c *checker) parse(ctx context.Context, listed *listedPackage) parsed {
 	c.cpu <- struct{}{}
 	defer func() { <-c.cpu }()
 
@@ -130,14 +129,14 @@ func (c *checker) parse(ctx context.Context, listed *packages.Package) parsed {
 		if err := ctx.Err(); err != nil {
 			return parsed{err: err}
 		}
-		file, err := parser.ParseFile(c.fset, name, nil, parser.SkipObjectResolution)
+		file, err := parser.ParseFile(c.fset, filepath.Join(listed.Dir, name), nil, parser.SkipObjectResolution)
 		if err != nil {
 			return parsed{err: err}
 		}
 		files = append(files, file)
 	}
 	imports := trim(files, func(importPath string) string {
-		if imported, ok := listed.Imports[importPath]; ok && imported.Name != "" {
+		if imported, ok := listed.imported[importPath]; ok && imported.Name != "" {
 			return imported.Name
 		}
 		return catalog.PackageName(importPath)

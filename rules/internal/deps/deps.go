@@ -4,6 +4,8 @@
 package deps
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -19,49 +21,119 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// Load returns the wanted packages, by module directory ("." for the top) and
-// then by import path. files lists every path of the tree.
+// Tree is code whose dependencies are wanted.
+type Tree struct {
+	FS fs.FS
+	// Files lists every path.
+	Files []string
+	// Wanted has import paths by module directory, which is "." for the top.
+	Wanted map[string][]string
+}
+
+// Packages has loaded packages by module directory and then by import path.
+type Packages map[string]map[string]*types.Package
+
+// Load returns the wanted packages of a change's head and base; for an audit, base is the zero Tree.
+// A module for which the go command would read the same on both sides is loaded once.
 //
-// A package that cannot be had is left out, and its module gets one sentence
+// A package that cannot be had is left out. At the head, its module gets one sentence
 // in problems. One that needs cgo is left out without a word.
 //
 // The packages hold their exported declarations and what those refer to.
 // Modules that use the same version of a package share one *types.Package.
 // Positions in them belong to no file set of the caller's.
-func Load(ctx context.Context, tree fs.FS, files []string, wanted map[string][]string) (loaded map[string]map[string]*types.Package, problems []string) {
-	dirs := slices.DeleteFunc(slices.Sorted(maps.Keys(wanted)), func(dir string) bool { return len(wanted[dir]) == 0 })
+func Load(ctx context.Context, head, base Tree) (atHead, atBase Packages, problems []string) {
+	if _, err := exec.LookPath("go"); err != nil && len(head.modules()) > 0 {
+		return nil, nil, []string{
+			"Dependencies were not loaded, because the `go` command is not on the PATH; the code was checked from source alone.",
+		}
+	}
+	checker := newChecker()
+	both := make(map[string][]string)
+	for _, dir := range head.modules() {
+		both[dir] = head.Wanted[dir]
+		if goMod := path.Join(dir, "go.mod"); len(base.Wanted[dir]) > 0 && sameFile(head, base, goMod) {
+			both[dir] = slices.Compact(slices.Sorted(slices.Values(slices.Concat(both[dir], base.Wanted[dir]))))
+		}
+	}
+	results, err := loadTree(ctx, checker, Tree{head.FS, head.Files, both})
+	if err != nil {
+		const format = "Dependencies were not loaded (%s); the code was checked from source alone."
+		return nil, nil, []string{fmt.Sprintf(format, oneLine(err.Error()))}
+	}
+	atHead, atBase = Packages{}, Packages{}
+	for _, dir := range head.modules() {
+		atHead[dir] = results[dir].packages
+		if problem := results[dir].problem(path.Join(dir, "go.mod"), head.Wanted[dir]); problem != "" {
+			problems = append(problems, problem)
+		}
+	}
+
+	rest := make(map[string][]string)
+	for _, dir := range base.modules() {
+		if r := results[dir]; r.reads != nil && sameFiles(head, base, r.reads) {
+			atBase[dir] = r.packages
+		} else {
+			rest[dir] = base.Wanted[dir]
+		}
+	}
+	results, _ = loadTree(ctx, checker, Tree{base.FS, base.Files, rest}) // what the base lacks gets stubs
+	for dir, r := range results {
+		atBase[dir] = r.packages
+	}
+	return atHead, atBase, problems
+}
+
+// modules returns the directories of those that want something.
+func (t Tree) modules() []string {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.Wanted)), func(dir string) bool { return len(t.Wanted[dir]) == 0 })
+}
+
+// sameFiles reports whether two trees agree in the files that matter.
+func sameFiles(a, b Tree, matters func(name string) bool) bool {
+	relevant := func(t Tree) []string {
+		return slices.DeleteFunc(slices.Clone(t.Files), func(name string) bool { return !matters(name) })
+	}
+	names := relevant(a)
+	differs := func(name string) bool { return !sameFile(a, b, name) }
+	return slices.Equal(names, relevant(b)) && !slices.ContainsFunc(names, differs)
+}
+
+func sameFile(a, b Tree, name string) bool {
+	first, firstErr := readRegular(a.FS, name)
+	second, secondErr := readRegular(b.FS, name)
+	return cmp.Or(firstErr, secondErr) == nil && bytes.Equal(first, second)
+}
+
+// loadTree returns a result for each module that wants something.
+func loadTree(ctx context.Context, checker *checker, tree Tree) (map[string]result, error) {
+	dirs := tree.modules()
 	if len(dirs) == 0 {
 		return nil, nil
 	}
-	if _, err := exec.LookPath("go"); err != nil {
-		return nil, []string{"Dependencies were not loaded, because the `go` command is not on the PATH; the code was checked from source alone."}
-	}
-	scratch, err := newScratch(tree, files)
+	scratch, err := newScratch(tree.FS, tree.Files)
 	if err != nil {
-		return nil, []string{fmt.Sprintf("Dependencies were not loaded (%s); the code was checked from source alone.", oneLine(err.Error()))}
+		return nil, err
 	}
 	defer scratch.remove()
 
 	results := make([]result, len(dirs))
-	checker := newChecker()
 	var group errgroup.Group
 	group.SetLimit(2 * runtime.GOMAXPROCS(0)) // the go command also waits for downloads
 	for i, dir := range dirs {
 		group.Go(func() error {
-			results[i] = loadModule(ctx, scratch, checker, path.Clean(dir), wanted[dir])
+			results[i] = loadModule(ctx, scratch, checker, path.Clean(dir), tree.Wanted[dir])
+			results[i].hide = scratch.hide
 			return nil
 		})
 	}
 	_ = group.Wait() // failures are in the results
 
-	loaded = map[string]map[string]*types.Package{}
+	byDir := make(map[string]result, len(dirs))
 	for i, dir := range dirs {
-		loaded[dir] = results[i].packages
-		if problem := results[i].problem(path.Join(dir, "go.mod"), scratch); problem != "" {
-			problems = append(problems, problem)
-		}
+		byDir[dir] = results[i]
 	}
-	return loaded, problems
+	return byDir, nil
 }
 
 // result is what one module gave.
@@ -69,9 +141,13 @@ type result struct {
 	packages map[string]*types.Package
 	missing  map[string]error // by import path
 	err      error            // nothing was loaded
+	// reads tells the files of the tree that the result depends on. It is nil if that is unknown.
+	reads func(name string) bool
+	// hide takes the paths of the temporary copy out of a message.
+	hide func(message string) string
 }
 
-func loadModule(ctx context.Context, scratch *scratch, checker *checker, dir string, importPaths []string) result {
+func loadModule(ctx context.Context, scratch *scratch, checker *checker, dir string, wanted []string) result {
 	module, ok := scratch.modules[dir]
 	if !ok {
 		return result{err: errors.New("there is no such file")}
@@ -79,12 +155,12 @@ func loadModule(ctx context.Context, scratch *scratch, checker *checker, dir str
 	if module.err != nil {
 		return result{err: module.err}
 	}
-	listed, err := listAvailable(ctx, scratch, module, importPaths)
+	listed, err := listAvailable(ctx, scratch, module, wanted)
 	if err != nil {
 		return result{err: err}
 	}
-	asked, missing := module.split(importPaths)
-	r := result{packages: map[string]*types.Package{}, missing: missing}
+	asked, missing := module.split(wanted)
+	r := result{packages: map[string]*types.Package{}, missing: missing, reads: scratch.inputs(module, listed)}
 
 	outcomes := make([]checked, len(asked))
 	var group sync.WaitGroup

@@ -64,6 +64,11 @@ func treeOf(archive string) (fstest.MapFS, []string) {
 	return tree, slices.Sorted(maps.Keys(tree))
 }
 
+func load(ctx context.Context, tree fs.FS, files []string, wanted map[string][]string) (deps.Packages, []string) {
+	loaded, _, problems := deps.Load(ctx, deps.Tree{FS: tree, Files: files, Wanted: wanted}, deps.Tree{})
+	return loaded, problems
+}
+
 // dialResults describes the package by what its Dial returns.
 func dialResults(pkg *types.Package) string {
 	if pkg == nil {
@@ -99,7 +104,7 @@ func TestLoadFindsTheVersionThatTheModuleUses(t *testing.T) {
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			tree, files := treeOf(test.tree)
-			loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{test.dir: {"example.com/db"}})
+			loaded, problems := load(t.Context(), tree, files, map[string][]string{test.dir: {"example.com/db"}})
 			if got := dialResults(loaded[test.dir]["example.com/db"]); got != test.want || len(problems) > 0 {
 				t.Errorf("Dial returns %s, want %s; problems: %q", got, test.want, problems)
 			}
@@ -112,7 +117,7 @@ func TestModulesShareWhatTheyHaveInCommon(t *testing.T) {
 	tree, files := treeOf("-- a/go.mod --\n" + requireDB + "-- b/go.mod --\n" + requireDB +
 		"-- c/go.mod --\n" + header + "require example.com/db v1.1.0\n")
 	imports := []string{"example.com/db", "io", "unsafe", "C"}
-	loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{"a": imports, "b": imports, "c": imports})
+	loaded, problems := load(t.Context(), tree, files, map[string][]string{"a": imports, "b": imports, "c": imports})
 	if len(problems) > 0 {
 		t.Fatal(problems)
 	}
@@ -157,7 +162,7 @@ func TestWhatCannotBeHadIsOneProblem(t *testing.T) {
 	for _, test := range tests {
 		t.Run(test.name, func(t *testing.T) {
 			tree, files := treeOf("-- shop/go.mod --\n" + test.goMod)
-			loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{"shop": append(rest, test.importPath)})
+			loaded, problems := load(t.Context(), tree, files, map[string][]string{"shop": append(rest, test.importPath)})
 			if diff := cmp.Diff(test.loaded, slices.Sorted(maps.Keys(loaded["shop"]))); diff != "" {
 				t.Errorf("loaded (-want +got):\n%s", diff)
 			}
@@ -174,7 +179,7 @@ func TestWhatCannotBeHadIsOneProblem(t *testing.T) {
 func TestPackageThatNeedsCgoIsLeftOut(t *testing.T) {
 	depstest.Proxy(t, published)
 	tree, files := treeOf("-- go.mod --\n" + header + "require example.com/native v1.0.0\n")
-	loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{".": {"example.com/native", "os/user"}})
+	loaded, problems := load(t.Context(), tree, files, map[string][]string{".": {"example.com/native", "os/user"}})
 	if got := slices.Sorted(maps.Keys(loaded["."])); !slices.Equal(got, []string{"os/user"}) || len(problems) > 0 {
 		t.Errorf("loaded %q with problems %q, want os/user alone", got, problems)
 	}
@@ -193,7 +198,7 @@ func TestFilesAreLeftAloneAndLinksNotFollowed(t *testing.T) {
 
 	repo := os.DirFS(filepath.Join(dir, "repo"))
 	files := []string{"go.mod", "lib/go.mod", "lib/lib.go", "../private.go"}
-	loaded, _ := deps.Load(t.Context(), repo, files, map[string][]string{".": {"example.com/db", "example.com/lib"}})
+	loaded, _ := load(t.Context(), repo, files, map[string][]string{".": {"example.com/db", "example.com/lib"}})
 	if got := slices.Sorted(maps.Keys(loaded["."])); !slices.Equal(got, []string{"example.com/db"}) {
 		t.Errorf("loaded %q, want example.com/db alone", got)
 	}
@@ -227,7 +232,7 @@ func TestEnvironmentOfTheGoCommand(t *testing.T) {
 	t.Setenv("GOTOOLCHAIN", "auto")
 
 	tree, files := treeOf("-- go.mod --\n" + header)
-	if _, problems := deps.Load(t.Context(), tree, files, map[string][]string{".": {"io"}}); len(problems) > 0 {
+	if _, problems := load(t.Context(), tree, files, map[string][]string{".": {"io"}}); len(problems) > 0 {
 		t.Fatal(problems)
 	}
 	recorded, _ := os.ReadFile(record)
@@ -242,7 +247,7 @@ func TestNothingIsLoaded(t *testing.T) {
 	tree, files := treeOf("-- go.mod --\n" + header)
 	expect := func(ctx context.Context, dir, problem string) {
 		t.Helper()
-		loaded, problems := deps.Load(ctx, tree, files, map[string][]string{dir: {"io"}})
+		loaded, problems := load(ctx, tree, files, map[string][]string{dir: {"io"}})
 		if len(loaded[dir]) > 0 || len(problems) != 1 || !strings.Contains(problems[0], problem) {
 			t.Errorf("loaded %v with problems %q, want only %q", loaded, problems, problem)
 		}

@@ -2,13 +2,30 @@ package deps
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
-	"os"
+	"fmt"
+	"io"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/packages"
 )
+
+// listedPackage is what `go list` says of a package.
+type listedPackage struct {
+	ImportPath, Name, Dir   string
+	GoFiles, IgnoredGoFiles []string
+	Imports                 []string
+	// ImportMap leads from an import as it is written to one of Imports, where the two differ.
+	ImportMap map[string]string
+	Error     *struct{ Err string }
+
+	// imported is keyed by the import as it is written.
+	imported map[string]*listedPackage
+}
+
+const listedFields = "ImportPath,Name,Dir,GoFiles,IgnoredGoFiles,Imports,ImportMap,Error"
 
 // maxRetries is how many unavailable modules one module can do without.
 const maxRetries = 8
@@ -16,73 +33,100 @@ const maxRetries = 8
 // listAvailable lists the imports that can be had. One requirement that cannot
 // be downloaded, such as a private module, can make the go command fail the
 // others too, so it is asked again without that one.
-func listAvailable(ctx context.Context, scratch *scratch, module *module, importPaths []string) (map[string]*packages.Package, error) {
+func listAvailable(ctx context.Context, scratch *scratch, m *module, wanted []string) (map[string]*listedPackage, error) {
 	for retries := 0; ; retries++ {
-		asked, _ := module.split(importPaths)
-		listed, err := list(ctx, scratch, module, asked)
+		asked, _ := m.split(wanted)
+		listed, err := list(ctx, scratch, m, asked)
 		if err != nil || retries == maxRetries {
 			return listed, err
 		}
-		culprit, cause := blocker(module, listed)
+		culprit, cause := blocker(m, listed)
 		if culprit == "" {
 			return listed, nil
 		}
-		if err := scratch.doWithout(module, culprit, cause); err != nil {
+		if err := scratch.doWithout(m, culprit, cause); err != nil {
 			return nil, err
 		}
 	}
 }
 
 // blocker returns a required module that is blamed for another's package.
-func blocker(module *module, listed map[string]*packages.Package) (modulePath string, cause error) {
-	for pkg := range packages.Postorder([]*packages.Package{{Imports: listed}}) {
-		for _, fault := range pkg.Errors {
-			blamed, _, _ := strings.Cut(fault.Msg, "@")
-			if blamed != "" && module.provider(blamed) == blamed && module.provider(pkg.ID) != blamed && module.unavailable[blamed] == nil {
-				return blamed, errors.New(fault.Msg)
-			}
+func blocker(m *module, listed map[string]*listedPackage) (modulePath string, cause error) {
+	for pkg := range withImports(listed) {
+		if pkg.Error == nil {
+			continue
+		}
+		blamed, _, _ := strings.Cut(pkg.Error.Err, "@")
+		isRequired := blamed != "" && m.provider(blamed) == blamed
+		if isRequired && m.provider(pkg.ImportPath) != blamed && m.unavailable[blamed] == nil {
+			return blamed, errors.New(pkg.Error.Err)
 		}
 	}
 	return "", nil
 }
 
-// list finds the files of the packages and of all that they import. It asks
-// for no types: packages.Load would compile every dependency for them, or
-// check every function body, and either takes many times longer.
-func list(ctx context.Context, scratch *scratch, module *module, importPaths []string) (map[string]*packages.Package, error) {
-	importer, err := scratch.addImporter(module.dir, importPaths)
+// withImports yields the packages and all that they import, each once and in a fixed order.
+func withImports(listed map[string]*listedPackage) iter.Seq[*listedPackage] {
+	return func(yield func(*listedPackage) bool) {
+		seen := make(map[*listedPackage]bool)
+		for queue := []map[string]*listedPackage{listed}; len(queue) > 0; queue = queue[1:] {
+			for _, importPath := range slices.Sorted(maps.Keys(queue[0])) {
+				pkg := queue[0][importPath]
+				if seen[pkg] {
+					continue
+				}
+				if seen[pkg], queue = true, append(queue, pkg.imported); !yield(pkg) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// list finds the files of the packages and of all that they import.
+func list(ctx context.Context, scratch *scratch, m *module, wanted []string) (map[string]*listedPackage, error) {
+	importer, err := scratch.addImporter(m.dir, wanted)
 	if err != nil {
 		return nil, err
 	}
 	workFile := "off"
-	if module.workFile != "" {
-		workFile = scratch.path(module.workFile)
+	if m.workFile != "" {
+		workFile = scratch.path(m.workFile)
 	}
-	roots, err := packages.Load(&packages.Config{
-		Context:    ctx,
-		Mode:       packages.NeedName | packages.NeedFiles | packages.NeedImports | packages.NeedDeps,
-		Dir:        scratch.path(module.dir),
-		Env:        environment(workFile),
-		BuildFlags: []string{"-mod=" + module.mode},
-	}, importer)
-	switch {
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	case err != nil:
+	output, err := runGo(ctx, scratch.path(m.dir), workFile, "list", "-e", "-deps", "-json="+listedFields,
+		"-compiled=false", "-test=false", "-export=false", "-buildvcs=false", "-pgo=off", "-mod="+m.mode, "--", importer)
+	if err != nil {
 		return nil, err
-	case len(roots) != 1:
-		return nil, errors.New("the go command listed no package")
-	case len(roots[0].Imports) == 0 && len(roots[0].Errors) > 0:
-		return nil, errors.New(roots[0].Errors[0].Msg)
 	}
-	return roots[0].Imports, nil
+	root, err := readListing(output)
+	switch {
+	case err != nil:
+		return nil, fmt.Errorf("read the go command's answer: %w", err)
+	case root == nil:
+		return nil, errors.New("the go command listed no package")
+	case len(root.imported) == 0 && root.Error != nil:
+		return nil, errors.New(root.Error.Err)
+	}
+	return root.imported, nil
 }
 
-// environment keeps the user's proxy settings and credentials for private
-// modules, but none of archbot's own settings.
-func environment(workFile string) []string {
-	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
-		return strings.HasPrefix(strings.ToUpper(variable), "ARCHBOT_")
-	})
-	return append(inherited, "CGO_ENABLED=0", "GOTOOLCHAIN=local", "GO111MODULE=on", "GOPACKAGESDRIVER=off", "GOWORK="+workFile)
+// readListing links the packages and returns the last, which is the one that was asked for. Each
+// comes after its imports, so an import that would close a cycle stays unlinked.
+func readListing(output io.Reader) (last *listedPackage, err error) {
+	earlier := make(map[string]*listedPackage)
+	for decoder := json.NewDecoder(output); decoder.More(); {
+		last = &listedPackage{imported: make(map[string]*listedPackage)}
+		if err := decoder.Decode(last); err != nil {
+			return nil, err
+		}
+		for _, importPath := range last.Imports {
+			last.imported[importPath] = earlier[importPath]
+		}
+		for written, importPath := range last.ImportMap {
+			last.imported[written] = earlier[importPath]
+		}
+		maps.DeleteFunc(last.imported, func(_ string, pkg *listedPackage) bool { return pkg == nil })
+		earlier[last.ImportPath] = last
+	}
+	return last, nil
 }

@@ -2,7 +2,6 @@ package deps
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 )
@@ -11,12 +10,15 @@ import (
 const longestCause = 300
 
 // problem says in one sentence what a module lacks, or nothing.
-func (r result) problem(modFile string, scratch *scratch) string {
-	cause := func(err error) string { return oneLine(scratch.hide(err.Error())) }
+func (r result) problem(modFile string, wanted []string) string {
+	cause := func(err error) string { return oneLine(r.hide(err.Error())) }
 	if r.err != nil {
-		return fmt.Sprintf("The dependencies of `%s` were not loaded (%s); the module was checked from source alone.", modFile, cause(r.err))
+		return fmt.Sprintf("The dependencies of `%s` were not loaded (%s); the module was checked from source alone.",
+			modFile, cause(r.err))
 	}
-	missing := slices.Sorted(maps.Keys(r.missing))
+	missing := slices.DeleteFunc(slices.Sorted(slices.Values(wanted)), func(importPath string) bool {
+		return r.missing[importPath] == nil
+	})
 	if len(missing) == 0 {
 		return ""
 	}
@@ -30,9 +32,6 @@ func (r result) problem(modFile string, scratch *scratch) string {
 
 // oneLine reduces the go command's output to its complaint.
 func oneLine(text string) string {
-	if _, stderr, ok := strings.Cut(text, "stderr: "); ok {
-		text = stderr
-	}
 	var words []string
 	for line := range strings.Lines(text) {
 		if !strings.HasPrefix(line, "go: downloading ") && !strings.HasPrefix(line, "go: finding ") {

@@ -103,15 +103,37 @@ func (s *scratch) named(base string) []string {
 	return names
 }
 
-func (s *scratch) read(name string) ([]byte, error) {
-	info, err := fs.Lstat(s.tree, name)
+// inputs returns a test for the files of the tree that the go command read in order to list a module's imports.
+func (s *scratch) inputs(m *module, listed map[string]*listedPackage) func(name string) bool {
+	dirs := make(map[string]bool)
+	for pkg := range withImports(listed) {
+		if dir, err := filepath.Rel(s.path("."), pkg.Dir); err == nil {
+			dirs[filepath.ToSlash(dir)] = true
+		}
+	}
+	return func(name string) bool {
+		switch dir := path.Dir(name); path.Base(name) {
+		case "go.work", "go.work.sum", "modules.txt":
+			return true
+		case "go.mod", "go.sum":
+			return dir == m.dir || s.sources[dir]
+		default:
+			return dirs[dir] && s.needs(name)
+		}
+	}
+}
+
+func (s *scratch) read(name string) ([]byte, error) { return readRegular(s.tree, name) }
+
+func readRegular(tree fs.FS, name string) ([]byte, error) {
+	info, err := fs.Lstat(tree, name)
 	if err != nil {
 		return nil, err
 	}
 	if !info.Mode().IsRegular() {
 		return nil, fmt.Errorf("%s is not a regular file", name)
 	}
-	data, err := fs.ReadFile(s.tree, name)
+	data, err := fs.ReadFile(tree, name)
 	return bytes.TrimPrefix(data, []byte("\uFEFF")), err
 }
 

@@ -2,16 +2,18 @@ package deps_test
 
 import (
 	"fmt"
+	"go/build"
 	"go/importer"
 	"go/token"
 	"go/types"
+	"os/exec"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
 	"golang.org/x/tools/go/types/typeutil"
 
-	"github.com/archbot/archbot/rules/internal/deps"
 	"github.com/archbot/archbot/rules/internal/deps/depstest"
 )
 
@@ -39,9 +41,16 @@ func TestTrimmingKeepsTheStandardLibrarysAPI(t *testing.T) {
 	depstest.Proxy(t, "")
 	importPaths := []string{"context", "database/sql", "encoding/json", "log/slog", "math", "os", "slices", "time"}
 	tree, files := treeOf("-- go.mod --\n" + header)
-	loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{".": importPaths})
+	loaded, problems := load(t.Context(), tree, files, map[string][]string{".": importPaths})
 	if len(problems) > 0 {
 		t.Fatal(problems)
+	}
+	if build.Default.GOROOT == "" { // as in a test built with -trimpath
+		root, err := exec.Command("go", "env", "GOROOT").Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		build.Default.GOROOT = strings.TrimSpace(string(root))
 	}
 	whole := importer.ForCompiler(token.NewFileSet(), "source", nil)
 	for _, importPath := range importPaths {
@@ -72,7 +81,7 @@ func newClient() *client { return absent.New() }
 func helper(absent.Options) {}
 `)
 	tree, files := treeOf("-- go.mod --\n" + header + "require example.com/lib v1.0.0\n")
-	loaded, problems := deps.Load(t.Context(), tree, files, map[string][]string{".": {"example.com/lib"}})
+	loaded, problems := load(t.Context(), tree, files, map[string][]string{".": {"example.com/lib"}})
 	if len(problems) > 0 {
 		t.Fatal(problems)
 	}
@@ -91,7 +100,7 @@ func BenchmarkLoadStandardLibrary(b *testing.B) {
 	depstest.Proxy(b, "")
 	tree, files := treeOf("-- go.mod --\n" + header)
 	for b.Loop() {
-		if _, problems := deps.Load(b.Context(), tree, files, map[string][]string{".": {"net/http", "database/sql", "log/slog"}}); len(problems) > 0 {
+		if _, problems := load(b.Context(), tree, files, map[string][]string{".": {"net/http", "database/sql", "log/slog"}}); len(problems) > 0 {
 			b.Fatal(problems)
 		}
 	}
