@@ -66,7 +66,7 @@ func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) 
 // attribute works out what the change did to each finding.
 func (c *comparison) attribute(ctx context.Context) (err error) {
 	c.earlier = identity.Pair(c.base.side(), c.head.side(), c.changed)
-	if err := c.sortOutGone(ctx); err != nil {
+	if err := c.findFixed(ctx); err != nil {
 		return err
 	}
 	for _, tree := range c.head.opts.Upstream {
@@ -115,6 +115,11 @@ func (c *comparison) status(result *judge.Result) Status {
 	return New
 }
 
+// isNew reports whether the change is to blame for a finding.
+func (c *comparison) isNew(result *judge.Result) bool {
+	return result.IgnoredBy == nil && c.status(result) == New
+}
+
 func (c *comparison) report() *Report {
 	b := c.head.newReport()
 	b.report.Change = true
@@ -160,10 +165,7 @@ func (c *comparison) addedIgnores() []IgnoreComment {
 			continue
 		}
 		for _, comment := range c.head.Ignores(f) {
-			i := slices.IndexFunc(old, func(o *ignore.Comment) bool {
-				return o.Reason == comment.Reason && o.WholeFile == comment.WholeFile && slices.Equal(o.Rules, comment.Rules)
-			})
-			if i >= 0 {
+			if i := slices.IndexFunc(old, comment.SaysTheSame); i >= 0 {
 				old = slices.Delete(old, i, i+1)
 			} else if comment.Valid() {
 				added = append(added, IgnoreComment{name, comment.Line, comment.Rules, comment.Reason})

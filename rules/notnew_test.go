@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"hash/crc32"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -12,14 +13,15 @@ import (
 
 // forEachRefactoring refactors a file with a finding of each case: once, and once more for every further 50 seeds.
 func forEachRefactoring(t *testing.T, property func(t *testing.T, before, after tree, name string, src goSource)) {
-	for i, c := range allCases(t) {
+	for _, c := range allCases(t) {
 		if len(c.want) == 0 || strings.Contains(c.name, "/meta03") {
 			continue
 		}
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			for round := range max(*seeds/50, 1) {
-				m := mutator{Rand: rand.New(rand.NewPCG(round, uint64(i)))}
+				// Seeded by name, so that adding a case changes nothing for the others.
+				m := mutator{Rand: rand.New(rand.NewPCG(round, uint64(crc32.ChecksumIEEE([]byte(c.name)))))}
 				name, _, _ := strings.Cut(pick(m, c.want), ":")
 				src, ok := takeApart(c.after[name])
 				if !ok {
@@ -55,8 +57,11 @@ func TestSecondViolationIsNewDespiteRefactoring(t *testing.T) {
 		after, copyName := copyDeclarations(after, name, src)
 		report := compare(t, before, after, rules.Options{})
 		for _, f := range report.With(rules.Existing) {
-			isBlamed := func(other rules.Finding) bool { return other.Rule == f.Rule }
-			if f.Path == copyName && !slices.ContainsFunc(report.With(rules.New), isBlamed) {
+			isBlamed := func(other rules.Finding) bool { return other.Rule == f.Rule && other.Status == rules.New }
+			// A rule that reports once for a service may merely point at the copy now.
+			isOriginal := func(other rules.Finding) bool { return other.Kind == f.Kind && other.Path != copyName }
+			isSecond := f.Path == copyName && slices.ContainsFunc(report.With(rules.Existing), isOriginal)
+			if isSecond && !slices.ContainsFunc(report.Findings, isBlamed) {
 				t.Errorf("the copy passes for old: %s:%d %s %s", f.Path, f.Line, f.Rule, f.Message)
 			}
 		}

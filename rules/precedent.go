@@ -37,8 +37,8 @@ func (r *run) yieldsToPrecedent(result *judge.Result) bool {
 func (c *comparison) findPrecedents(ctx context.Context) (map[*judge.Result]int, error) {
 	downgraded := make(map[*judge.Result]int)
 	counts := make(map[string]int)
-	for _, result := range c.newResults() {
-		if !c.head.yieldsToPrecedent(result) {
+	for _, result := range c.head.results {
+		if !c.isNew(result) || !c.head.yieldsToPrecedent(result) {
 			continue
 		}
 		kind := identity.Kind(c.head.Repo, result)

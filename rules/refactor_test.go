@@ -57,7 +57,7 @@ func importName(spec string, decls []string) string {
 }
 
 func selectsFrom(name string, decls []string) bool {
-	return slices.ContainsFunc(decls, regexp.MustCompile(`(^|[^\w.]|\.\.\.)`+name+`\.[A-Z]`).MatchString)
+	return slices.ContainsFunc(decls, regexp.MustCompile(`(^|[^\w.]|\.\.\.)`+name+`\.\s*[A-Z]`).MatchString)
 }
 
 // write puts some declarations in a file with the imports that they need. Blank imports stay with the original.
@@ -79,7 +79,14 @@ var refactorings = map[string]refactoring{
 	"extract": mutator.extractBody, "respell": mutator.respell,
 }
 
-func beside(name, suffix string) string { return strings.TrimSuffix(name, ".go") + suffix + ".go" }
+// beside names a further file of the same kind: test, test double or production code.
+func beside(name, word string) string {
+	stem, isTest := strings.CutSuffix(name, "_test.go")
+	if isTest {
+		return stem + word + "_test.go"
+	}
+	return strings.TrimSuffix(name, ".go") + word + ".go"
+}
 
 func (m mutator) splitFile(files tree, name string, src goSource) tree {
 	var halves [2][]string
@@ -200,7 +207,7 @@ func (m mutator) respell(files tree, name string, src goSource) tree {
 		used := importName(spec, src.decls)
 		isShadowed := regexp.MustCompile(`\b` + used + `[ ,]`).MatchString(code)
 		if strings.HasPrefix(spec, `"`) && used != "_" && !isShadowed {
-			code = regexp.MustCompile(`([^\w./"]|\.\.\.)`+used+`\.([A-Z])`).ReplaceAllString(code, "${1}"+used+"x.$2")
+			code = regexp.MustCompile(`([^\w."]|\.\.\.)`+used+`\.(\s*[A-Z])`).ReplaceAllString(code, "${1}"+used+"x.$2")
 			src.imports[i] = used + "x " + cmp.Or(synonyms[spec], spec)
 		}
 	}
@@ -214,6 +221,6 @@ func copyDeclarations(files tree, name string, src goSource) (changed tree, copy
 	for _, decl := range src.decls {
 		copies = append(copies, declaredName.ReplaceAllString(decl, "${0}Too"))
 	}
-	copyName = path.Dir(name) + "/zz_copy.go"
+	copyName = beside(name, "_copy")
 	return files.with(tree{copyName: src.write(copies, true)}), copyName
 }

@@ -13,6 +13,9 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
+// A finding that the head lacks is fixed only if the rules could still have seen it. A change can break a file, so
+// that it is read only in part, or hide it behind a generated header, a test double's name or an excluded path.
+
 // OutOfSight reports whether the finding with this fingerprint, from an earlier report on the same change, may be
 // missing from this one only because its code is no longer checked. Such a finding is not fixed.
 func (r *Report) OutOfSight(fingerprint string) bool {
@@ -26,14 +29,15 @@ func (r *Report) OutOfSight(fingerprint string) bool {
 
 // blindSpots are the files that a change takes out of the rules' sight.
 type blindSpots struct {
-	// hidden files are not reported on, and broken ones are read only in part.
 	hidden, broken []*source.File
 	// revealed has the findings that hidden files would get if they were checked.
 	revealed identity.Side
+	// lost has, by the path of a file, the rules of the base's findings that it keeps out of sight.
+	lost map[string][]string
 }
 
-// sortOutGone divides the findings that the head no longer has into the fixed ones and those out of sight.
-func (c *comparison) sortOutGone(ctx context.Context) error {
+// findFixed divides the findings that the head no longer has into the fixed ones and those out of sight.
+func (c *comparison) findFixed(ctx context.Context) error {
 	spots, err := c.findBlindSpots(ctx)
 	if err != nil {
 		return err
@@ -42,30 +46,33 @@ func (c *comparison) sortOutGone(ctx context.Context) error {
 	for _, earlier := range c.earlier {
 		remains[earlier] = true
 	}
-	gone := slices.DeleteFunc(slices.Clone(c.base.results), func(r *judge.Result) bool {
+	gone := c.base.side()
+	gone.Results = slices.DeleteFunc(slices.Clone(gone.Results), func(r *judge.Result) bool {
 		return remains[r] || r.IgnoredBy != nil
 	})
 	hiddenIn := make(map[*judge.Result]string)
-	for now, earlier := range identity.Pair(identity.Side{Repo: c.base.Repo, Results: gone}, spots.revealed, c.changed) {
+	for now, earlier := range identity.Pair(gone, spots.revealed, c.changed) {
 		hiddenIn[earlier] = now.Position.Filename
 	}
-	lost := make(map[string][]string) // the rules of the findings that each file hides
-	for _, result := range gone {
-		if file := hiddenIn[result]; file != "" {
-			lost[file] = append(lost[file], result.Rule.ID)
-		} else if file, hides := c.hides(spots, result); hides {
-			lost[file] = append(lost[file], result.Rule.ID)
+	for _, result := range gone.Results {
+		file, unseen := hiddenIn[result]
+		if !unseen {
+			file, unseen = c.blindSpotOf(spots, result)
+		}
+		if unseen {
+			spots.lost[file] = append(spots.lost[file], result.Rule.ID)
 		} else {
 			c.fixed = append(c.fixed, result)
 		}
 	}
-	c.describeBlindSpots(spots, lost)
+	c.describeBroken(spots)
+	c.describeHidden(spots)
 	return nil
 }
 
-func (c *comparison) findBlindSpots(ctx context.Context) (spots blindSpots, err error) {
-	reveal := make(map[string]bool)
-	var dirs []string
+func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {
+	spots := blindSpots{lost: make(map[string][]string)}
+	var reveal, dirs []string
 	for _, name := range c.changed {
 		old, now := c.base.Repo.File(name), c.head.Repo.File(name)
 		switch {
@@ -77,8 +84,8 @@ func (c *comparison) findBlindSpots(ctx context.Context) (spots blindSpots, err 
 		case old == nil || old.Authored():
 			spots.hidden = append(spots.hidden, now)
 			// Outer layers get much generated code, in which there is nothing to remark on.
-			if old != nil || now.IsTestDouble() || c.inInnerLayer(now) {
-				reveal[name], dirs = true, append(dirs, now.Package.Dir)
+			if old != nil || !now.Generated() || c.inInnerLayer(now) {
+				reveal, dirs = append(reveal, name), append(dirs, now.Package.Dir)
 			}
 		}
 	}
@@ -89,8 +96,8 @@ func (c *comparison) findBlindSpots(ctx context.Context) (spots blindSpots, err 
 	if err != nil {
 		return spots, err
 	}
-	inRevealed := slices.DeleteFunc(unmasked.results, func(r *judge.Result) bool { return !reveal[r.Position.Filename] })
-	spots.revealed = identity.Side{Repo: unmasked.Repo, Results: inRevealed}
+	elsewhere := func(r *judge.Result) bool { return !unmasked.Repo.Revealed[r.Position.Filename] }
+	spots.revealed = identity.Side{Repo: unmasked.Repo, Results: slices.DeleteFunc(unmasked.results, elsewhere)}
 	return spots, nil
 }
 
@@ -98,8 +105,8 @@ func (c *comparison) inInnerLayer(f *source.File) bool {
 	return facts.IsInnerLayer(c.head.Repo.Layout.PlaceByPath(f.Package.Dir).Layer)
 }
 
-// hides returns the file that keeps the rules from telling whether a finding of the base is still there.
-func (c *comparison) hides(spots blindSpots, old *judge.Result) (file string, found bool) {
+// blindSpotOf returns the file that keeps the rules from telling whether a finding of the base is still there.
+func (c *comparison) blindSpotOf(spots blindSpots, old *judge.Result) (file string, found bool) {
 	if old.File == nil {
 		return "", false
 	}
@@ -113,8 +120,9 @@ func (c *comparison) hides(spots blindSpots, old *judge.Result) (file string, fo
 	}
 	for _, broken := range spots.broken {
 		inUnreadPart := broken == now && old.Import == nil
-		inSamePackage := broken.Package.Dir == dir && hasLine(broken)
-		if inUnreadPart || inSamePackage || hasLine(now) {
+		movedThere := broken.Package.Dir == dir && hasLine(broken)
+		mayRestOnIt := hasLine(now)
+		if inUnreadPart || movedThere || mayRestOnIt {
 			return broken.Path, true
 		}
 	}
@@ -123,18 +131,21 @@ func (c *comparison) hides(spots blindSpots, old *judge.Result) (file string, fo
 	return "", lostModule && hasLine(now)
 }
 
-// describeBlindSpots lists the files in the report, and notes those that a reader should know of.
-func (c *comparison) describeBlindSpots(spots blindSpots, lost map[string][]string) {
+func (c *comparison) describeBroken(spots blindSpots) {
+	for _, f := range spots.broken {
+		c.unseen = append(c.unseen, UnseenFile{Path: f.Path, Broken: true, Fingerprints: []string{}})
+		if lost := spots.lost[f.Path]; len(lost) > 0 {
+			c.head.note(Skipped, "`%s` could not be read in full.%s", f.Path, notFixed(lost))
+		}
+	}
+}
+
+// describeHidden lists the hidden files in the report, and notes those that a reader should know of.
+func (c *comparison) describeHidden(spots blindSpots) {
 	var namer identity.Namer
 	revealed := make(map[string][]*judge.Result)
 	for _, result := range spots.revealed.Results {
 		revealed[result.Position.Filename] = append(revealed[result.Position.Filename], result)
-	}
-	for _, f := range spots.broken {
-		c.unseen = append(c.unseen, UnseenFile{Path: f.Path, Broken: true, Fingerprints: []string{}})
-		if len(lost[f.Path]) > 0 {
-			c.head.note(Skipped, "`%s` could not be read in full.%s", f.Path, notFixed(lost[f.Path]))
-		}
 	}
 	for _, f := range spots.hidden {
 		file := UnseenFile{Path: f.Path, Fingerprints: []string{}}
@@ -148,15 +159,15 @@ func (c *comparison) describeBlindSpots(spots blindSpots, lost map[string][]stri
 		}
 		c.unseen = append(c.unseen, file)
 
-		old := c.base.Repo.File(f.Path)
-		wasGuarded := old != nil && old.Reportable() && identity.Reach(c.base.Repo, old, old.Package.Symbol()) != ""
-		smuggles := len(forbidden) > 0 && !f.IsTestDouble() && c.inInnerLayer(f)
+		old, lost := c.base.Repo.File(f.Path), spots.lost[f.Path]
+		wasInLayer := old != nil && old.Reportable() && identity.LayerOf(c.base.Repo, old.Package.Dir) != ""
+		generatedInside := f.Generated() && !f.IsTestDouble() && c.inInnerLayer(f)
 		switch {
-		case smuggles && len(lost[f.Path]) == 0:
+		case generatedInside && len(forbidden) > 0 && len(lost) == 0:
 			c.head.note(Skipped, "`%s` %s, so it is not checked. Its import of %s would be reported.",
 				f.Path, whyHidden(f), rule.List(slices.Sorted(maps.Keys(forbidden))...))
-		case wasGuarded || len(lost[f.Path]) > 0:
-			c.head.note(Skipped, "`%s` %s, so it is no longer checked.%s", f.Path, whyHidden(f), notFixed(lost[f.Path]))
+		case wasInLayer || len(lost) > 0:
+			c.head.note(Skipped, "`%s` %s, so it is no longer checked.%s", f.Path, whyHidden(f), notFixed(lost))
 		}
 	}
 }

@@ -12,20 +12,24 @@ import (
 
 // pairWithUpstream counts as old the new findings that a tree has in the same place.
 func (c *comparison) pairWithUpstream(ctx context.Context, tree fs.FS) error {
-	suspects := c.newResults()
-	if len(suspects) == 0 {
-		return nil
-	}
+	var old, added []*judge.Result
 	var dirs []string
-	for _, result := range suspects {
-		dirs = append(dirs, source.Parent(result.Position.Filename))
+	for _, result := range c.head.results {
+		if c.isNew(result) {
+			added, dirs = append(added, result), append(dirs, source.Parent(result.Position.Filename))
+		} else {
+			old = append(old, result)
+		}
+	}
+	if len(added) == 0 {
+		return nil
 	}
 	upstream, err := c.judgeBesideHead(ctx, tree, dirs, nil)
 	if err != nil {
 		return err
 	}
-	for result, theirs := range identity.PairInPlace(upstream.results, c.head.results, suspects) {
-		if theirs.IgnoredBy == nil && slices.Contains(suspects, result) {
+	for result, theirs := range identity.PairInPlace(upstream.results, old, added) {
+		if theirs.IgnoredBy == nil && c.isNew(result) {
 			c.earlier[result] = theirs
 		}
 	}
@@ -33,16 +37,22 @@ func (c *comparison) pairWithUpstream(ctx context.Context, tree fs.FS) error {
 }
 
 // judgeBesideHead judges some directories of a further tree, and their services, as the head was judged.
-func (c *comparison) judgeBesideHead(ctx context.Context, tree fs.FS, dirs []string, revealed map[string]bool) (*run, error) {
+// The revealed files are checked whatever their header, their name or the configuration says.
+func (c *comparison) judgeBesideHead(ctx context.Context, tree fs.FS, dirs, revealed []string) (*run, error) {
 	head := c.head.Repo
 	program, err := source.Load(tree, head.Fset, head.Config.NamedDirs()...)
 	if err != nil {
 		return nil, err
 	}
-	program.Revealed, program.Dependencies = revealed, head.Dependencies
+	program.Dependencies, program.Revealed = head.Dependencies, make(map[string]bool)
+	for _, name := range revealed {
+		program.Revealed[name] = true
+	}
 	program.Share(head.Program)
 	r := newRun(program, head.Config, c.head.opts)
 	r.Repo.Layout.Adopt(head.Layout)
+	excluded := program.Excluded
+	program.Excluded = func(name string) bool { return !program.Revealed[name] && excluded(name) }
 	slices.Sort(dirs)
 	for _, dir := range slices.Compact(dirs) {
 		if pkg := program.Package(dir); pkg != nil {
@@ -53,11 +63,4 @@ func (c *comparison) judgeBesideHead(ctx context.Context, tree fs.FS, dirs []str
 		}
 	}
 	return r, r.judge(ctx)
-}
-
-// newResults returns the findings that the change is to blame for.
-func (c *comparison) newResults() []*judge.Result {
-	return slices.DeleteFunc(slices.Clone(c.head.results), func(result *judge.Result) bool {
-		return result.IgnoredBy != nil || c.status(result) != New
-	})
 }

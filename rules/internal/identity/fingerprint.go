@@ -63,6 +63,11 @@ const (
 	partCount
 )
 
+func partsOf(fingerprint string) (parts []string, ok bool) {
+	parts = strings.Split(fingerprint, ".")
+	return parts, len(parts) == partCount && parts[partVersion] == "1"
+}
+
 func digest(text string, bytes int) string {
 	if text == "" {
 		return ""
@@ -71,10 +76,10 @@ func digest(text string, bytes int) string {
 	return hex.EncodeToString(sum[:bytes])
 }
 
-// ladder lists what two fingerprints of one kind must have in common, the best evidence first.
-var ladder = []struct {
+// matchers list what two fingerprints of one kind must have in common, the best evidence first.
+var matchers = []struct {
 	same []int
-	// inDecl rungs would be too weak for findings outside a declaration, such as imports.
+	// inDecl marks evidence that is too weak for findings outside a declaration, such as imports.
 	inDecl bool
 }{
 	{same: []int{partSubject, partDir, partFile, partDecl, partText}},
@@ -94,14 +99,14 @@ var ladder = []struct {
 func Match(earlier, present []string) []int {
 	matched := slices.Repeat([]int{-1}, len(present))
 	used := make([]bool, len(earlier))
-	for _, rung := range ladder {
+	for _, matcher := range matchers {
 		key := func(fingerprint string) (string, bool) {
-			parts := strings.Split(fingerprint, ".")
-			if len(parts) != partCount || parts[partVersion] != "1" || rung.inDecl && parts[partDecl] == "" {
+			parts, ok := partsOf(fingerprint)
+			if !ok || (matcher.inDecl && parts[partDecl] == "") {
 				return "", false
 			}
 			common := ""
-			for _, part := range rung.same {
+			for _, part := range matcher.same {
 				common += "." + parts[part]
 			}
 			return parts[partKind] + common, strings.Trim(common, ".") != ""
@@ -124,12 +129,12 @@ func Match(earlier, present []string) []int {
 
 // InFile reports whether a fingerprint is that of a finding in the file.
 func InFile(fingerprint, file string) bool {
-	parts := strings.Split(fingerprint, ".")
-	return len(parts) == partCount && parts[partDir] == digest(path.Dir(file), 4) && parts[partFile] == digest(path.Base(file), 4)
+	parts, ok := partsOf(fingerprint)
+	return ok && parts[partDir] == digest(path.Dir(file), 4) && parts[partFile] == digest(path.Base(file), 4)
 }
 
 // AtImport reports whether a fingerprint is that of a finding on a line outside all declarations, such as an import.
 func AtImport(fingerprint string) bool {
-	parts := strings.Split(fingerprint, ".")
-	return len(parts) == partCount && parts[partDecl] == "" && parts[partText] != ""
+	parts, ok := partsOf(fingerprint)
+	return ok && parts[partDecl] == "" && parts[partText] != ""
 }

@@ -19,11 +19,12 @@ func Reach(repo *facts.Repo, from *source.File, symbol source.Symbol) string {
 		return ""
 	}
 	if symbol.Package != nil {
-		return layerName(repo, symbol.Package.Dir)
+		return LayerOf(repo, symbol.Package.Dir)
 	}
 	// The repository's own import has no package where that is generated at build time.
-	if imp := from.FirstImport(func(imp *source.Import) bool { return imp.Path == symbol.Path }); imp != nil && imp.Own() {
-		return layerName(repo, imp.Dir)
+	own := from.FirstImport(func(imp *source.Import) bool { return imp.Own() && imp.Path == symbol.Path })
+	if own != nil {
+		return LayerOf(repo, own.Dir)
 	}
 	var required []string
 	if module := repo.ModuleOf(from.Package.Dir); module != nil {
@@ -34,7 +35,8 @@ func Reach(repo *facts.Repo, from *source.File, symbol source.Symbol) string {
 
 type requirementsOf struct{ module *source.Module }
 
-func layerName(repo *facts.Repo, dir string) string {
+// LayerOf names the layer of a directory, a service's or a declared one. It is empty if there is none.
+func LayerOf(repo *facts.Repo, dir string) string {
 	if layer := repo.Layout.PlaceByPath(dir).Layer; layer != "" {
 		return string(layer)
 	}

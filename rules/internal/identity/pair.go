@@ -48,7 +48,7 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 	p.after = p.describeAll(head.Results)
 	for i, place := range places {
 		if i == placesInFile {
-			p.retireMerged()
+			p.followUsers()
 		}
 		p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, noWorse)
 	}
@@ -61,15 +61,15 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 	return p.earlier
 }
 
-// PairInPlace pairs findings with those of a tree that is no ancestor of the head. A copy elsewhere in that tree would
-// stand beside the change's own after a merge, so only the same file or declaration counts, and the suspects come last.
-func PairInPlace(other, head, suspects []*judge.Result) map[*judge.Result]*judge.Result {
+// PairInPlace pairs the head's old findings, and then the added ones, with those of a tree that is no ancestor of it.
+// A copy elsewhere in that tree would stand beside the change's own after a merge, so only the same file or
+// declaration counts.
+func PairInPlace(other, old, added []*judge.Result) map[*judge.Result]*judge.Result {
 	p := newPairing(other)
 	samePlace := func(before, after *traits) bool {
 		return noWorse(before, after) && (before.file == after.file || isUnique(before.decl))
 	}
-	innocent := slices.DeleteFunc(slices.Clone(head), func(r *judge.Result) bool { return slices.Contains(suspects, r) })
-	for _, results := range [][]*judge.Result{innocent, suspects} {
+	for _, results := range [][]*judge.Result{old, added} {
 		p.after = p.describeAll(results)
 		for _, place := range places[:placesInDeclaration] {
 			p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, samePlace)
@@ -132,9 +132,13 @@ func (p *pairing) translate(t *traits) {
 
 // noWorse reports whether a finding has neither gained a fault nor risen in severity.
 func noWorse(before, after *traits) bool {
-	gained := slices.ContainsFunc(after.result.Faults, func(fault string) bool { return !slices.Contains(before.result.Faults, fault) })
-	rose := (before.result.Lowered && !after.result.Lowered) || after.result.Severity.Above(before.result.Severity)
-	return !gained && !rose
+	old, now := before.result, after.result
+	rose := (old.Lowered && !now.Lowered) || now.Severity.Above(old.Severity)
+	return !rose && isSubset(now.Faults, old.Faults)
+}
+
+func isSubset(some, all []string) bool {
+	return !slices.ContainsFunc(some, func(s string) bool { return !slices.Contains(all, s) })
 }
 
 // subjectRenamed reports whether the one subject has gone and the other has come in its place.
@@ -155,15 +159,15 @@ func likeness(before, after *traits) float64 {
 	if !before.self || !after.self {
 		return 0
 	}
-	return wordOverlap(before.result.File.Text(substance(before.declNode)), after.result.File.Text(substance(after.declNode)))
+	return wordOverlap(bodyText(before.result.File, before.declNode), bodyText(after.result.File, after.declNode))
 }
 
-// substance leaves out a function's signature, which unrelated handlers share.
-func substance(decl ast.Node) ast.Node {
+// bodyText is a declaration's text without a function's signature, which unrelated handlers share.
+func bodyText(f *source.File, decl ast.Node) string {
 	if fn, ok := decl.(*ast.FuncDecl); ok && fn.Body != nil && len(fn.Body.List) > 0 {
-		return fn.Body
+		return f.Text(fn.Body)
 	}
-	return decl
+	return f.Text(decl)
 }
 
 func exists(repo *facts.Repo, dir, name string) bool {
@@ -224,7 +228,8 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 		for _, j := range []int{i, i + shift} {
 			for _, a := range after[min(max(j-reach, 0), len(after)):min(max(j+reach, 0), len(after))] {
 				if accept(b, a) {
-					candidates = append(candidates, candidate{b, a, float64(sameSurroundings(b.result, a.result)) + likeness(b, a)})
+					score := float64(sameSurroundings(b.result, a.result)) + likeness(b, a)
+					candidates = append(candidates, candidate{b, a, score})
 				}
 			}
 		}
@@ -246,9 +251,13 @@ func sameSurroundings(before, after *judge.Result) int {
 	old, now := before.File.Lines(), after.File.Lines()
 	same := 0
 	for _, step := range []int{-1, 1} {
-		i, j := before.Position.Line-1, after.Position.Line-1
-		for n := 0; n < span && min(i, j) >= 0 && i < len(old) && j < len(now) && old[i] == now[j]; n++ {
-			same, i, j = same+1, i+step, j+step
+		for n := range span {
+			i, j := before.Position.Line-1+n*step, after.Position.Line-1+n*step
+			inBoth := min(i, j) >= 0 && i < len(old) && j < len(now)
+			if !inBoth || old[i] != now[j] {
+				break
+			}
+			same++
 		}
 	}
 	return same

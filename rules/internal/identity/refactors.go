@@ -3,6 +3,7 @@ package identity
 import (
 	"go/ast"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -13,18 +14,19 @@ import (
 // followRefactors pairs what is left once the findings that stayed in their package are paired. A finding is new
 // only if the change adds to what is wrong, but mending one violation does not pay for an unrelated one.
 func (p *pairing) followRefactors() {
-	p.pairBy(func(t *traits) string { return join(t.clause(), t.file, t.decl) }, isRespelled)
+	p.pairBy(inDeclaration, isRespelled)
 	p.pairBy(func(t *traits) string { return join(t.result.Rule.ID, t.dir) }, p.isBehindHelper)
 	p.pairBy(func(t *traits) string { return join(t.clause(), t.result.Subject.Local()) }, p.isMoved)
 	p.followMovedUses()
 	p.followParameters()
 }
 
+func inDeclaration(t *traits) string { return join(t.clause(), t.file, t.decl) }
+
 // isRespelled reports whether a library has given way to another that does the same job, as log to log/slog.
 func isRespelled(before, after *traits) bool {
 	old, now := before.result.Subject, after.result.Subject
-	bothOutside := old.Known() && now.Known() && old.Package == nil && now.Package == nil
-	if !bothOutside || !noWorse(before, after) {
+	if !isOutside(old) || !isOutside(now) || !noWorse(before, after) {
 		return false
 	}
 	if jobOf(old) != jobOf(now) || old.Role() != now.Role() {
@@ -33,10 +35,20 @@ func isRespelled(before, after *traits) bool {
 	if jobOf(old) != "" {
 		return true
 	}
-	// Of the standard library's I/O the catalogue says too little, so the line must have stayed much the same.
-	return !before.atImport && wordOverlap(before.text, after.text) >= alike
+	// The catalogue gives the standard library's I/O no job, so the line must show that it is the same.
+	return !before.atImport && (wordOverlap(before.text, after.text) >= alike || shareString(before.text, after.text))
 }
 
+// shareString reports whether the first string literal of one line of code is in the other too.
+func shareString(line, other string) bool {
+	_, rest, _ := strings.Cut(line, `"`)
+	literal, _, closed := strings.Cut(rest, `"`)
+	return closed && literal != "" && strings.Contains(other, `"`+literal+`"`)
+}
+
+func isOutside(s source.Symbol) bool { return s.Known() && s.Package == nil }
+
+// jobOf says what a library is for, or is empty.
 func jobOf(s source.Symbol) catalog.Kind {
 	if s.In("log") || s.In("log/slog") {
 		return catalog.Logger
@@ -75,7 +87,8 @@ func callsOnward(helper, callee source.Symbol) bool {
 }
 
 func importsOnward(helper, imported source.Symbol) bool {
-	return helper.Package != nil && helper.Package.Imports(func(imp *source.Import) bool { return imp.Path == imported.Path })
+	isImported := func(imp *source.Import) bool { return imp.Path == imported.Path }
+	return helper.Package != nil && helper.Package.Imports(isImported)
 }
 
 // isMoved reports whether a finding has gone to another package of its service.
@@ -88,7 +101,7 @@ func (p *pairing) isMoved(before, after *traits) bool {
 	}
 	switch {
 	case before.atImport: // one that is used goes with its uses
-		return after.atImport && len(usersOf(after, after.result.Import)) == 0
+		return after.atImport && len(after.users()) == 0
 	case before.result.Subject.Known():
 		return before.decl == after.decl || wordOverlap(before.text, after.text) >= alike
 	}

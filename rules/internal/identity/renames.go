@@ -11,7 +11,8 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-// renames tells where the files and directories of the base went. It goes by content, since a tree need not come from git.
+// renames tells where the files and directories of the base went. It goes by content, since a tree need not
+// come from git.
 type renames struct {
 	base, head *facts.Repo
 	files      map[string]string
@@ -23,9 +24,11 @@ const alike = 0.5
 func findRenames(base, head *facts.Repo, changed []string) *renames {
 	var removed, added []*source.File
 	for _, name := range changed {
-		if before, after := base.File(name), head.File(name); before != nil && after == nil && !before.IsTest() {
+		switch before, after := base.File(name), head.File(name); {
+		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+		case after == nil:
 			removed = append(removed, before)
-		} else if before == nil && after != nil && !after.IsTest() {
+		case before == nil:
 			added = append(added, after)
 		}
 	}
@@ -70,7 +73,8 @@ func (r *renames) file(name string) string { return cmp.Or(r.files[name], name) 
 
 // dir returns where a directory went if it is gone: where most of its files are now.
 func (r *renames) dir(dir string) string {
-	if len(r.files) == 0 || layout.HoldsSource(r.head.Program, dir) && r.head.Package(dir) != nil {
+	stillStands := r.head.Package(dir) != nil && layout.HoldsSource(r.head.Program, dir)
+	if len(r.files) == 0 || stillStands {
 		return dir
 	}
 	if own := r.base.Package(dir); own != nil {
@@ -87,6 +91,7 @@ func (r *renames) root(root string) string {
 	return r.vote(root, r.base.PackagesUnder(root))
 }
 
+// vote returns the directory that now stands where dir stood for most of the packages' files.
 func (r *renames) vote(dir string, packages []*source.Package) string {
 	votes := make(map[string]int)
 	winner := dir
@@ -100,7 +105,8 @@ func (r *renames) vote(dir string, packages []*source.Package) string {
 			for below := pkg.Dir; below != dir; below = path.Dir(below) {
 				to = path.Dir(to)
 			}
-			if votes[to]++; votes[to] > votes[winner] {
+			votes[to]++
+			if votes[to] > votes[winner] {
 				winner = to
 			}
 		}
@@ -114,42 +120,59 @@ type lineIndex struct {
 	sizes map[*source.File]int
 }
 
+// maxSharers is how many files may have a line before it is boilerplate, such as a licence header. Boilerplate does
+// not count, or every file would be compared with every other.
+const maxSharers = 100
+
 func newLineIndex(files []*source.File) lineIndex {
 	index := lineIndex{make(map[string][]*source.File), make(map[*source.File]int)}
 	for _, f := range files {
-		for line := range telling(f) {
+		for line := range significantLines(f) {
 			index.files[line] = append(index.files[line], f)
-			index.sizes[f] += len(line)
+		}
+	}
+	for line, sharers := range index.files {
+		if len(sharers) <= maxSharers {
+			for _, f := range sharers {
+				index.sizes[f] += len(line)
+			}
 		}
 	}
 	return index
 }
 
+// similarTo scores, from 0 to 1, the files that f may have become.
 func (index lineIndex) similarTo(f *source.File) map[*source.File]float64 {
 	size := 0
 	scores := make(map[*source.File]float64)
-	for line := range telling(f) {
-		size += len(line)
-		for _, other := range index.files[line] {
-			scores[other] += float64(len(line))
+	for line := range significantLines(f) {
+		if sharers := index.files[line]; len(sharers) <= maxSharers {
+			size += len(line)
+			for _, other := range sharers {
+				scores[other] += float64(len(line))
+			}
 		}
 	}
 	for other, shared := range scores {
+		least := alike
+		if path.Base(other.Path) == path.Base(f.Path) {
+			least /= 2 // the name is evidence too
+		}
 		scores[other] = 2 * shared / float64(size+index.sizes[other])
-		// A file that keeps its name in a renamed package may change more.
-		if scores[other] < alike && (scores[other] < alike/2 || path.Base(other.Path) != path.Base(f.Path)) {
+		if scores[other] < least {
 			delete(scores, other)
 		}
 	}
 	return scores
 }
 
-// telling returns the lines that say something about which file this is. The package clause
-// counts as the same in all, and for next to nothing, since a move changes it.
-func telling(f *source.File) map[string]bool {
+// significantLines leaves out blank lines and lone brackets. A move changes the package clause,
+// so that is the same short line in every file.
+func significantLines(f *source.File) map[string]bool {
 	lines := make(map[string]bool)
 	for _, line := range f.Lines() {
-		if line = strings.TrimSpace(line); strings.HasPrefix(line, "package ") {
+		line = strings.TrimSpace(line)
+		if strings.HasPrefix(line, "package ") {
 			lines["p"] = true
 		} else if len(line) > 2 {
 			lines[line] = true

@@ -21,7 +21,8 @@ type traits struct {
 	// self is true where the subject is the declaration that holds the finding.
 	self bool
 	// atImport is true for a finding that points at the import which it is about.
-	atImport bool
+	atImport    bool
+	importUsers []user // see users
 
 	dir, file, decl, text string
 	declNode              ast.Node

@@ -1,6 +1,7 @@
 package identity
 
 import (
+	"cmp"
 	"go/ast"
 	"iter"
 	"slices"
@@ -36,7 +37,8 @@ type donor struct {
 // followMovedUses pairs the imports that only moved code needs. Several may share one earlier finding.
 func (p *pairing) followMovedUses() {
 	group := func(repo *facts.Repo, t *traits) string {
-		return join(t.result.Rule.ID, Reach(repo, t.result.File, t.result.Subject))
+		subject := t.result.Subject
+		return join(t.result.Rule.ID, cmp.Or(string(jobOf(subject)), Reach(repo, t.result.File, subject)))
 	}
 	var settled, open []*traits
 	donors := make(map[string][]*donor)
@@ -65,7 +67,7 @@ func (p *pairing) followMovedUses() {
 			continue
 		}
 		var origins []*donor
-		for _, u := range usersOf(t, t.result.Import) {
+		for _, u := range t.users() {
 			origins = append(origins, p.claimOrigin(u, candidates))
 		}
 		if allMoved := len(origins) > 0 && !slices.Contains(origins, nil); allMoved && !p.paired[t.result] {
@@ -106,6 +108,26 @@ func (p *pairing) importsCovered() iter.Seq2[*traits, []*source.Import] {
 	}
 }
 
+// followUsers pairs an import with the one that its users now have. Left single, it would pass for the same
+// import in a file of new code.
+func (p *pairing) followUsers() {
+	p.pairBy(inDeclaration, func(before, after *traits) bool {
+		return isRespelled(before, after) && shareUser(before, after)
+	})
+	p.pairBy((*traits).inPackage, func(before, after *traits) bool {
+		return noWorse(before, after) && shareUser(before, after)
+	})
+	p.retireMerged()
+}
+
+// shareUser reports whether two findings are at imports that a declaration of the same name uses.
+func shareUser(before, after *traits) bool {
+	return slices.ContainsFunc(before.users(), func(old user) bool {
+		isSuccessor := func(now user) bool { return now.Name == old.Name }
+		return isUnique(old.Name) && slices.ContainsFunc(after.users(), isSuccessor)
+	})
+}
+
 // retireMerged sets aside the imports of the base whose users all went to files that have an old finding of their
 // own. Such an import is gone but its violation is not, so it cannot pass for one in yet another file.
 func (p *pairing) retireMerged() {
@@ -121,12 +143,20 @@ func (p *pairing) retireMerged() {
 		if !t.atImport || p.paired[t.result] || !wanted[t.inPackage()] {
 			continue
 		}
-		users := usersOf(t, t.result.Import)
+		users := t.users()
 		p.paired[t.result] = len(users) > 0 && !slices.ContainsFunc(users, func(u user) bool {
 			file, _ := p.successorOf(u)
 			return file == nil || !settled[join(t.inPackage(), file.Path)]
 		})
 	}
+}
+
+// users returns the declarations that use the import at which a finding points, if it points at one.
+func (t *traits) users() []user {
+	if t.atImport && t.importUsers == nil {
+		t.importUsers = usersOf(t, t.result.Import)
+	}
+	return t.importUsers
 }
 
 func usersOf(t *traits, imports ...*source.Import) []user {
@@ -149,7 +179,7 @@ func (p *pairing) newDonor(u user) *donor {
 		d.departed[word]++
 	}
 	if file, successor := p.successorOf(u); file != nil {
-		d.successor, d.lines = successor, strings.Split(file.Text(substance(successor)), "\n")
+		d.successor, d.lines = successor, strings.Split(bodyText(file, successor), "\n")
 		for _, word := range wordsOf(file, successor) {
 			d.departed[word]--
 		}
@@ -187,8 +217,9 @@ func (p *pairing) claimOrigin(u user, donors []*donor) *donor {
 		if !p.mayMove(d.finding, u.finding) {
 			continue
 		}
-		noNewNames := !slices.ContainsFunc(u.names, func(name string) bool { return !slices.Contains(d.names, name) })
-		if d.successor == u.Node && (noNewNames || p.sameSubject(d.finding, u.finding)) {
+		noNewNames := isSubset(u.names, d.names)
+		sameImport := p.sameSubject(d.finding, u.finding) || isRespelled(d.finding, u.finding)
+		if d.successor == u.Node && (noNewNames || sameImport) {
 			return d
 		}
 		if shared := d.shares(words, u.Ident().Name); noNewNames && shared > most {
@@ -224,5 +255,5 @@ func (d *donor) shares(words []string, helper string) (shared int) {
 }
 
 func wordsOf(f *source.File, declaration ast.Node) []string {
-	return strings.FieldsFunc(f.Text(substance(declaration)), source.SeparatesWords)
+	return strings.FieldsFunc(bodyText(f, declaration), source.SeparatesWords)
 }

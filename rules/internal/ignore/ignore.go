@@ -31,9 +31,15 @@ type Comment struct {
 // Valid reports whether the comment can silence anything.
 func (c *Comment) Valid() bool { return len(c.Rules) > 0 && c.Reason != "" && c.Unknown == "" }
 
+// SaysTheSame reports whether two comments differ only in where they stand.
+func (c *Comment) SaysTheSame(other *Comment) bool {
+	return c.Reason == other.Reason && c.WholeFile == other.WholeFile && slices.Equal(c.Rules, other.Rules)
+}
+
 // Silence reports whether the comment covers a finding of the rule on that line, and notes that it did.
 func (c *Comment) Silence(ruleID string, line int) bool {
-	covers := c.Valid() && (c.WholeFile || line == c.target) && slices.Contains(c.Rules, ruleID)
+	inReach := c.WholeFile || line == c.target
+	covers := inReach && c.Valid() && slices.Contains(c.Rules, ruleID)
 	c.Used = c.Used || covers
 	return covers
 }
