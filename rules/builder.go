@@ -52,7 +52,8 @@ const maxSource = 500
 func (b *builder) finding(from *run, result *judge.Result, status Status) Finding {
 	at := result.Position
 	f := Finding{
-		Rule: result.Rule.ID, Kind: identity.Kind(from.Repo, result), Severity: Severity(result.Severity), Status: status,
+		Rule: result.Rule.ID, Kind: identity.Kind(from.Repo, result),
+		Severity: Severity(result.Severity), Status: status,
 		Path: at.Filename, Line: at.Line, Column: at.Column,
 		Message: result.Message, Fix: result.Fix, Related: []Place{},
 	}

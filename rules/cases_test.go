@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -9,6 +10,9 @@ import (
 
 	"github.com/archbot/archbot/rules"
 )
+
+// malformed matches a text without a full stop, with a verb that fmt could not fill, or with a name that is none.
+var malformed = regexp.MustCompile("^$|[^.?]$|%!|``|`_`")
 
 func TestCases(t *testing.T) {
 	for _, c := range allCases(t) {
@@ -26,7 +30,7 @@ func TestCases(t *testing.T) {
 			for _, f := range report.Findings {
 				t.Logf("%s:%d %s %s\n\tfix: %s", f.Path, f.Line, f.Rule, f.Message, f.Fix)
 				for _, text := range []string{f.Message, f.Fix} {
-					if !strings.ContainsAny(text[max(len(text)-1, 0):], ".?") || strings.Contains(text, "%!") || strings.Contains(text, "``") {
+					if malformed.MatchString(text) {
 						t.Errorf("%s: %q is not a well-formed sentence", f.Rule, text)
 					}
 				}

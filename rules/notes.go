@@ -22,8 +22,9 @@ func (r *run) noteGaps() {
 	for _, gap := range r.Repo.Gaps {
 		r.note(Skipped, "%s", gap)
 	}
+	inModule := func(pkg *source.Package) bool { return r.Repo.ModuleOf(pkg.Dir) != nil }
 	for _, s := range r.scope.Services {
-		if !slices.ContainsFunc(r.Repo.PackagesUnder(s.Root), func(pkg *source.Package) bool { return r.Repo.ModuleOf(pkg.Dir) != nil }) {
+		if !slices.ContainsFunc(r.Repo.PackagesUnder(s.Root), inModule) {
 			r.note(Skipped, "No `go.mod` covers `%s`, so imports between its packages could not be followed.", s.Root)
 		}
 	}
@@ -58,14 +59,17 @@ func (r *run) noteIdleEntry(entry config.Service, dirs []string) {
 	if entry.Convention == layout.None || !slices.ContainsFunc(dirs, entry.Root.Match) {
 		return
 	}
-	services := slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), func(s *layout.Service) bool { return !entry.Root.Match(s.Root) })
+	where := fmt.Sprintf("`%s` (%s, line %d)", entry.Root.Glob, r.Repo.Config.Name, entry.Line)
+	isOther := func(s *layout.Service) bool { return !entry.Root.Match(s.Root) }
+	services := slices.DeleteFunc(slices.Clone(r.Repo.Layout.Services()), isOther)
 	if len(services) == 0 {
-		r.note(Configuration, "No service was found at `%s` (%s, line %d). Give the entry a `convention` and its `layers`.", entry.Root.Glob, r.Repo.Config.Name, entry.Line)
+		r.note(Configuration, "No service was found at %s. Give the entry a `convention` and its `layers`.", where)
 		return
 	}
 	for _, layer := range services[0].Convention.Layers() {
-		if len(entry.Layers[layer]) > 0 && !slices.ContainsFunc(services, func(s *layout.Service) bool { return s.Has(layer) }) {
-			r.note(Configuration, "The directories given for layer `%s` of `%s` (%s, line %d) hold no Go code.", layer, entry.Root.Glob, r.Repo.Config.Name, entry.Line)
+		holdsCode := slices.ContainsFunc(services, func(s *layout.Service) bool { return s.Has(layer) })
+		if len(entry.Layers[layer]) > 0 && !holdsCode {
+			r.note(Configuration, "The directories given for layer `%s` of %s hold no Go code.", layer, where)
 		}
 	}
 }

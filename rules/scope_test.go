@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -125,3 +126,49 @@ func TestViolationFixedHereAndAddedThereIsAnother(t *testing.T) {
 		t.Error("the new finding took over the old one's thread")
 	}
 }
+
+// The file of a related place is a link of the finding's chain, so a change that writes only that file brings it about.
+func TestChangeToAHelperReachesItsUsers(t *testing.T) {
+	for _, c := range allCases(t) {
+		if len(c.want) == 0 || c.before != nil {
+			continue
+		}
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			helpers := make(map[string]bool)
+			for _, f := range c.run(t).Findings {
+				for _, place := range f.Related {
+					helpers[place.Path] = helpers[place.Path] || path.Dir(place.Path) != path.Dir(f.Path)
+				}
+			}
+			for helper, inOtherPackage := range helpers {
+				if !inOtherPackage {
+					continue
+				}
+				before := c.after.with(tree{helper: withoutBodies(c.after[helper])})
+				whole := marks(compare(t, before, c.after, rules.Everywhere(c.opts)), rules.New)
+				if diff := cmp.Diff(whole, marks(compare(t, before, c.after, c.opts), rules.New)); diff != "" {
+					t.Errorf("writing %s (-whole +scoped):\n%s", helper, diff)
+				}
+			}
+		})
+	}
+}
+
+// withoutBodies leaves a file's functions and structs empty, and drops the imports that only they needed.
+func withoutBodies(text string) string {
+	src, ok := takeApart(text)
+	if !ok {
+		return text
+	}
+	var decls []string
+	for _, decl := range src.decls {
+		if start := bodyStart.FindString(decl); start != "" {
+			decl = start + "}"
+		}
+		decls = append(decls, decl)
+	}
+	return src.write(decls, false)
+}
+
+var bodyStart = regexp.MustCompile(`^(?:func .*?|type \w+ struct) \{`)

@@ -66,7 +66,7 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		if from == layout.Repository {
 			home = s.Dir(layout.Domain)
 		}
-		finding.Fix = fmt.Sprintf("Declare what `%s` needs from `%s` in `%s`, and let the %s layer convert to it or implement it.", p.Pkg.Name(), imp.Name(), home, to)
+		finding.Fix = fmt.Sprintf("Declare what `%s` needs from `%s` in `%s`, and let the %s layer convert to it or implement it.", p.Pkg.Name(), imp.Symbol().PackageName(), home, to)
 	case to == layout.Repository:
 		used, ok := p.ConcreteUse(imp, nil)
 		if !ok {

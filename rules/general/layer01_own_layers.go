@@ -70,7 +70,8 @@ func mostSevere(p *rule.Pass, violations []declared.Violation) []declared.Violat
 	}
 	highest := rank(slices.MaxFunc(violations, func(a, b declared.Violation) int { return rank(a) - rank(b) }))
 	violations = slices.DeleteFunc(violations, func(v declared.Violation) bool { return rank(v) < highest })
-	if i := slices.IndexFunc(violations, func(v declared.Violation) bool { return v.Cause != declared.Reaches }); i >= 0 {
+	isDirect := func(v declared.Violation) bool { return v.Cause != declared.Reaches }
+	if i := slices.IndexFunc(violations, isDirect); i >= 0 {
 		return violations[i : i+1]
 	}
 	return violations
@@ -106,7 +107,8 @@ func brokenLayer(p *rule.Pass, v declared.Violation) rule.Finding {
 	}
 	from := fmt.Sprintf("%s `%s`", noun, v.From.Name())
 	imports := fmt.Sprintf("`%s` imports `%s`", p.Pkg.Dir, imported(imp))
-	moveOut := fmt.Sprintf("Move the code that needs `%s` out of %s, and reach it through an interface.", imp.Name(), from)
+	moveOut := fmt.Sprintf("Move the code that needs `%s` out of %s, and reach it through an interface.",
+		imp.Symbol().PackageName(), from)
 	switch v.Cause {
 	case declared.Denied:
 		return rule.Finding{Kind: layer.Name, Message: fmt.Sprintf("%s, which %s denies.", imports, from), Fix: moveOut}
@@ -175,7 +177,7 @@ func forbiddenImport(p *rule.Pass, v declared.Violation) rule.Finding {
 		Message: fmt.Sprintf("`%s` imports `%s`, which `%s` forbids here (line %d).",
 			p.Pkg.Dir, imported(v.Import), p.Config.File, v.Pattern.Line),
 		Fix: fmt.Sprintf("Do without `%s` in `%s`, or move the code that needs it to a package that may import it.",
-			v.Import.Name(), p.Pkg.Dir),
+			v.Import.Symbol().PackageName(), p.Pkg.Dir),
 	}
 }
 

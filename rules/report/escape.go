@@ -65,7 +65,7 @@ func escapeProse(text string) string {
 			out.WriteString("&gt;")
 		case r == '&':
 			out.WriteString("&amp;")
-		case r == '_' && i > 0 && i+1 < len(text) && isAlphanumeric(rune(text[i-1])) && isAlphanumeric(rune(text[i+1])):
+		case r == '_' && isAlphanumericAt(text, i-1) && isAlphanumericAt(text, i+1):
 			out.WriteRune(r) // within a word it is no emphasis
 		case strings.ContainsRune("\\`*_[]~|$", r):
 			out.WriteString(`\` + string(r))
@@ -96,7 +96,7 @@ func printable(text string) string {
 		switch {
 		case r == '\n' || r == '\r' || r == '\t':
 			out.WriteByte(' ')
-		case r == utf8.RuneError && size == 1 || !unicode.IsGraphic(r):
+		case (r == utf8.RuneError && size == 1) || !unicode.IsGraphic(r):
 			out.WriteString(strings.Trim(strconv.QuoteToASCII(text[:size]), `"`))
 		default:
 			out.WriteRune(r)
@@ -106,8 +106,13 @@ func printable(text string) string {
 	return out.String()
 }
 
+// isAlphanumericAt reports whether text has an ASCII letter or digit at an index, which may be out of range.
+func isAlphanumericAt(text string, i int) bool {
+	return i >= 0 && i < len(text) && isAlphanumeric(rune(text[i]))
+}
+
 func isAlphanumeric(r rune) bool {
-	return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9'
+	return r < utf8.RuneSelf && (unicode.IsLetter(r) || unicode.IsDigit(r))
 }
 
 func lazyRegexp(pattern string) func() *regexp.Regexp {

@@ -41,8 +41,8 @@ func Markdown(w io.Writer, r *rules.Report) error {
 		return fmt.Sprintf("%s at %s: %s", f.Rule, codeSpan(position(f.Path, f.Line, 0)), Escape(f.Message))
 	}))
 	out.WriteString(markdownSection("Ignore comments added", r.Ignores, func(ignore rules.IgnoreComment) string {
-		return fmt.Sprintf("%s at %s: %s",
-			Escape(strings.Join(ignore.Rules, ", ")), codeSpan(position(ignore.Path, ignore.Line, 0)), Escape(ignore.Reason))
+		at := codeSpan(position(ignore.Path, ignore.Line, 0))
+		return fmt.Sprintf("%s at %s: %s", Escape(strings.Join(ignore.Rules, ", ")), at, Escape(ignore.Reason))
 	}))
 	out.WriteString(markdownSection("Notes", r.Notes, func(note rules.Note) string { return Escape(note.Message) }))
 	_, err := fmt.Fprintln(w, out.String()+coverage(r))

@@ -31,7 +31,8 @@ func RDJSON(w io.Writer, r *rules.Report) error {
 			diagnostic.Suggestions = []rdSuggestion{{lines, strings.Join(edit.Lines, "\n")}}
 		}
 		for _, place := range f.Related {
-			diagnostic.Related = append(diagnostic.Related, rdRelated{Escape(place.Message), rdAt(place.Path, place.Line, place.Column)})
+			related := rdRelated{Escape(place.Message), rdAt(place.Path, place.Line, place.Column)}
+			diagnostic.Related = append(diagnostic.Related, related)
 		}
 		result.Diagnostics = append(result.Diagnostics, diagnostic)
 	}

@@ -23,7 +23,8 @@ func SARIF(w io.Writer, r *rules.Report) error {
 	}
 	invocation := sarifInvocation{ExecutionSuccessful: true}
 	for _, note := range r.Notes {
-		invocation.Notifications = append(invocation.Notifications, sarifNotification{"note", sarifPlain(printable(note.Message))})
+		notification := sarifNotification{"note", sarifPlain(printable(note.Message))}
+		invocation.Notifications = append(invocation.Notifications, notification)
 	}
 	return writeJSON(w, sarifLog{
 		Schema:  "https://json.schemastore.org/sarif-2.1.0.json",
@@ -77,7 +78,8 @@ func newSARIFResult(f rules.Finding, ruleIndex int) sarifResult {
 		for _, line := range edit.Lines {
 			replacement.Inserted.Text += line + "\n"
 		}
-		result.Fixes = []sarifFix{{sarifPlain(printable(f.Fix)), []sarifChange{{file, []sarifReplacement{replacement}}}}}
+		change := sarifChange{file, []sarifReplacement{replacement}}
+		result.Fixes = []sarifFix{{sarifPlain(printable(f.Fix)), []sarifChange{change}}}
 	}
 	return result
 }

@@ -87,7 +87,7 @@ func checkSkippedService(p *rule.Pass, imp *source.Import) {
 		Import: imp, Kind: "imports store",
 		Message: fmt.Sprintf("`%s` imports `%s`. Until now no file of the entry tier did: %d go through the service tier.",
 			p.Pkg.Dir, imp.Dir, delegating),
-		Fix: fmt.Sprintf("Move the use of `%s` to `%s`, and call that from `%s`.", imp.Name(), services, p.Pkg.Name()),
+		Fix: fmt.Sprintf("Move the use of `%s` to `%s`, and call that from `%s`.", imp.Symbol().PackageName(), services, p.Pkg.Name()),
 	})
 }
 
@@ -153,7 +153,7 @@ func checkLibrary(p *rule.Pass, imp *source.Import) {
 		Message: fmt.Sprintf("`%s` imports the %s `%s`. Until now none of the %d files of the %s tier needed one.",
 			p.Pkg.Dir, lib.name, imp.Path, len(files), p.Place.Layer),
 		Fix: fmt.Sprintf("Move the code that needs `%s` to %s, and let `%s` work with plain values.",
-			imp.Name(), home, p.Pkg.Name()),
+			imp.Symbol().PackageName(), home, p.Pkg.Name()),
 	})
 }
 

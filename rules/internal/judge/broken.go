@@ -15,7 +15,8 @@ func nearSyntaxError(repo *facts.Repo, pkg *source.Package) bool {
 		near = append(near, service.Packages(service.Convention.Layers()...)...)
 	}
 	source.ReadAhead(near)
-	return anyBroken(pkg.Tests()) || slices.ContainsFunc(near, func(p *source.Package) bool { return anyBroken(p.Reportable()) })
+	hasBroken := func(p *source.Package) bool { return anyBroken(p.Reportable()) }
+	return anyBroken(pkg.Tests()) || slices.ContainsFunc(near, hasBroken)
 }
 
 func anyBroken(files []*source.File) bool {

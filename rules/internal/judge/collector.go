@@ -53,8 +53,11 @@ func (c *collector) runOnPackage(pkg *source.Package, last bool) error {
 	})
 }
 
+// turn calls one of a rule's functions, if it has that one.
+type turn func(*rule.Rule, *rule.Pass)
+
 // run gives each rule that is switched on its turn.
-func (c *collector) run(where string, pkg *source.Package, service *layout.Service, turn func(*rule.Rule, *rule.Pass)) (err error) {
+func (c *collector) run(where string, pkg *source.Package, service *layout.Service, take turn) (err error) {
 	j := c.judge
 	var current *rule.Rule
 	defer func() {
@@ -63,12 +66,13 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 		}
 	}()
 	pass := &rule.Pass{
-		Repo: j.Repo, Pkg: pkg, Place: j.Repo.PlaceOf(pkg), Base: j.Base, ConfigFault: j.ConfigFault, Ignores: j.Ignores,
+		Repo: j.Repo, Pkg: pkg, Place: j.Repo.PlaceOf(pkg), Ignores: j.Ignores,
+		Base: j.Base, ConfigFault: j.ConfigFault,
 		Report: func(f rule.Finding) { c.add(current, service, f) },
 	}
 	for _, current = range j.Rules {
 		if !j.isOff(current) && (c.only == nil || c.only == current) {
-			turn(current, pass)
+			take(current, pass)
 		}
 	}
 	return nil

@@ -14,7 +14,8 @@ type PanicError struct {
 }
 
 func (e *PanicError) Error() string {
-	return fmt.Sprintf("rule %s panicked on %s: %s; this is a bug in archbot, and `rules: {%[1]s: off}` in the configuration works around it", e.Rule, e.Where, e.Value)
+	return fmt.Sprintf("rule %s panicked on %s: %s; this is a bug in archbot, "+
+		"and `rules: {%[1]s: off}` in the configuration works around it", e.Rule, e.Where, e.Value)
 }
 
 // panicSite names the first frame of our own code below a panic, for the bug report.

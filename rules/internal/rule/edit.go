@@ -50,7 +50,8 @@ func NewEdit(f *source.File, splices ...Splice) *Edit {
 func formattingScope(f *source.File, splices []Splice) (start, end int) {
 	for _, decl := range f.Syntax().Decls {
 		outside := func(s Splice) bool { return s.From < decl.Pos() || s.To >= decl.End() }
-		if _, isFunc := decl.(*ast.FuncDecl); isFunc && !slices.ContainsFunc(splices, outside) && f.Line(decl.Pos()) < f.Line(decl.End()) {
+		_, isFunc := decl.(*ast.FuncDecl)
+		if isFunc && !slices.ContainsFunc(splices, outside) && f.Line(decl.Pos()) < f.Line(decl.End()) {
 			return f.Offset(decl.Pos()), f.Offset(decl.End())
 		}
 	}

@@ -50,7 +50,8 @@ type Rule struct {
 
 	// Package is called for each package in scope, and reports within that package only.
 	Package func(*Pass)
-	// KeepsUnusedIgnores keeps an ignore comment for the rule from being called unused, as for one that mostly fires on a change.
+	// KeepsUnusedIgnores keeps META-02 from calling an ignore comment for the rule unused. A rule that
+	// mostly fires on a change needs it.
 	KeepsUnusedIgnores bool
 	// Last has Package called only once all other rules are done with all packages.
 	Last bool
