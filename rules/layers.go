@@ -67,8 +67,10 @@ func (r *run) copiesOf(layer *config.Layer, file string) []Layer {
 	copies := make(map[string]Layer)
 	for _, pkg := range r.scope.Packages {
 		if place := r.Repo.Declared().PlaceOf(pkg.Dir); place.Layer == layer {
-			packages := append(copies[place.Name()].Packages, pkg.Dir)
-			copies[place.Name()] = Layer{Name: layer.Name, File: file, Captures: place.Captures.Map(), Packages: packages}
+			copies[place.Name()] = Layer{
+				Name: layer.Name, File: file, Captures: place.Captures.Map(),
+				Packages: append(copies[place.Name()].Packages, pkg.Dir),
+			}
 		}
 	}
 	isWholeTree := len(r.scope.Packages) == len(r.Repo.Packages)

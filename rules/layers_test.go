@@ -180,3 +180,48 @@ func TestStarterPassesAsWrittenOnAnyTree(t *testing.T) {
 		}
 	}
 }
+
+func TestNotesOnWhatDoesLessThanItSeems(t *testing.T) {
+	const components = "version: 3\ncomponents: {web: {in: web}, books: {in: books/**}, old: {in: gone}}\n"
+	own := func(text string) tree { return tree{".archbot.yml": text} }
+	for want, files := range map[string]tree{
+		"Put the narrower layer first":    own(`layers: [{name: a, paths: ["**"]}, {name: b, paths: [web]}]`),
+		"Patterns start at the top":       own(`layers: [{name: a, paths: [rows]}]`),
+		"not as the layer of that name":   own(`layers: [{name: ui, paths: [web]}, {name: b, paths: [books], deny: [ui]}]`),
+		"write `./books/rows/**`":         own(`forbid: [{from: [web], to: [rows]}]`),
+		"does not cover `books/rows`":     own(`forbid: [{from: [web], to: [./books]}]`),
+		"`web/.archbot.yml` is not read":  {"web/.archbot.yml": ""},
+		"`archbot.yml` is not read":       {"archbot.yml": ""},
+		"beside a `go.mod` is":            {"web/.go-arch-lint.yml": components},
+		"do not exist: `gone` of `old`":   {".go-arch-lint.yml": components},
+		"`deepScan` is not applied":       {".go-arch-lint.yml": components},
+		"unknown component `book`":        {".go-arch-lint.yml": components + "deps: {web: {mayDependOn: [book]}}"},
+		"its components are not enforced": {".go-arch-lint.yml": components + "dep: {}"},
+		"because `.archbot.yml` has":      {".go-arch-lint.yml": components, ".archbot.yml": "layers: [{name: a, paths: [web]}]"},
+	} {
+		notes := check(t, packages("web: books", "books:", "books/rows:").with(files), rules.Options{}).Notes
+		if !slices.ContainsFunc(notes, func(n rules.Note) bool { return strings.Contains(n.Message, want) }) {
+			t.Errorf("no note says %q: %v", want, notes)
+		}
+	}
+}
+
+func TestChangeCannotLoosenGoArchLint(t *testing.T) {
+	const components = "version: 2\ncomponents: {web: {in: web}, books: {in: books}}\n"
+	before := packages("web:", "books:").with(tree{".go-arch-lint.yml": components})
+	after := before.with(tree{"books/new.go": importing("web")})
+	const forbidden = "books/new.go:2 LAYER-01 critical"
+	for name, test := range map[string]struct {
+		head tree
+		want []string
+	}{
+		"allowed":      {after.with(tree{".go-arch-lint.yml": components + "commonComponents: [web]"}), []string{forbidden}},
+		"removed":      {after.without(".go-arch-lint.yml"), []string{forbidden}},
+		"switched off": {after.with(tree{".archbot.yml": "go_arch_lint: false"}), []string{forbidden}},
+		"broken":       {before.with(tree{".go-arch-lint.yml": "version: 9"}), []string{".go-arch-lint.yml:1 META-03 critical"}},
+	} {
+		if got := marks(compare(t, before, test.head, rules.Options{}), rules.New); !slices.Equal(got, test.want) {
+			t.Errorf("%s: got %v, want %v", name, got, test.want)
+		}
+	}
+}

@@ -132,6 +132,8 @@ func brokenLayer(p *rule.Pass, v declared.Violation) rule.Finding {
 	}
 	if v.From.SameCopy(v.To) {
 		finding.Message = fmt.Sprintf("%s, and both are in %s%s, which does not list itself under `mayDependOn`.", imports, from, where)
+		finding.Fix = fmt.Sprintf("First merge a change that adds `%s` to its own `mayDependOn`, or do without the import.",
+			layer.Name)
 	}
 	return finding
 }

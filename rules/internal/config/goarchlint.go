@@ -2,8 +2,6 @@ package config
 
 import (
 	"path"
-	"regexp"
-	"regexp/syntax"
 	"slices"
 	"strings"
 
@@ -24,8 +22,6 @@ const (
 	// maxComponents bounds the components and the vendors, each of which may be common to all components.
 	maxComponents = 1000
 	maxExpression = 1000 // bytes
-	// maxInstructions bounds the compiled size of all of excludeFiles, and with it the cost of a file name.
-	maxInstructions = 5000
 )
 
 // projectDecoder reads a .go-arch-lint.yml. What go-arch-lint would stop at, but leaves
@@ -121,40 +117,6 @@ func (d *projectDecoder) allow(n *node) (anyVendor bool) {
 	return anyVendor
 }
 
-func (d *projectDecoder) excludeFiles(list *node) {
-	instructions := 0
-	for _, item := range d.items(list, "`excludeFiles`") {
-		text := d.text(item, "an item of `excludeFiles`")
-		if len(text) > maxExpression {
-			d.fail(item, "this regular expression is longer than the limit of %d bytes", maxExpression)
-			return
-		}
-		size, err := compiledSize(text)
-		if err != nil {
-			d.skipped.fail(item, "%s is not a regular expression (%s)", quote(text), shorten(err.Error(), 120))
-			continue
-		}
-		instructions += size
-		if instructions > maxInstructions {
-			d.fail(item, "`excludeFiles` compiles to more than the limit of %d instructions; repeat less", maxInstructions)
-			return
-		}
-		d.project.ExcludeFiles = append(d.project.ExcludeFiles, regexp.MustCompile(text))
-	}
-}
-
-func compiledSize(expression string) (int, error) {
-	parsed, err := syntax.Parse(expression, syntax.Perl)
-	if err != nil {
-		return 0, err
-	}
-	program, err := syntax.Compile(parsed.Simplify())
-	if err != nil {
-		return 0, err
-	}
-	return len(program.Inst), nil
-}
-
 // definitions returns the entries of components or vendors.
 func (d *projectDecoder) definitions(n *node, name string) []entry {
 	entries := d.entries(n, name)
@@ -208,31 +170,6 @@ func (d *projectDecoder) directories(items []*node, name string) Patterns {
 		}
 	}
 	return patterns
-}
-
-// readVendors translates patterns of whole import paths, in which "*" is a segment or part of one, and "**" anything.
-func (d *projectDecoder) readVendors(n *node) {
-	translate := strings.NewReplacer(`\*\*`, ".*", `\*`, "[^/]+")
-	size := 0
-	for _, e := range d.definitions(n, "`vendors`") {
-		var alternatives []string
-		for _, item := range d.in(e.value, "a vendor") {
-			text := d.text(item, "`in`")
-			size += len(text)
-			if size > maxSize {
-				d.fail(n, "`vendors` is larger than the limit of %d KiB once its aliases are expanded", maxSize>>10)
-				return
-			}
-			alternatives = append(alternatives, translate.Replace(regexp.QuoteMeta(text)))
-		}
-		expression, err := regexp.Compile("^(?:" + strings.Join(alternatives, "|") + ")$")
-		if err != nil {
-			d.fail(e.key, "the patterns of %s cannot be compiled (%s)", quote(e.key.text), shorten(err.Error(), 120))
-			continue
-		}
-		d.vendors = append(d.vendors, ImportPattern{Glob: e.key.text, Line: e.key.line, Regexp: expression})
-		d.vendorNames = append(d.vendorNames, e.key.text)
-	}
 }
 
 func (d *projectDecoder) deps(n *node, layer *Layer) {

@@ -19,8 +19,8 @@ type ImportPattern struct {
 	Exact   bool
 	Negated bool
 	Line    int
-	// Regexp, if set, decides alone; Glob is then the name of one of go-arch-lint's vendors.
-	Regexp *regexp.Regexp
+	// Regexps, unless nil, decide alone; Glob is then the name of one of go-arch-lint's vendors.
+	Regexps []*regexp.Regexp
 }
 
 // ImportPatterns select imports. Of those that match, the last decides.
@@ -43,8 +43,8 @@ func (ps ImportPatterns) Find(importPath, dir string) *ImportPattern {
 // Match reports whether the pattern names an import, be it an exception or not.
 func (p ImportPattern) Match(importPath, dir string) bool {
 	switch {
-	case p.Regexp != nil:
-		return p.Regexp.MatchString(importPath)
+	case p.Regexps != nil:
+		return MatchesAny(p.Regexps, importPath)
 	case p.Own:
 		return dir != "" && matchGlob(p.Glob, dir)
 	case p.Exact && IsStandard(importPath):
@@ -55,6 +55,11 @@ func (p ImportPattern) Match(importPath, dir string) bool {
 		return inAnyVersion(p.Glob, importPath, Pattern{Glob: p.Glob}.Covers)
 	}
 	return CoversImport(p.Glob, importPath)
+}
+
+// MatchesAny reports whether one of the expressions matches.
+func MatchesAny(expressions []*regexp.Regexp, text string) bool {
+	return slices.ContainsFunc(expressions, func(e *regexp.Regexp) bool { return e.MatchString(text) })
 }
 
 // String returns the pattern as a file writes it.

@@ -59,11 +59,12 @@ func newIndex(patterns []Pattern) *index {
 			sharers[text]++
 		}
 	}
+	rarerFirst := func(a, b string) int { return cmp.Or(sharers[a]-sharers[b], len(b)-len(a)) }
 	root := new(index)
 	for i := range patterns {
 		var rarest string
 		if len(texts[i]) > 0 {
-			rarest = slices.MinFunc(texts[i], func(a, b string) int { return cmp.Or(sharers[a]-sharers[b], len(b)-len(a)) })
+			rarest = slices.MinFunc(texts[i], rarerFirst)
 		}
 		root.add(rarest, i)
 	}
@@ -86,7 +87,9 @@ func (x *index) add(text string, pattern int) {
 // candidates yields the patterns that may match or cover a name, some more than once.
 func (x *index) candidates(name string) iter.Seq[int] {
 	return func(yield func(int) bool) {
-		yieldAll := func(at *index) bool { return !slices.ContainsFunc(at.patterns, func(i int) bool { return !yield(i) }) }
+		yieldAll := func(at *index) bool {
+			return !slices.ContainsFunc(at.patterns, func(i int) bool { return !yield(i) })
+		}
 		if !yieldAll(x) || x.next == nil {
 			return
 		}

@@ -87,6 +87,16 @@ var invalid = []struct {
 	{"strict: \x00", 1, "control character"},
 	{"\xFF\xFEa\x00b", 1, "damaged UTF-16"},
 
+	// Layers and forbid entries.
+	{"layers:\n  - {name: a, paths: [a], may_import: [\"*/b\"]}", 2, "unknown layer `*/b`"},
+	{"layers:\n  - {name: a, paths: [\"!a\"]}", 2, "only exceptions"},
+	{"layers:\n  - {name: a, paths: [\"<a>/<b>/<c>/<d>/<e>\"]}", 2, "too many captures"},
+	{"layers:\n  - {name: a, paths: [a], libraries: [$gostd]}", 2, "`libraries: []`"},
+	{"layers:\n  - {name: a, paths: [a], severity: off}", 2, "unknown value `off`"},
+	{"forbid:\n  - {from: [\"a/<b>\"], to: [os]}", 2, "has a capture"},
+	{"forbid:\n  - {from: [a], to: [os, \"!\"]}", 2, "needs a pattern after it"},
+	{"forbid:\n  - {from: [a]}", 2, "needs `to`"},
+
 	// Limits.
 	{"exclude: " + strings.Repeat("[", 10_000), 1, "nested"},
 	{strings.Repeat("- ", 10_000), 1, "nested"},
@@ -110,6 +120,19 @@ func TestInvalidFilesGetALineAndACause(t *testing.T) {
 		if c != nil || !ok || fault.Line != test.line || !strings.Contains(fault.Message, test.message) {
 			t.Errorf("%.80q\n got %v\nwant file:%d: %s", test.text, err, test.line, test.message)
 		}
+	}
+}
+
+func TestAllErrorsAreListedAtOnce(t *testing.T) {
+	text := "layers:\n  - {name: a, paths: [a], may_import: [b]}\nstirct: true\nfail_on: soon\n"
+	_, err := Parse("file", []byte(text), someRules)
+	lines := strings.Split(fmt.Sprint(err), "\n")
+	if len(lines) != 3 || !strings.HasPrefix(lines[0], "file:2:") || !strings.HasPrefix(lines[2], "file:4:") {
+		t.Errorf("got %v", err)
+	}
+	_, err = Parse("file", []byte("exclude:\n"+strings.Repeat("  - /a\n", 50)), someRules)
+	if lines := strings.Split(fmt.Sprint(err), "\n"); len(lines) != maxErrors+1 || lines[maxErrors] != "file: too many errors" {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -76,11 +76,12 @@ func (t *tracer) chainsFrom(start *source.Package) []chain {
 	for queue := []*source.Package{start}; len(queue) > 0; queue = queue[1:] {
 		for _, next := range t.linksOf(queue[0]) {
 			_, visited := reachedBy[next.imp.Package]
+			endsHere := func(c chain) bool { return c.pattern == next.pattern }
 			switch {
 			case next.pattern == nil && !visited:
 				reachedBy[next.imp.Package] = next.imp
 				queue = append(queue, next.imp.Package)
-			case next.pattern != nil && !slices.ContainsFunc(chains, func(c chain) bool { return c.pattern == next.pattern }):
+			case next.pattern != nil && !slices.ContainsFunc(chains, endsHere):
 				chains = append(chains, chain{traceBack(next.imp, reachedBy), next.pattern})
 			}
 		}

@@ -118,7 +118,8 @@ func (n *notes) misleadingImports(key string, patterns config.ImportPatterns) {
 		switch {
 		case slices.ContainsFunc(n.config.Layers, func(layer config.Layer) bool { return layer.Name == name }):
 			n.add("`%s` under `%s` (%s) is read as an import path, not as the layer of that name. "+
-				"Leave a layer out of `may_import`, or give its directories, starting with `./`.", pattern, key, n.at(pattern.Line))
+				"Leave a layer out of `may_import`, or give its directories, starting with `./`.",
+				pattern, key, n.at(pattern.Line))
 		case i >= 0:
 			n.add("`%s` under `%s` (%s) is read as an import path. For the repository's directory, write `./%s/**`.",
 				pattern, key, n.at(pattern.Line), dirs[i])
@@ -134,7 +135,8 @@ func (n *notes) isModulePath(importPath string) bool {
 
 // uncoveredSubpackage warns of "./store" beside a store/rows: unlike an import path, a directory stands for itself alone.
 func (n *notes) uncoveredSubpackage(key string, pattern config.ImportPattern, all config.ImportPatterns) {
-	if pattern.Exact || pattern.Negated || pattern.Glob == "." || n.program.Package(pattern.Glob) == nil {
+	isDeliberate := pattern.Exact || pattern.Negated || pattern.Glob == "."
+	if isDeliberate || n.program.Package(pattern.Glob) == nil {
 		return
 	}
 	for _, pkg := range n.program.PackagesUnder(pattern.Glob) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"io/fs"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -60,9 +59,9 @@ func (p *project) files(pkg *source.Package) []*source.File {
 
 func (p *project) leavesOut(name string) bool {
 	// It compares text and not directories, so that "gen" also leaves out "generic".
-	inDirectory := slices.ContainsFunc(p.excluded, func(dir string) bool { return dir == "." || strings.HasPrefix(name, dir) })
+	startsName := func(dir string) bool { return dir == "." || strings.HasPrefix(name, dir) }
 	// Its expressions are written for absolute paths.
-	return inDirectory || slices.ContainsFunc(p.ExcludeFiles, func(e *regexp.Regexp) bool { return e.MatchString("/" + name) })
+	return slices.ContainsFunc(p.excluded, startsName) || config.MatchesAny(p.ExcludeFiles, "/"+name)
 }
 
 // owner returns the component that holds a directory, or nil.
@@ -105,7 +104,8 @@ func (p *project) judge(layer *config.Layer, imp *source.Import) (v Violation, b
 	dir := p.resolve(imp.Path)
 	if dir == "" {
 		isStandard := config.IsStandard(imp.Path) && imp.Path != "C" && !imp.Own()
-		return Violation{Cause: Library}, layer.LimitsLibraries && !isStandard && layer.Libraries.Find(imp.Path, "") == nil
+		isListed := layer.Libraries.Find(imp.Path, "") != nil
+		return Violation{Cause: Library}, layer.LimitsLibraries && !isStandard && !isListed
 	}
 	granted := slices.ContainsFunc(p.policy.Layers, func(other config.Layer) bool {
 		return slices.Contains(layer.MayImport, config.Grant{Layer: other.Name}) && other.Paths.Match(dir)

@@ -232,7 +232,8 @@ func (s *Service) importsApp(f *source.File) bool {
 }
 
 func importsInfrastructure(f *source.File) bool {
-	return f.FirstImport(func(imp *source.Import) bool { return imp.Kind() != "" && imp.Kind() != catalog.Logger }) != nil
+	isInfrastructure := func(imp *source.Import) bool { return imp.Kind() != "" && imp.Kind() != catalog.Logger }
+	return f.FirstImport(isInfrastructure) != nil
 }
 
 func importsKind(f *source.File, kinds ...catalog.Kind) bool {

@@ -148,7 +148,9 @@ func (l *Layout) servesThreedots(s *Service) bool {
 }
 
 // newTieredService has the configured tiers, and the free directories whose names a sample of the imports bears out.
-func newTieredService(program *source.Program, root string, overrides map[Layer][]string, isFree func(string) bool) *Service {
+func newTieredService(
+	program *source.Program, root string, overrides map[Layer][]string, isFree func(dir string) bool,
+) *Service {
 	s := emptyService(program, root, Tiered, overrides)
 	for _, tier := range Tiered.Layers() {
 		s.addDirs(tier, overrides[tier]...)

@@ -11,7 +11,7 @@ import (
 
 const (
 	// maxNamed is how many directories get a layer of their own. With main, other and shared that makes a dozen or so.
-	maxNamed = 11
+	maxNamed = 10
 	// maxPooled is how many directories such a layer lists. Smaller ones are left out.
 	maxPooled = 80
 	// maxGlob is the length after which a list of directories goes on in another pattern.

@@ -46,7 +46,7 @@ func modulesIn(parent *directory) modules {
 	})
 	m := modules{parent: parent.path, parts: repeatedParts(candidates)}
 	for _, candidate := range candidates {
-		repeated := slices.DeleteFunc(partNames(candidate), func(name string) bool { return !slices.Contains(m.parts, name) })
+		repeated, _ := partition(partNames(candidate), func(name string) bool { return slices.Contains(m.parts, name) })
 		if len(repeated) >= 2 {
 			m.members, m.files = append(m.members, candidate), m.files+candidate.files
 		}
