@@ -14,8 +14,12 @@ import (
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 	"github.com/archbot/archbot/rules/internal/words"
 )
+
+// This file finds the factories and judges their results. wm02_close_function.go looks at what each
+// return hands back, and wm02_address.go at where the broker's address comes from.
 
 var publisherFactory = &rule.Rule{
 	ID:         "WM-02",
@@ -25,11 +29,11 @@ var publisherFactory = &rule.Rule{
 	Why:        "A publisher holds a connection and may buffer messages. Its caller needs a close function that is always safe to call, or shutdown loses messages or panics.",
 	Fix:        "Return `(message.Publisher, func() error, error)`, with a close function that does nothing on errors, and read the broker's address from the environment.",
 	Details: `
-- A function creates a transport's publisher and returns it as a Watermill type, but its results are not ´(message.Publisher, func() error, error)´.
-- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result.
+- A function creates a transport's publisher and returns it as a Watermill type, but its results are not ´(message.Publisher, func() error, error)´. Lowered in a repository where no client factory returns a close function yet, and for a function that takes the publisher from another factory and drops the close function.
+- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result. Lowered: beside the publisher it returns one that does nothing.
 - Lowered: in such a function the broker's address is a constant.
 
-Shared code is covered too. ´gochannel´ and SQL publishers own no connection and are left alone, and so is the application's cleanup. Under strict the factory must be in ´common/client/watermill.go´, and one for AMQP must read ´AMQP_URI´.`,
+Shared code is covered too. ´gochannel´ and SQL publishers own no connection and are left alone, and so are the application's cleanup and an unexported step that only a correct factory calls. Under strict a publisher may only be created in ´common/client/watermill.go´, and one for AMQP must read ´AMQP_URI´.`,
 	Wrong: `
 -- internal/common/client/watermill.go --
 package client
@@ -85,136 +89,204 @@ type factory struct {
 }
 
 func checkFactories(p *rule.Pass) {
-	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) || !isServiceCode(p.Repo, p.Pkg) && !threedots.IsShared(p.Repo, p.Pkg) {
+	if !watermill.IsMessagingPackage(p.Repo, p.Pkg) {
 		return
 	}
 	for _, f := range p.Pkg.Reportable() {
 		importsTransport := f.FirstImport(isTransport) != nil
 		for _, fn := range f.Funcs() {
-			// Without a transport, only the close function of another factory's publisher can be wrong.
-			if fn.Name == nil || !importsTransport && !mayReturnFunc(fn) {
-				continue
+			if fn.Name != nil && (importsTransport || mayWrapFactory(fn)) {
+				checkFactory(p, factoryOf(p.Repo, fn))
 			}
-			if made := factoryOf(p.Repo, fn); len(made.creations) > 0 {
-				checkFactory(p, made)
-			}
+		}
+		if p.Strict && importsTransport {
+			reportKeptPublishers(p, f)
 		}
 	}
 }
 
 func isTransport(imp *source.Import) bool {
-	return threedots.IsWatermill(imp) && strings.HasPrefix(imp.Path, watermillPath+"-")
+	return threedots.IsWatermill(imp) && strings.HasPrefix(imp.Path, watermill.Path+"-")
 }
 
-// mayReturnFunc tells from the spelling of its results whether fn can return a close function.
-func mayReturnFunc(fn *source.Func) bool {
-	return fn.Type.Results.NumFields() > 1 && slices.ContainsFunc(fn.Type.Results.List, func(result *ast.Field) bool {
-		_, literal := result.Type.(*ast.FuncType)
-		name := source.NameIn(result.Type)
-		return literal || name != nil && slices.ContainsFunc(words.Split(name.Name), func(word string) bool { return words.Listed("func fn close closer cleanup", word) })
+// mayWrapFactory tells from the spelling of its results whether fn can return a publisher or a close function.
+func mayWrapFactory(fn *source.Func) bool {
+	return fn.Type.Results != nil && slices.ContainsFunc(fn.Type.Results.List, func(result *ast.Field) bool {
+		return slices.ContainsFunc(words.Split(types.ExprString(result.Type)), func(word string) bool {
+			return words.Listed("publisher func fn close closer cleanup", word)
+		})
 	})
 }
 
 func factoryOf(r *facts.Repo, fn *source.Func) factory {
 	made := factory{Func: fn}
-	results := fn.Results()
-	if slices.ContainsFunc(results, func(result source.Param) bool {
-		return threedots.IsApplication(r, result.Type) || threedots.HoldsApplication(r, result.Type)
-	}) {
+	results := source.TypesOf(fn.Results())
+	if len(results) == 0 || threedots.CarriesApplication(r, results...) {
 		return made
 	}
 	for _, call := range fn.Calls() {
-		direct := call.Callee.Role() == catalog.Publisher
-		if !slices.ContainsFunc(results, func(result source.Param) bool { return mayHoldPublisher(r, result.Type, direct) }) {
+		if !slices.ContainsFunc(results, func(t types.Type) bool { return mayHoldPublisher(r, t, call) }) {
 			continue
 		}
-		if _, creates := threedots.Creation(r, call, catalog.Publisher); creates && (threedots.HandsBack(fn, call) || returnsFromCallback(fn, call)) {
+		_, creates := threedots.Creation(r, call, catalog.Publisher)
+		if creates && (threedots.HandsBack(fn, call) || returnsBare(fn, call)) {
 			made.creations = append(made.creations, call)
 		}
 	}
 	return made
 }
 
-// mayHoldPublisher reports whether a result can be the publisher or an adapter around it. A
+// mayHoldPublisher reports whether a result can be the publisher of a call, or an adapter around it. A
 // function that only calls a factory and returns some other struct is wiring, and no factory itself.
-func mayHoldPublisher(r *facts.Repo, t types.Type, direct bool) bool {
+func mayHoldPublisher(r *facts.Repo, t types.Type, call source.Call) bool {
 	symbol := r.TypeSymbol(t)
-	if symbol.Package == nil {
-		return isPublisherType(symbol) || symbol.Is(cqrsPath, "EventBus", "CommandBus")
+	switch {
+	case symbol.Package == nil:
+		return isPublisherType(symbol) || symbol.Is(watermill.CQRSPath, "EventBus", "CommandBus")
+	case types.IsInterface(t) || r.PlaceOfType(t).In(layout.Threedots, layout.Adapters):
+		return true
 	}
-	return types.IsInterface(t) || r.PlaceOfType(t).In(layout.Threedots, layout.Adapters) ||
-		direct && signatureOf(r.Program, t) == nil && !isInner(r, symbol.Package)
+	isFunc := watermill.SignatureOf(r.Program, t) != nil
+	return isTransportConstructor(call) && !isFunc && !watermill.IsInner(r, symbol.Package)
 }
+
+func isTransportConstructor(call source.Call) bool { return call.Callee.Role() == catalog.Publisher }
 
 func isPublisherType(t source.Symbol) bool {
 	return t.Role() == catalog.Publisher || t.Role() == catalog.LocalPublisher
 }
 
-// returnsFromCallback reports whether fn returns a variable of its own that a literal fills, as when it retries.
-func returnsFromCallback(fn *source.Func, call source.Call) bool {
-	targets := call.Targets()
-	if len(targets) == 0 || fn.File.FuncAt(call.Expr) == fn {
-		return false
+// returnsBare reports whether fn returns what a call makes through local variables alone, as when it retries
+// in a loop or a callback.
+func returnsBare(fn *source.Func, call source.Call) bool {
+	trace := flow.Trace{SkipCallers: true, Enter: func(*source.Func) bool { return false }}
+	uses := trace.Uses(flow.At(fn.File, call.Expr))
+	isKept := func(use flow.Value) bool {
+		variable, ok := use.File.ObjectOf(use.Target()).(*types.Var)
+		return ok && (variable.IsField() || variable.Kind() == types.PackageVar)
 	}
-	variable, ok := fn.File.ObjectOf(targets[0]).(*types.Var)
-	return ok && (variable.Kind() == types.LocalVar || variable.Kind() == types.ResultVar) && slices.ContainsFunc(fn.Returns(), func(ret *ast.ReturnStmt) bool {
-		return slices.ContainsFunc(fn.Returned(ret), func(result ast.Expr) bool { return fn.File.Refers(result, variable) })
+	return !slices.ContainsFunc(uses, isKept) && slices.ContainsFunc(uses, func(use flow.Value) bool {
+		returner, _, _ := use.Returned()
+		return returner == fn || isNamedResult(use.File, use.Target())
 	})
 }
 
 func checkFactory(p *rule.Pass, made factory) {
-	reportNilCloseFunctions(p, made)
+	if len(made.creations) == 0 {
+		return
+	}
+	reportCloseFunctions(p, made)
 	for _, creation := range made.creations {
-		if creation.Callee.Role() != catalog.Publisher {
-			continue
-		}
 		reportResults(p, made, creation)
 		reportConstantAddress(p, made, creation)
-		if p.Strict {
-			reportUnconventionalFactory(p, made, creation)
+		if p.Strict && isTransportConstructor(creation) {
+			reportUnconventionalFactory(p, made.Func, creation)
 		}
 	}
 }
 
 func reportResults(p *rule.Pass, made factory, creation source.Call) {
-	results := made.Results()
-	bare := slices.ContainsFunc(results, func(result source.Param) bool { return isPublisherType(p.TypeSymbol(result.Type)) })
-	if !bare || slices.ContainsFunc(results, func(result source.Param) bool { return result.Type == nil }) || isTriple(p.Program, results) {
+	results := source.TypesOf(made.Results())
+	isBare := slices.ContainsFunc(results, func(t types.Type) bool { return isPublisherType(p.TypeSymbol(t)) })
+	if !isBare || slices.Contains(results, nil) {
+		return
+	}
+	if returnsTriple(p.Program, made.Func) || isPrivateStep(p.Program, made.Func, nil) {
 		return
 	}
 	var written []string
-	for _, result := range results {
+	for _, result := range made.Results() {
 		written = append(written, types.ExprString(result.Expr))
 	}
-	consequence := "so its callers get no close function to put in their cleanup"
-	if closeIndex(made.Func) >= 0 {
-		consequence = "so its callers cannot treat it like every other client factory"
-	}
-	p.Report(rule.Finding{
+	finding := rule.Finding{
 		At: made.Pos(), Kind: "results", Subject: made.Symbol(),
-		Message: fmt.Sprintf("%s creates a publisher with `%s` and returns `(%s)`, %s.", rule.FuncName(made.Func), creation, strings.Join(written, ", "), consequence),
-		Fix:     fmt.Sprintf("Return `%s`: the publisher, its `Close` method and nil, and beside an error `func() error { return nil }`.", factoryResults),
+		Fix: fmt.Sprintf("Return `%s`: the publisher, its `Close` method and nil, and beside an error `func() error { return nil }`.",
+			factoryResults),
+	}
+	consequence := "so each caller must know to close the publisher itself, and only if it was created"
+	if closeIndex(made.Func) >= 0 {
+		consequence = "so its callers cannot rely on one shape for all client factories"
+	}
+	finding.Message = fmt.Sprintf("%s creates a publisher with `%s` and returns `(%s)`, %s.",
+		rule.FuncName(made.Func), creation, strings.Join(written, ", "), consequence)
+	if isTransportConstructor(creation) {
+		finding.Lowered = !hasClosingFactory(p.Baseline())
+	} else if i := slices.IndexFunc(creation.Results(), threedots.IsCloseFunc); i >= 0 && creation.DropsResult(i) {
+		finding.Lowered = true
+	} else {
+		return // the other factory is at fault, or its close function is kept
+	}
+	p.Report(finding)
+}
+
+func returnsTriple(program *source.Program, fn *source.Func) bool {
+	results := source.TypesOf(fn.Results())
+	if len(results) != 3 || !program.TypeSymbol(results[0]).Is(watermill.MessagePath, "Publisher") {
+		return false
+	}
+	closer := watermill.SignatureOf(program, results[1])
+	return closer != nil && types.TypeString(closer, nil) == "func() error" && source.IsError(results[2])
+}
+
+// isPrivateStep reports whether fn is unexported, and only called by factories with the right results or their steps.
+func isPrivateStep(program *source.Program, fn *source.Func, below []*source.Func) bool {
+	if fn.Name == nil || fn.Name.IsExported() || slices.Contains(below, fn) {
+		return false
+	}
+	references := flow.References(fn)
+	return len(references) > 0 && !slices.ContainsFunc(references, func(ref flow.Reference) bool {
+		user := ref.File.FuncAt(ref.Expr)
+		if user == nil {
+			return true
+		}
+		return !returnsTriple(program, user.Declared()) && !isPrivateStep(program, user.Declared(), append(below, fn))
 	})
 }
 
-func isTriple(program *source.Program, results []source.Param) bool {
-	if len(results) != 3 || !program.TypeSymbol(results[0].Type).Is(messagePath, "Publisher") || !source.IsError(results[2].Type) {
-		return false
+// hasClosingFactory reports whether a repository keeps the convention anywhere: a function outside the
+// composition roots returns something, a `func() error` and an error.
+func hasClosingFactory(r *facts.Repo) bool {
+	isTriple := func(fn *source.Func) bool {
+		if fn.Name == nil || fn.Type.Results.NumFields() != 3 || threedots.ReturnsApplication(fn) {
+			return false
+		}
+		return closeIndex(fn) == 1 && source.IsError(fn.Results()[2].Type)
 	}
-	closer := signatureOf(program, results[1].Type)
-	return closer != nil && closer.Params().Len() == 0 && closer.Results().Len() == 1 && source.IsError(closer.Results().At(0).Type())
+	type key struct{}
+	return facts.Once(r, key{}, func() bool {
+		return slices.ContainsFunc(r.Packages, func(pkg *source.Package) bool {
+			mayHoldFactories := threedots.IsShared(r, pkg) || r.PlaceOf(pkg).In(layout.Threedots, layout.Adapters)
+			return mayHoldFactories && slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
+				return f.Authored() && slices.ContainsFunc(f.Funcs(), isTriple)
+			})
+		})
+	})
 }
 
-func reportUnconventionalFactory(p *rule.Pass, made factory, creation source.Call) {
-	finding := rule.Finding{At: made.Pos(), Subject: made.Symbol()}
-	switch name := rule.FuncName(made.Func); {
-	case !strings.HasSuffix("/"+made.File.Path, "/"+factoryFile):
+// reportKeptPublishers holds a function that keeps its publisher to the strict rules for factories.
+// One in an entry point is WM-08's.
+func reportKeptPublishers(p *rule.Pass, f *source.File) {
+	for _, call := range f.Calls() {
+		fn := f.FuncAt(call.Expr)
+		if fn != nil && isTransportConstructor(call) && threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
+			reportUnconventionalFactory(p, fn.Declared(), call)
+		}
+	}
+}
+
+func reportUnconventionalFactory(p *rule.Pass, fn *source.Func, creation source.Call) {
+	finding := rule.Finding{At: fn.Pos(), Subject: fn.Symbol()}
+	switch name := rule.Sentence(rule.FuncName(fn)); {
+	case !strings.HasSuffix("/"+fn.File.Path, "/"+factoryFile):
 		finding.Kind = "file"
-		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, so changing the broker means changing more than one file.", name, factoryFile)
-		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, and hand its publisher to whoever needs one.", creation, factoryFile)
-	case strings.HasPrefix(creation.Callee.Path, watermillPath+"-amqp") && !slices.ContainsFunc(flow.Reach(made.Func, flow.Everywhere), namesAMQPVariable):
+		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, so changing the broker means changing more than one file.",
+			name, factoryFile)
+		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, which you create if it is missing, and pass the publisher in.",
+			creation, factoryFile)
+	case isOfAMQP(creation.Callee) && !readsAMQPVariable(fn):
 		finding.Kind, finding.Absence = "variable", true
-		finding.Message = fmt.Sprintf("%s does not read `%s`, so it is configured differently from the consumers.", name, amqpVariable)
+		finding.Message = fmt.Sprintf("%s does not read `%s`, so it is configured unlike other AMQP clients of the convention.",
+			name, amqpVariable)
 		finding.Fix = fmt.Sprintf("Take the broker's address from `os.Getenv(%q)`.", amqpVariable)
 	default:
 		return
@@ -222,11 +294,24 @@ func reportUnconventionalFactory(p *rule.Pass, made factory, creation source.Cal
 	p.Report(finding)
 }
 
-func namesAMQPVariable(fn *source.Func) bool {
-	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-		return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
-			text, _ := fn.File.StringValue(fn.File.Resolve(arg))
-			return text == amqpVariable && call.Callee.Path != "errors" && call.Callee.Path != "fmt"
+func isOfAMQP(s source.Symbol) bool { return strings.HasPrefix(s.Path, watermill.Path+"-amqp") }
+
+// readsAMQPVariable also asks the factories of which fn is a private step.
+func readsAMQPVariable(fn *source.Func) bool {
+	reached := flow.Reach(fn, flow.Everywhere)
+	if isPrivateStep(fn.File.Package.Program, fn, nil) {
+		for _, ref := range flow.References(fn) {
+			reached = append(reached, flow.Reach(ref.File.FuncAt(ref.Expr).Declared(), flow.Everywhere)...)
+		}
+	}
+	namesVariable := func(call source.Call) bool {
+		isMessage := call.Callee.In("errors") || call.Callee.In("fmt")
+		return !isMessage && slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
+			text, _ := call.File.StringValue(call.File.Resolve(arg))
+			return text == amqpVariable
 		})
+	}
+	return slices.ContainsFunc(reached, func(fn *source.Func) bool {
+		return slices.ContainsFunc(fn.Calls(), namesVariable)
 	})
 }

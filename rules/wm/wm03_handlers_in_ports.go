@@ -4,14 +4,17 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 )
+
+// Package watermill says which functions are handlers. This file judges where they are and reports, and
+// wm03_calls.go says what a handler's call goes to.
 
 var handlersInPorts = &rule.Rule{
 	ID:         "WM-03",
@@ -23,12 +26,16 @@ var handlersInPorts = &rule.Rule{
 	Details: `
 A handler takes a ´*message.Message´, after an optional context, and returns ´error´ or ´([]*message.Message, error)´; or it is given to ´cqrs.New…Handler´.
 
-- It is declared in domain, app, adapters, a composition root or an entry point.
-- In ports it calls a repository, an adapter or a client, itself or through its package's helpers.
+- It is declared in domain, app, adapters, a composition root or an entry point. Lowered for a typed handler in app that ports registers and whose file does not import Watermill, and for one in shared code that uses a service's app or domain.
+- In ports it calls a repository, an adapter or a client, itself or through its package's helpers. Lowered where shared code calls the client for it.
 - Lowered: in ports it never calls the app layer.
 - Lowered: a ports file with a handler uses more of domain than its errors.
 
-Middleware is no handler, nor is a function whose message only goes out through ´Publish´. A helper that only other handlers call may live anywhere and need not call the app layer.`,
+The first two also hold, lowered, for a loop over the channel of ´Subscribe´, for the ´Handle´ of a type that implements a handler interface of ´cqrs´, and for a function outside app that is registered through a decoder of your own.
+
+Middleware is no handler, nor is a function whose message only goes out through ´Publish´. A helper that only other handlers call may live anywhere and need not call the app layer.
+
+Not checked: business logic in a handler that also calls the app layer, which cannot be told from decoding; and whether it holds the whole ´app.Application´, since one use case serves as well.`,
 	Wrong: `
 -- internal/orders/adapters/transfers.go --
 package adapters
@@ -65,64 +72,127 @@ func (h eventHandlers) onTransferBooked(msg *message.Message) error {
 }
 
 func checkHandlers(p *rule.Pass) {
-	if !isServiceCode(p.Repo, p.Pkg) || !requiresWatermill(p.Repo) && !reachesWatermill(p.Repo, p.Pkg) {
+	switch {
+	case !p.Layout.Uses(layout.Threedots):
+	case !watermill.MayBeRequired(p.Repo) && !watermill.Reaches(p.Repo, p.Pkg):
+	case p.Place.In(layout.Threedots, layout.Ports):
+		checkPort(p, watermill.Handlers(p.Repo, p.Pkg))
+	case watermill.IsServiceCode(p.Repo, p.Pkg):
+		for _, s := range threedots.ServicesOf(p.Repo, p.Pkg) {
+			for _, h := range watermill.Handlers(p.Repo, p.Pkg) {
+				reportMisplacedHandler(p, h, s)
+			}
+		}
+	case threedots.IsShared(p.Repo, p.Pkg) && watermill.Reaches(p.Repo, p.Pkg):
+		for _, h := range watermill.Handlers(p.Repo, p.Pkg) {
+			if s := serviceUsedBy(p, h); s != nil {
+				reportMisplacedHandler(p, h, s)
+			}
+		}
+	}
+}
+
+// serviceUsedBy returns the service whose app or domain a handler in shared code calls, or nil.
+func serviceUsedBy(p *rule.Pass, h watermill.Handler) *layout.Service {
+	// Such a directory is ARCH-01's finding as a whole.
+	if s := p.Place.Service; s != nil && threedots.IsStray(p.Repo, s, layout.ChildToward(s.Root, p.Pkg.Dir)) {
+		return nil
+	}
+	for _, call := range h.Calls() {
+		place := p.PlaceOf(call.Callee.Package)
+		runsUseCase := place.Layer == layout.App && call.Name() == "Handle"
+		if place.In(layout.Threedots) && (runsUseCase || p.CallsRepository(call)) {
+			return place.Service
+		}
+	}
+	return nil
+}
+
+func reportMisplacedHandler(p *rule.Pass, h watermill.Handler, s *layout.Service) {
+	inApp := p.Place.In(layout.Threedots, layout.App)
+	if h.IsHelper || (inApp && h.Form == watermill.Decoded) {
 		return
 	}
-	handlers := handlersOf(p.Repo, p.Pkg)
-	if !p.Place.In(layout.Threedots, layout.Ports) {
-		reportMisplacedHandlers(p, handlers)
-		return
+	name := rule.Sentence(rule.FuncName(h.Func))
+	finding := rule.Finding{
+		At: h.Pos(), Kind: "misplaced", Subject: h.Symbol(),
+		Lowered: h.Form > watermill.Typed || !watermill.IsServiceCode(p.Repo, p.Pkg),
+		Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service outside its ports.", name, p.Pkg.Dir),
+		Fix: fmt.Sprintf("Move the handler to %s, where it decodes the message and calls a command or query of the application.",
+			rule.Where(s, layout.Ports)),
 	}
-	bypassing := make(map[*source.File]bool)
+	registrar := watermill.RegistrationOf(p.Repo, h.Func).By
+	knowsWatermill := h.File.FirstImport(threedots.IsWatermill) != nil
+	switch {
+	case h.Form == watermill.Loop:
+		finding.At, finding.Kind = h.Subscribe.Pos(), "misplaced loop"
+		finding.Message = fmt.Sprintf("%s consumes the messages of `%s` in a loop in `%s`, "+
+			"so there is a way into the service outside its ports.", name, h.Subscribe, p.Pkg.Dir)
+		finding.Fix = fmt.Sprintf("Make the loop's body a handler in %s that calls a command or query, and register it on the router.",
+			rule.Where(s, layout.Ports))
+	case inApp && !knowsWatermill && p.PlaceOf(registrar).In(layout.Threedots, layout.Ports):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("%s is registered by `%s` as the handler of a message, "+
+			"so a use case takes the wire format as its input.", name, registrar.Dir)
+		finding.Fix = fmt.Sprintf("Register a function of `%s` that maps the message to a command and calls %s.",
+			registrar.Dir, rule.FuncName(h.Func))
+	}
+	p.Report(finding)
+}
+
+func checkPort(p *rule.Pass, handlers []watermill.Handler) {
+	bypassing, hasHandler := make(map[*source.File]bool), make(map[*source.File]bool)
 	for _, h := range handlers {
-		if reportBypasses(p, h) {
-			bypassing[h.File] = true
-		} else if !h.isHelper && !mayCallApp(p.Repo, h.Func) {
-			p.Report(rule.Finding{
-				At: h.Pos(), Kind: "skips app", Subject: h.Symbol(), Lowered: true,
-				Absence: true,
-				Message: fmt.Sprintf("%s handles a message without calling the app layer, so what it does is in no use case.", rule.Sentence(rule.FuncName(h.Func))),
-				Fix:     fmt.Sprintf("Move the work to a command in `%s`, and only decode the message and call that command here.", p.Place.Service.Dir(layout.App)),
-			})
+		bypasses := reportBypasses(p, h)
+		if h.Form > watermill.Typed {
+			continue
+		}
+		hasHandler[h.File], bypassing[h.File] = true, bypassing[h.File] || bypasses
+		if !bypasses && !h.IsHelper && !mayCallApp(p.Repo, h.Func) {
+			reportSkippedApp(p, h)
 		}
 	}
 	for _, f := range p.Pkg.Reportable() {
-		if !bypassing[f] && slices.ContainsFunc(handlers, func(h handler) bool { return h.File == f }) {
+		if hasHandler[f] && !bypassing[f] {
 			reportDomainUse(p, f)
 		}
 	}
 }
 
-func reportMisplacedHandlers(p *rule.Pass, handlers []handler) {
-	for _, h := range handlers {
-		if h.isHelper || len(threedots.ServicesOf(p.Repo, p.Pkg)) == 0 {
-			continue
-		}
-		p.Report(rule.Finding{
-			At: h.Pos(), Kind: "misplaced", Subject: h.Symbol(),
-			Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service that its ports do not show.", rule.Sentence(rule.FuncName(h.Func)), p.Pkg.Dir),
-			Fix: fmt.Sprintf("Move the handler to `%s`, where it decodes the message and calls a command or query of the application.",
-				threedots.ServicesOf(p.Repo, p.Pkg)[0].Dir(layout.Ports)),
-		})
-	}
-}
-
-func reportBypasses(p *rule.Pass, h handler) (found bool) {
+// reportBypasses also says whether the handler calls infrastructure within its package.
+func reportBypasses(p *rule.Pass, h watermill.Handler) (found bool) {
 	for _, fn := range flow.ReachInPackage(h.Func) {
 		for _, call := range fn.Calls() {
-			target := bypassTarget(p, call)
-			if target == "" || continuesBypass(p, call) {
+			finding := rule.Finding{At: call.Pos(), Subject: call.Callee, Lowered: h.Form > watermill.Typed}
+			var action string
+			switch target, path := bypassTarget(p, call), clientBehindSharedCode(p, call); {
+			case target != "" && !continuesBypass(p, call):
+				found, finding.Kind = true, "calls "+target
+				action = fmt.Sprintf("calls %s with `%s`", target, call)
+			case target == "" && path != nil && mayCallApp(p.Repo, h.Func): // else the whole handler is reported
+				finding.Kind, finding.Lowered, finding.Related = "reaches a client", true, placesAlong(path)
+				action = "reaches a client through " + chainOf(call, path)
+			default:
 				continue
 			}
-			found = true
-			p.Report(rule.Finding{
-				At: call.Pos(), Kind: "calls " + target, Subject: call.Callee,
-				Message: fmt.Sprintf("%s calls %s with `%s` while it handles a message, which bypasses the use cases and their rules.", rule.Sentence(rule.FuncName(fn)), target, call),
-				Fix:     fmt.Sprintf("Move the call of `%s` to a command or query in `%s`, and call that from the handler.", call.Name(), p.Place.Service.Dir(layout.App)),
-			})
+			finding.Message = fmt.Sprintf("%s %s while it handles a message, which bypasses the use cases and their rules.",
+				rule.Sentence(rule.FuncName(fn)), action)
+			finding.Fix = fmt.Sprintf("Move the call of `%s` to a command or query in %s, and call that from the handler.",
+				call.Name(), rule.Where(p.Place.Service, layout.App))
+			p.Report(finding)
 		}
 	}
 	return found
+}
+
+func reportSkippedApp(p *rule.Pass, h watermill.Handler) {
+	p.Report(rule.Finding{
+		At: h.Pos(), Kind: "skips app", Subject: h.Symbol(), Lowered: true, Absence: true,
+		Message: fmt.Sprintf("%s handles a message without calling the app layer, so what it does is in no use case.",
+			rule.Sentence(rule.FuncName(h.Func))),
+		Fix: fmt.Sprintf("Move the work to a command in %s, and only decode the message and call that command here.",
+			rule.Where(p.Place.Service, layout.App)),
+	})
 }
 
 func reportDomainUse(p *rule.Pass, f *source.File) {
@@ -131,37 +201,38 @@ func reportDomainUse(p *rule.Pass, f *source.File) {
 			continue
 		}
 		for _, symbol := range imp.Uses() {
-			if obj := symbol.Object(); obj != nil && !idiom.IsErrorValue(obj) && facts.MethodOf(obj.Type(), nil, "Error") == nil {
-				p.Report(rule.Finding{
-					Import: imp, Kind: "uses domain", Lowered: true,
-					Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", symbol),
-					Fix:     fmt.Sprintf("Pass plain values to a command in `%s`, and let that work with `%s`.", p.Place.Service.Dir(layout.App), symbol),
-				})
-				break
+			obj := symbol.Object()
+			if obj == nil || idiom.IsErrorValue(obj) || idiom.IsErrorType(obj.Type()) {
+				continue
 			}
+			p.Report(rule.Finding{
+				Import: imp, Kind: "uses domain", Lowered: true,
+				Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", symbol),
+				Fix: fmt.Sprintf("Pass plain values to a command in %s, and let that work with `%s`.",
+					rule.Where(p.Place.Service, layout.App), symbol),
+			})
+			break
 		}
 	}
 }
 
 // packagesOfUsedHandlers names the packages whose functions a package makes handlers, or helpers of handlers.
-func packagesOfUsedHandlers(p *rule.Pass) []*source.Package {
-	if !p.Layout.Uses(layout.Threedots) || !reachesWatermill(p.Repo, p.Pkg) {
+func packagesOfUsedHandlers(p *rule.Pass) (affected []*source.Package) {
+	if !p.Layout.Uses(layout.Threedots) || !watermill.Reaches(p.Repo, p.Pkg) {
 		return nil
 	}
-	var affected []*source.Package
-	for _, fn := range cqrsHandlersIn(p.Repo, p.Pkg) {
-		affected = append(affected, fn.File.Package)
+	for _, registration := range watermill.Registrations(p.Repo, p.Pkg) {
+		affected = append(affected, registration.Handler.File.Package)
 	}
+	mayBeUsed := func(fn *source.Func) bool {
+		isExported := fn.Name != nil && fn.Name.IsExported()
+		return isExported && watermill.TakesMessage(p.Repo, fn) && p.Pkg.Mentions(fn.Name.Name)
+	}
+	hasUsedHandler := func(f *source.File) bool { return slices.ContainsFunc(f.Funcs(), mayBeUsed) }
 	for _, imported := range p.Pkg.Imported() {
-		if !imported.Imports(threedots.IsWatermill) || !isServiceCode(p.Repo, imported) {
-			continue
-		}
-		for _, f := range imported.Files() {
-			if slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool {
-				return fn.Name != nil && fn.Name.IsExported() && takesMessage(fn) && p.Pkg.Mentions(fn.Name.Name)
-			}) {
-				affected = append(affected, imported)
-			}
+		mayHaveHandlers := imported.Imports(threedots.IsWatermill) && watermill.IsServiceCode(p.Repo, imported)
+		if mayHaveHandlers && slices.ContainsFunc(imported.Files(), hasUsedHandler) {
+			affected = append(affected, imported)
 		}
 	}
 	return affected

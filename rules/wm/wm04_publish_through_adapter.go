@@ -7,9 +7,11 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 )
 
 var publishThroughAdapter = &rule.Rule{
@@ -20,11 +22,11 @@ var publishThroughAdapter = &rule.Rule{
 	Why:        "When the application only says what happened and an adapter knows how to send it, use cases can be tested without a broker and the broker can be replaced.",
 	Fix:        "Declare an interface for the events in app or domain, and implement it with Watermill in adapters.",
 	Details: `
-- A file in app or domain imports Watermill. An app file that WM-03 reports and that publishes nothing is left to WM-03.
+- A file in app or domain imports Watermill, or uses it behind an alias, a concrete type or a function of shared code. An app file that WM-03 reports and that publishes nothing is left to WM-03.
 - An adapter type publishes, but implements no interface of app or domain that has methods.
-- Ports calls Watermill's ´Publish´.
+- Ports calls Watermill's ´Publish´, itself or through shared code.
 
-A type that only serves another adapter which has such an interface is left alone, and so is a wrapper that is a Watermill publisher itself.`,
+A type that only serves another adapter which has such an interface is left alone, and so is a wrapper that is a Watermill publisher itself. An interface in shared code hides Watermill as well as one in app does.`,
 	Wrong: `
 -- internal/orders/app/command/cancel_order.go --
 package command
@@ -56,49 +58,82 @@ func (h CancelOrderHandler) Handle(id string) error {
 
 func checkPublishing(p *rule.Pass) {
 	switch {
-	case isInner(p.Repo, p.Pkg):
-		reportWatermillImports(p)
-	case p.Place.In(layout.Threedots, layout.Adapters):
+	case !p.Place.In(layout.Threedots):
+	case watermill.IsInner(p.Repo, p.Pkg):
+		for _, f := range p.Pkg.Reportable() {
+			reportWatermillInside(p, f)
+		}
+	case p.Place.Layer == layout.Adapters:
 		reportAdaptersWithoutInterface(p)
-	case p.Place.In(layout.Threedots, layout.Ports) && reachesWatermill(p.Repo, p.Pkg):
+	case p.Place.Layer == layout.Ports && watermill.Reaches(p.Repo, p.Pkg):
 		reportPublishingPorts(p)
 	}
 }
 
-func reportWatermillImports(p *rule.Pass) {
-	for _, f := range p.Pkg.Reportable() {
-		imp := f.FirstImport(threedots.IsWatermill)
-		if imp == nil {
-			continue
-		}
-		inFile := func(h handler) bool { return h.File == f && !h.isHelper }
-		if p.Place.Layer == layout.App && slices.ContainsFunc(handlersOf(p.Repo, p.Pkg), inFile) && !slices.ContainsFunc(f.Calls(), sendsMessage) {
-			continue
-		}
-		p.Report(rule.Finding{
-			// Whichever of Watermill's packages comes first, it is the same finding.
-			Import: imp, Kind: "imports", Subject: source.Symbol{Path: watermillPath},
-			Message: fmt.Sprintf("Package `%s` imports `%s`, so the %s layer depends on how messages are sent.", p.Pkg.Name(), imp.Path, p.Place.Layer),
-			Fix: fmt.Sprintf("Declare what `%s` needs as an interface in its own terms, and move the Watermill code to `%s`.",
-				p.Pkg.Name(), p.Place.Service.Dir(layout.Adapters)),
-		})
+func reportWatermillInside(p *rule.Pass, f *source.File) {
+	// Whichever of Watermill's packages comes first, it is the same finding.
+	finding := rule.Finding{Kind: "imports", Subject: source.Symbol{Path: watermill.Path}}
+	if imp := f.FirstImport(threedots.IsWatermill); imp != nil {
+		finding.Import = imp
+		finding.Message = fmt.Sprintf("Package `%s` imports `%s`, so the %s layer depends on how messages are sent.",
+			p.Pkg.Name(), finding.Import.Path, p.Place.Layer)
+	} else if imp, chain := watermillBehindImports(p, f); imp != nil {
+		finding.Import, finding.Related = imp, chain.Related()
+		finding.Message = fmt.Sprintf("Package `%s` uses Watermill through %s, so the %s layer depends on how messages are sent.",
+			p.Pkg.Name(), chain, p.Place.Layer)
+	} else {
+		return
 	}
+	if p.Place.Layer == layout.App && onlyHandlesMessages(p, f) {
+		return
+	}
+	finding.Fix = fmt.Sprintf("Create an interface in `%s` that says what happened in its own terms, and move the Watermill code to %s.",
+		p.Pkg.Name(), rule.Where(p.Place.Service, layout.Adapters))
+	p.Report(finding)
+}
+
+// onlyHandlesMessages tells a file that is left to WM-03.
+func onlyHandlesMessages(p *rule.Pass, f *source.File) bool {
+	isInFile := func(h watermill.Handler) bool { return h.File == f && !h.IsHelper && h.Form <= watermill.Typed }
+	return slices.ContainsFunc(watermill.Handlers(p.Repo, p.Pkg), isInFile) &&
+		!slices.ContainsFunc(f.Calls(), watermill.SendsMessage)
+}
+
+// watermillBehindImports returns the first import of shared code through which a file uses Watermill, or nil.
+func watermillBehindImports(p *rule.Pass, f *source.File) (*source.Import, purity.Chain) {
+	for _, imp := range f.Imports() {
+		if imp.Package == nil || !watermill.Reaches(p.Repo, imp.Package) || !threedots.IsShared(p.Repo, imp.Package) {
+			continue
+		}
+		for _, used := range imp.Uses() {
+			alias, isType := used.Object().(*types.TypeName)
+			if isType && alias.IsAlias() && threedots.FromWatermill(p.TypeSymbol(alias.Type())) {
+				return imp, purity.Chain{{Symbol: used}, {Symbol: p.TypeSymbol(alias.Type()), At: alias.Pos()}}
+			}
+		}
+		if chain := purity.Behind(p.Repo, imp); chain != nil && threedots.FromWatermill(chain[len(chain)-1].Symbol) {
+			return imp, chain
+		}
+	}
+	return nil, nil
 }
 
 func reportAdaptersWithoutInterface(p *rule.Pass) {
-	s := p.Place.Service
-	for _, t := range publishingTypes(p.Repo, p.Pkg) {
-		i := slices.IndexFunc(t.methods, func(fn *source.Func) bool { return !hasPublishSignature(fn.Symbol()) })
+	for _, t := range watermill.PublishingTypes(p.Repo, p.Pkg) {
+		i := slices.IndexFunc(t.Methods, func(fn *source.Func) bool {
+			return !watermill.HasPublishSignature(fn.Symbol())
+		})
 		if i < 0 || servesInterface(p, t.Named) {
 			continue
 		}
-		method := t.methods[i]
+		method := t.Methods[i]
 		p.Report(rule.Finding{
-			At: t.Obj().Pos(), Kind: "no interface", Subject: p.TypeSymbol(t.Named),
-			Absence: true,
-			Message: fmt.Sprintf("`%s` publishes, but implements no interface of app or domain, so no use case can send its events without depending on the adapter.", t.Obj().Name()),
-			Fix:     fmt.Sprintf("Declare an interface with `%s` in `%s`, and give the use case that interface.", method.Name.Name, s.Dir(layout.App)),
-			Related: []rule.Related{{At: effectsOf(p.Repo, method).publish[0].Pos(), Message: "It publishes here."}},
+			At: t.Obj().Pos(), Kind: "no interface", Subject: p.TypeSymbol(t.Named), Absence: true,
+			Message: fmt.Sprintf("`%s` publishes, but implements no interface of app or domain, "+
+				"so no use case can send its events without depending on the adapter.", t.Obj().Name()),
+			Fix: fmt.Sprintf("Create an interface with `%s` in %s, and give the use case that interface.",
+				method.Name.Name, rule.Where(p.Place.Service, layout.App)),
+			Related: placesAlong(watermill.PublishIn(p.Repo, method)),
 		})
 	}
 }
@@ -106,25 +141,31 @@ func reportAdaptersWithoutInterface(p *rule.Pass) {
 // servesInterface reports whether a type, or an adapter that holds it, implements an interface of app or domain.
 func servesInterface(p *rule.Pass, t *types.Named) bool {
 	s := p.Place.Service
-	return implementsInnerInterface(p.Repo, s, t) || slices.ContainsFunc(p.NamedTypes(s.Packages(layout.Adapters)...), func(holder *types.Named) bool {
-		return p.HasField(holder, func(field source.Symbol) bool {
-			obj := field.Object()
-			return field == p.TypeSymbol(t) || obj != nil && facts.Implements(t, obj.Type())
-		}) && implementsInnerInterface(p.Repo, s, holder)
-	})
+	isT := func(field source.Symbol) bool {
+		obj := field.Object()
+		return field == p.TypeSymbol(t) || (obj != nil && facts.Implements(t, obj.Type()))
+	}
+	return watermill.InnerInterfaceOf(p.Repo, s, t) != nil ||
+		slices.ContainsFunc(p.NamedTypes(s.Packages(layout.Adapters)...), func(holder *types.Named) bool {
+			return p.HasField(holder, isT) && watermill.InnerInterfaceOf(p.Repo, s, holder) != nil
+		})
 }
 
 func reportPublishingPorts(p *rule.Pass) {
 	s := p.Place.Service
-	for f := range filesMentioning([]*source.Package{p.Pkg}, "Publish") {
-		for _, call := range f.Calls() {
-			if callsPublish(call) {
-				p.Report(rule.Finding{
-					At: call.Pos(), Kind: "port publishes", Subject: call.Callee,
-					Message: fmt.Sprintf("A port publishes with `%s`, so the event goes out without the application having decided on it.", call),
-					Fix:     fmt.Sprintf("Call a command of `%s` here, and let it publish through an adapter in `%s`.", s.Dir(layout.App), s.Dir(layout.Adapters)),
-				})
+	for _, fn := range watermill.Users(p.Repo, p.Pkg).Funcs {
+		for _, call := range fn.Calls() {
+			finding := rule.Finding{At: call.Pos(), Kind: "port publishes", Subject: call.Callee}
+			means := fmt.Sprintf("with `%s`", call)
+			path := watermill.PublishIn(p.Repo, sharedHelper(p, call))
+			if path != nil && watermill.CallsPublish(path.Call) {
+				means, finding.Related = "through "+chainOf(call, path), placesAlong(path)
+			} else if !watermill.CallsPublish(call) {
+				continue
 			}
+			finding.Message = fmt.Sprintf("A port publishes %s, so the event goes out without the application having decided on it.", means)
+			finding.Fix = fmt.Sprintf("Call a command here, and let it publish through an adapter in %s.", rule.Where(s, layout.Adapters))
+			p.Report(finding)
 		}
 	}
 }

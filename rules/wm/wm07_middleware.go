@@ -2,11 +2,15 @@ package wm
 
 import (
 	"fmt"
+	"go/ast"
+	"slices"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 )
 
 var middlewareInOnePlace = &rule.Rule{
@@ -17,7 +21,10 @@ var middlewareInOnePlace = &rule.Rule{
 	Why:        "Retries, recovery and correlation ids can be relied on only if every consumer gets the same stack, in the same order.",
 	Fix:        "Add the middleware inside the shared `WithWatermillRouter` option, and only register handlers in its callback.",
 	Details: `
-´AddMiddleware´ is called on a Watermill router or handler in an entry point, a composition root or any layer.
+In an entry point, a composition root or any layer,
+
+- ´AddMiddleware´ is called on a Watermill router or handler, directly or by a function of shared code that is given the router, or
+- a handler is wrapped in middleware: Watermill's, or a function of your own from ´message.HandlerFunc´ to ´message.HandlerFunc´.
 
 Shared code may add middleware anywhere; under strict, only inside ´WithWatermillRouter´.`,
 	Wrong: `
@@ -47,34 +54,80 @@ func (h eventHandlers) register(router *message.Router, in message.Subscriber) {
 	Package: checkMiddleware,
 }
 
-const routerOption = "WithWatermillRouter"
-
 func checkMiddleware(p *rule.Pass) {
-	if !p.Pkg.Mentions("AddMiddleware") {
+	if !watermill.IsMessagingPackage(p.Repo, p.Pkg) {
 		return
 	}
-	shared := threedots.IsShared(p.Repo, p.Pkg)
-	if shared && !p.Strict || !shared && !isServiceCode(p.Repo, p.Pkg) {
+	isShared := threedots.IsShared(p.Repo, p.Pkg)
+	if isShared && !p.Strict {
 		return
 	}
+	calls := watermill.CallsNamed([]*source.Package{p.Pkg}, "AddMiddleware")
 	for _, f := range p.Pkg.Reportable() {
-		if !f.Mentions("AddMiddleware") {
-			continue
+		if f.FirstImport(threedots.IsWatermill) != nil {
+			calls = append(calls, f.Calls()...)
 		}
-		for _, call := range f.Calls() {
-			if !call.Callee.Is(messagePath, "Router.AddMiddleware", "Handler.AddMiddleware") || shared && inRouterOption(call) {
-				continue
-			}
-			p.Report(rule.Finding{
-				At: call.Pos(), Kind: "adds middleware", Subject: call.Callee,
-				Message: fmt.Sprintf("`%s` adds middleware outside `%s`, so these messages are treated differently from those of every other consumer.", call, routerOption),
-				Fix:     fmt.Sprintf("Add the middleware to the stack that `%s` sets up in the shared `server` package.", routerOption),
-			})
+	}
+	for _, call := range calls {
+		fn := declaredAround(call)
+		if inOption := isShared && fn != nil && fn.Symbol().Name == routerOption; !inOption {
+			reportMiddleware(p, call)
 		}
 	}
 }
 
-func inRouterOption(call source.Call) bool {
-	fn := call.File.FuncAt(call.Expr)
-	return fn != nil && fn.Declared().Symbol().Name == routerOption
+func reportMiddleware(p *rule.Pass, call source.Call) {
+	finding := rule.Finding{At: call.Pos(), Kind: "adds middleware", Subject: call.Callee}
+	action := "adds middleware to one router"
+	switch {
+	case addsMiddleware(call):
+	case wrapsHandler(p, call) && !isWrappedAgain(p, call):
+		finding.Kind, action = "wraps a handler", "wraps one handler in middleware"
+	case !p.Strict && givesRouterToMiddleware(p, call):
+	default:
+		return
+	}
+	finding.Message = fmt.Sprintf("`%s` %s, so retries, recovery and correlation can differ from one consumer to the next.", call, action)
+	finding.Fix = fmt.Sprintf("Set the middleware up for all consumers, inside %s.", serverFunc(p, routerOption))
+	p.Report(finding)
+}
+
+func addsMiddleware(call source.Call) bool {
+	return call.Callee.Is(watermill.MessagePath, "Router.AddMiddleware", "Handler.AddMiddleware")
+}
+
+// givesRouterToMiddleware tells a call of a shared helper that adds middleware. Under strict the helper is reported.
+func givesRouterToMiddleware(p *rule.Pass, call source.Call) bool {
+	isRouter := func(arg ast.Expr) bool { return call.File.TypeSymbolOf(arg).Is(watermill.MessagePath, "Router") }
+	return slices.ContainsFunc(call.Expr.Args, isRouter) && flow.Makes(sharedHelper(p, call), addsMiddleware)
+}
+
+// wrapsHandler recognises middleware.Recoverer(h), middleware.Retry{…}.Middleware(h), middleware.Timeout(d)(h), and
+// functions of the repository's own with the same signature.
+func wrapsHandler(p *rule.Pass, call source.Call) bool {
+	f := call.File
+	if len(call.Expr.Args) != 1 {
+		return false
+	}
+	if fn := call.Func(); fn != nil {
+		isHandlerFunc := func(operands []source.Param) bool {
+			return len(operands) == 1 && p.TypeSymbol(operands[0].Type).Is(watermill.MessagePath, "HandlerFunc", "NoPublishHandlerFunc")
+		}
+		return isHandlerFunc(fn.Params()) && isHandlerFunc(fn.Results())
+	}
+	if call.Callee.Is(watermill.MiddlewarePath, "Recoverer", "CorrelationID", "InstantAck", "Duplicator") {
+		return true
+	}
+	maker := call.Expr.Fun
+	if call.Name() == "Middleware" {
+		maker = call.Receiver()
+	}
+	made, isCall := f.CallOf(maker)
+	return f.TypeSymbolOf(maker).In(watermill.MiddlewarePath) || (isCall && made.Callee.In(watermill.MiddlewarePath))
+}
+
+// isWrappedAgain makes one finding of a stack of middleware.
+func isWrappedAgain(p *rule.Pass, call source.Call) bool {
+	outer, _, isArgument := flow.At(call.File, call.Expr).Argument()
+	return isArgument && wrapsHandler(p, outer)
 }

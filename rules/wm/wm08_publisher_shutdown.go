@@ -58,43 +58,57 @@ func serve() error {
 	).Run(ctx)
 }
 `,
-	Package: func(p *rule.Pass) {
-		for _, leak := range threedots.Leaks(p.Repo, p.Pkg) {
-			if leak.Publisher {
-				p.Report(threedots.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
-			}
-		}
-		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
-			return
-		}
-		for _, f := range p.Pkg.Reportable() {
-			reportPublishersInEntryPoint(p, f)
-		}
-		for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
-			for _, index := range threedots.EarlyCleanups(p.Repo, u, true) {
-				p.Report(threedots.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
-			}
-		}
-	},
+	Package: checkPublisherShutdown,
 	Affects: entryPointsOfWatermillUser,
+}
+
+func checkPublisherShutdown(p *rule.Pass) {
+	for _, leak := range threedots.Leaks(p.Repo, p.Pkg) {
+		if leak.Publisher {
+			p.Report(threedots.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
+		}
+	}
+	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
+		return
+	}
+	for _, f := range p.Pkg.Reportable() {
+		reportPublishersInEntryPoint(p, f)
+	}
+	for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
+		for _, index := range threedots.EarlyCleanups(p.Repo, u, true) {
+			p.Report(threedots.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
+		}
+	}
 }
 
 func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
 	for _, call := range f.Calls() {
 		// A helper of the entry point is reported where it creates the publisher, and an adapter by ARCH-03.
-		if own := call.Callee.Package; own != nil && (threedots.RoleOf(p.Repo, own) == threedots.EntryPoint || threedots.BuildsAdapter(p.Repo, call)) ||
-			threedots.CarriesApplication(p.Repo, call.Results()...) {
+		isHelper := call.Callee.Package != nil && threedots.RoleOf(p.Repo, call.Callee.Package) == threedots.EntryPoint
+		buildsApplication := threedots.CarriesApplication(p.Repo, call.Results()...)
+		if isHelper || buildsApplication || threedots.BuildsAdapter(p.Repo, call) {
 			continue
 		}
 		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: "in entry point", Subject: call.Callee,
-				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, so nothing makes sure that it is closed after the transports stop.", call.Callee),
-				Fix: fmt.Sprintf("Call `%s` in the application constructor in `%s`, and close the publisher in the cleanup that it returns.",
-					call.Callee, threedots.ServicesOf(p.Repo, p.Pkg)[0].Dir(layout.Composition)),
+				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, "+
+					"so nothing makes sure that it is closed after the transports stop.", call.Callee),
+				Fix: fmt.Sprintf("Call `%s` in %s, and close the publisher in a cleanup function that this returns.",
+					call.Callee, constructorOf(p, threedots.ServicesOf(p.Repo, p.Pkg)[0])),
 			})
 		}
 	}
+}
+
+// constructorOf names a service's production constructor for advice, and says so if it has yet to be created.
+func constructorOf(p *rule.Pass, s *layout.Service) string {
+	for _, root := range threedots.CompositionRoots(p.Repo, s, false) {
+		if constructors := threedots.ProductionConstructors(p.Repo, root); len(constructors) > 0 {
+			return fmt.Sprintf("`%s`", constructors[0].Symbol())
+		}
+	}
+	return fmt.Sprintf("an application constructor that you create in `%s`", s.Dir(layout.Composition))
 }
 
 // entryPointsOfWatermillUser serves the rules that judge an entry point by whether its service uses Watermill.
@@ -102,7 +116,8 @@ func entryPointsOfWatermillUser(p *rule.Pass) []*source.Package {
 	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(threedots.IsWatermill) {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(threedots.OwnEntryPoints(p.Repo, p.Place.Service)), func(entry *source.Package) bool {
+	entries := slices.Clone(threedots.OwnEntryPoints(p.Repo, p.Place.Service))
+	return slices.DeleteFunc(entries, func(entry *source.Package) bool {
 		return !slices.ContainsFunc(entry.Files(), func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) })
 	})
 }

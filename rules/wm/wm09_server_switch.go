@@ -2,8 +2,6 @@ package wm
 
 import (
 	"fmt"
-	"go/ast"
-	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -56,133 +54,66 @@ func serve() error {
 	).Run(ctx)
 }
 `,
-	Package: func(p *rule.Pass) {
-		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
-			return
-		}
-		for _, f := range p.Pkg.Reportable() {
-			for _, read := range f.Calls() {
-				if name, _ := f.StringValue(read.Arg(0)); name != serverToRun || !readsSetting(read) {
-					continue
-				}
-				if start, found := standaloneStartUnder(read); found && (p.Strict || usesWatermill(p) || threedots.CallsUnifiedServer(p.Repo)) {
-					p.Report(rule.Finding{
-						At:      read.Pos(),
-						Message: fmt.Sprintf("`%s` chooses a standalone server such as `%s`, so this service's transports cannot run together.", serverToRun, start),
-						Fix:     "Make each transport a component of `server.New(…)`: all in one call, or one call in each branch.",
-						Related: []rule.Related{{At: start.Pos(), Message: "started outside the unified server"}},
-					})
-				}
+	Package: checkServerSwitch,
+}
+
+func checkServerSwitch(p *rule.Pass) {
+	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
+		return
+	}
+	for _, f := range p.Pkg.Reportable() {
+		for _, read := range f.Calls() {
+			if name, _ := f.StringValue(read.Arg(0)); name != serverToRun {
+				continue
+			}
+			if start := standaloneStartUnder(read); start != nil && (p.Strict || hasUseForComponents(p.Repo)) {
+				p.Report(rule.Finding{
+					At: read.Pos(),
+					Message: fmt.Sprintf("`%s` chooses a standalone server such as `%s`, so this service's transports cannot run together.",
+						serverToRun, start),
+					Fix: fmt.Sprintf("Make each transport a component of %s: all in one call, or one call in each branch.",
+						serverFunc(p, "New")),
+					Related: []rule.Related{{At: start.Pos(), Message: "The standalone server starts here."}},
+				})
 			}
 		}
-	},
+	}
 }
 
-// readsSetting tells os.Getenv, and helpers like it, from a log line or os.Setenv.
-func readsSetting(call source.Call) bool {
-	return !call.DropsResult(0) && !slices.ContainsFunc(call.Results(), source.IsError) || len(call.Results()) > 1
-}
-
-func usesWatermill(p *rule.Pass) bool {
+// hasUseForComponents reports whether a repository uses Watermill or a unified server.
+func hasUseForComponents(r *facts.Repo) bool {
 	type key struct{}
-	return facts.Once(p.Repo, key{}, func() bool {
-		source.ReadAhead(p.Packages)
-		return slices.ContainsFunc(p.Packages, func(pkg *source.Package) bool { return pkg.Imports(threedots.IsWatermill) })
+	return facts.Once(r, key{}, func() bool {
+		source.ReadAhead(r.Packages)
+		importsWatermill := func(pkg *source.Package) bool { return pkg.Imports(threedots.IsWatermill) }
+		return slices.ContainsFunc(r.Packages, importsWatermill) || threedots.CallsUnifiedServer(r)
 	})
 }
 
-// standaloneStartUnder finds a server that is started in a branch chosen by what a call returns.
-func standaloneStartUnder(read source.Call) (start source.Call, found bool) {
-	mode := followSetting(read)
-	standalone := func(call source.Call) bool {
-		start = call
-		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call)
+// standaloneStartUnder returns the start of a server in a branch that is chosen by what a call returns, or nil.
+func standaloneStartUnder(read source.Call) *flow.Path {
+	isLocal := func(pkg *source.Package) bool { return pkg == read.File.Package }
+	starts := flow.Search{
+		Wanted: func(call source.Call) bool {
+			return threedots.StartsTransport(call) || threedots.IsRunWatermill(call)
+		},
+		Enter: flow.Helpers(isLocal),
 	}
-	for _, f := range read.File.Package.Reportable() {
-		for stmt := range source.Nodes[ast.Stmt](f.Syntax()) {
-			if slices.ContainsFunc(mode.branches(f, stmt), func(branch ast.Stmt) bool {
-				return slices.ContainsFunc(f.CallsIn(branch), func(call source.Call) bool { return flow.LeadsTo(call, standalone) })
-			}) {
-				return start, true
+	setting := flow.Trace{
+		Derived: true,
+		Through: func(call source.Call) bool { return !isLocal(call.Callee.Package) },
+		Stop:    func(v flow.Value) bool { return source.IsError(elementType(v)) },
+	}
+	for _, use := range setting.Uses(flow.At(read.File, read.Expr)) {
+		test := use.Test()
+		if test == nil || setting.Stop(use) {
+			continue
+		}
+		for _, start := range starts.Paths(use.File.FuncAt(test)) {
+			if flow.Controls(use.File, test, start.Calls()[0].Expr) {
+				return start
 			}
 		}
-	}
-	return source.Call{}, false
-}
-
-// setting is a value that was read, with the variables and functions of the package that pass it on.
-type setting struct {
-	read    *ast.CallExpr
-	carried map[types.Object]bool
-}
-
-func followSetting(read source.Call) setting {
-	s := setting{read.Expr, make(map[types.Object]bool)}
-	for known := -1; known < len(s.carried); {
-		known = len(s.carried)
-		for _, f := range read.File.Package.Reportable() {
-			s.spread(f)
-		}
-	}
-	return s
-}
-
-func (s setting) spread(f *source.File) {
-	carry := func(obj types.Object, value ast.Expr) {
-		if obj != nil && !source.IsError(obj.Type()) && s.within(f, value) {
-			s.carried[obj] = true
-		}
-	}
-	for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-		for _, assignment := range f.Assignments(f.ObjectOf(name)) {
-			carry(f.ObjectOf(name), assignment.Value)
-		}
-	}
-	for _, fn := range f.Funcs() {
-		for _, ret := range fn.Returns() {
-			if fn.Name != nil && len(ret.Results) > 0 && !source.IsError(f.TypeOf(ret.Results[0])) {
-				carry(f.ObjectOf(fn.Name), ret.Results[0])
-			}
-		}
-	}
-	for _, call := range f.Calls() {
-		if call.Callee.Package == f.Package && call.Func() != nil {
-			for i, param := range call.Func().Params() {
-				carry(param.Object, call.Arg(i))
-			}
-		}
-	}
-}
-
-func (s setting) within(f *source.File, node ast.Node) bool {
-	for expr := range source.OwnNodes[ast.Expr](node) {
-		if expr == s.read || s.carried[f.ObjectOf(expr)] {
-			return true
-		}
-	}
-	return false
-}
-
-// branches returns the code that a statement chooses among by the setting.
-func (s setting) branches(f *source.File, stmt ast.Stmt) []ast.Stmt {
-	switch stmt := stmt.(type) {
-	case *ast.SwitchStmt:
-		if s.within(f, stmt.Tag) {
-			return stmt.Body.List
-		}
-	case *ast.CaseClause:
-		if slices.ContainsFunc(stmt.List, func(test ast.Expr) bool { return s.within(f, test) }) {
-			return f.Parent(stmt).(*ast.BlockStmt).List
-		}
-	case *ast.IfStmt:
-		if !s.within(f, stmt.Cond) {
-			return nil
-		}
-		// After a branch that returns, the rest of the block is the other branch.
-		if block, ok := f.Parent(stmt).(*ast.BlockStmt); ok && len(stmt.Body.List) > 0 && flow.Leaves(f, stmt.Body.List[len(stmt.Body.List)-1]) {
-			return block.List[slices.Index(block.List, ast.Stmt(stmt)):]
-		}
-		return []ast.Stmt{stmt}
 	}
 	return nil
 }

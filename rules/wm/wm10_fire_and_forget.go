@@ -2,14 +2,24 @@ package wm
 
 import (
 	"fmt"
+	"go/ast"
+	"go/token"
+	"maps"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
+	"github.com/archbot/archbot/rules/internal/words"
 )
+
+// wm10_calls.go lists a use case's publishes and remote calls, and wm10_outcome.go says what it makes of a call's
+// results. For a change, wm10_renames.go finds the use case at the base, and wm10_replaced_calls.go pairs the remote
+// calls that went with the publishes that took their place. This file reports.
 
 var noFireAndForget = &rule.Rule{
 	ID:         "WM-10",
@@ -19,13 +29,16 @@ var noFireAndForget = &rule.Rule{
 	Why:        "A publish only says that the broker took a message, not that anyone acted on it. Code that relied on an answer now carries on when the other side would have refused.",
 	Fix:        "Keep the synchronous call where its answer decides something, or undo the work in a saga and say so in an ignore comment.",
 	Details: `
-In the app layer, a publish is a call on an interface whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
+In the app layer, a publish is a call on a dependency whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. A dependency is an interface, named or not, or a function in a field. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
 
-- A function drops a publish's error (a bare call, ´_ =´ or ´go´) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it.
+- A function drops a publish's error (a bare call, ´_ =´, ´go´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it.
 - In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. Lowered where its error was only returned at the end.
 - In a change: the same, but the function stays and its adapter now publishes.
+- Lowered, in a change: such a remote call goes, and a publish that was already there stays, as in the second step of a migration.
 
-Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish beside a remote call that is still there. Declare a saga with ´//archbot:ignore WM-10´ and the reason.`,
+Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish beside a remote call that is still there. Declare a saga with ´//archbot:ignore WM-10´ and the reason.
+
+Not checked: whether a use case that never made the remote call can tolerate eventual consistency, which its code does not say.`,
 	Wrong: `
 -- internal/orders/app/command/reorder.go --
 package command
@@ -69,135 +82,175 @@ func (h PlaceOrderHandler) Reorder(ctx context.Context, o order.Order) error {
 func checkFireAndForget(p *rule.Pass) {
 	switch {
 	case p.Place.In(layout.Threedots, layout.App):
-		// Without a base to compare with, only a dropped publish can be reported.
-		if p.Base == nil && !mayDropPublish(p.Repo, p.Pkg) {
-			return
-		}
-		for _, fn := range publishingFuncs(p.Repo, p.Pkg) {
+		for _, fn := range publishers(p.Repo, p.Pkg).Funcs {
 			reportUseCase(p, fn)
 		}
 	case p.Base != nil:
-		for _, pkg := range publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...) {
-			for _, fn := range publishingFuncs(p.Repo, pkg) {
+		for _, pkg := range publishingPackages(p.Repo, watermill.ServicesPublishingThrough(p.Repo, p.Pkg)...) {
+			for _, fn := range publishers(p.Repo, pkg).Funcs {
 				reportSwitchedAdapters(p, fn)
 			}
 		}
 	}
 }
 
-// publishingUseCases returns the services' app packages that may reach a publish.
-func publishingUseCases(r *facts.Repo, services ...*layout.Service) []*source.Package {
-	var packages []*source.Package
-	for _, s := range services {
-		packages = append(packages, s.Packages(layout.App)...)
-	}
-	return slices.DeleteFunc(packages, func(pkg *source.Package) bool { return len(publishingFuncs(r, pkg)) == 0 })
-}
-
 func reportUseCase(p *rule.Pass, fn *source.Func) {
-	var replaced []swap
-	if p.Base != nil {
-		replaced = slices.DeleteFunc(swapsIn(p, fn), func(s swap) bool { return s.inAdapter })
-	}
-	for _, publish := range stepsOf(p.Repo, fn) {
-		if publish.publish == nil {
+	replaced := slices.DeleteFunc(replacedCalls(p, fn), func(c replacedCall) bool { return c.by == byAdapter })
+	for _, publish := range outboundCalls(p.Repo, fn) {
+		if publish.Publish == nil {
 			continue
 		}
-		dropped, write := droppedBeforeWrite(p.Repo, fn, publish.trail)
-		i := slices.IndexFunc(replaced, func(s swap) bool { return slices.Equal(s.now.trail, publish.trail) })
+		dropped, write := droppedBeforeWrite(p.Repo, fn, publish.Path)
+		isDropped := write != nil && dropped.File.Package == p.Pkg
+		i := slices.IndexFunc(replaced, func(c replacedCall) bool { return c.now.Path == publish.Path })
+		isNew := i >= 0 && replaced[i].by == byNewPublish
 		switch {
-		case i >= 0 && write != nil && dropped.File.Package == p.Pkg:
-			finding := replacement(fn, replaced[i], dropped)
+		case isNew && isDropped:
+			finding := replacedFinding(fn, replaced[i], dropped)
 			finding.Lowered = false
 			p.Report(finding)
+		case isNew:
+			p.Report(replacedFinding(fn, replaced[i], newestCall(p, publish.Path)))
+		case isDropped:
+			p.Report(droppedFinding(dropped, write.Call))
 		case i >= 0:
-			p.Report(replacement(fn, replaced[i], newestCall(p, publish.trail)))
-		case write != nil && dropped.File.Package == p.Pkg:
-			p.Report(rule.Finding{
-				At: dropped.Pos(), Kind: "dropped", Subject: dropped.Callee,
-				Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, so the write goes ahead when the event was never sent.",
-					rule.Sentence(rule.FuncName(dropped.File.FuncAt(dropped.Expr).Declared())), dropped, write.last()),
-				Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
-				Related: []rule.Related{{At: write.last().Pos(), Message: "The write."}},
-			})
+			p.Report(removedFinding(fn, replaced[i]))
 		}
 	}
 }
 
-func replacement(fn *source.Func, s swap, publish source.Call) rule.Finding {
+// droppedBeforeWrite returns the call on the way to a publish at which its error is thrown away,
+// and the way to a write that follows it. That is nil unless both happen.
+func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish *flow.Path) (dropped source.Call, write *flow.Path) {
+	step := publish
+	for step != nil && isPassedUp(r, step.Call) {
+		step = step.Caller
+	}
+	if step == nil || !dropsError(step.Call) {
+		return source.Call{}, nil
+	}
+	for _, write := range searchesIn(r, fn).writes.Paths(fn) {
+		if publish.Precedes(write) || runsInUpdate(publish, write.Call) {
+			return step.Call, write
+		}
+	}
+	return source.Call{}, nil
+}
+
+// runsInUpdate reports whether a path passes through the callback of an update, which writes once that returns.
+func runsInUpdate(path *flow.Path, write source.Call) bool {
+	isInCallback := func(call source.Call) bool {
+		return slices.ContainsFunc(write.Expr.Args, func(arg ast.Expr) bool {
+			callback, ok := write.File.Resolve(arg).(*ast.FuncLit)
+			return ok && source.Encloses(callback, call.Expr)
+		})
+	}
+	return words.StartsWith(write.Name(), "Update", "Upsert") && slices.ContainsFunc(path.Calls(), isInCallback)
+}
+
+func droppedFinding(dropped, write source.Call) rule.Finding {
 	return rule.Finding{
-		At: publish.Pos(), AlsoAt: s.now.positions(), Kind: "replaced", Subject: publish.Callee, Lowered: s.answer == returned,
-		Absence: true,
-		Message: fmt.Sprintf("%s now publishes with `%s` in place of the remote call `%s`, %s. A publish succeeds even when the other side would refuse.",
-			rule.Sentence(rule.FuncName(fn)), s.now.last(), s.old.last(), s.answer),
-		Fix: fmt.Sprintf("Keep `%s`, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.", s.old.last()),
+		At: dropped.Pos(), Kind: "dropped", Subject: dropped.Callee,
+		Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, so the write goes ahead when the event was never sent.",
+			rule.Sentence(rule.FuncName(declaredAround(dropped))), dropped, write),
+		Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
+		Related: []rule.Related{{At: write.Pos(), Message: "The write."}},
+	}
+}
+
+const (
+	noAnswer    = "A publish succeeds even when the other side would refuse."
+	declareSaga = "or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason."
+)
+
+func replacedFinding(fn *source.Func, c replacedCall, publish source.Call) rule.Finding {
+	return rule.Finding{
+		At: publish.Pos(), AlsoAt: positionsOf(c.now.Path), Kind: "replaced", Subject: publish.Callee,
+		Lowered: c.outcome == returned, Absence: true,
+		Message: fmt.Sprintf("%s now publishes with `%s` in place of the remote call `%s`, %s. %s",
+			rule.Sentence(rule.FuncName(fn)), c.now.Call, c.old.Call, c.outcome, noAnswer),
+		Fix:     fmt.Sprintf("Keep `%s`, %s", c.old.Call, declareSaga),
+		Related: placesAlong(c.now.Publish),
+	}
+}
+
+func removedFinding(fn *source.Func, c replacedCall) rule.Finding {
+	publish := c.now.Calls()[0]
+	return rule.Finding{
+		At: publish.Pos(), AlsoAt: positionsOf(c.now.Path), Kind: "remote call removed", Subject: publish.Callee,
+		Lowered: true, Absence: true,
+		Message: fmt.Sprintf("%s no longer makes the remote call `%s`, %s, and is left with the event of `%s`. %s",
+			rule.Sentence(rule.FuncName(fn)), c.old.Call, c.outcome, c.now.Call, noAnswer),
+		Fix:     fmt.Sprintf("If the event is to do the work of `%s`, keep the call, %s", c.old.Call, declareSaga),
+		Related: placesAlong(c.now.Publish),
 	}
 }
 
 func reportSwitchedAdapters(p *rule.Pass, fn *source.Func) {
-	for _, s := range swapsIn(p, fn) {
-		if !s.inAdapter || s.now.publish[0].File.Package != p.Pkg {
+	for _, c := range replacedCalls(p, fn) {
+		method := declaredAround(c.now.Publish.Calls()[0])
+		if c.by != byAdapter || method == nil || method.File.Package != p.Pkg {
 			continue
 		}
-		if _, write := droppedBeforeWrite(p.Repo, fn, s.now.trail); write != nil {
+		if _, write := droppedBeforeWrite(p.Repo, fn, c.now.Path); write != nil {
 			continue // reported in the use case
 		}
-		publish, caller := newestCall(p, s.now.publish), s.now.last()
-		method := s.now.publish[0].File.FuncAt(s.now.publish[0].Expr).Declared()
+		caller, name := c.now.Call, rule.FuncName(method)
 		p.Report(rule.Finding{
-			At: publish.Pos(), AlsoAt: append(s.now.publish.positions(), caller.Pos()), Kind: "adapter switched", Subject: method.Symbol(), Lowered: s.answer == returned,
-			Absence: true,
-			Message: fmt.Sprintf("%s now publishes in place of the remote call behind `%s` in %s, %s. A publish succeeds even when the other side would refuse.",
-				rule.FuncName(method), caller, rule.FuncName(fn), s.answer),
-			Fix: fmt.Sprintf("Keep the remote call in %s, or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason.",
-				rule.FuncName(method)),
+			At: newestCall(p, c.now.Publish).Pos(), AlsoAt: append(positionsOf(c.now.Publish), caller.Pos()),
+			Kind: "adapter switched", Subject: method.Symbol(), Lowered: c.outcome == returned, Absence: true,
+			Message: fmt.Sprintf("%s now publishes in place of the remote call behind `%s` in %s, %s. %s",
+				rule.Sentence(name), caller, rule.FuncName(fn), c.outcome, noAnswer),
+			Fix:     fmt.Sprintf("Keep the remote call in %s, %s", name, declareSaga),
 			Related: []rule.Related{{At: caller.Pos(), Message: "This call still expects an answer."}},
 		})
 	}
 }
 
-// newestCall returns the call of a trail that the change wrote: it goes down into new helpers
-// of the package, and stops at one that already led to the trail's end.
-func newestCall(p *rule.Pass, t trail) source.Call {
-	for i, next := range t[1:] {
-		helper := next.File.FuncAt(next.Expr).Declared()
+// newestCall returns the call of a path that the change wrote: it goes down into new helpers
+// of the package, and stops at one that already led to the path's end.
+func newestCall(p *rule.Pass, path *flow.Path) source.Call {
+	calls := path.Calls()
+	for i, next := range calls[1:] {
 		if next.File.Package != p.Pkg {
-			return t[i]
+			return calls[i]
 		}
-		if old := sameFunc(p.Base, helper); old != nil && slices.ContainsFunc(old.Calls(), func(call source.Call) bool { return call.Name() == next.Name() }) {
-			return t[i]
+		isAlike := func(call source.Call) bool { return call.Name() == next.Name() }
+		if old := sameFunc(p.Base, declaredAround(next)); old != nil && slices.ContainsFunc(old.Calls(), isAlike) {
+			return calls[i]
 		}
 	}
-	return t.last()
+	return path.Call
+}
+
+func positionsOf(path *flow.Path) (positions []token.Pos) {
+	for _, call := range path.Calls() {
+		positions = append(positions, call.Pos())
+	}
+	return positions
 }
 
 // packagesOfRewiredAdapters brings in a service's use cases and adapters when a change of its
 // wiring alone puts a publishing adapter to work, or out of work; and the users of a shared adapter.
-func packagesOfRewiredAdapters(p *rule.Pass) []*source.Package {
+func packagesOfRewiredAdapters(p *rule.Pass) (affected []*source.Package) {
 	role := threedots.RoleOf(p.Repo, p.Pkg)
-	if p.Base == nil || role == threedots.NoRole || !reachesWatermill(p.Repo, p.Pkg) {
+	if p.Base == nil || role == threedots.NoRole || !watermill.Reaches(p.Repo, p.Pkg) {
 		return nil
 	}
 	if role == threedots.Shared {
-		return publishingUseCases(p.Repo, servicesPublishingThrough(p.Repo, p.Pkg)...)
+		return publishingPackages(p.Repo, watermill.ServicesPublishingThrough(p.Repo, p.Pkg)...)
 	}
-	var affected []*source.Package
 	for _, s := range threedots.ServicesOf(p.Repo, p.Pkg) {
 		old := p.Base.Layout.Service(s.Root)
-		if old == nil || slices.Equal(wiredNames(p.Base, old), wiredNames(p.Repo, s)) {
+		if old == nil || maps.Equal(watermill.WiredAdapters(p.Base, old), watermill.WiredAdapters(p.Repo, s)) {
 			continue
 		}
-		affected = slices.Concat(affected, publishingUseCases(p.Repo, s),
-			slices.DeleteFunc(s.Packages(layout.Adapters), func(pkg *source.Package) bool { return len(publishingTypes(p.Repo, pkg)) == 0 }))
+		affected = append(affected, publishingPackages(p.Repo, s)...)
+		for _, pkg := range s.Packages(layout.Adapters) {
+			if len(watermill.PublishingTypes(p.Repo, pkg)) > 0 {
+				affected = append(affected, pkg)
+			}
+		}
 	}
 	return affected
-}
-
-func wiredNames(r *facts.Repo, s *layout.Service) []string {
-	var names []string
-	for adapter := range wiredAdapters(r, s) {
-		names = append(names, adapter.Path+"."+adapter.Name)
-	}
-	slices.Sort(names)
-	return names
 }

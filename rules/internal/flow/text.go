@@ -3,6 +3,7 @@ package flow
 import (
 	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 	"strings"
 
@@ -10,8 +11,8 @@ import (
 )
 
 // Text returns the string that a value is certain to be: a constant, or constants that are joined or formatted on
-// their way through local variables and helpers. A parameter is known only in a helper that a trace went into.
-// Where a value has several sources, as an item of a variadic parameter has, one that is in via is taken.
+// their way through helpers and variables with one value. A parameter is known only in a helper that a trace went into.
+// Of the items of a list or of a variadic parameter, the one that is in via is taken.
 func Text(v Value, via []Value) (string, bool) {
 	reader := textReader{via: via, budget: budgetIn(v.File), reading: make(map[ast.Expr]bool)}
 	return reader.read(v)
@@ -59,9 +60,9 @@ func (r textReader) read(v Value) (string, bool) {
 			return r.built(v, call)
 		}
 		return r.onlySource(v)
-	case *ast.ParenExpr:
+	case *ast.ParenExpr, *ast.CompositeLit:
 		return r.onlySource(v)
-	case *ast.Ident:
+	case *ast.Ident, *ast.SelectorExpr:
 		if isKnownHere(v) {
 			return r.onlySource(v)
 		}
@@ -69,12 +70,12 @@ func (r textReader) read(v Value) (string, bool) {
 	return "", false
 }
 
-// isKnownHere reports whether a name is a local variable, or a parameter whose call is known.
+// isKnownHere reports whether a name is a variable other than a field, or a parameter whose call is known.
 func isKnownHere(v Value) bool {
 	fn, _, isParam := v.Param()
 	if !isParam {
-		variable := storageOf(v.File, v.Expr)
-		return variable != nil && !isShared(variable)
+		variable, ok := storageOf(v.File, v.Expr).(*types.Var)
+		return ok && !variable.IsField()
 	}
 	for e := v.entry; e != nil; e = e.outer {
 		if e.fn == fn {
@@ -86,7 +87,9 @@ func isKnownHere(v Value) bool {
 
 func (r textReader) onlySource(v Value) (string, bool) {
 	sources := slices.DeleteFunc(Trace{SkipCallers: true}.sources(v), func(s Value) bool { return s.Expr == nil })
-	if _, _, isParam := v.Param(); isParam && len(sources) > 1 {
+	_, _, isParam := v.Param()
+	_, isLiteral := v.Expr.(*ast.CompositeLit)
+	if (isParam || isLiteral) && len(sources) > 1 {
 		sources = slices.DeleteFunc(sources, func(s Value) bool {
 			return !slices.ContainsFunc(r.via, func(passed Value) bool { return passed.Expr == s.Expr })
 		})

@@ -1,4 +1,4 @@
-package wm
+package watermill
 
 import (
 	"go/types"
@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -15,29 +14,31 @@ import (
 // callsRemotely reports whether a call makes a request by HTTP or RPC.
 func callsRemotely(call source.Call) bool {
 	callee := call.Callee
-	if callee.Package != nil {
+	switch {
+	case callee.Package != nil:
 		return isStubMethod(callee)
-	}
-	if callee.Is("net/http", "Get", "Head", "Post", "PostForm", "NewRequest", "NewRequestWithContext") {
+	case callee.Is("net/http", "Get", "Head", "Post", "PostForm", "NewRequest", "NewRequestWithContext"):
 		return true
-	}
-	if callee.Receiver == "" || words.StartsWith(callee.Name, "Close", "Set") {
+	case callee.Receiver == "" || words.StartsWith(callee.Name, "Close", "Set"):
 		return false
 	}
 	return isRemoteClient(callee.Owner())
 }
 
-// holdsRemoteClient reports whether a method's type has an HTTP or RPC client, which the method
-// may use in a way that cannot be followed.
-func holdsRemoteClient(r *facts.Repo, method *source.Func) bool {
-	owner := method.Symbol().Owner().Object()
-	return owner != nil && r.HasField(owner.Type(), isRemoteClient)
+// CallsClient reports whether a call uses a client of any kind, such as a database's.
+func CallsClient(call source.Call) bool {
+	onCatalogued := call.Callee.Owner().Role() == catalog.Client && call.Name() != "Close"
+	return onCatalogued || (callsRemotely(call) && !idiom.IsNewFunc(call.Callee))
 }
 
 func isRemoteClient(t source.Symbol) bool {
 	if obj := t.Object(); obj != nil {
 		stub, ok := obj.Type().Underlying().(*types.Interface)
-		return ok && stub.NumMethods() > 0 && (isStubMethod(t.Member(t.Name+"."+stub.Method(0).Name())) || takesRequest(t, stub.Method(0)) || isNamedAsStub(t))
+		if !ok || stub.NumMethods() == 0 {
+			return false
+		}
+		method := stub.Method(0)
+		return isStubMethod(t.Member(t.Name+"."+method.Name())) || takesRequest(t, method) || isNamedAsStub(t)
 	}
 	if kind := t.Kind(); kind != "" {
 		return (kind == catalog.HTTP || kind == catalog.RPC) && t.Role() == catalog.Client
@@ -67,11 +68,7 @@ func isNamedAsStub(t source.Symbol) bool {
 	if strings.HasSuffix(t.Name, "ServiceClient") || strings.HasPrefix(t.Name, "ClientWithResponses") {
 		return true
 	}
-	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), func(segment string) bool {
-		return strings.HasSuffix(segment, "pb") || strings.Contains(segment, "proto") || strings.Contains(segment, "rpc") || segment == "gen" || segment == "v1"
+	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), func(dir string) bool {
+		return strings.HasSuffix(dir, "pb") || words.ContainsAny(dir, "proto", "rpc") || words.Listed("gen v1", dir)
 	})
-}
-
-func callsClient(call source.Call) bool {
-	return call.Callee.Owner().Role() == catalog.Client && call.Name() != "Close" || callsRemotely(call) && !idiom.IsNewFunc(call.Callee)
 }

@@ -8,10 +8,12 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 )
 
 // bypassTarget names the infrastructure that a call goes to, or returns "".
@@ -21,7 +23,7 @@ func bypassTarget(p *rule.Pass, call source.Call) string {
 		return "a repository"
 	case callsAdapter(p, call):
 		return "an adapter"
-	case callsClient(call):
+	case watermill.CallsClient(call):
 		return "a client"
 	}
 	return ""
@@ -33,26 +35,35 @@ func continuesBypass(p *rule.Pass, call source.Call) bool {
 	return ok && bypassTarget(p, call.File.Call(earlier)) != ""
 }
 
+// clientBehindSharedCode returns the way from a shared function that a call runs to a client, or nil.
+func clientBehindSharedCode(p *rule.Pass, call source.Call) *flow.Path {
+	if watermill.OnlyReports(call) {
+		return nil
+	}
+	return watermill.ClientIn(p.Repo, sharedHelper(p, call))
+}
+
 // callsAdapter leaves out what merely lives among the adapters: constructors, which are ARCH-03's,
 // and functions and methods that only work on data.
 func callsAdapter(p *rule.Pass, call source.Call) bool {
-	callee := call.Callee
-	if isInner(p.Repo, callee.Package) {
-		behind := effectsBehind(p.Repo, p.PlaceOf(callee.Package).Service, callee)
-		return (behind.publish != nil || behind.remote) && len(implementationsOf(p.Repo, callee, p.NamedTypes(callee.Package))) == 0
+	place := p.PlaceOf(call.Callee.Package)
+	if watermill.IsInner(p.Repo, call.Callee.Package) {
+		behind := watermill.Behind(p.Repo, place.Service, call)
+		return behind.Any() && len(watermill.Bodies(p.Repo, call.Callee)) == 0
 	}
-	if !p.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) || threedots.BuildsAdapter(p.Repo, call) {
+	if !place.In(layout.Threedots, layout.Adapters) || threedots.BuildsAdapter(p.Repo, call) {
 		return false
 	}
-	if fn := callee.Func(); fn != nil && (effectsOf(p.Repo, fn).client || effectsOf(p.Repo, fn).publish != nil) {
+	if fn := call.Callee.Func(); watermill.ClientIn(p.Repo, fn) != nil || watermill.PublishIn(p.Repo, fn) != nil {
 		return true
 	}
-	if call.Receiver() == nil {
+	t := call.File.TypeOf(call.Receiver())
+	if t == nil {
 		return false
 	}
-	t := call.File.TypeOf(call.Receiver())
-	return t != nil && (types.IsInterface(t) && isInjected(call.File, call.Receiver()) || implementsInnerInterface(p.Repo, p.PlaceOf(callee.Package).Service, t) ||
-		p.HasField(t, func(field source.Symbol) bool { return field.Role() == catalog.Client }))
+	isDependency := types.IsInterface(t) && isInjected(call.File, call.Receiver())
+	holdsClient := p.HasField(t, func(field source.Symbol) bool { return field.Role() == catalog.Client })
+	return isDependency || holdsClient || watermill.InnerInterfaceOf(p.Repo, place.Service, t) != nil
 }
 
 // isInjected reports whether an expression is a field or a parameter, and so no value made on the spot.
@@ -63,29 +74,31 @@ func isInjected(f *source.File, expr ast.Expr) bool {
 
 // mayCallApp reports whether a function in ports calls the app layer, or something that may stand for it.
 func mayCallApp(r *facts.Repo, fn *source.Func) bool {
-	reached := flow.Reach(fn, func(s source.Symbol) bool { return r.PlaceOf(s.Package).In(layout.Threedots, layout.Ports) })
-	return slices.ContainsFunc(reached, func(fn *source.Func) bool {
-		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool { return mayBeAppCall(r, call) })
+	isInPorts := func(s source.Symbol) bool { return r.PlaceOf(s.Package).In(layout.Threedots, layout.Ports) }
+	mayBeAppCall := func(call source.Call) bool {
+		isOfApp := r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App)
+		isOfOwnInterface := isInPorts(call.Callee) && watermill.IsInterfaceMethod(call.Callee)
+		mayStandForApp := isOfOwnInterface || callsUnknownValue(call)
+		return isOfApp || mayStandForApp || goesThroughApp(r, call)
+	}
+	return slices.ContainsFunc(flow.Reach(fn, isInPorts), func(reached *source.Func) bool {
+		return slices.ContainsFunc(reached.Calls(), mayBeAppCall)
 	})
-}
-
-func mayBeAppCall(r *facts.Repo, call source.Call) bool {
-	place := r.PlaceOf(call.Callee.Package)
-	return place.In(layout.Threedots, layout.App) || place.In(layout.Threedots, layout.Ports) && isInterfaceMethod(call.Callee) ||
-		callsUnknownValue(call) || goesThroughApp(r, call)
 }
 
 // callsUnknownValue reports whether a call hands something to a function that was given from outside.
 func callsUnknownValue(call source.Call) bool {
 	_, isVariable := call.File.ObjectOf(call.Expr.Fun).(*types.Var)
 	_, isElement := call.Expr.Fun.(*ast.IndexExpr)
-	return (isVariable || isElement) && !call.Callee.Known() && len(call.Expr.Args) > 0 && call.Func() == nil
+	isUnknown := !call.Callee.Known() && call.Func() == nil
+	isValue := isVariable || isElement
+	return isValue && isUnknown && len(call.Expr.Args) > 0
 }
 
 // goesThroughApp recognises a decorator, a bus or a retry from elsewhere: by the application
 // that holds it, or by the command or the method that it is given.
 func goesThroughApp(r *facts.Repo, call source.Call) bool {
-	f := call.File
+	f, args := call.File, call.Expr.Args
 	hasAppType := func(expr ast.Expr) bool { return r.PlaceOfType(f.TypeOf(expr)).In(layout.Threedots, layout.App) }
 	isAppMethod := func(expr ast.Expr) bool {
 		method := f.SymbolOf(expr)
@@ -96,7 +109,6 @@ func goesThroughApp(r *facts.Repo, call source.Call) bool {
 			return true
 		}
 	}
-	args := call.Expr.Args
-	return slices.ContainsFunc(args, isAppMethod) ||
-		len(args) > 1 && isContext(r.Program, f.TypeOf(args[0])) && slices.ContainsFunc(args, hasAppType) && !onlyReports(call)
+	isGivenCommand := len(args) > 1 && idiom.IsContext(f, args[0]) && slices.ContainsFunc(args, hasAppType)
+	return slices.ContainsFunc(args, isAppMethod) || (isGivenCommand && !watermill.OnlyReports(call))
 }

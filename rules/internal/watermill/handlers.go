@@ -1,0 +1,296 @@
+package watermill
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
+)
+
+// Handler is a function that takes in messages.
+type Handler struct {
+	*source.Func
+	Form Form
+	// Subscribe is the call that feeds a Loop.
+	Subscribe source.Call
+	// IsHelper says that only other handlers call it.
+	IsHelper bool
+}
+
+// Form says how a function gets its messages.
+type Form int
+
+// The forms.
+const (
+	// Plain has a handler's signature. So have middleware and functions that only send their message, which are none.
+	Plain Form = iota + 1
+	// Typed is given to cqrs.New…Handler.
+	Typed
+	// Decoded is registered through a function of the repository's own that decodes the message for it.
+	Decoded
+	// Implementing is the Handle of a type that implements a handler interface of cqrs.
+	Implementing
+	// Loop reads the channel that it gets from Subscribe.
+	Loop
+)
+
+// Handlers returns the handlers that a package declares.
+func Handlers(r *facts.Repo, pkg *source.Package) []Handler {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() (found []Handler) {
+		for _, f := range pkg.Reportable() {
+			for _, fn := range f.Funcs() {
+				if form := formOf(r, fn); form != 0 && !isMiddleware(r, fn) {
+					isHelper := form <= Typed && onlyHandlersCall(r, fn, map[*source.Func]bool{})
+					found = append(found, Handler{Func: fn, Form: form, IsHelper: isHelper})
+				}
+			}
+		}
+		if Reaches(r, pkg) {
+			found = append(found, loopsIn(r, pkg)...)
+		}
+		return found
+	})
+}
+
+func formOf(r *facts.Repo, fn *source.Func) Form {
+	switch {
+	case TakesMessage(r, fn):
+		if isSender(r, fn) {
+			return 0
+		}
+		return Plain
+	case implementsCQRSHandler(r, fn):
+		return Implementing
+	}
+	return RegistrationOf(r, fn).Form
+}
+
+// loopsIn leaves out a loop that hands its messages to a function with a handler's signature, which is the handler.
+func loopsIn(r *facts.Repo, pkg *source.Package) (loops []Handler) {
+	delegates := func(call source.Call) bool {
+		isGiven := !call.Callee.Known() && IsHandlerType(r.Program, call.File.TypeOf(call.Expr.Fun))
+		return isGiven || (call.Func() != nil && formOf(r, call.Func()) == Plain)
+	}
+	trace := flow.Trace{SkipCallers: true, Enter: func(fn *source.Func) bool { return fn.File.Package == pkg }}
+	for _, call := range CallsNamed([]*source.Package{pkg}, "Subscribe") {
+		if !call.File.Reportable() || !CallsSubscribe(call) {
+			continue
+		}
+		for _, use := range trace.Uses(flow.At(call.File, call.Expr)) {
+			if loop := loopOver(use); loop != nil && !slices.ContainsFunc(use.File.CallsIn(loop), delegates) {
+				loops = append(loops, Handler{Func: use.File.FuncAt(loop), Form: Loop, Subscribe: call})
+				break
+			}
+		}
+	}
+	return loops
+}
+
+// loopOver returns the loop that ranges over a channel or receives from it here, or nil.
+func loopOver(channel flow.Value) ast.Node {
+	switch parent := channel.File.Parent(channel.Expr).(type) {
+	case *ast.RangeStmt:
+		return parent
+	case *ast.UnaryExpr:
+		if parent.Op == token.ARROW {
+			return flow.LoopAround(channel.File, parent)
+		}
+	}
+	return nil
+}
+
+// TakesMessage reports whether fn has the signature of a handler.
+func TakesMessage(r *facts.Repo, fn *source.Func) bool {
+	params := fn.Type.Params.List
+	if len(params) == 0 || len(params) > 2 || fn.Type.Results == nil {
+		return false
+	}
+	name := source.NameIn(params[len(params)-1].Type)
+	if name == nil || !messageNames(r, fn.File.Package)[name.Name] {
+		return false
+	}
+	return isHandlerSignature(r.Program, source.TypesOf(fn.Params()), source.TypesOf(fn.Results()))
+}
+
+// messageNames returns the names under which a package may know message.Message, which spares the types of
+// functions that take something else.
+func messageNames(r *facts.Repo, pkg *source.Package) map[string]bool {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() map[string]bool {
+		if !Reaches(r, pkg) {
+			return nil
+		}
+		names := map[string]bool{"Message": true}
+		for _, imported := range importedReaching(r, pkg) {
+			maps.Copy(names, messageNames(r, imported))
+		}
+		for _, f := range FilesMentioning([]*source.Package{pkg}, slices.Collect(maps.Keys(names))...) {
+			for _, decl := range source.Declarations(f.Outline()) {
+				if spec, isType := decl.Node.(*ast.TypeSpec); isType && spec.Assign.IsValid() {
+					names[decl.Name] = true
+				}
+			}
+		}
+		return names
+	})
+}
+
+func isHandlerSignature(program *source.Program, params, results []types.Type) bool {
+	if len(params) == 2 && isContext(program, params[0]) {
+		params = params[1:]
+	}
+	if len(results) == 2 && isMessages(program, results[0]) {
+		results = results[1:]
+	}
+	takesMessage := len(params) == 1 && isMessage(program, params[0])
+	return takesMessage && len(results) == 1 && source.IsError(results[0])
+}
+
+// IsHandlerType reports whether t is that of a handler, or of a callback for an event of any type.
+func IsHandlerType(program *source.Program, t types.Type) bool {
+	if symbol := program.TypeSymbol(t); threedots.FromWatermill(symbol) {
+		isOfCQRS := symbol.In(CQRSPath) && strings.HasSuffix(symbol.Name, "Handler")
+		return isOfCQRS || symbol.Is(MessagePath, "HandlerFunc", "NoPublishHandlerFunc")
+	}
+	signature := SignatureOf(program, t)
+	if signature == nil {
+		return false
+	}
+	params := source.TupleTypes(signature.Params())
+	isGeneric := slices.ContainsFunc(params, func(param types.Type) bool {
+		_, ok := ElementOf(param).(*types.TypeParam)
+		return ok
+	})
+	return isGeneric || isHandlerSignature(program, params, source.TupleTypes(signature.Results()))
+}
+
+// implementsCQRSHandler reports whether fn is the Handle of a type that implements a handler interface of cqrs.
+func implementsCQRSHandler(r *facts.Repo, fn *source.Func) bool {
+	if fn.Name == nil || fn.Name.Name != "Handle" {
+		return false
+	}
+	handle := fn.Symbol()
+	hasMethod := func(name string) bool {
+		return handle.Package.Mentions(name) && handle.Package.Declares(handle.Receiver+"."+name)
+	}
+	if !hasMethod("NewEvent") && !hasMethod("NewCommand") {
+		return false
+	}
+	params := source.TypesOf(fn.Params())
+	return len(params) == 2 && isContext(r.Program, params[0]) && isAny(params[1])
+}
+
+// isMiddleware reports whether fn is a literal in a function that takes and returns a handler,
+// or a method that passes its message on to the handler that its type wraps.
+func isMiddleware(r *facts.Repo, fn *source.Func) bool {
+	isHandlerParam := func(param source.Param) bool { return IsHandlerType(r.Program, param.Type) }
+	for outer := fn.Outer; outer != nil; outer = outer.Outer {
+		if slices.ContainsFunc(outer.Params(), isHandlerParam) && slices.ContainsFunc(outer.Results(), isHandlerParam) {
+			return true
+		}
+	}
+	return fn.Symbol().Receiver != "" && slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+		field, ok := fn.File.ObjectOf(call.Expr.Fun).(*types.Var)
+		return ok && field.IsField() && IsHandlerType(r.Program, field.Type())
+	})
+}
+
+// Registration says that a package makes a handler of a function that takes an event in place of a message.
+type Registration struct {
+	Handler *source.Func
+	By      *source.Package
+	// Form is Typed or Decoded.
+	Form Form
+}
+
+// RegistrationOf returns how a function is made a handler, or the zero value.
+func RegistrationOf(r *facts.Repo, fn *source.Func) Registration {
+	if fn.Type.Params.NumFields() != 2 {
+		return Registration{}
+	}
+	pkg := fn.File.Package
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() map[*source.Func]Registration {
+		all := make(map[*source.Func]Registration)
+		for _, other := range Neighbours(r, pkg) {
+			for _, registration := range Registrations(r, other) {
+				all[registration.Handler] = registration
+			}
+		}
+		return all
+	})[fn]
+}
+
+// Registrations returns those that a package makes, wherever the functions are declared.
+func Registrations(r *facts.Repo, pkg *source.Package) []Registration {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() (found []Registration) {
+		if !Reaches(r, pkg) {
+			return nil
+		}
+		for _, call := range CallsNamed([]*source.Package{pkg}, slices.Concat(cqrsConstructors, routerMethods)...) {
+			form, given := registeredBy(call)
+			for _, origin := range (flow.Trace{}).Origins(flow.At(call.File, given)) {
+				if fn := origin.File.FuncOf(origin.Expr); fn != nil {
+					found = append(found, Registration{fn, pkg, form})
+				}
+			}
+		}
+		return found
+	})
+}
+
+var (
+	cqrsConstructors = []string{"NewEventHandler", "NewGroupEventHandler", "NewCommandHandler"}
+	routerMethods    = []string{"AddHandler", "AddNoPublisherHandler", "AddConsumerHandler"}
+)
+
+// registeredBy returns the function for events that a call registers, or nil.
+func registeredBy(call source.Call) (Form, ast.Expr) {
+	if call.Callee.Is(CQRSPath, cqrsConstructors...) {
+		return Typed, lastArg(call)
+	}
+	if call.Callee.Owner().Is(MessagePath, "Router") && slices.Contains(routerMethods, call.Name()) {
+		if decoder, ok := call.File.CallOf(lastArg(call)); ok && decoder.Callee.Package != nil {
+			return Decoded, lastArg(decoder)
+		}
+	}
+	return 0, nil
+}
+
+func lastArg(call source.Call) ast.Expr { return call.Arg(len(call.Expr.Args) - 1) }
+
+// onlyHandlersCall reports whether fn is used, and only by being called from handlers or their helpers.
+func onlyHandlersCall(r *facts.Repo, fn *source.Func, seen map[*source.Func]bool) bool {
+	seen[fn] = true
+	called := false
+	for _, ref := range flow.References(fn, Neighbours(r, fn.File.Package)...) {
+		call, isCall := ref.Call()
+		if isCall && source.Encloses(fn.Body, call.Expr) {
+			continue
+		}
+		if !isCall || !isInHandler(r, call, seen) {
+			return false
+		}
+		called = true
+	}
+	return called
+}
+
+func isInHandler(r *facts.Repo, call source.Call, seen map[*source.Func]bool) bool {
+	caller := call.File.FuncAt(call.Expr)
+	for fn := caller; fn != nil; fn = fn.Outer {
+		if TakesMessage(r, fn) || RegistrationOf(r, fn).Form == Typed {
+			return true
+		}
+	}
+	return caller != nil && (seen[caller.Declared()] || onlyHandlersCall(r, caller.Declared(), seen))
+}

@@ -1,0 +1,177 @@
+package wm
+
+import (
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
+)
+
+// closeIndex returns which of fn's results is its close function, or -1.
+func closeIndex(fn *source.Func) int {
+	return slices.IndexFunc(source.TypesOf(fn.Results()), threedots.IsCloseFunc)
+}
+
+func reportCloseFunctions(p *rule.Pass, made factory) {
+	f, index := made.File, closeIndex(made.Func)
+	if index < 0 {
+		return
+	}
+	// A deferred function may fill a named result after any return.
+	isDeferred := func(a source.Assignment) bool { return flow.IsDeferred(f, a.Node) }
+	if slices.ContainsFunc(f.Assignments(made.Results()[index].Object), isDeferred) {
+		return
+	}
+	for _, ret := range made.Returns() {
+		returned := made.Returned(ret)
+		if len(returned) != len(made.Results()) {
+			continue
+		}
+		finding := rule.Finding{At: ret.Pos(), Subject: made.Symbol()}
+		closer, name := made.closeFunctionAt(ret, index), rule.FuncName(made.Func)
+		switch {
+		case f.IsNil(returned[index]) || isUnset(f, f.ObjectOf(returned[index]), ret):
+			finding.Kind = "nil close"
+			finding.Message = fmt.Sprintf("%s returns nil as its close function, so a caller that defers it panics.", name)
+		case made.returnsPublisherAt(ret) && doesNothing(f.FuncOf(returned[index])):
+			finding.Kind, finding.Lowered = "empty close", true
+			finding.Message = fmt.Sprintf("%s returns a close function that does nothing beside its publisher, "+
+				"so the publisher is never closed and may lose its last events.", name)
+		default:
+			continue
+		}
+		finding.Fix = "Return a function that closes the publisher, or one that does nothing where there is none to close."
+		if closer != "" {
+			finding.Fix = fmt.Sprintf("Return `%s` as the close function.", closer)
+			finding.Edit = replaceResult(made.Func, ret, index, closer)
+		}
+		p.Report(finding)
+	}
+}
+
+func doesNothing(fn *source.Func) bool { return fn != nil && len(fn.Calls()) == 0 }
+
+// isUnset reports whether a named result or a local variable is certain to be nil at a return.
+func isUnset(f *source.File, obj types.Object, ret *ast.ReturnStmt) bool {
+	variable, ok := obj.(*types.Var)
+	if !ok || isAddressTaken(f, variable) {
+		return false
+	}
+	if variable.Kind() != types.ResultVar && variable.Kind() != types.LocalVar {
+		return false
+	}
+	loop := flow.LoopAround(f, ret)
+	return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
+		inEarlierRound := loop != nil && source.Encloses(loop, a.Node)
+		mayRunFirst := flow.MayPrecede(f, a.Node, ret) || source.Encloses(a.Node, ret) || inEarlierRound
+		return mayRunFirst && !f.IsNil(a.Value)
+	})
+}
+
+func (made factory) creationsBefore(ret *ast.ReturnStmt) []source.Call {
+	return slices.DeleteFunc(slices.Clone(made.creations), func(call source.Call) bool {
+		return !flow.MayPrecede(made.File, call.Expr, ret)
+	})
+}
+
+// returnsPublisherAt reports whether a return hands back a new publisher, and is certain to carry no error.
+func (made factory) returnsPublisherAt(ret *ast.ReturnStmt) bool {
+	origins := derivedInFunc.Origins(flow.At(made.File, made.Returned(ret)[0]))
+	return succeeds(made.Func, ret) && slices.ContainsFunc(made.creations, func(creation source.Call) bool {
+		return slices.ContainsFunc(origins, func(origin flow.Value) bool { return origin.Expr == creation.Expr })
+	})
+}
+
+// closeFunctionAt returns the code of the close function that belongs in a return, or "" if that is not certain.
+func (made factory) closeFunctionAt(ret *ast.ReturnStmt, index int) string {
+	closer := watermill.SignatureOf(made.File.Package.Program, made.Results()[index].Type)
+	if closer == nil || closer.Params().Len() > 0 {
+		return ""
+	}
+	created, returnsError := made.creationsBefore(ret), closer.Results().Len() > 0
+	hasNothingToClose := len(created) == 0 || fails(made.Func, ret)
+	switch {
+	case hasNothingToClose && returnsError:
+		return "func() error { return nil }"
+	case hasNothingToClose:
+		return "func() {}"
+	case len(created) == 1 && returnsError && made.returnsPublisherAt(ret):
+		if publisher := certainPublisher(created[0], ret); publisher != nil {
+			return publisher.Name() + ".Close"
+		}
+	}
+	return ""
+}
+
+// certainPublisher returns the variable that is sure to hold a creation's publisher at a return, or nil.
+// To take the method of a nil interface would panic.
+func certainPublisher(creation source.Call, ret *ast.ReturnStmt) types.Object {
+	f, targets := creation.File, creation.Targets()
+	if !isTransportConstructor(creation) || len(targets) == 0 || creation.DropsResult(-1) {
+		return nil
+	}
+	publisher := f.ObjectOf(targets[0])
+	if publisher == nil || publisher.Parent() == nil || len(f.Assignments(publisher)) != 1 {
+		return nil
+	}
+	scope := publisher.Parent().Innermost(ret.Pos())
+	if scope == nil {
+		return nil
+	}
+	_, visible := scope.LookupParent(publisher.Name(), ret.Pos())
+	alwaysRuns := publisher.Pos() == targets[0].Pos() || f.Parent(f.Parent(creation.Expr)) == f.FuncAt(ret).Body
+	if visible != publisher || !alwaysRuns {
+		return nil
+	}
+	return publisher
+}
+
+// succeeds reports whether a return is certain to carry no error.
+func succeeds(fn *source.Func, ret *ast.ReturnStmt) bool {
+	last := len(fn.Results()) - 1
+	return !source.IsError(fn.Results()[last].Type) || fn.File.IsNil(fn.Returned(ret)[last])
+}
+
+// fails reports whether a return hands back no publisher, or stands under a test for an error.
+func fails(fn *source.Func, ret *ast.ReturnStmt) bool {
+	f := fn.File
+	if f.IsNil(fn.Returned(ret)[0]) {
+		return true
+	}
+	check := source.Enclosing[*ast.IfStmt](f, ret)
+	if check == nil || !source.Encloses(check.Body, ret) || succeeds(fn, ret) {
+		return false
+	}
+	test, ok := check.Cond.(*ast.BinaryExpr)
+	isNotNil := ok && test.Op == token.NEQ && f.IsNil(test.Y)
+	return isNotNil && source.IsError(f.TypeOf(test.X))
+}
+
+func replaceResult(fn *source.Func, ret *ast.ReturnStmt, index int, code string) *rule.Edit {
+	f := fn.File
+	if len(ret.Results) > 0 {
+		result := ret.Results[index]
+		_, isLiteral := result.(*ast.FuncLit)
+		if !isLiteral && !f.IsNil(result) && !isNamedResult(f, result) {
+			return nil // it may be the only use of a variable or an import
+		}
+		return rule.NewEdit(f, rule.Splice{From: result.Pos(), To: result.End(), Text: code})
+	}
+	var results []string
+	for _, name := range fn.Returned(ret) {
+		results = append(results, source.Brief(name))
+	}
+	results[index] = code
+	if slices.Contains(results, "_") {
+		return nil
+	}
+	return rule.NewEdit(f, rule.Splice{From: ret.Pos(), To: ret.End(), Text: "return " + strings.Join(results, ", ")})
+}

@@ -1,0 +1,174 @@
+package wm
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/watermill"
+	"github.com/archbot/archbot/rules/internal/words"
+)
+
+// outcome is what a use case makes of a call's results, from the least to the most.
+type outcome int
+
+const (
+	ignored outcome = iota
+	returned
+	guarded
+	inTransaction
+	valueUsed
+)
+
+// String words the outcome as a clause about the call.
+func (o outcome) String() string {
+	return [...]string{
+		ignored:       "whose outcome was ignored",
+		returned:      "whose error went back to the caller",
+		guarded:       "whose error decided what happened next",
+		inTransaction: "whose error undid the repository's update",
+		valueUsed:     "whose result was used",
+	}[o]
+}
+
+// outcomeOf follows the results of a remote call up through the helpers on its path.
+func outcomeOf(r *facts.Repo, remote *flow.Path) outcome {
+	for i, result := range remote.Results() {
+		isUsed := func(read ast.Expr) bool { return !isLogged(remote.File, read) }
+		if !source.IsError(result) && slices.ContainsFunc(readsOf(remote.Call, i), isUsed) {
+			return valueUsed
+		}
+	}
+	if words.StartsWith(remote.Name(), "Notify", "Send", "Track") {
+		return ignored
+	}
+	for step := remote; step != nil; step = step.Caller {
+		if step != remote && isTransaction(r, step.Call) {
+			return inTransaction
+		}
+		if found := outcomeOfError(r, step.Call); found != returned {
+			return found
+		}
+	}
+	return returned
+}
+
+// readsOf returns where a call's result is read: the reads of its local variable, or else the call itself.
+func readsOf(call source.Call, index int) []ast.Expr {
+	f, targets := call.File, call.Targets()
+	if call.DropsResult(index) {
+		return nil
+	}
+	if index < len(targets) {
+		if variable, ok := f.ObjectOf(targets[index]).(*types.Var); ok && variable.Kind() == types.LocalVar {
+			reads := source.Expressions(flow.Reads(f, variable, call.Expr))
+			return slices.DeleteFunc(reads, func(read ast.Expr) bool { return flow.IsOnlyMentioned(f, read) })
+		}
+	}
+	return []ast.Expr{call.Expr}
+}
+
+func returnsError(call source.Call) bool {
+	results := call.Results()
+	return len(results) > 0 && source.IsError(results[len(results)-1])
+}
+
+func dropsError(call source.Call) bool {
+	return returnsError(call) && len(readsOf(call, len(call.Results())-1)) == 0
+}
+
+// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
+func isPassedUp(r *facts.Repo, call source.Call) bool {
+	if fn := call.File.FuncAt(call.Expr); fn.Name == nil || !returnsError(call) {
+		return false
+	}
+	isSeen := slices.ContainsFunc(usesOfError(call), func(use flow.Value) bool { return isLogged(use.File, use.Expr) })
+	return !isSeen && outcomeInFunc(r, call) != ignored
+}
+
+// usesOfError returns where a call's error goes within its function, with all that is computed from it.
+func usesOfError(call source.Call) []flow.Value {
+	last := max(len(call.Results()), len(call.Targets()), 1) - 1
+	return derivedInFunc.Uses(flow.Value{File: call.File, Expr: call.Expr, Result: last})
+}
+
+// outcomeOfError says what the declared function around a call does with the call's error.
+func outcomeOfError(r *facts.Repo, call source.Call) outcome {
+	if len(call.Results()) > 0 && !returnsError(call) {
+		return ignored
+	}
+	found, fn := outcomeInFunc(r, call), call.File.FuncAt(call.Expr)
+	if found == ignored || fn.Name != nil {
+		return found
+	}
+	// The error of a literal is that of the call which runs it, unless that only starts it.
+	for _, ref := range flow.References(fn) {
+		expr, ok := ref.File.Parent(ref.Expr).(*ast.CallExpr)
+		if !ok || source.Encloses(fn.Node, expr) {
+			continue
+		}
+		runner := ref.File.Call(expr)
+		if isTransaction(r, runner) {
+			return inTransaction
+		}
+		if found == returned && runner.Name() != "Go" && expr.End() >= fn.Node.End() {
+			return outcomeOfError(r, runner)
+		}
+	}
+	return found
+}
+
+// isTransaction reports whether a call runs a callback whose error undoes a write.
+func isTransaction(r *facts.Repo, call source.Call) bool {
+	return takesCallback(call) && (r.CallsRepository(call) || idiom.OpensTransaction(call))
+}
+
+// outcomeInFunc says what the innermost function around a call does with the call's error.
+func outcomeInFunc(r *facts.Repo, call source.Call) (found outcome) {
+	f := call.File
+	for _, use := range usesOfError(call) {
+		_, _, isReturned := use.Returned()
+		_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
+		lastsInResult := isNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
+		isHandedOn := isSent || watermill.IsStoredInField(use)
+		if isReturned || lastsInResult || isHandedOn {
+			found = max(found, returned)
+		}
+		if test := use.Test(); test != nil {
+			found = max(found, outcomeOfTest(r, f, test))
+		}
+	}
+	return found
+}
+
+// outcomeOfTest judges a statement that tests an error by what depends on it.
+func outcomeOfTest(r *facts.Repo, f *source.File, test ast.Stmt) outcome {
+	fn := f.FuncAt(test)
+	for _, call := range fn.Calls() {
+		isDecided := flow.Controls(f, test, call.Expr) || (setsState(f, test) && flow.MayPrecede(f, test, call.Expr))
+		if isDecided && searchesIn(r, fn).work.LeadsTo(call) {
+			return guarded
+		}
+	}
+	for ret := range source.OwnNodes[*ast.ReturnStmt](test) {
+		if len(ret.Results) == 0 || flow.Fails(fn, ret) {
+			return returned
+		}
+	}
+	return ignored
+}
+
+// setsState reports whether a test's branches set something that later work may read, as in `reserved = false`.
+func setsState(f *source.File, test ast.Stmt) bool {
+	for a := range source.OwnNodes[*ast.AssignStmt](test) {
+		if a.Tok == token.ASSIGN && !source.IsBlank(a.Lhs[0]) && !namesError(f, slices.Concat(a.Lhs, a.Rhs)...) {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,191 @@
+package wm
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/watermill"
+)
+
+// replacedCall is a remote call of the base whose outcome mattered, with the publish that took its place.
+type replacedCall struct {
+	old, now outbound
+	outcome  outcome
+	by       replacement
+}
+
+// replacement says where that publish comes from.
+type replacement int
+
+const (
+	byNewPublish replacement = iota
+	// byAdapter: the use case makes the same call as before.
+	byAdapter
+	// byOldPublish: the use case had both, and only the remote call went.
+	byOldPublish
+)
+
+// comparison holds the outbound calls of a use case on both sides of a change.
+type comparison struct {
+	*rule.Pass
+	fn          *source.Func
+	before, now []outbound
+}
+
+// replacedCalls compares a function of the app layer with what it was at the base.
+func replacedCalls(p *rule.Pass, fn *source.Func) []replacedCall {
+	if p.Base == nil || fn.Name == nil {
+		return nil
+	}
+	now := outboundCalls(p.Repo, fn)
+	if len(publishesAmong(now)) == 0 || isJudgedByCallers(p, fn) {
+		return nil
+	}
+	earlier := funcAtBase(p, fn)
+	if earlier == nil {
+		return nil
+	}
+	return comparison{p, fn, outboundCalls(p.Base, earlier), now}.replacedCalls()
+}
+
+// isJudgedByCallers reports whether fn is a helper of functions that the base had too. Those
+// know what became of its error, and whether they now make the remote call themselves.
+func isJudgedByCallers(p *rule.Pass, fn *source.Func) bool {
+	return !fn.Name.IsExported() && slices.ContainsFunc(flow.Callers(fn), func(call source.Call) bool {
+		caller := declaredAround(call)
+		isOtherFunc := caller != nil && caller != fn && caller.Name != nil
+		return isOtherFunc && funcAtBase(p, caller) != nil
+	})
+}
+
+func (c comparison) replacedCalls() (replaced []replacedCall) {
+	gained := c.gainedPublishes()
+	for _, found := range c.decidingCalls() {
+		same := slices.IndexFunc(c.now, func(now outbound) bool { return c.isSameMethod(found.old, now.Call) })
+		switch {
+		case same >= 0 && c.now[same].Publish != nil && !c.now[same].Remote:
+			found.now, found.by = c.now[same], byAdapter
+		case same >= 0 || c.staysRemote(found.old):
+			continue
+		case len(gained) > 0:
+			found.now = c.nearest(gained, found.old)
+			gained = without(gained, found.now)
+		case len(replaced) == 0 && !c.movedElsewhere(found.old):
+			found.now, found.by = c.nearest(publishesAmong(c.now), found.old), byOldPublish
+		default:
+			continue
+		}
+		replaced = append(replaced, found)
+	}
+	return replaced
+}
+
+// decidingCalls returns the base's remote calls whose outcome mattered, the weightiest first.
+func (c comparison) decidingCalls() (calls []replacedCall) {
+	for _, old := range c.before {
+		if !old.Remote {
+			continue
+		}
+		if found := outcomeOf(c.Base, old.Path); found != ignored {
+			calls = append(calls, replacedCall{old: old, outcome: found})
+		}
+	}
+	slices.SortStableFunc(calls, func(a, b replacedCall) int { return cmp.Compare(b.outcome, a.outcome) })
+	return calls
+}
+
+// gainedPublishes returns the publishes that the base did not have, under this or another name.
+func (c comparison) gainedPublishes() []outbound {
+	gained := slices.DeleteFunc(publishesAmong(c.now), func(now outbound) bool {
+		return slices.ContainsFunc(c.before, func(old outbound) bool {
+			return old.Publish == nil && c.isSameMethod(old, now.Call)
+		})
+	})
+	text := func(call outbound) string { return call.File.Text(call.Expr) }
+	unpaired := publishesAmong(c.before)
+	// The best evidence comes first.
+	for _, isSame := range []func(old, now outbound) bool{
+		func(old, now outbound) bool { return text(old) == text(now) && firstLine(old) == firstLine(now) },
+		func(old, now outbound) bool { return text(old) == text(now) },
+		func(old, now outbound) bool { return c.isSameMethod(old, now.Call) },
+		c.isRenamed,
+	} {
+		for _, old := range unpaired {
+			alike := slices.DeleteFunc(slices.Clone(gained), func(now outbound) bool { return !isSame(old, now) })
+			if len(alike) > 0 {
+				gained, unpaired = without(gained, c.nearest(alike, old)), without(unpaired, old)
+			}
+		}
+	}
+	return gained
+}
+
+// firstLine returns the line of the use case on which the way to a call begins.
+func firstLine(call outbound) string {
+	first := call.Calls()[0]
+	return strings.TrimSpace(first.File.Lines()[first.File.Line(first.Pos())-1])
+}
+
+// staysRemote reports whether a remote call that the use case no longer makes lives on: as a method value,
+// under a new name, or as another remote call that it did not make before.
+func (c comparison) staysRemote(old outbound) bool {
+	isInner := func(s source.Symbol) bool { return watermill.IsInner(c.Repo, s.Package) }
+	for _, reached := range flow.Reach(c.fn, isInner) {
+		for _, ref := range flow.ReferencesIn(reached.File, reached.Body) {
+			if watermill.IsInterfaceMethod(ref.Symbol) && c.isSameSymbol(old, reached.File.SymbolOf(ref.Expr)) {
+				return true
+			}
+		}
+	}
+	return slices.ContainsFunc(c.now, func(now outbound) bool {
+		isOld := slices.ContainsFunc(c.before, func(other outbound) bool {
+			return other.Remote && c.isSameMethod(other, now.Call)
+		})
+		isAkin := now.Callee.Receiver == old.Callee.Receiver || now.Name() == old.Name() || c.isRenamed(old, now)
+		mayStandForIt := isAkin || now.Publish != nil
+		return now.Remote && !isOld && mayStandForIt
+	})
+}
+
+// movedElsewhere reports whether the package makes a remote call as often as before, as when a use case is split.
+func (c comparison) movedElsewhere(old outbound) bool {
+	count := func(pkg *source.Package) int { return len(watermill.CallsNamed([]*source.Package{pkg}, old.Name())) }
+	pkg := c.Package(old.File.Package.Dir)
+	return pkg != nil && old.Caller == nil && count(pkg) >= count(old.File.Package)
+}
+
+// isSameMethod reports whether a call at the head is of what a call of the base was.
+func (c comparison) isSameMethod(old outbound, now source.Call) bool {
+	return c.isSameSymbol(old, source.Symbol{Receiver: now.Callee.Receiver, Name: now.Name()})
+}
+
+// isSameSymbol allows for the method's interface to be renamed.
+func (c comparison) isSameSymbol(old outbound, method source.Symbol) bool {
+	return old.Name() == method.Name && (old.Callee.Receiver == method.Receiver || !exists(c.Repo, old.Callee))
+}
+
+// isRenamed reports whether the old call's method has gone and the other's has come.
+func (c comparison) isRenamed(old, now outbound) bool {
+	return !exists(c.Repo, old.Callee) && !exists(c.Base, now.Callee)
+}
+
+// nearest returns the candidate whose place among the head's calls is closest to old's among the base's.
+func (c comparison) nearest(candidates []outbound, old outbound) outbound {
+	distance := func(now outbound) int {
+		offset := slices.Index(c.now, now) - slices.Index(c.before, old)
+		return max(offset, -offset)
+	}
+	return slices.MinFunc(candidates, func(a, b outbound) int { return cmp.Compare(distance(a), distance(b)) })
+}
+
+func publishesAmong(calls []outbound) []outbound {
+	return slices.DeleteFunc(slices.Clone(calls), func(call outbound) bool { return call.Publish == nil })
+}
+
+func without(calls []outbound, call outbound) []outbound {
+	return slices.DeleteFunc(slices.Clone(calls), func(other outbound) bool { return other == call })
+}
