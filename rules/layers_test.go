@@ -186,7 +186,9 @@ func TestNotesOnWhatDoesLessThanItSeems(t *testing.T) {
 	own := func(text string) tree { return tree{".archbot.yml": text} }
 	for want, files := range map[string]tree{
 		"Put the narrower layer first":    own(`layers: [{name: a, paths: ["**"]}, {name: b, paths: [web]}]`),
-		"Patterns start at the top":       own(`layers: [{name: a, paths: [rows]}]`),
+		"not files":                       own(`layers: [{name: a, paths: ["web/*.go"]}]`),
+		"not import paths":                own(`layers: [{name: a, paths: [example.com/mill/web]}]`),
+		"as in `books/rows/**`":           own(`layers: [{name: a, paths: [rows]}]`),
 		"not as the layer of that name":   own(`layers: [{name: ui, paths: [web]}, {name: b, paths: [books], deny: [ui]}]`),
 		"write `./books/rows/**`":         own(`forbid: [{from: [web], to: [rows]}]`),
 		"does not cover `books/rows`":     own(`forbid: [{from: [web], to: [./books]}]`),

@@ -211,7 +211,7 @@ type CommentPolicy struct {
 // Service.Convention is "declared".
 type Graph struct {
 	Service Service `json:"service"`
-	// Layers are those that hold code, outermost first.
+	// Layers are those that hold code: outermost first, or as they are declared.
 	Layers []string `json:"layers"`
 	Edges  []Edge   `json:"edges"`
 }

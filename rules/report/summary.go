@@ -81,7 +81,7 @@ func ToPass(r *rules.Report) string {
 // coverage says what was checked.
 func coverage(r *rules.Report) string {
 	if slices.ContainsFunc(r.Notes, func(note rules.Note) bool { return note.Kind == rules.NoService }) {
-		return "Nothing is guarded: run `archbot init` to declare layers, or `archbot layers` to see what is in one."
+		return "As yet nothing is guarded: run `archbot init` to declare layers, or `archbot layers` to list them."
 	}
 	checked := r.Checked
 	text := fmt.Sprintf("Checked %s in %s", Count(checked.Files, "file"), Count(checked.Packages, "package"))

@@ -89,8 +89,23 @@ func (n *notes) suggestion(pattern config.Pattern) string {
 		return " An exception takes all of it."
 	case matches(pattern.Glob + "/**"):
 		return fmt.Sprintf(" Write `%s/**` for the packages below it.", pattern.Glob)
-	case matches("**/" + pattern.Glob + "/**"):
-		return " Patterns start at the top of the repository."
+	case strings.HasSuffix(pattern.Glob, ".go"):
+		return " It must match directories, not files."
+	case n.directoryEndingIn(pattern.FixedPart()) != "":
+		return fmt.Sprintf(" Patterns start at the top of the repository, as in `%s/**`.",
+			n.directoryEndingIn(pattern.FixedPart()))
+	case n.isModulePath(pattern.FixedPart()):
+		return " It must match directories from the top of the repository, not import paths."
+	}
+	return ""
+}
+
+// directoryEndingIn returns the first directory that lies deeper than its name suggests, or "".
+func (n *notes) directoryEndingIn(name string) string {
+	for _, dir := range layout.Directories(n.program) {
+		if strings.HasSuffix(dir, "/"+name) {
+			return dir
+		}
 	}
 	return ""
 }
@@ -113,16 +128,18 @@ func (n *notes) misleadingImports(key string, patterns config.ImportPatterns) {
 		if !config.IsStandard(name) || isStandard || n.isModulePath(name) {
 			continue
 		}
-		dirs := layout.Directories(n.program)
-		i := slices.IndexFunc(dirs, func(dir string) bool { return strings.HasSuffix("/"+dir, "/"+name) })
+		dir := name
+		if name == "." || len(n.program.PackagesUnder(name)) == 0 {
+			dir = n.directoryEndingIn(name)
+		}
 		switch {
 		case slices.ContainsFunc(n.config.Layers, func(layer config.Layer) bool { return layer.Name == name }):
 			n.add("`%s` under `%s` (%s) is read as an import path, not as the layer of that name. "+
 				"Leave a layer out of `may_import`, or give its directories, starting with `./`.",
 				pattern, key, n.at(pattern.Line))
-		case i >= 0:
+		case dir != "":
 			n.add("`%s` under `%s` (%s) is read as an import path. For the repository's directory, write `./%s/**`.",
-				pattern, key, n.at(pattern.Line), dirs[i])
+				pattern, key, n.at(pattern.Line), dir)
 		}
 	}
 }
