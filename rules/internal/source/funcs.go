@@ -21,36 +21,46 @@ type Func struct {
 
 // Funcs returns the file's functions, methods and literals in their order. It needs no types.
 func (f *File) Funcs() []*Func {
-	if f.funcs != nil {
-		return f.funcs
-	}
-	f.funcs = []*Func{}
-	var outer *Func
-	for node := range ast.Preorder(f.Syntax()) {
-		fn := Func{File: f, Node: node}
-		switch node := node.(type) {
-		case *ast.FuncDecl:
-			fn.Name, fn.Type, fn.Body = node.Name, node.Type, node.Body
-		case *ast.FuncLit:
-			fn.Type, fn.Body = node.Type, node.Body
+	if f.funcs == nil {
+		f.funcs = []*Func{}
+		for _, part := range f.allParts() {
+			f.funcs = append(f.funcs, f.funcsOf(part)...)
 		}
-		if fn.Body == nil {
-			continue
-		}
-		for outer != nil && !Encloses(outer.Node, node) {
-			outer = outer.Outer
-		}
-		found := fn
-		found.Outer, outer = outer, &found
-		f.funcs = append(f.funcs, &found)
 	}
 	return f.funcs
 }
 
+func (f *File) funcsOf(part *part) []*Func {
+	if part.funcs != nil {
+		return part.funcs
+	}
+	part.funcs = []*Func{}
+	var outer *Func
+	add := func(fn Func) {
+		for outer != nil && !Encloses(outer.Node, fn.Node) {
+			outer = outer.Outer
+		}
+		fn.File, fn.Outer, outer = f, outer, &fn
+		part.funcs = append(part.funcs, &fn)
+	}
+	if decl, isFunc := part.decl.(*ast.FuncDecl); isFunc && decl.Body != nil {
+		add(Func{Node: decl, Name: decl.Name, Type: decl.Type, Body: decl.Body})
+	}
+	for literal := range Nodes[*ast.FuncLit](part.decl) {
+		add(Func{Node: literal, Type: literal.Type, Body: literal.Body})
+	}
+	return part.funcs
+}
+
 // FuncAt returns the innermost function that is node or holds it, or nil.
 func (f *File) FuncAt(node ast.Node) *Func {
-	funcs := f.Funcs()
-	i, exact := slices.BinarySearchFunc(funcs, node.Pos(), func(fn *Func, pos token.Pos) int { return int(fn.Node.Pos() - pos) })
+	part := f.partOf(node)
+	if part == nil {
+		return nil
+	}
+	funcs := f.funcsOf(part)
+	byStart := func(fn *Func, pos token.Pos) int { return int(fn.Node.Pos() - pos) }
+	i, exact := slices.BinarySearchFunc(funcs, node.Pos(), byStart)
 	if !exact {
 		i--
 	}
@@ -66,18 +76,36 @@ func (f *File) FuncAt(node ast.Node) *Func {
 
 // Func returns the function or method that a symbol of the repository's own names, or nil.
 func (s Symbol) Func() *Func {
-	var files []*File
-	if file := s.File(); file != nil {
-		files = []*File{file}
-	} else if s.Package != nil {
-		files = s.Package.Tests()
+	if s.Package == nil {
+		return nil
 	}
-	for _, file := range files {
-		for _, fn := range file.Funcs() {
+	if found, ok := s.Package.declarations().find(s.Receiver, s.Name); ok {
+		return found.function()
+	}
+	if s.Object() != nil {
+		return nil // an interface's method, or a promoted one
+	}
+	for _, test := range s.Package.Tests() {
+		for _, fn := range test.Funcs() {
 			if fn.Name != nil && fn.Name.Name == s.Name && fn.Symbol().Receiver == s.Receiver {
 				return fn
 			}
 		}
+	}
+	return nil
+}
+
+// function returns what a unit declares, if that is a function whose body can be parsed.
+func (u unit) function() *Func {
+	if u.token != token.FUNC {
+		return nil
+	}
+	part := u.file.partAt(u.file.content.file.Pos(u.start))
+	if part == nil {
+		return nil
+	}
+	if funcs := u.file.funcsOf(part); len(funcs) > 0 && funcs[0].Name != nil {
+		return funcs[0]
 	}
 	return nil
 }

@@ -14,6 +14,7 @@ type part struct {
 	decl        ast.Decl
 	start, end  token.Pos
 	checked     bool
+	funcs       []*Func
 	calls       []Call
 	parents     map[ast.Node]ast.Node
 	assignments map[types.Object][]Assignment
