@@ -25,7 +25,7 @@ var routerAsComponent = &rule.Rule{
 	Fix:        "Add the consumer with `server.WithWatermillRouter(\"events\", …)`, and make `server.Stop(\"events\")` the first step of `OnShutdown`.",
 	Details: `
 - An entry point calls ´message.NewRouter´, a transport's ´NewSubscriber´, or a standalone ´Run…Watermill…´ function. Lowered for a router or subscriber in a repository that neither has nor imports a shared ´server´ package.
-- Lowered: a router or subscriber is made in ports or in shared code outside the ´server´ package, a router in adapters, or a subscriber in a composition root; or any of these takes one from a factory of the ´server´ package. Strict: also a subscriber in adapters.
+- Lowered: a router or subscriber is made in ports or in shared code outside the ´server´ package, a router in adapters, or a subscriber in a composition root; or a service gets one from a factory or another runner of the ´server´ package. Strict: also a subscriber in adapters.
 - ´OnShutdown´ omits a consumer, or stops it in a later step than a server. Strict: also in the same step.
 
 Shared code that the ´server´ package calls counts as part of it. A router in a composition root is ARCH-07's, a missing ´OnShutdown´ ARCH-08's, and middleware WM-07's.`,
@@ -113,8 +113,8 @@ func leaveToRouterOption(p *rule.Pass) string {
 }
 
 func reportConsumersOutsideServer(p *rule.Pass, f *source.File) {
-	importsServer := f.FirstImport(func(imp *source.Import) bool { return imp.Name() == "server" }) != nil
-	if !importsServer && f.FirstImport(threedots.IsWatermill) == nil {
+	isServer := func(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }
+	if f.FirstImport(isServer) == nil && f.FirstImport(threedots.IsWatermill) == nil {
 		return
 	}
 	for _, call := range f.Calls() {
@@ -135,10 +135,14 @@ func reportConsumersOutsideServer(p *rule.Pass, f *source.File) {
 	}
 }
 
-// roleOfServerFactory says whether a call takes a new router or subscriber from the server package.
+// roleOfServerFactory says whether a call takes a new router or subscriber from the server package, or has it run one.
 func roleOfServerFactory(p *rule.Pass, call source.Call) catalog.Role {
 	if call.Callee.Package == nil || call.Callee.PackageName() != "server" {
 		return ""
+	}
+	isRunner := call.Callee.Receiver == "" && words.StartsWith(call.Name(), "Run", "Start", "Serve", "Consume")
+	if isRunner && !threedots.IsRunWatermill(call) && flow.Makes(call.Func(), makesConsumer) {
+		return catalog.MessageRouter
 	}
 	for _, result := range call.Results() {
 		if role := p.TypeSymbol(result).Role(); consumerActions[role] != "" {

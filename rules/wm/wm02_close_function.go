@@ -45,6 +45,10 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 			finding.Kind, finding.Lowered = "empty close", true
 			finding.Message = fmt.Sprintf("%s returns a close function that does nothing beside its publisher, "+
 				"so the publisher is never closed and may lose its last events.", name)
+		case made.closesFailedPublisher(ret, returned[index]):
+			finding.Kind, finding.Lowered, closer = "close of nothing", true, ""
+			finding.Message = fmt.Sprintf("%s returns `%s` even where the publisher could not be created, "+
+				"so a caller that defers it panics.", name, source.Brief(returned[index]))
 		default:
 			continue
 		}
@@ -58,6 +62,26 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 }
 
 func doesNothing(fn *source.Func) bool { return fn != nil && len(fn.Calls()) == 0 }
+
+// closesFailedPublisher reports whether a return hands back a method of a new publisher although its error
+// is unchecked, or known to be set.
+func (made factory) closesFailedPublisher(ret *ast.ReturnStmt, closer ast.Expr) bool {
+	method, ok := closer.(*ast.SelectorExpr)
+	if !ok {
+		return false
+	}
+	creation, ok := made.File.CallOf(method.X)
+	if !ok || !isTransportConstructor(creation) || creation.LastTarget() == nil {
+		return false
+	}
+	reads := flow.Reads(made.File, creation.LastTarget(), creation.Expr)
+	if len(reads) == 0 {
+		return false
+	}
+	check := source.Enclosing[*ast.IfStmt](made.File, ret)
+	isUnderCheck := check != nil && source.Encloses(check.Cond, reads[0]) && fails(made.Func, ret)
+	return isUnderCheck || source.Encloses(ret, reads[0])
+}
 
 // isUnset reports whether a named result or a local variable is certain to be nil at a return.
 func isUnset(f *source.File, obj types.Object, ret *ast.ReturnStmt) bool {

@@ -30,7 +30,7 @@ var publisherFactory = &rule.Rule{
 	Fix:        "Return `(message.Publisher, func() error, error)`, with a close function that does nothing on errors, and read the broker's address from the environment.",
 	Details: `
 - A function creates a transport's publisher and returns it as a Watermill type, but its results are not ´(message.Publisher, func() error, error)´. Lowered in a repository where no client factory returns a close function yet, and for a function that takes the publisher from another factory and drops the close function.
-- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result. Lowered: beside the publisher it returns one that does nothing.
+- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result. Lowered: beside the publisher it returns one that does nothing, or beside an error the ´Close´ of the publisher that it failed to create.
 - Lowered: in such a function the broker's address is a constant.
 
 Shared code is covered too. ´gochannel´ and SQL publishers own no connection and are left alone, and so are the application's cleanup and an unexported step that only a correct factory calls. Under strict a publisher may only be created in ´common/client/watermill.go´, and one for AMQP must read ´AMQP_URI´.`,
@@ -200,6 +200,7 @@ func reportResults(p *rule.Pass, made factory, creation source.Call) {
 	}
 	finding := rule.Finding{
 		At: made.Pos(), Kind: "results", Subject: made.Symbol(),
+		Absence: !made.Name.IsExported(), // the factory that it is a step of may be in a file that does not parse
 		Fix: fmt.Sprintf("Return `%s`: the publisher, its `Close` method and nil, and beside an error `func() error { return nil }`.",
 			factoryResults),
 	}

@@ -24,9 +24,9 @@ var publishThroughAdapter = &rule.Rule{
 	Details: `
 - A file in app or domain imports Watermill, or uses it behind an alias, a concrete type or a function of shared code. An app file that WM-03 reports and that publishes nothing is left to WM-03.
 - An adapter type publishes, but implements no interface of app or domain that has methods.
-- Ports calls Watermill's ´Publish´, itself or through shared code.
+- Ports, a composition root or an entry point calls Watermill's ´Publish´, itself or through shared code.
 
-A type that only serves another adapter which has such an interface is left alone, and so is a wrapper that is a Watermill publisher itself. An interface in shared code hides Watermill as well as one in app does.`,
+A type that only serves another adapter which has such an interface is left alone, and so is a wrapper that is a Watermill publisher itself. An interface in shared code hides Watermill as well as one in app does. Not checked: whether an interface speaks of events or only of topics and bytes, which its types do not tell.`,
 	Wrong: `
 -- internal/orders/app/command/cancel_order.go --
 package command
@@ -58,15 +58,21 @@ func (h CancelOrderHandler) Handle(id string) error {
 
 func checkPublishing(p *rule.Pass) {
 	switch {
-	case !p.Place.In(layout.Threedots):
+	case !p.Layout.Uses(layout.Threedots):
 	case watermill.IsInner(p.Repo, p.Pkg):
 		for _, f := range p.Pkg.Reportable() {
 			reportWatermillInside(p, f)
 		}
-	case p.Place.Layer == layout.Adapters:
+	case p.Place.In(layout.Threedots, layout.Adapters):
 		reportAdaptersWithoutInterface(p)
-	case p.Place.Layer == layout.Ports && watermill.Reaches(p.Repo, p.Pkg):
-		reportPublishingPorts(p)
+	case watermill.IsServiceCode(p.Repo, p.Pkg) && watermill.Reaches(p.Repo, p.Pkg):
+		services := threedots.ServicesOf(p.Repo, p.Pkg)
+		for _, fn := range watermill.Users(p.Repo, p.Pkg).Funcs {
+			// A wrapper that is a publisher itself decides on no event.
+			if len(services) > 0 && !watermill.HasPublishSignature(fn.Symbol()) {
+				reportPublishesOutsideAdapters(p, fn, services[0])
+			}
+		}
 	}
 }
 
@@ -151,21 +157,26 @@ func servesInterface(p *rule.Pass, t *types.Named) bool {
 		})
 }
 
-func reportPublishingPorts(p *rule.Pass) {
-	s := p.Place.Service
-	for _, fn := range watermill.Users(p.Repo, p.Pkg).Funcs {
-		for _, call := range fn.Calls() {
-			finding := rule.Finding{At: call.Pos(), Kind: "port publishes", Subject: call.Callee}
-			means := fmt.Sprintf("with `%s`", call)
-			path := watermill.PublishIn(p.Repo, sharedHelper(p, call))
-			if path != nil && watermill.CallsPublish(path.Call) {
-				means, finding.Related = "through "+chainOf(call, path), placesAlong(path)
-			} else if !watermill.CallsPublish(call) {
-				continue
-			}
-			finding.Message = fmt.Sprintf("A port publishes %s, so the event goes out without the application having decided on it.", means)
-			finding.Fix = fmt.Sprintf("Call a command here, and let it publish through an adapter in %s.", rule.Where(s, layout.Adapters))
-			p.Report(finding)
+func reportPublishesOutsideAdapters(p *rule.Pass, fn *source.Func, s *layout.Service) {
+	for _, call := range fn.Calls() {
+		finding := rule.Finding{At: call.Pos(), Subject: call.Callee}
+		means := fmt.Sprintf("with `%s`", call)
+		path := watermill.PublishIn(p.Repo, sharedHelper(p, call))
+		if path != nil && watermill.CallsPublish(path.Call) {
+			means, finding.Related = "through "+chainOf(call, path), placesAlong(path)
+		} else if !watermill.CallsPublish(call) {
+			continue
 		}
+		adapters := rule.Where(s, layout.Adapters)
+		if p.Place.Layer == layout.Ports {
+			finding.Kind = "port publishes"
+			finding.Message = fmt.Sprintf("A port publishes %s, so the event goes out without the application having decided on it.", means)
+			finding.Fix = fmt.Sprintf("Call a command here, and let it publish through an adapter in %s.", adapters)
+		} else {
+			finding.Kind = "wiring publishes"
+			finding.Message = fmt.Sprintf("Start-up code publishes %s, so not all that the service sends is found in its adapters.", means)
+			finding.Fix = fmt.Sprintf("Move the publishing to an adapter in %s, and only build that here.", adapters)
+		}
+		p.Report(finding)
 	}
 }

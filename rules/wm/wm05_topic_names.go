@@ -22,7 +22,7 @@ var topicNames = &rule.Rule{
 	Why:        "A topic is a contract between teams. Named for what happened in the business, it tells a consumer what to expect without reading the publisher.",
 	Fix:        "Name the topic `aggregate.event` with the event in the past tense, such as `order.placed`, and move its publishers and consumers together.",
 	Details: `
-A topic is given to Watermill's ´Publish´, ´Subscribe´, ´AddHandler´, ´AddNoPublisherHandler´ or ´AddConsumerHandler´, directly or through your own functions, in a service or in shared code. It is a constant, a variable with one value, an item of a written-out list, or is joined or formatted from these. And
+A topic is given to Watermill's ´Publish´, ´Subscribe´, ´AddHandler´, ´AddNoPublisherHandler´ or ´AddConsumerHandler´, directly or through your own functions, in a service or in shared code. It is a constant, a variable with one value, an item of a written-out list or map, or is joined or formatted from these. And
 
 - it is not two lower snake_case parts joined by a full stop, or
 - its first part is a technical word, such as ´events´ or ´queue´, or

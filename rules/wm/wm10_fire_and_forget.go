@@ -31,7 +31,7 @@ var noFireAndForget = &rule.Rule{
 	Details: `
 In the app layer, a publish is a call on a dependency whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. A dependency is an interface, named or not, or a function in a field. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
 
-- A function drops a publish's error (a bare call, ´_ =´, ´go´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it.
+- A function drops a publish's error (a bare call, ´_ =´, ´go´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it. Lowered where it is the adapter that drops the error.
 - In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. Lowered where its error was only returned at the end.
 - In a change: the same, but the function stays and its adapter now publishes.
 - Lowered, in a change: such a remote call goes, and a publish that was already there stays, as in the second step of a migration.
@@ -115,6 +115,8 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 			p.Report(droppedFinding(dropped, write.Call))
 		case i >= 0:
 			p.Report(removedFinding(fn, replaced[i]))
+		case write == nil:
+			reportDroppingAdapter(p, fn, publish)
 		}
 	}
 }
@@ -122,19 +124,31 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 // droppedBeforeWrite returns the call on the way to a publish at which its error is thrown away,
 // and the way to a write that follows it. That is nil unless both happen.
 func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish *flow.Path) (dropped source.Call, write *flow.Path) {
-	step := publish
-	for step != nil && isPassedUp(r, step.Call) {
-		step = step.Caller
-	}
-	if step == nil || !dropsError(step.Call) {
-		return source.Call{}, nil
-	}
-	for _, write := range searchesIn(r, fn).writes.Paths(fn) {
-		if publish.Precedes(write) || runsInUpdate(publish, write.Call) {
-			return step.Call, write
-		}
+	if step := dropOn(publish); step != nil {
+		return step.Call, writeAfter(r, fn, publish)
 	}
 	return source.Call{}, nil
+}
+
+// dropOn returns the step of a path at which the error of its last call is thrown away, or nil.
+func dropOn(path *flow.Path) *flow.Path {
+	for path != nil && isPassedUp(path.Call) {
+		path = path.Caller
+	}
+	if path == nil || !dropsError(path.Call) {
+		return nil
+	}
+	return path
+}
+
+// writeAfter returns the way to a write that can follow a publish, or nil.
+func writeAfter(r *facts.Repo, fn *source.Func, publish *flow.Path) *flow.Path {
+	for _, write := range searchesIn(r, fn).writes.Paths(fn) {
+		if publish.Precedes(write) || runsInUpdate(publish, write.Call) {
+			return write
+		}
+	}
+	return nil
 }
 
 // runsInUpdate reports whether a path passes through the callback of an update, which writes once that returns.
@@ -156,6 +170,26 @@ func droppedFinding(dropped, write source.Call) rule.Finding {
 		Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
 		Related: []rule.Related{{At: write.Pos(), Message: "The write."}},
 	}
+}
+
+func reportDroppingAdapter(p *rule.Pass, fn *source.Func, publish outbound) {
+	drop := dropOn(publish.Publish)
+	// Beside a remote call the event is an extra, and a bus that is wired in directly has no adapter.
+	onlySends := !publish.Remote && watermill.SendsMessage(publish.Publish.Call)
+	if drop == nil || !onlySends || publish.File.Package != p.Pkg {
+		return
+	}
+	write := writeAfter(p.Repo, fn, publish.Path)
+	if write == nil {
+		return
+	}
+	p.Report(rule.Finding{
+		At: publish.Pos(), AlsoAt: []token.Pos{drop.Pos()}, Kind: "dropped by adapter", Subject: publish.Callee, Lowered: true,
+		Message: fmt.Sprintf("The adapter drops the error of %s, and %s then writes with `%s`, "+
+			"so the write goes ahead when the event was never sent.", chainOf(publish.Call, drop), rule.FuncName(fn), write.Call),
+		Fix:     fmt.Sprintf("Let the adapter wait for `%s` and return its error, and handle that here.", drop.Call),
+		Related: placesAlong(drop),
+	})
 }
 
 const (

@@ -83,12 +83,31 @@ func dropsError(call source.Call) bool {
 }
 
 // isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
-func isPassedUp(r *facts.Repo, call source.Call) bool {
-	if fn := call.File.FuncAt(call.Expr); fn.Name == nil || !returnsError(call) {
+func isPassedUp(call source.Call) bool {
+	fn := call.File.FuncAt(call.Expr)
+	if fn == nil || fn.Name == nil || !returnsError(call) {
 		return false
 	}
-	isSeen := slices.ContainsFunc(usesOfError(call), func(use flow.Value) bool { return isLogged(use.File, use.Expr) })
-	return !isSeen && outcomeInFunc(r, call) != ignored
+	uses := usesOfError(call)
+	isSeen := slices.ContainsFunc(uses, func(use flow.Value) bool { return isLogged(use.File, use.Expr) })
+	return !isSeen && slices.ContainsFunc(uses, goesToCaller)
+}
+
+// goesToCaller reports whether an error is returned or stored here, or is tested to return another.
+func goesToCaller(use flow.Value) bool {
+	f := use.File
+	if test := use.Test(); test != nil {
+		for ret := range source.OwnNodes[*ast.ReturnStmt](test) {
+			if len(ret.Results) == 0 || flow.Fails(f.FuncAt(ret), ret) {
+				return true
+			}
+		}
+	}
+	_, _, isReturned := use.Returned()
+	_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
+	lastsInResult := isNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
+	isHandedOn := isSent || watermill.IsStoredInField(use)
+	return isReturned || lastsInResult || isHandedOn
 }
 
 // usesOfError returns where a call's error goes within its function, with all that is computed from it.
@@ -129,38 +148,28 @@ func isTransaction(r *facts.Repo, call source.Call) bool {
 }
 
 // outcomeInFunc says what the innermost function around a call does with the call's error.
-func outcomeInFunc(r *facts.Repo, call source.Call) (found outcome) {
-	f := call.File
-	for _, use := range usesOfError(call) {
-		_, _, isReturned := use.Returned()
-		_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
-		lastsInResult := isNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
-		isHandedOn := isSent || watermill.IsStoredInField(use)
-		if isReturned || lastsInResult || isHandedOn {
-			found = max(found, returned)
-		}
-		if test := use.Test(); test != nil {
-			found = max(found, outcomeOfTest(r, f, test))
-		}
-	}
-	return found
-}
-
-// outcomeOfTest judges a statement that tests an error by what depends on it.
-func outcomeOfTest(r *facts.Repo, f *source.File, test ast.Stmt) outcome {
-	fn := f.FuncAt(test)
-	for _, call := range fn.Calls() {
-		isDecided := flow.Controls(f, test, call.Expr) || (setsState(f, test) && flow.MayPrecede(f, test, call.Expr))
-		if isDecided && searchesIn(r, fn).work.LeadsTo(call) {
-			return guarded
-		}
-	}
-	for ret := range source.OwnNodes[*ast.ReturnStmt](test) {
-		if len(ret.Results) == 0 || flow.Fails(fn, ret) {
-			return returned
-		}
+func outcomeInFunc(r *facts.Repo, call source.Call) outcome {
+	uses := usesOfError(call)
+	switch {
+	case slices.ContainsFunc(uses, func(use flow.Value) bool { return decidesWork(r, use) }):
+		return guarded
+	case slices.ContainsFunc(uses, goesToCaller):
+		return returned
 	}
 	return ignored
+}
+
+// decidesWork reports whether an error is tested here, and some of the use case's work depends on that.
+func decidesWork(r *facts.Repo, use flow.Value) bool {
+	f, test := use.File, use.Test()
+	if test == nil {
+		return false
+	}
+	fn := f.FuncAt(test)
+	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+		isDecided := flow.Controls(f, test, call.Expr) || (setsState(f, test) && flow.MayPrecede(f, test, call.Expr))
+		return isDecided && searchesIn(r, fn).work.LeadsTo(call)
+	})
 }
 
 // setsState reports whether a test's branches set something that later work may read, as in `reserved = false`.

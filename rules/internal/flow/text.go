@@ -60,8 +60,12 @@ func (r textReader) read(v Value) (string, bool) {
 			return r.built(v, call)
 		}
 		return r.onlySource(v)
-	case *ast.ParenExpr, *ast.CompositeLit:
+	case *ast.ParenExpr, *ast.CompositeLit, *ast.KeyValueExpr:
 		return r.onlySource(v)
+	case *ast.IndexExpr:
+		if _, isByte := v.File.TypeOf(expr.X).(*types.Basic); !isByte {
+			return r.onlySource(v)
+		}
 	case *ast.Ident, *ast.SelectorExpr:
 		if isKnownHere(v) {
 			return r.onlySource(v)
