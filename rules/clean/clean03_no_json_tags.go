@@ -3,6 +3,7 @@ package clean
 import (
 	"fmt"
 
+	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -40,7 +41,11 @@ type AuthorResponse struct {
 }
 `,
 	Package: func(p *rule.Pass) {
-		if !isModel(p.Repo, p.Pkg) {
+		if !cleanarch.IsModel(p.Repo, p.Pkg) {
+			return
+		}
+		dtos, applies := cleanarch.DTOs(p)
+		if !applies {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
@@ -48,13 +53,13 @@ type AuthorResponse struct {
 				if value, ok := tag.Lookup("json"); !ok || value == "-" {
 					continue
 				}
-				if dto, applies := dtoDir(p); applies {
-					p.Report(rule.Finding{
-						At: name.Pos(), Kind: "json tags", Subject: p.Pkg.Symbol().Member(name.Name),
-						Message: fmt.Sprintf("Domain struct `%s` has JSON tags, so a change to its fields is also a change to a wire format.", name),
-						Fix:     fmt.Sprintf("Move the tags to a type in `%s`, or in `%s` if the JSON is only stored, and map `%s` to it.", dto, p.Place.Service.Dir(layout.Repository), name),
-					})
-				}
+				p.Report(rule.Finding{
+					At: name.Pos(), Kind: "json tags", Subject: p.Pkg.Symbol().Member(name.Name),
+					Message: fmt.Sprintf("Domain struct `%s` has JSON tags, "+
+						"so a change to its fields is also a change to a wire format.", name),
+					Fix: fmt.Sprintf("Move the tags to a type in %s, and map `%s` to it. "+
+						"If the JSON is only stored, that type belongs with the repository.", dtos, name),
+				})
 			}
 		}
 	},

@@ -4,15 +4,17 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
-	"go/types"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/sqltext"
@@ -27,12 +29,15 @@ var translatedErrors = &rule.Rule{
 	Why:        "A driver's no-rows error means nothing above the repository. Untranslated, it either turns a missing record into an internal error or ties use cases to the driver.",
 	Fix:        "Test for no rows in the repository, return a domain error such as `ErrBookNotFound`, and pass that on as it is.",
 	Details: `
-- Usecase or http uses a driver's no-rows error, such as ´sql.ErrNoRows´, other than in a method of a type that is named like a repository.
-- A repository method that returns a domain type calls ´QueryRow…´ and never tests for no rows, itself or through a helper. An unexported one may leave that to its callers.
+- Usecase or http uses a driver's no-rows error, such as ´sql.ErrNoRows´, or looks for a driver's wording in an error's text, such as "duplicate key". A method of a type that is named like a repository may.
+- A repository method that returns a domain type calls ´QueryRow…´ or sqlx's ´Get´, and never tests for no rows, itself or through a helper. An unexported one may leave that to its callers.
+- An exported repository method returns the no-rows error, or tests for it and passes it on all the same.
 
 An ´INSERT´, an ungrouped aggregate, and a query whose text is not known are left alone.
 
-Strict also reports a use case that wraps a repository's error.`,
+Strict also reports a use case that wraps a repository's error.
+
+Not checked: an ORM's single-row reads, whose errors a callback may translate, and a unique violation that is not translated, since only the schema tells where one can happen.`,
 	Wrong: `
 -- internal/book/repository/postgresql_isbn.go --
 package repository
@@ -75,82 +80,237 @@ func (r *PostgreSQLBookRepository) GetByISBN(ctx context.Context, isbn string) (
 }
 `,
 	Package: func(p *rule.Pass) {
-		for _, f := range filesIn(p, layout.Usecase, layout.HTTP) {
+		for _, f := range cleanarch.Files(p, layout.Usecase, layout.HTTP) {
 			checkDriverErrors(p, f)
+			checkDriverWording(p, f)
 			if p.Strict && p.Place.Layer == layout.Usecase {
 				checkRewrapping(p, f)
 			}
 		}
-		for _, f := range filesIn(p, layout.Repository) {
-			if f.Contains("QueryRow") {
-				for _, call := range f.Calls() {
-					checkSingleRow(p, call)
-				}
+		for _, f := range cleanarch.Files(p, layout.Repository) {
+			checkReturnedErrors(p, f)
+			for _, call := range singleRowReads(p.Repo, f) {
+				checkSingleRow(p, call)
 			}
 		}
 	},
 }
 
-func checkDriverErrors(p *rule.Pass, f *source.File) {
-	for _, imp := range f.Imports() {
-		if kind := imp.Kind(); kind != catalog.Database && kind != catalog.Cache || imp.Alias != "." && !f.Contains(imp.Name()+".Err", imp.Name()+".Nil") {
-			continue
-		}
-		for use, symbol := range imp.Uses() {
-			if symbol.Role() == catalog.NoRows && !inRepository(f.FuncAt(use)) {
-				p.Report(rule.Finding{
-					At: use.Pos(), Kind: "driver error", Subject: symbol,
-					Message: fmt.Sprintf("`%s` uses the driver's `%s`, so it stops noticing a missing record as soon as the repository or its driver changes.", p.Pkg.Dir, symbol),
-					Fix:     fmt.Sprintf("Turn `%s` into a domain error in `%s`, and test for that error here.", symbol, p.Place.Service.Dir(layout.Repository)),
-				})
+// noRowsUses yields the places where a file names a driver's no-rows error.
+func noRowsUses(f *source.File) iter.Seq2[ast.Expr, source.Symbol] {
+	return func(yield func(ast.Expr, source.Symbol) bool) {
+		for _, imp := range f.Imports() {
+			if imp.Kind() != catalog.Database && imp.Kind() != catalog.Cache {
+				continue
+			}
+			for use, symbol := range imp.Uses() {
+				if symbol.Role() == catalog.NoRows && !yield(use, symbol) {
+					return
+				}
 			}
 		}
 	}
 }
 
-// inRepository reports whether fn, which may be nil, belongs to a repository. Some services keep those below usecase.
-func inRepository(fn *source.Func) bool {
-	return fn != nil && idiom.NamedLikeRepository(fn.Declared().Symbol().Receiver)
+func checkDriverErrors(p *rule.Pass, f *source.File) {
+	for use, symbol := range noRowsUses(f) {
+		if !cleanarch.InRepository(f.FuncAt(use)) {
+			p.Report(rule.Finding{
+				At: use.Pos(), Kind: "driver error", Subject: symbol,
+				Message: fmt.Sprintf("`%s` uses the driver's `%s`, so it stops noticing a missing record "+
+					"as soon as the repository or its driver changes.", p.Pkg.Dir, symbol),
+				Fix: fmt.Sprintf("Turn `%s` into a domain error in %s, and test for that error here.",
+					symbol, rule.Where(p.Place.Service, layout.Repository)),
+			})
+		}
+	}
+}
+
+// driverWording has phrases of the errors of MySQL, PostgreSQL and their drivers.
+var driverWording = []string{"no rows", "duplicate key", "duplicate entry", "Duplicate entry", "unique constraint"}
+
+func checkDriverWording(p *rule.Pass, f *source.File) {
+	if !f.Contains(driverWording...) {
+		return
+	}
+	for literal := range source.Nodes[*ast.BasicLit](f.Syntax()) {
+		isWording := words.ContainsAny(literal.Value, driverWording...)
+		if isWording && isComparedWithError(f, literal) && !cleanarch.InRepository(f.FuncAt(literal)) {
+			p.Report(rule.Finding{
+				At: literal.Pos(), Kind: "driver wording",
+				Message: fmt.Sprintf("`%s` looks for a database's wording in an error, "+
+					"so it stops noticing that failure as soon as the database or its driver changes.", p.Pkg.Dir),
+				Fix: fmt.Sprintf("Turn that failure into a domain error in %s, and test for it here with `errors.Is`.",
+					rule.Where(p.Place.Service, layout.Repository)),
+			})
+		}
+	}
+}
+
+func isComparedWithError(f *source.File, text ast.Expr) bool {
+	var other ast.Expr
+	switch parent := f.Parent(text).(type) {
+	case *ast.BinaryExpr:
+		if parent.Op == token.EQL || parent.Op == token.NEQ {
+			other = parent.X
+		}
+	case *ast.CallExpr:
+		if f.Call(parent).Callee.In("strings") {
+			other = parent.Args[0]
+		}
+	}
+	trace := flow.Trace{SkipCallers: true, Through: func(call source.Call) bool { return call.Callee.In("strings") }}
+	return slices.ContainsFunc(trace.Origins(flow.At(f, other)), func(origin flow.Value) bool {
+		call, ok := origin.Call()
+		return ok && call.Name() == "Error"
+	})
+}
+
+func checkReturnedErrors(p *rule.Pass, f *source.File) {
+	for use, symbol := range noRowsUses(f) {
+		fn := f.FuncAt(use)
+		if fn == nil || fn.Symbol().Receiver == "" || !fn.Name.IsExported() {
+			continue
+		}
+		if ret := returnOfDriverError(f, use); ret != nil {
+			p.Report(rule.Finding{
+				At: ret.Pos(), Kind: "returns driver error", Subject: symbol,
+				Message: fmt.Sprintf("%s returns the driver's `%s`, so its callers must know the driver "+
+					"to notice a missing record.", rule.FuncName(fn), symbol),
+				Fix: fmt.Sprintf("Return %s in its place.", notFoundError(p, returnedDomainType(p.Repo, fn))),
+			})
+		}
+	}
+}
+
+// returnOfDriverError returns the statement that hands back a no-rows error, or the error that was
+// just found to be one. It may be nil.
+func returnOfDriverError(f *source.File, noRows ast.Expr) *ast.ReturnStmt {
+	ret, err := source.Enclosing[*ast.ReturnStmt](f, noRows), noRows
+	if test, ok := f.Parent(f.Parent(noRows)).(*ast.IfStmt); ok && len(test.Body.List) == 1 {
+		ret, _ = test.Body.List[0].(*ast.ReturnStmt)
+		err = testedError(f, test.Cond)
+	}
+	if ret == nil || err == nil || len(ret.Results) == 0 {
+		return nil
+	}
+	returned := ret.Results[len(ret.Results)-1]
+	if wrapper, ok := returned.(*ast.CallExpr); ok && isWrapperName(f.Call(wrapper).Name()) {
+		errs := slices.DeleteFunc(slices.Clone(wrapper.Args), func(arg ast.Expr) bool { return !isError(f, arg) })
+		if len(errs) == 1 {
+			returned = errs[0]
+		}
+	}
+	if source.Brief(returned) != source.Brief(err) {
+		return nil
+	}
+	return ret
+}
+
+// testedError returns the err of errors.Is(err, x) or of err == x, or nil.
+func testedError(f *source.File, condition ast.Expr) ast.Expr {
+	if comparison, ok := condition.(*ast.BinaryExpr); ok && comparison.Op == token.EQL {
+		return comparison.X
+	}
+	if call, ok := f.CallOf(condition); ok && call.Name() == "Is" {
+		return call.Arg(0)
+	}
+	return nil
+}
+
+func isError(f *source.File, expr ast.Expr) bool {
+	name := source.NameIn(expr)
+	return source.IsError(f.TypeOf(expr)) || (name != nil && words.StartsWith(name.Name, "Err", "err"))
+}
+
+func isWrapperName(name string) bool {
+	return words.StartsWith(name, "Errorf", "Wrap", "Wrapf", "WithMessage", "WithMessagef", "WithStack")
+}
+
+func singleRowReads(r *facts.Repo, f *source.File) []source.Call {
+	mayUseSqlx := f.Package.Imports(func(imp *source.Import) bool { return imp.Symbol().In(sqlx) })
+	calls := flow.CallsNamed(f, func(name string) bool {
+		return strings.HasPrefix(name, "QueryRow") || (mayUseSqlx && words.Listed("Get GetContext", name))
+	})
+	return slices.DeleteFunc(calls, func(call source.Call) bool { return !readsSingleRow(r, call) })
+}
+
+const sqlx = "github.com/jmoiron/sqlx"
+
+func readsSingleRow(r *facts.Repo, call source.Call) bool {
+	if call.Callee.In(sqlx) && words.Listed("Get GetContext", call.Name()) {
+		return true
+	}
+	return strings.HasPrefix(call.Name(), "QueryRow") && persistence.IsDatabaseCall(r, call)
 }
 
 func checkSingleRow(p *rule.Pass, call source.Call) {
 	fn := call.File.FuncAt(call.Expr)
-	if fn == nil || !strings.HasPrefix(call.Name(), "QueryRow") || !isDatabaseCall(p.Repo, call) {
+	if fn == nil || fn.Declared().Name == nil {
 		return
 	}
 	fn = fn.Declared()
-	results := fn.Results()
-	i := slices.IndexFunc(results, func(result source.Param) bool {
-		return domainType(p.Repo, result.Type) != nil && facts.MethodOf(result.Type, nil, "Error") == nil
-	})
-	if fn.Name == nil || i < 0 || !mayComeBackEmpty(fn, call) || testsForNoRows(fn) ||
-		!fn.Name.IsExported() && holdsForCallers(fn, func(caller *source.Func) bool { return testsForNoRows(caller.Declared()) }) {
+	entity := returnedDomainType(p.Repo, fn)
+	translates := func(fn *source.Func) bool { return testsForNoRows(p.Repo, fn) }
+	if !entity.Known() || !mayComeBackEmpty(p.Repo, fn, call) || translates(fn) {
+		return
+	}
+	if !fn.Name.IsExported() && cleanarch.AllCallers(fn, translates) {
 		return
 	}
 	p.Report(rule.Finding{
-		At: call.Pos(), Kind: "untranslated", Subject: call.Callee,
-		Absence: true,
-		Message: fmt.Sprintf("%s reads one row and never tests for none, so a missing `%s` reaches its callers as a driver's error.",
-			rule.FuncName(fn), p.TypeSymbol(domainType(p.Repo, results[i].Type))),
-		Fix: fmt.Sprintf("Test the error of `Scan` with `errors.Is` for the driver's `ErrNoRows`, and return a not-found error of `%s`.", p.Place.Service.Dir(layout.Domain)),
+		At: call.Pos(), Kind: "untranslated", Subject: call.Callee, Absence: true,
+		Message: fmt.Sprintf("%s reads one row and never tests for none, "+
+			"so a missing `%s` reaches its callers as a driver's error.", rule.FuncName(fn), entity),
+		Fix: fmt.Sprintf("Test the error with `errors.Is` for the driver's `ErrNoRows`, and return %s.",
+			notFoundError(p, entity)),
 	})
+}
+
+// returnedDomainType names the first domain type among a function's results that is no error, if there is one.
+func returnedDomainType(r *facts.Repo, fn *source.Func) source.Symbol {
+	for _, result := range fn.Results() {
+		if named := cleanarch.DomainType(r, result.Type); named != nil && !idiom.IsErrorType(named) {
+			return r.TypeSymbol(named)
+		}
+	}
+	return source.Symbol{}
+}
+
+// notFoundError names, for advice, the error that a missing entity should give. The entity may be unknown.
+func notFoundError(p *rule.Pass, entity source.Symbol) string {
+	for _, name := range []string{"Err" + entity.Name + "NotFound", "ErrNotFound"} {
+		if entity.Known() && entity.Package.Declares(name) {
+			return "`" + entity.Member(name).String() + "`"
+		}
+	}
+	return "a not-found error of the domain, which you create if there is none"
 }
 
 // mayComeBackEmpty judges a call's query, or where that is a parameter of fn, those of fn's
 // callers that leave the test for no rows to it.
-func mayComeBackEmpty(fn *source.Func, call source.Call) bool {
+func mayComeBackEmpty(r *facts.Repo, fn *source.Func, call source.Call) bool {
 	if known := sqltext.RunBy(call); len(known) > 0 {
-		return mayYieldNoRow(known)
+		return known.MayYieldNoRow()
 	}
 	i := fn.ParamIndex(call.File.ObjectOf(sqltext.QueryArg(call)))
-	return i >= 0 && slices.ContainsFunc(callersOf(fn), func(caller source.Call) bool {
-		return mayYieldNoRow(sqltext.Of(caller.File, caller.Arg(i))) && !testsForNoRows(caller.File.FuncAt(caller.Expr).Declared())
+	return i >= 0 && slices.ContainsFunc(flow.Callers(fn), func(given source.Call) bool {
+		caller := given.File.FuncAt(given.Expr)
+		return caller != nil && sqltext.Of(given.File, given.Arg(i)).MayYieldNoRow() && !testsForNoRows(r, caller.Declared())
 	})
 }
 
-// testsForNoRows reports whether a function, or one that it reaches, names the no-rows error in any way.
-func testsForNoRows(fn *source.Func) bool {
-	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, flow.Everywhere), namesNoRows)
+// testsForNoRows reports whether a function or one of its helpers names the no-rows error in any way.
+// Another exported lookup is no helper: it tests for its own query.
+func testsForNoRows(r *facts.Repo, fn *source.Func) bool {
+	isHelper := func(symbol source.Symbol) bool {
+		helper := symbol.Func()
+		if helper == nil || symbol.Receiver == "" || !ast.IsExported(symbol.Name) {
+			return true
+		}
+		return !slices.ContainsFunc(helper.Calls(), func(call source.Call) bool { return readsSingleRow(r, call) })
+	}
+	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, isHelper), namesNoRows)
 }
 
 func namesNoRows(fn *source.Func) bool {
@@ -159,7 +319,8 @@ func namesNoRows(fn *source.Func) bool {
 			return true
 		}
 		symbol := fn.File.SymbolOf(expr)
-		if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") || symbol.Package == nil && strings.HasSuffix(symbol.Name, "NotFound") {
+		isLibrarysTest := symbol.Package == nil && strings.HasSuffix(symbol.Name, "NotFound")
+		if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") || isLibrarysTest {
 			return true
 		}
 	}
@@ -167,31 +328,27 @@ func namesNoRows(fn *source.Func) bool {
 }
 
 func checkRewrapping(p *rule.Pass, f *source.File) {
-	for _, call := range f.Calls() {
-		if !words.StartsWith(call.Name(), "Errorf", "Wrap", "Wrapf", "WithMessage", "WithMessagef", "WithStack") ||
-			!slices.ContainsFunc(call.Results(), func(t types.Type) bool { return facts.MethodOf(t, nil, "Error") != nil }) {
+	direct := flow.Trace{SkipCallers: true, Enter: func(*source.Func) bool { return false }}
+	for _, call := range flow.CallsNamed(f, isWrapperName) {
+		if !slices.ContainsFunc(call.Results(), idiom.IsErrorType) {
 			continue
 		}
 		for _, arg := range call.Expr.Args {
-			if origin, ok := errorOrigin(f, arg); ok && callsRepository(p.Repo, origin) {
-				p.Report(rule.Finding{
-					At: call.Pos(), Kind: "wrapped again", Subject: origin.Callee,
-					Message: fmt.Sprintf("`%s` wraps the error of `%s`, so callers get a longer text in place of the domain error itself.", call, origin),
-					Fix:     fmt.Sprintf("Return the error of `%s` as it is.", origin),
-				})
+			for _, origin := range direct.Origins(flow.At(f, arg)) {
+				if failed, ok := origin.Call(); ok && isErrorOf(failed, origin) && cleanarch.CallsRepository(p.Repo, failed) {
+					p.Report(rule.Finding{
+						At: call.Pos(), Kind: "wrapped again", Subject: failed.Callee,
+						Message: fmt.Sprintf("`%s` wraps the error of `%s`, "+
+							"so callers get a longer text in place of the domain error itself.", call, failed),
+						Fix: fmt.Sprintf("Return the error of `%s` as it is.", failed),
+					})
+				}
 			}
 		}
 	}
 }
 
-// errorOrigin returns the call whose error an expression is, or a variable was last given.
-func errorOrigin(f *source.File, expr ast.Expr) (source.Call, bool) {
-	latest, assigned := source.Assignment{Value: expr}, token.NoPos
-	for _, assignment := range f.Assignments(f.ObjectOf(expr)) {
-		if end := assignment.Node.End(); assigned < end && end <= expr.Pos() {
-			latest, assigned = assignment, end
-		}
-	}
-	call, ok := f.CallOf(latest.Value)
-	return call, ok && latest.Result < len(call.Results()) && source.IsError(call.Results()[latest.Result])
+func isErrorOf(call source.Call, v flow.Value) bool {
+	results := call.Results()
+	return v.Result < len(results) && source.IsError(results[v.Result])
 }

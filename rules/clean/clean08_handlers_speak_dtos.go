@@ -3,16 +3,23 @@ package clean
 import (
 	"cmp"
 	"fmt"
+	"go/ast"
 	"go/types"
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// CLEAN-08 judges what handlers read from requests and write to responses. clean08_payloads.go finds those
+// values, also where a helper does the decoding or encoding. This file looks for entities and hand-made
+// errors among them. clean08_validation.go follows each request to a call of its Validate, which
+// clean08_binders.go may also find in the framework's binder.
 var handlersSpeakDTOs = &rule.Rule{
 	ID:         "CLEAN-08",
 	Title:      "Handlers speak DTOs",
@@ -23,11 +30,13 @@ var handlersSpeakDTOs = &rule.Rule{
 	Details: `
 In the http layer, with ´encoding/json´, a web framework or helpers of the repository's own:
 
-- A request is decoded into a domain struct or a slice of them, or one is written as JSON, also inside a map or a field of type ´any´. House rule: the service has a ´dto´ package of its own.
-- A request is decoded into a value that has a ´Validate´ method, and neither the handler, nor a helper, nor the use case that gets the value calls it.
-- ´http.Error´ is called outside the error helpers. House rule: the repository has a ´HandleError…´ function.
+- A request is decoded into a domain struct or a slice of them, or one is written as JSON, also inside a map or a DTO. A field that JSON skips does not count, nor one whose type marshals itself or is a value with JSON tags of its own. House rule: the service has a ´dto´ package of its own.
+- A request is decoded into a value that has a ´Validate´ method, and nothing calls it on that value: neither the handler, a helper, the use case that gets the value, nor a binder or validator that the service installs in its framework.
+- ´http.Error´ is used outside the error helpers. House rule: the repository has a ´HandleError…´ function. Where the service has DTOs too, so is JSON with a constant status such as 400, 404 or 500.
 
-Strict applies the house rules everywhere.`,
+Strict applies the house rules everywhere.
+
+Not checked: that every request type has a ´Validate´, since tags may check it or it may need none; which validation library and which JSON helper are used; and the names of the files in ´dto´.`,
 	Wrong: `
 -- internal/book/http/created.go --
 package http
@@ -60,43 +69,82 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 }
 `,
 	Package: func(p *rule.Pass) {
-		files := filesIn(p, layout.HTTP)
+		files := cleanarch.Files(p, layout.HTTP)
 		if len(files) == 0 {
 			return
 		}
-		dto, wantsDTOs := dtoDir(p)
-		judgePayloads := wantsDTOs || slices.ContainsFunc(append(p.Pkg.Imported(), p.Pkg), declaresValidate)
+		_, wantsDTOs := cleanarch.DTOs(p)
 		for _, f := range files {
 			checkPlainErrors(p, f)
-			if !judgePayloads {
-				continue
-			}
-			for _, call := range f.Calls() {
-				for _, found := range payloadsOf(p.Repo, call) {
-					t := found.typeIn(f)
-					if entity := domainStruct(p.Repo, t); entity.Known() && wantsDTOs {
-						reportEntity(p, call, entity, found.decoded, dto)
-					} else if found.decoded {
-						checkValidated(p, call, found.value, t)
+			for _, decl := range f.Syntax().Decls {
+				if !wantsDTOs && !mayMakeRequest(p, decl) {
+					continue
+				}
+				for _, call := range f.CallsIn(decl) {
+					for _, found := range payloadsOf(p.Repo, call) {
+						checkPayload(p, found, wantsDTOs)
 					}
 				}
 			}
 		}
 	},
+	Affects: handlersValidatedElsewhere,
 }
 
-func declaresValidate(pkg *source.Package) bool {
-	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool { return f.Contains(") Validate(") })
+func checkPayload(p *rule.Pass, found payload, wantsDTOs bool) {
+	if wantsDTOs && reportsEntity(p, found) {
+		return
+	}
+	if found.decoded {
+		checkValidated(p, found)
+	} else if wantsDTOs {
+		checkErrorResponse(p, found.call)
+	}
 }
 
-// domainStruct names the domain struct that t is, or is a collection of.
+// reportsEntity reports the first entity in a payload, and says whether there is one.
+func reportsEntity(p *rule.Pass, found payload) bool {
+	for _, part := range found.parts(p.Repo) {
+		t := typeOf(part)
+		entity, inside := domainStruct(p.Repo, t), ""
+		if !entity.Known() {
+			entity, inside = entityInside(p.Repo, t, make(map[types.Type]bool)), " inside another struct"
+			if holder := p.TypeSymbol(cleanarch.ItemType(t)); holder.Known() {
+				inside = fmt.Sprintf(" inside `%s`", holder)
+			}
+		}
+		if !entity.Known() {
+			continue
+		}
+		call := found.call
+		dtos, _ := cleanarch.DTOs(p)
+		finding := rule.Finding{At: call.Pos(), Subject: entity}
+		if found.decoded {
+			finding.Kind = "decodes entity"
+			finding.Message = fmt.Sprintf("`%s` decodes a request into the domain struct `%s`%s, "+
+				"so clients can set each field that it has or gains.", call, entity, inside)
+			finding.Fix = fmt.Sprintf("Decode into plain fields of a request type in %s, validate it, "+
+				"and map it to the use case's input.", dtos)
+		} else {
+			finding.Kind = "writes entity"
+			finding.Message = fmt.Sprintf("`%s` writes the domain struct `%s`%s as JSON, "+
+				"so clients see each field that it has or gains.", call, entity, inside)
+			finding.Fix = fmt.Sprintf("Map `%s` to a response type in %s, and write that.", entity, dtos)
+		}
+		p.Report(finding)
+		return true
+	}
+	return false
+}
+
+// domainStruct names the domain struct that t is, or is a collection of. t may be nil.
 func domainStruct(r *facts.Repo, t types.Type) source.Symbol {
-	named := domainType(r, t)
+	named := cleanarch.DomainType(r, t)
 	if named == nil {
 		return source.Symbol{}
 	}
 	if list, ok := named.Underlying().(*types.Slice); ok {
-		named = cmp.Or(domainType(r, list.Elem()), named)
+		named = cmp.Or(cleanarch.DomainType(r, list.Elem()), named)
 	}
 	if _, ok := named.Underlying().(*types.Struct); !ok {
 		return source.Symbol{}
@@ -104,44 +152,99 @@ func domainStruct(r *facts.Repo, t types.Type) source.Symbol {
 	return r.TypeSymbol(named)
 }
 
-func reportEntity(p *rule.Pass, call source.Call, entity source.Symbol, decoded bool, dto string) {
-	finding := rule.Finding{
-		At: call.Pos(), Kind: "writes entity", Subject: entity,
-		Message: fmt.Sprintf("`%s` writes the domain struct `%s` as JSON, so clients see each field that it has or gains.", call, entity),
-		Fix:     fmt.Sprintf("Map `%s` to a response type in `%s`, and write that.", entity, dto),
+// entityInside names a domain struct whose fields show in the JSON of t, which may be nil.
+func entityInside(r *facts.Repo, t types.Type, seen map[types.Type]bool) source.Symbol {
+	t = cleanarch.ItemType(t)
+	if t == nil || seen[t] || marshalsItself(t) {
+		return source.Symbol{}
 	}
-	if decoded {
-		finding.Kind = "decodes entity"
-		finding.Message = fmt.Sprintf("`%s` decodes a request into the domain struct `%s`, so clients can set each field that it has or gains.", call, entity)
-		finding.Fix = fmt.Sprintf("Decode into a request type in `%s`, validate it, and map it to the use case's input.", dto)
+	seen[t] = true
+	if list, ok := t.Underlying().(*types.Slice); ok {
+		return cmp.Or(domainStruct(r, list), entityInside(r, list, seen))
 	}
-	p.Report(finding)
+	for _, field := range jsonFields(t) {
+		entity := domainStruct(r, field.Type())
+		if !entity.Known() {
+			entity = entityInside(r, field.Type(), seen)
+		} else if isWireValue(entity.Object().Type()) {
+			continue
+		}
+		if entity.Known() {
+			return entity
+		}
+	}
+	return source.Symbol{}
+}
+
+func marshalsItself(t types.Type) bool {
+	return facts.MethodOf(t, nil, "MarshalJSON") != nil || facts.MethodOf(t, nil, "MarshalText") != nil
+}
+
+// isWireValue reports whether a domain struct has its JSON form on purpose. CLEAN-03 reports the tags of such a value.
+func isWireValue(t types.Type) bool {
+	structure := t.Underlying().(*types.Struct)
+	hasTags, hasID := false, false
+	for i := range structure.NumFields() {
+		hasTags = hasTags || strings.Contains(structure.Tag(i), "json:")
+		hasID = hasID || strings.EqualFold(structure.Field(i).Name(), "ID")
+	}
+	return marshalsItself(t) || len(jsonFields(t)) == 0 || (hasTags && !hasID)
 }
 
 func checkPlainErrors(p *rule.Pass, f *source.File) {
 	imp := f.FirstImport(func(imp *source.Import) bool { return imp.Path == "net/http" })
-	if imp == nil || imp.Alias != "." && !f.Contains(imp.Name()+".Error") {
+	if imp == nil {
 		return
 	}
-	for _, call := range f.Calls() {
-		if !call.Callee.Is("net/http", "Error") || isErrorHelper(f.FuncAt(call.Expr)) {
+	for use, symbol := range imp.Uses() {
+		if symbol.Name != "Error" || isErrorHelper(f.FuncAt(use)) || !cleanarch.HandleError.Applies(p) {
 			continue
 		}
-		if helper, applies := handleError.in(p); applies {
-			p.Report(rule.Finding{
-				At: call.Pos(), Kind: "plain error", Subject: call.Callee,
-				Message: fmt.Sprintf("`%s` answers in plain text with a status of its own, so this failure looks unlike those that go through `%s`.", call, helper),
-				Fix:     fmt.Sprintf("Pass an error to `%s`, which chooses the status and the body.", helper),
-			})
-		}
+		p.Report(rule.Finding{
+			At: use.Pos(), Kind: "plain error", Subject: symbol, Fix: passToErrorHelper(p),
+			Message: fmt.Sprintf("`%s` answers in plain text with a status of its own, "+
+				"so this failure looks unlike the API's others.", source.Brief(use)),
+		})
 	}
 }
 
-// isErrorHelper reports whether fn, which may be nil, is named like HandleError or HandleValidationError, or only serves such a function.
+// failureStatuses are those that an error helper chooses by the kind of error.
+const failureStatuses = "400 401 403 404 409 422 500 StatusBadRequest StatusUnauthorized StatusForbidden " +
+	"StatusNotFound StatusConflict StatusUnprocessableEntity StatusInternalServerError"
+
+func checkErrorResponse(p *rule.Pass, call source.Call) {
+	f := call.File
+	operands := call.Expr.Args
+	if chained, ok := call.Receiver().(*ast.CallExpr); ok { // Fiber's c.Status(404).JSON(…)
+		operands = slices.Concat(chained.Args, operands)
+	}
+	i := slices.IndexFunc(operands, func(arg ast.Expr) bool {
+		literal, isLiteral := arg.(*ast.BasicLit)
+		return words.Listed(failureStatuses, f.SymbolOf(arg).Name) || (isLiteral && words.Listed(failureStatuses, literal.Value))
+	})
+	goesThroughHelper := call.Callee.Package != nil && strings.Contains(call.Name(), "Err")
+	if i < 0 || goesThroughHelper || isErrorHelper(f.FuncAt(call.Expr)) {
+		return
+	}
+	if cleanarch.HandleError.Applies(p) {
+		p.Report(rule.Finding{
+			At: call.Pos(), Kind: "hand-made error", Subject: call.Callee, Fix: passToErrorHelper(p),
+			Message: fmt.Sprintf("`%s` answers `%s` with a body of its own, so this failure looks unlike the API's others.",
+				call, source.Brief(operands[i])),
+		})
+	}
+}
+
+func passToErrorHelper(p *rule.Pass) string {
+	return fmt.Sprintf("Pass an error to %s, and let that choose the status and the body.", cleanarch.HandleError.Advise(p))
+}
+
+// isErrorHelper reports whether fn, which may be nil, is named like HandleError or HandleValidationError,
+// or only serves such a function.
 func isErrorHelper(fn *source.Func) bool {
-	named := func(fn *source.Func) bool {
-		name := fn.Declared().Symbol().Name
+	isNamedSo := func(fn *source.Func) bool {
+		name := fn.Symbol().Name
 		return strings.HasPrefix(name, "Handle") && strings.Contains(name, "Error")
 	}
-	return fn != nil && (named(fn) || holdsForCallers(fn.Declared(), named))
+	return fn != nil && (isNamedSo(fn.Declared()) || cleanarch.AllCallers(fn.Declared(), isNamedSo))
 }

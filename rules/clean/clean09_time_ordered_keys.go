@@ -3,13 +3,17 @@ package clean
 import (
 	"fmt"
 	"go/ast"
-	"go/types"
+	"path"
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/cleanarch"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 const uuidLibrary = "github.com/google/uuid"
@@ -22,9 +26,11 @@ var timeOrderedKeys = &rule.Rule{
 	Why:        "Version 7 keys sort by time of creation and keep an index compact. A random one lands anywhere in the index, and out of order among the rest.",
 	Fix:        "Make the key with `uuid.Must(uuid.NewV7())`.",
 	Details: `
-´uuid.New´, ´NewString´ or ´NewRandom´ feeds the ´ID´ field of a domain struct, directly or through variables, conversions and the repository's own functions. Other fields and other structs may hold random values.
+´uuid.New´, ´NewString´, ´NewRandom´, ´NewUUID´, ´NewV4´ or a database's ´LastInsertId´ feeds the ´ID´ field of a domain struct, directly or through variables, fields, lists, conversions and the repository's own functions. Where a generator of another package makes the value, such as ´idgen.New()´, the finding points at the call of that. Other fields and other structs may hold random values.
 
-This is a house rule: it applies where the repository uses ´uuid.NewV7´, or under strict.`,
+This is a house rule: it applies where the repository uses ´uuid.NewV7´, or under strict.
+
+Not checked: the types of the key columns, since migrations are not read.`,
 	Wrong: `
 -- internal/book/domain/draft.go --
 package domain
@@ -50,70 +56,145 @@ func Draft(title string) *Book {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
-			imp := f.FirstImport(func(imp *source.Import) bool { return imp.Symbol().In(uuidLibrary) })
-			if imp == nil || imp.Alias != "." && !f.Mentions(imp.Name()+".New", "NewString", "NewRandom") || !uuidV7.worthChecking(p) {
-				continue
-			}
-			for _, call := range f.Calls() {
-				if call.Callee.Is(uuidLibrary, "New", "NewString", "NewRandom") {
-					checkKey(p, call)
+			for _, generator := range generatorsIn(f) {
+				if cleanarch.UUIDv7.Applies(p) {
+					checkGenerator(p, generator)
 				}
 			}
 		}
 	},
+	Affects: func(p *rule.Pass) []*source.Package {
+		if p.Place.In(layout.Clean, layout.Domain, layout.Usecase) && cleanarch.Respelled(p, "NewV7") {
+			return p.Place.Service.Packages(layout.Clean.Layers()...)
+		}
+		return nil
+	},
 }
 
-func checkKey(p *rule.Pass, call source.Call) {
-	for _, end := range endsOf(call.File, call.Expr, func(c source.Call) bool { return c.Callee.Is(uuidLibrary, "Must", "UUID.String") }) {
-		owner, field := filledField(end)
-		if !strings.EqualFold(field, "ID") || !isModel(p.Repo, p.TypeSymbol(owner).Package) {
+// generatorsIn returns, by their spelling alone, the places where a file names a function that may make an unordered key.
+func generatorsIn(f *source.File) (found []flow.Reference) {
+	for _, imp := range f.Imports() {
+		if !imp.Own() && imp.Symbol().PackageName() != "uuid" {
 			continue
 		}
-		if _, applies := uuidV7.in(p); applies {
-			replacement := timeOrdered(call)
-			finding := rule.Finding{
-				At: call.Pos(), Kind: "random key", Subject: p.TypeSymbol(owner),
-				Message: fmt.Sprintf("`%s` gives `%s` a random `%s`, which does not sort by time as version 7 keys do.", call, p.TypeSymbol(owner), field),
-				Fix:     fmt.Sprintf("Use `%s` instead.", replacement),
+		for use, symbol := range imp.Uses() {
+			if isUnorderedUUID(symbol) || mayBeOwnGenerator(f, use, symbol) {
+				found = append(found, flow.Reference{File: f, Expr: use, Symbol: symbol})
 			}
-			// Under strict the module's version of the library may be too old for NewV7.
-			if !p.Strict && call.File.SymbolOf(call.Expr.Fun).Known() {
-				finding.Edit = rule.NewEdit(call.File, rule.Splice{From: call.Expr.Pos(), To: call.Expr.End(), Text: replacement})
-			}
-			p.Report(finding)
 		}
-		return
+	}
+	if f.Mentions("LastInsertId") {
+		for _, call := range flow.CallsNamed(f, func(name string) bool { return name == "LastInsertId" }) {
+			found = append(found, flow.Reference{File: f, Expr: call.Expr.Fun, Symbol: call.Callee})
+		}
+	}
+	return found
+}
+
+func isUnorderedUUID(s source.Symbol) bool {
+	isOfLibrary := s.Known() && s.Package == nil && s.PackageName() == "uuid"
+	return isOfLibrary && words.Listed("New NewString NewRandom NewUUID NewV4", s.Local())
+}
+
+func mayBeOwnGenerator(f *source.File, use ast.Expr, s source.Symbol) bool {
+	if s.Package == nil || !words.StartsWith(s.Name, "New", "Next", "Gen", "Generate", "Must", "Random", "UUID", "ID") {
+		return false
+	}
+	spoken := slices.Concat(words.Split(s.Name), words.Split(path.Base(s.Path)))
+	isAboutKeys := slices.ContainsFunc(spoken, func(word string) bool { return words.Listed("id ids idgen uid uuid key", word) })
+	call, isCall := f.Parent(use).(*ast.CallExpr)
+	return isAboutKeys && isCall && len(call.Args) == 0
+}
+
+func checkGenerator(p *rule.Pass, generator flow.Reference) {
+	// The function may be kept in a variable or a field, and called from there.
+	for _, use := range (flow.Trace{}).Uses(flow.At(generator.File, generator.Expr)) {
+		call, isCalled := flow.Reference{File: use.File, Expr: use.Expr}.Call()
+		if !isCalled || (generator.Symbol.Package != nil && !returnsUnreportedUUID(p, call)) {
+			continue
+		}
+		key, ok := keyFedBy(p.Repo, call)
+		if !ok {
+			continue
+		}
+		field, owner := key.Field()
+		finding := rule.Finding{
+			At: generator.Expr.Pos(), Kind: "random key", Subject: p.TypeSymbol(owner),
+			Message: fmt.Sprintf("`%s` gives `%s` an `%s` that is no version 7 UUID, so it does not sort by time among those that are.",
+				source.Brief(generator.Expr), p.TypeSymbol(owner), field.Name()),
+			Fix: "Make the key with `uuid.Must(uuid.NewV7())`.",
+		}
+		if call.Callee == generator.Symbol {
+			finding.At = call.Pos()
+		}
+		if use.Expr == generator.Expr && generator.Symbol.In(uuidLibrary) {
+			finding.Fix, finding.Edit = fmt.Sprintf("Use `%s` instead.", timeOrdered(call)), editKey(p, call, key)
+		}
+		p.Report(finding)
 	}
 }
 
-// filledField returns the struct field that a value is stored in, if it is.
-func filledField(e end) (owner types.Type, field string) {
-	switch in := e.in.(type) {
-	case *ast.KeyValueExpr:
-		if key, ok := in.Key.(*ast.Ident); ok && in.Value == e.value {
-			return e.file.TypeOf(source.Enclosing[*ast.CompositeLit](e.file, in)), key.Name
-		}
-	case *ast.CompositeLit:
-		owner = e.file.TypeOf(in)
-		if fields, i := slices.Collect(source.Fields(owner)), slices.Index(in.Elts, e.value); i >= 0 && i < len(fields) {
-			return owner, fields[i].Name()
-		}
-	case *ast.AssignStmt:
-		if target, ok := in.Lhs[slices.Index(in.Rhs, e.value)].(*ast.SelectorExpr); ok {
-			return e.file.TypeOf(target.X), target.Sel.Name
+// keyTrace follows a UUID into its text, and no further than an entity's key.
+func keyTrace(r *facts.Repo) flow.Trace {
+	return flow.Trace{
+		Through: func(call source.Call) bool {
+			keepsUUID := call.Callee.PackageName() == "uuid" && words.Listed("Must Parse MustParse String", call.Name())
+			isFormatted := call.Callee.Is("fmt", "Sprintf", "Sprint") || call.Callee.Is("strings", "ReplaceAll", "ToUpper")
+			return keepsUUID || isFormatted
+		},
+		Stop: func(v flow.Value) bool { return isKey(r, v) },
+	}
+}
+
+func isKey(r *facts.Repo, v flow.Value) bool {
+	field, owner := v.Field()
+	return field != nil && strings.EqualFold(field.Name(), "ID") && cleanarch.IsModel(r, r.TypeSymbol(owner).Package)
+}
+
+// keyFedBy returns the place where a call's result becomes the key of an entity, if it does.
+func keyFedBy(r *facts.Repo, call source.Call) (flow.Value, bool) {
+	for _, use := range keyTrace(r).Uses(flow.At(call.File, call.Expr)) {
+		if isKey(r, use) {
+			return use, true
 		}
 	}
-	return nil, ""
+	return flow.Value{}, false
+}
+
+// returnsUnreportedUUID reports whether a function of another package returns an unordered UUID
+// that is no finding in that package already.
+func returnsUnreportedUUID(p *rule.Pass, call source.Call) bool {
+	trace := flow.Trace{Through: keyTrace(p.Repo).Through, SkipCallers: true}
+	return slices.ContainsFunc(trace.Origins(flow.At(call.File, call.Expr)), func(origin flow.Value) bool {
+		made, ok := origin.Call()
+		if !ok || !isUnorderedUUID(made.Callee) {
+			return false
+		}
+		_, isReported := keyFedBy(p.Repo, made)
+		return !isReported
+	})
+}
+
+// editKey returns nil where the library may be too old for NewV7, and in a helper that returns the
+// value: its other callers may want a token that cannot be guessed.
+func editKey(p *rule.Pass, call source.Call, key flow.Value) *rule.Edit {
+	f := call.File
+	fn := f.FuncAt(call.Expr)
+	inHelper := slices.ContainsFunc(keyTrace(p.Repo).Uses(flow.At(f, call.Expr)), func(use flow.Value) bool {
+		returner, _, isReturned := use.Returned()
+		return isReturned && returner == fn && key.File.FuncAt(key.Expr) != fn
+	})
+	if inHelper || !cleanarch.UUIDv7.Helper(p).In(uuidLibrary) {
+		return nil
+	}
+	return rule.NewEdit(f, rule.Splice{From: call.Expr.Pos(), To: call.Expr.End(), Text: timeOrdered(call)})
 }
 
 // timeOrdered returns the version 7 expression with the same type as a call.
 func timeOrdered(call source.Call) string {
-	qualifier := "uuid."
-	if call.File.SymbolOf(call.Expr.Fun).Known() {
-		qualifier = strings.TrimSuffix(call.String(), call.Name())
-	}
+	qualifier := strings.TrimSuffix(call.String(), call.Name())
 	switch call.Name() {
-	case "NewRandom":
+	case "NewRandom", "NewUUID":
 		return qualifier + "NewV7()"
 	case "NewString":
 		return qualifier + "Must(" + qualifier + "NewV7()).String()"

@@ -1,6 +1,7 @@
 package clean
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -8,14 +9,19 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// CLEAN-10 has two halves. This file finds an event that is stored apart from the write that it announces.
+// clean10_outer_context.go finds the calls that stand in a transaction's callback and still run outside it.
 var transactionalOutbox = &rule.Rule{
 	ID:         "CLEAN-10",
 	Title:      "One transaction for write and outbox",
@@ -24,10 +30,12 @@ var transactionalOutbox = &rule.Rule{
 	Why:        "An outbox is only reliable if the event is committed with the change that it announces. Otherwise a failure between the two loses the event or invents one.",
 	Fix:        "Make both writes in one `WithTx` callback, and give each repository the callback's context.",
 	Details: `
-- A use case writes to a repository and to an outbox, which is a repository with ´Outbox´ in its name or package, and not in the same ´WithTx´ callback. Its closures and its package's helpers count as part of it.
-- Inside a ´WithTx´ callback that takes a context, a repository is given a context from outside.
+- A use case writes to a repository and to an outbox, which is a repository or an interface with ´Outbox´ in its name or package, and not in the same ´WithTx´ callback. Its closures and its package's helpers count as part of it. A write is a method such as ´Create…´ or ´Update…´, or any that returns only an error and is not named like a read.
+- Inside a transaction's callback that takes a context, a repository is given a context from outside, or a new one.
 
-Writes in branches that exclude each other, in a callback of a transaction manager by another name, or that are both handed a transaction are left alone.`,
+Writes in branches that exclude each other, in a callback of a transaction manager by another name, or that are both handed a transaction are left alone.
+
+Not checked: that a write has an event at all, and how events are relayed.`,
 	Wrong: `
 -- internal/book/usecase/donate.go --
 package usecase
@@ -67,128 +75,183 @@ func (uc *BookUseCase) Donate(ctx context.Context, book *domain.Book) error {
 }
 `,
 	Package: func(p *rule.Pass) {
-		files := filesIn(p, layout.Usecase)
-		hasOutbox := slices.ContainsFunc(files, func(f *source.File) bool { return f.Contains("Outbox", "outbox") })
+		files := cleanarch.Files(p, layout.Usecase)
+		for _, f := range files {
+			checkCallbacks(p, f)
+		}
+		if !slices.ContainsFunc(files, func(f *source.File) bool { return f.Contains("Outbox", "outbox") }) {
+			return
+		}
+		o := newOutboxCheck(p)
 		for _, f := range files {
 			for _, fn := range f.Funcs() {
-				if hasOutbox && isEntry(fn) {
-					checkOutboxWrites(p, fn)
-				}
-			}
-			if f.Mentions("WithTx") {
-				for _, call := range f.Calls() {
-					checkCallback(p, call)
+				if isUseCase(fn) {
+					o.visit(fn, nil)
 				}
 			}
 		}
 	},
 }
 
-// isEntry tells a use case from a helper, whose callers may have opened the transaction.
-func isEntry(fn *source.Func) bool {
-	if fn.Name == nil || fn.Name.IsExported() {
-		return fn.Name != nil
-	}
-	for _, f := range fn.File.Package.Files() {
-		if !f.Mentions(fn.Name.Name) {
-			continue
+// isUseCase tells a use case from a helper, whose callers may have opened the transaction.
+func isUseCase(fn *source.Func) bool {
+	return fn.Name != nil && (fn.Name.IsExported() || len(flow.References(fn)) == 0)
+}
+
+// outboxCheck goes down from the use cases to their lone events: those that are in no transaction with a
+// write. One is reported if a function on the way also makes a write. Each function is read at most twice.
+type outboxCheck struct {
+	*rule.Pass
+	writes, handedWrites, loneEvents *flow.Search
+	visited                          map[visit]bool
+}
+
+type visit struct {
+	fn          *source.Func
+	besideWrite bool
+}
+
+// separateWrite is a call that leads to a write, in a function that also leads to a lone event.
+type separateWrite struct {
+	source.Call
+	fn *source.Func
+}
+
+func newOutboxCheck(p *rule.Pass) *outboxCheck {
+	declared := flow.Helpers(func(pkg *source.Package) bool { return pkg == p.Pkg })
+	helpers := func(call source.Call) []*source.Func {
+		if closure := call.Func(); !call.Callee.Known() && closure != nil {
+			return append(declared(call), closure)
 		}
-		for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-			if used, ok := f.Info().Uses[name].(*types.Func); ok && f.Package.Program.SymbolFor(used.Origin()) == fn.Symbol() {
-				return false
+		return declared(call)
+	}
+	o := &outboxCheck{Pass: p, visited: make(map[visit]bool)}
+	o.writes = &flow.Search{Enter: helpers, Wanted: func(call source.Call) bool { return isWrite(p.Repo, call) }}
+	o.handedWrites = &flow.Search{Enter: helpers, Wanted: func(call source.Call) bool {
+		return isHandedTransaction(call) && isWrite(p.Repo, call)
+	}}
+	o.loneEvents = &flow.Search{
+		Wanted: func(call source.Call) bool { return isEvent(p.Repo, call) && !o.runsWithWrite(call.File, call.Expr) },
+		Enter: func(call source.Call) []*source.Func {
+			if found := helpers(call); len(found) > 0 && !o.opensWithWrite(call) && !o.runsWithWrite(call.File, call.Expr) {
+				return found
 			}
-		}
+			return nil
+		},
 	}
-	return true
+	return o
 }
 
-func checkOutboxWrites(p *rule.Pass, useCase *source.Func) {
-	var events, changes []write
-	for _, w := range writesOf(p.Repo, useCase) {
-		if isOutbox(p.Repo, w.call()) {
-			events = append(events, w)
-		} else {
-			changes = append(changes, w)
-		}
+func (o *outboxCheck) visit(fn *source.Func, above *separateWrite) {
+	if o.visited[visit{fn, above != nil}] || !o.loneEvents.Reaches(fn) {
+		return
 	}
-	for _, event := range events {
-		i := slices.IndexFunc(changes, func(change write) bool { return !change.excludes(event) })
-		if i < 0 || slices.ContainsFunc(changes, event.sharesTransaction) {
+	o.visited[visit{fn, above != nil}] = true
+	for _, call := range fn.Calls() {
+		if !o.loneEvents.LeadsTo(call) {
 			continue
 		}
-		call, change := event.call(), changes[i].call()
-		p.Report(rule.Finding{
-			At: call.Pos(), Kind: "separate transactions", Subject: call.Callee,
-			Message: fmt.Sprintf("%s runs `%s` and `%s` in different transactions, so a failure between them stores one without the other.", rule.FuncName(useCase), change, call),
-			Fix:     fmt.Sprintf("Make both calls in one `WithTx` callback in %s, with the callback's context.", rule.FuncName(useCase)),
-			Related: []rule.Related{{At: change.Pos(), Message: "The write that the event belongs with."}},
-		})
+		write := cmp.Or(above, o.writeBeside(fn, call))
+		if write != nil && o.loneEvents.Wanted(call) {
+			o.report(call, write)
+		}
+		for _, helper := range o.loneEvents.Enter(call) {
+			o.visit(helper, write)
+		}
 	}
 }
 
-// isOutbox looks at the repository's name, and at its package from the feature's directory down.
-func isOutbox(r *facts.Repo, call source.Call) bool {
-	return slices.ContainsFunc([]source.Symbol{call.File.TypeSymbolOf(call.Receiver()), call.Callee.Owner()}, func(repository source.Symbol) bool {
-		s := r.PlaceOf(repository.Package).Service
-		if s == nil || !idiom.NamedLikeRepository(repository.Name) && !types.IsInterface(repository.Object().Type()) {
-			return false
+// writeBeside returns another call of a function that leads to a write, and can run with the given one, or nil.
+func (o *outboxCheck) writeBeside(fn *source.Func, call source.Call) *separateWrite {
+	for _, other := range fn.Calls() {
+		if other.Expr != call.Expr && o.writes.LeadsTo(other) && !flow.Excludes(fn.File, other.Expr, call.Expr) {
+			return &separateWrite{other, fn}
 		}
-		return strings.Contains(strings.ToLower(strings.TrimPrefix(repository.Package.Dir, path.Dir(s.Root)+"/")+"."+repository.Name), "outbox")
+	}
+	return nil
+}
+
+// opensWithWrite reports whether a call opens a transaction whose callback makes a write.
+func (o *outboxCheck) opensWithWrite(call source.Call) bool {
+	writes := func(arg ast.Expr) bool { return o.writes.Reaches(call.File.FuncOf(arg)) }
+	return slices.ContainsFunc(call.Expr.Args, writes) && idiom.OpensTransaction(call)
+}
+
+// runsWithWrite reports whether a node lies in a closure that only runs in a transaction with a write.
+func (o *outboxCheck) runsWithWrite(f *source.File, node ast.Node) bool {
+	closure := source.Enclosing[*ast.FuncLit](f, node)
+	if closure == nil {
+		return false
+	}
+	type key struct{ *ast.FuncLit }
+	return facts.Once(o.Repo, key{closure}, func() bool {
+		return !slices.ContainsFunc(flow.References(f.FuncAt(closure)), func(ref flow.Reference) bool {
+			given, isArgument := ref.PassedTo()
+			isCallback := isArgument && o.opensWithWrite(given)
+			return !isCallback && !o.runsWithWrite(f, ref.Expr)
+		})
 	})
 }
 
-func checkCallback(p *rule.Pass, withTx source.Call) {
-	if withTx.Name() != "WithTx" {
+func (o *outboxCheck) report(event source.Call, write *separateWrite) {
+	if isHandedTransaction(event) && o.handedWrites.Reaches(write.fn) {
 		return
 	}
-	for _, arg := range withTx.Expr.Args {
-		callback := withTx.File.FuncOf(arg)
-		if callback == nil || callback.Name != nil {
-			continue
-		}
-		params := callback.Params()
-		if len(params) != 1 || !p.TypeSymbol(params[0].Type).Is("context", "Context") {
-			continue // the transaction does not travel in the context
-		}
-		for _, call := range callback.Calls() {
-			i := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return idiom.IsContext(call.File, arg) })
-			if i >= 0 && comesFromOutside(callback, call.Arg(i)) && usesRepository(p.Repo, call) {
-				reportOuterContext(p, call, call.Arg(i), params[0].Name)
-			}
-		}
-	}
+	o.Report(rule.Finding{
+		At: event.Pos(), Kind: "separate transactions", Subject: event.Callee,
+		Message: fmt.Sprintf("%s runs `%s` and `%s` in different transactions, so a failure between them stores one without the other.",
+			rule.Sentence(rule.FuncName(write.fn)), write.Call, event),
+		Fix: fmt.Sprintf("Make both calls in one callback of %s, with the callback's context.",
+			cleanarch.WithTx.Advise(o.Pass)),
+		Related: []rule.Related{{At: write.Pos(), Message: "The write that the event belongs with."}},
+	})
 }
 
-// comesFromOutside reports whether a context certainly does not descend from the callback's own.
-func comesFromOutside(callback *source.Func, ctx ast.Expr) bool {
-	f := callback.File
-	for seen := []ast.Expr{}; !slices.Contains(seen, ctx); {
-		if variable, ok := f.ObjectOf(ctx).(*types.Var); ok && !variable.IsField() && (variable.Pos() < callback.Node.Pos() || variable.Pos() > callback.Node.End()) {
-			return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool { return source.Encloses(callback.Node, a.Node) })
-		}
-		derived, ok := f.CallOf(ctx)
-		if !ok || !derived.Callee.In("context") {
+func isWrite(r *facts.Repo, call source.Call) bool {
+	if !idiom.IsWriteName(call.Name()) {
+		results := call.Results()
+		returnsOnlyError := len(results) == 1 && source.IsError(results[0])
+		if !returnsOnlyError || isReadName(call.Name()) || idiom.OpensTransaction(call) {
 			return false
 		}
-		if seen, ctx = append(seen, ctx), derived.Arg(0); ctx == nil {
-			return true // context.Background()
+	}
+	return cleanarch.CallsRepository(r, call) && !isOutbox(r, call)
+}
+
+func isReadName(name string) bool {
+	return words.StartsWith(name, "Get", "Find", "List", "Load", "Read", "Fetch", "Scan", "Each", "For", "Iterate", "Walk",
+		"Stream", "Exists", "Check", "Ensure", "Validate", "Verify", "Lock", "Unlock", "Ping", "Close", "Begin", "Commit", "Rollback")
+}
+
+func isEvent(r *facts.Repo, call source.Call) bool {
+	name := call.Name()
+	adds := words.StartsWith(name, "Append", "Emit", "Enqueue", "Publish", "Push", "Record", "Write")
+	return (adds || idiom.IsWriteName(name)) && isOutbox(r, call)
+}
+
+// isOutbox looks at the name of what is called, and at its package from the feature's directory down.
+func isOutbox(r *facts.Repo, call source.Call) bool {
+	called := []source.Symbol{call.File.TypeSymbolOf(call.Receiver()), call.Callee.Owner()}
+	return slices.ContainsFunc(called, func(t source.Symbol) bool {
+		obj := t.Object()
+		if obj == nil || (!idiom.NamedLikeRepository(t.Name) && !types.IsInterface(obj.Type())) {
+			return false
 		}
-	}
-	return false
+		dir := path.Base(t.Package.Dir)
+		if s := r.PlaceOf(t.Package).Service; s != nil {
+			dir = strings.TrimPrefix(t.Package.Dir, path.Dir(s.Root)+"/")
+		}
+		return strings.Contains(strings.ToLower(dir+"."+t.Name), "outbox")
+	})
 }
 
-// usesRepository reports whether a call is of a repository, or of a helper of the package that calls one.
-func usesRepository(r *facts.Repo, call source.Call) bool {
-	return flow.LeadsTo(call, func(c source.Call) bool { return callsRepository(r, c) })
-}
-
-func reportOuterContext(p *rule.Pass, call source.Call, outer ast.Expr, inner *ast.Ident) {
-	fix := fmt.Sprintf("Name the callback's context, and pass that to `%s`.", call)
-	if inner != nil && !source.IsBlank(inner) {
-		fix = fmt.Sprintf("Pass the callback's `%s` to `%s`.", inner, call)
+func isHandedTransaction(call source.Call) bool {
+	args := call.Expr.Args
+	if bound, ok := call.File.CallOf(call.Receiver()); ok { // as in books.WithTx(tx).Create(…)
+		args = slices.Concat(args, bound.Expr.Args)
 	}
-	p.Report(rule.Finding{
-		At: call.Pos(), Kind: "outer context", Subject: call.Callee, Fix: fix,
-		Message: fmt.Sprintf("`%s` is given `%s`, which does not carry the transaction of the `WithTx` around it, so it runs outside that transaction.", call, source.Brief(outer)),
+	return slices.ContainsFunc(args, func(arg ast.Expr) bool {
+		symbol := call.File.TypeSymbolOf(arg)
+		return symbol.Name == "Tx" || persistence.IsGorm(symbol)
 	})
 }

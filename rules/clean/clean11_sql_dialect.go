@@ -1,20 +1,22 @@
 package clean
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
 	"go/token"
-	"go/types"
 	"path"
 	"slices"
 	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/sqltext"
@@ -29,9 +31,11 @@ var sqlDialect = &rule.Rule{
 	Why:        "MySQL takes `?` and PostgreSQL takes `$1`. A query copied from one repository to the other compiles, and fails only when it runs.",
 	Fix:        "Use `?` in MySQL queries, and `$1`, `$2` and so on in PostgreSQL queries.",
 	Details: `
-A literal or constant query has ´$1´ in a file or package named for MySQL, or a ´?´ placeholder in one named for PostgreSQL. The file's name counts before its package's. A constant from a file that is named for neither is reported where it is used.
+A literal or constant query has ´$1´, ´ON CONFLICT´ or ´ILIKE´ in code named for MySQL, or a ´?´ placeholder, ´ON DUPLICATE KEY´ or ´INSERT IGNORE´ in code named for PostgreSQL. The nearest name counts: the method's type, then the file, then the package. A constant from a file that is named for neither is reported where it is used.
 
-Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it. One that is stored or exported is judged only if the repository has none of those.`,
+Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it. One that is stored or exported is judged only if the repository has none of those.
+
+Not checked: how a UUID is marshalled, which depends on the column's type, and that each database has a repository.`,
 	Wrong: `
 -- internal/book/repository/postgresql_queries.go --
 package repository
@@ -45,10 +49,14 @@ package repository
 const deleteBook = "DELETE FROM books WHERE id = $1"
 `,
 	Package: func(p *rule.Pass) {
-		for _, f := range filesIn(p) {
-			if d := dialectOf(f); d != nil {
-				checkLiterals(p, f, d)
-				checkForeignConstants(p, f, d)
+		for _, f := range cleanarch.Files(p) {
+			ofFile := dialectOf(f)
+			for _, decl := range source.Declarations(f.Syntax()) {
+				receiver := source.Symbol{}.Member(decl.Name).Receiver
+				if d := cmp.Or(dialectNamedBy(receiver), ofFile); d != nil {
+					checkLiterals(p, f, decl.Node, d)
+					checkForeignConstants(p, f, decl.Node, d)
+				}
 			}
 		}
 	},
@@ -56,64 +64,77 @@ const deleteBook = "DELETE FROM books WHERE id = $1"
 
 type dialect struct {
 	name string
-	// parts and words are how the name of a file or directory says it.
+	// parts and words are how a name says it.
 	parts, words []string
-	// marks has a text that stands in each file with a placeholder of the other dialect.
-	marks []string
-	// foreign returns a placeholder of the other dialect, or "".
-	foreign func(tokens sqltext.Tokens) string
-	advice  string
+	// foreignPlaceholder returns a placeholder of the other dialect, or "".
+	foreignPlaceholder func(sqltext.Tokens) string
+	placeholderAdvice  string
+	// foreignSyntax has phrases of the other dialect, each with the one to write.
+	foreignSyntax [][2]string
 }
 
 var dialects = []*dialect{
 	{
-		name: "MySQL", parts: []string{"mysql", "mariadb"}, marks: []string{"$1"}, foreign: numberedPlaceholder,
-		advice: "Write each placeholder as `?`, and pass one argument for each, in their order.",
+		name: "MySQL", parts: []string{"mysql", "mariadb"},
+		foreignPlaceholder: sqltext.Tokens.NumberedPlaceholder,
+		placeholderAdvice:  "Write each placeholder as `?`, and pass one argument for each, in their order.",
+		foreignSyntax:      [][2]string{{"ON CONFLICT", "ON DUPLICATE KEY UPDATE"}, {"ILIKE", "LIKE"}},
 	},
 	{
-		name: "PostgreSQL", parts: []string{"postgre", "pgsql", "pgx"}, words: []string{"pg", "psql"}, marks: []string{" ?", "=?", "(?"}, foreign: questionMark,
-		advice: "Number the placeholders `$1`, `$2` and so on.",
+		name: "PostgreSQL", parts: []string{"postgre", "pgsql", "pgx"}, words: []string{"pg", "psql"},
+		foreignPlaceholder: sqltext.Tokens.QuestionMark,
+		placeholderAdvice:  "Number the placeholders `$1`, `$2` and so on.",
+		foreignSyntax:      [][2]string{{"ON DUPLICATE KEY", "ON CONFLICT"}, {"INSERT IGNORE", "ON CONFLICT DO NOTHING"}},
 	},
 }
 
 func (d *dialect) isNamedBy(name string) bool {
-	name = strings.ToLower(name)
-	parts := strings.FieldsFunc(name, func(r rune) bool { return !unicode.IsLetter(r) })
-	return words.ContainsAny(name, d.parts...) || slices.ContainsFunc(parts, func(word string) bool { return slices.Contains(d.words, word) })
+	isWord := func(word string) bool { return slices.Contains(d.words, strings.TrimRight(word, "0123456789")) }
+	return words.ContainsAny(strings.ToLower(name), d.parts...) || slices.ContainsFunc(words.Split(name), isWord)
 }
 
-// dialectOf goes by the nearest name that mentions a database. It returns nil for none, or for both.
-func dialectOf(f *source.File) *dialect {
-	names := []string{path.Base(f.Path), f.Package.Name()}
-	for dir := f.Package.Dir; dir != "." && !slices.Contains([]string{"internal", "repository", "repo"}, path.Base(dir)); dir = path.Dir(dir) {
-		names = append(names, path.Base(dir))
-	}
+// dialectNamedBy goes by the first name that mentions a database. It returns nil for none, or for both.
+func dialectNamedBy(names ...string) *dialect {
 	for _, name := range names {
-		if named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !d.isNamedBy(name) }); len(named) == 1 {
+		switch named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !d.isNamedBy(name) }); {
+		case len(named) == 1:
 			return named[0]
-		} else if len(named) > 1 {
-			break
+		case len(named) > 1:
+			return nil
 		}
 	}
 	return nil
 }
 
-func checkLiterals(p *rule.Pass, f *source.File, d *dialect) {
+func dialectOf(f *source.File) *dialect {
+	names := []string{path.Base(f.Path), f.Package.Name()}
+	for dir := f.Package.Dir; !words.Listed(". internal repository repo", path.Base(dir)); dir = path.Dir(dir) {
+		names = append(names, path.Base(dir))
+	}
+	return dialectNamedBy(names...)
+}
+
+// checkLiterals reports a query that is joined from several literals once.
+func checkLiterals(p *rule.Pass, f *source.File, within ast.Node, d *dialect) {
 	reported := make(map[ast.Node]bool)
-	ast.PreorderStack(f.Syntax(), nil, func(node ast.Node, stack []ast.Node) bool {
-		literal, ok := node.(*ast.BasicLit)
-		if !ok || literal.Kind != token.STRING || !strings.ContainsAny(literal.Value, "?$") {
-			return true
+	for literal := range source.Nodes[*ast.BasicLit](within) {
+		text, err := strconv.Unquote(literal.Value)
+		if err != nil || literal.Kind != token.STRING {
+			continue
 		}
-		whole, holder := node, len(stack)-1
-		for ; isOperation(stack[holder]); holder-- {
-			whole = stack[holder]
+		finding, isForeign := d.judge(f, text)
+		if !isForeign {
+			continue
 		}
-		if text, err := strconv.Unquote(literal.Value); err == nil && !reported[whole] && !addsClause(stack[holder]) {
-			reported[whole] = checkQuery(p, f, d, literal, text)
+		var whole ast.Node = literal
+		for isOperation(f.Parent(whole)) {
+			whole = f.Parent(whole)
 		}
-		return true
-	})
+		if !reported[whole] && !addsClause(f.Parent(whole)) && runsAsWritten(p.Repo, flow.At(f, literal), text) {
+			reported[whole], finding.At = true, literal.Pos()
+			p.Report(finding)
+		}
+	}
 }
 
 func isOperation(node ast.Node) bool {
@@ -121,88 +142,173 @@ func isOperation(node ast.Node) bool {
 	return ok
 }
 
-// addsClause tells by its name, which spares the file's types, a call that only ORMs and query builders have.
+// addsClause recognises, without types, a call that only ORMs and query builders have.
 func addsClause(node ast.Node) bool {
 	call, ok := node.(*ast.CallExpr)
 	if !ok {
 		return false
 	}
 	method, ok := call.Fun.(*ast.SelectorExpr)
-	return ok && slices.Contains([]string{"Where", "Or", "Not", "Having", "Joins", "Expr"}, method.Sel.Name)
+	return ok && words.Listed("Where Or Not Having Joins Expr", method.Sel.Name)
 }
 
-// checkForeignConstants judges the queries that a file takes from one that is not judged by the same dialect.
-func checkForeignConstants(p *rule.Pass, f *source.File, d *dialect) {
-	mayDeclareOne := func(other *source.File) bool {
-		return other.Contains(d.marks...) && other.Mentions("const") && dialectOf(other) != d
-	}
-	if !slices.ContainsFunc(append(p.Pkg.Imported(), p.Pkg), func(pkg *source.Package) bool { return slices.ContainsFunc(pkg.Files(), mayDeclareOne) }) {
-		return
-	}
-	for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-		constant, ok := f.Info().Uses[name].(*types.Const)
-		if !ok {
+// checkForeignConstants judges the queries that code takes from a file that is not judged by the same dialect.
+func checkForeignConstants(p *rule.Pass, f *source.File, within ast.Node, d *dialect) {
+	suspects := foreignConstants(p, d)
+	for expr := range source.Nodes[ast.Expr](within) {
+		name := source.NameIn(expr)
+		if name == nil || !suspects[name.Name] {
 			continue
 		}
-		if declaring := p.SymbolFor(constant).File(); declaring == nil || dialectOf(declaring) == d {
+		declaring := f.SymbolOf(expr).File()
+		text, isConstant := f.StringValue(expr)
+		if !isConstant || declaring == nil || dialectOf(declaring) == d {
 			continue
 		}
-		var use ast.Expr = name
-		if qualified, ok := f.Parent(name).(*ast.SelectorExpr); ok {
-			use = qualified
-		}
-		if text, ok := f.StringValue(use); ok {
-			checkQuery(p, f, d, use, text)
+		if finding, isForeign := d.judge(f, text); isForeign && runsAsWritten(p.Repo, flow.At(f, expr), text) {
+			finding.At = expr.Pos()
+			p.Report(finding)
 		}
 	}
 }
 
-func checkQuery(p *rule.Pass, f *source.File, d *dialect, query ast.Expr, text string) (reported bool) {
-	tokens := sqltext.Split(text)
-	placeholder := d.foreign(tokens)
-	if placeholder == "" {
-		return false
+// foreignConstants has the names of the constants that the package may take from files not of the dialect.
+func foreignConstants(p *rule.Pass, d *dialect) map[string]bool {
+	type key struct {
+		*source.Package
+		*dialect
 	}
-	sent, stored := false, false
-	for _, end := range endsOf(f, query, keepsText) {
-		var call source.Call
-		if expr, ok := end.in.(*ast.CallExpr); ok {
-			call = end.file.Call(expr)
+	return facts.Once(p.Repo, key{p.Pkg, d}, func() map[string]bool {
+		names := make(map[string]bool)
+		for _, pkg := range append(p.Pkg.Imported(), p.Pkg) {
+			for _, f := range pkg.Files() {
+				if dialectOf(f) == d || !f.Mentions("const") {
+					continue
+				}
+				for _, decl := range source.Declarations(f.Outline()) {
+					names[decl.Name] = names[decl.Name] || decl.Token == token.CONST
+				}
+			}
 		}
+		return names
+	})
+}
+
+// judge returns the finding for a text that has something of the other dialect, still without its position.
+func (d *dialect) judge(f *source.File, text string) (rule.Finding, bool) {
+	sql, file := sqltext.Split(text), path.Base(f.Path)
+	if placeholder := d.foreignPlaceholder(sql); placeholder != "" {
+		return rule.Finding{
+			Kind: d.name, Fix: d.placeholderAdvice,
+			Message: fmt.Sprintf("This query in `%s` has the placeholder `%s`, which %s does not know, so it fails when it runs.",
+				file, placeholder, d.name),
+		}, true
+	}
+	for _, syntax := range d.foreignSyntax {
+		if foreign, native := syntax[0], syntax[1]; sql.Has(strings.ToLower(foreign)) {
+			return rule.Finding{
+				Kind: d.name + " syntax", Fix: fmt.Sprintf("Write it with `%s`.", native),
+				Message: fmt.Sprintf("This query in `%s` uses `%s`, which is no syntax of %s, so it fails when it runs.",
+					file, foreign, d.name),
+			}, true
+		}
+	}
+	return rule.Finding{}, false
+}
+
+// runsAsWritten reports whether a text comes to the database unchanged: it is seen to, or it is a
+// whole statement that nothing can rewrite.
+func runsAsWritten(r *facts.Repo, query flow.Value, text string) bool {
+	var sent, logged, kept bool
+	for _, use := range (flow.Trace{Through: keepsText}).Uses(query) {
+		call, _, isArgument := use.Argument()
 		switch {
-		case call.Expr == nil || call.Callee.Is("strings", "Builder.WriteString"):
-			stored = true
-		case sendsSQL(p.Repo, call):
-			sent = sent || sqltext.QueryArg(call) == end.value
-		case !idiom.FormatsOrLogs(call.Callee):
+		case !isArgument:
+			kept = kept || isKept(use)
+		case isFollowed(call):
+		case call.Callee.Is("strings", "Builder.WriteString") || call.Callee.Is("fmt", "Fprintf"):
+			kept = true
+		case persistence.SendsSQL(r, call):
+			sent = sent || sqltext.QueryArg(call) == use.Expr
+		case idiom.FormatsOrLogs(call.Callee):
+			logged = true
+		default:
 			return false
 		}
 	}
-	mayBeMessage := !isStatement(tokens) || !stored && source.Enclosing[*ast.CallExpr](f, query) != nil
-	if !sent && mayBeMessage || stored && rewritesQueries(p.Repo) {
+	if kept && rewritesQueries(r) {
 		return false
 	}
-	p.Report(rule.Finding{
-		At: query.Pos(), Kind: d.name, Fix: d.advice,
-		Message: fmt.Sprintf("This query in `%s` has the placeholder `%s`, which %s does not know, so it fails when it runs.", path.Base(f.Path), placeholder, d.name),
-	})
-	return true
+	isMessage := !kept && (logged || source.Enclosing[*ast.CallExpr](query.File, query.Expr) != nil)
+	return sent || (!isMessage && sqltext.Split(text).IsStatement())
+}
+
+// isFollowed reports whether a trace goes on through a call, or into it.
+func isFollowed(call source.Call) bool {
+	_, isCall := flow.At(call.File, call.Expr).Call() // else it is a conversion
+	return !isCall || keepsText(call) || call.Func() != nil
+}
+
+// isKept reports whether a text is put where code that is not followed may pick it up.
+func isKept(use flow.Value) bool {
+	if field, _ := use.Field(); field != nil {
+		return true
+	}
+	if fn, _, isReturned := use.Returned(); isReturned {
+		return len(flow.Callers(fn)) == 0
+	}
+	_, isEntry := use.Expr.(*ast.KeyValueExpr)
+	name, isName := use.Target().(*ast.Ident)
+	isUnusedExport := isName && name.IsExported() && len(flow.Trace{}.Uses(use)) == 1
+	return isEntry || isUnusedExport
+}
+
+// keepsText reports whether a call returns its arguments' text with the placeholders as they were.
+func keepsText(call source.Call) bool {
+	isAppend := !call.Callee.Known() && call.Name() == "append"
+	isExpanded := call.Callee.Is(sqlx, "In") || call.Callee.Is("strings", "TrimSpace")
+	return isAppend || isExpanded || flow.BuildsText(call)
 }
 
 // rewritesQueries reports whether the repository has a means to change the placeholders of a
 // query that cannot be followed to the database: Rebind, an ORM, or code of its own.
 func rewritesQueries(r *facts.Repo) bool {
+	isORM := func(imp *source.Import) bool {
+		return imp.Kind() == catalog.Database && !persistence.IsDriver(imp.Path)
+	}
+	isRebind := func(name string) bool { return words.StartsWith(name, "Rebind") }
+	rewrites := func(f *source.File) bool {
+		return (f.Contains("Rebind") && flow.Spells(f.Syntax(), isRebind)) || looksForQuestionMarks(f)
+	}
 	type key struct{}
-	isORM := func(imp *source.Import) bool { return imp.Kind() == catalog.Database && !isDriver(imp.Path) }
 	return facts.Once(r, key{}, func() bool {
 		return slices.ContainsFunc(r.Packages, func(pkg *source.Package) bool {
-			return pkg.AnyFile(func(f *source.File) bool { return f.Contains("Rebind", `"?"`, "== '?'", "case '?'") }) || pkg.Imports(isORM)
+			return pkg.Imports(isORM) || slices.ContainsFunc(pkg.Files(), rewrites)
 		})
 	})
 }
 
-// keepsText reports whether a call returns its arguments' text with the placeholders as they were.
-func keepsText(call source.Call) bool {
-	return call.Callee.Is("fmt", "Sprintf") || call.Callee.Is("strings", "Join", "TrimSpace") || call.Callee.Is("github.com/jmoiron/sqlx", "In") ||
-		!call.Callee.Known() && call.Name() == "append"
+// looksForQuestionMarks reports whether a file compares with a lone "?", or searches a string for one.
+func looksForQuestionMarks(f *source.File) bool {
+	if !f.Contains(`"?"`, `'?'`) {
+		return false
+	}
+	for literal := range source.Nodes[*ast.BasicLit](f.Syntax()) {
+		if literal.Value != `"?"` && literal.Value != `'?'` {
+			continue
+		}
+		switch parent := f.Parent(literal).(type) {
+		case *ast.CaseClause:
+			return true
+		case *ast.BinaryExpr:
+			if parent.Op != token.ADD {
+				return true
+			}
+		case *ast.CallExpr:
+			if name := source.NameIn(parent.Fun); name != nil && words.ContainsAny(name.Name, "Replace", "Split", "Index", "Cut") {
+				return true
+			}
+		}
+	}
+	return false
 }

@@ -2,7 +2,9 @@ package hex
 
 import (
 	"fmt"
+	"slices"
 
+	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -18,7 +20,9 @@ var selfContainedDomain = &rule.Rule{
 	Details: `
 Domain imports the application, presentation, infrastructure or main layer of any hexagonal service. Main takes in ´cmd´ and all below it, in the service's root and in its module.
 
-Other domain packages and code that is in no layer may be imported.`,
+Other domain packages and code that is in no layer may be imported. So may a port: a package of infrastructure that declares interfaces and nothing concrete, and imports no infrastructure.
+
+Strict reports ports too.`,
 	Wrong: `
 -- internal/domain/transfer.go --
 package domain
@@ -34,23 +38,35 @@ package domain
 type Transfers struct{ accounts AccountStore }
 `,
 	Package: func(p *rule.Pass) {
-		for imp, to := range importsFrom(p, layout.Domain) {
-			if to == "" || to == layout.Domain {
+		for imp, to := range hexagonal.Imports(p, layout.Domain) {
+			if to == "" || to == layout.Domain || hexagonal.IsPort(p.Repo, imp.Package) {
 				continue
 			}
-			fix := fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.", p.Pkg.Name(), imp.Dir, p.Pkg.Dir, imp.Name())
-			if to == layout.Infrastructure {
-				fix = invert(p, imp)
-			}
 			p.Report(rule.Finding{
-				Import: imp, Kind: "imports " + string(to), Fix: fix,
-				Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.", who(p), imp.Dir, to),
+				Import: imp, Kind: "imports " + string(to), Fix: freeDomainFrom(p, imp, to),
+				Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
+					hexagonal.Who(p), imp.Dir, to),
 			})
 		}
 	},
+	// A port stops being one with its first function, which none of its importers mentions.
+	Affects: func(p *rule.Pass) []*source.Package {
+		if !hexagonal.IsPort(p.Repo, p.Pkg) {
+			return nil
+		}
+		return slices.DeleteFunc(slices.Clone(p.MayImport(p.Pkg.Dir)), func(user *source.Package) bool {
+			return p.Layout.PlaceByPath(user.Dir).Layer != layout.Domain || !slices.Contains(user.Imported(), p.Pkg)
+		})
+	},
 }
 
-func invert(p *rule.Pass, imp *source.Import) string {
-	return fmt.Sprintf("Declare what `%s` needs as an interface in `%s`, let `%s` implement it, and pass the implementation in from `main`.",
-		p.Pkg.Name(), p.Pkg.Dir, imp.Dir)
+func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
+	if _, isConcrete := p.ConcreteUse(imp, nil); isConcrete && to == layout.Infrastructure {
+		return rule.InvertImport(p, imp)
+	}
+	if imp.Alias == "_" {
+		return "Move the import to where the program starts."
+	}
+	return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.",
+		p.Pkg.Name(), imp.Dir, p.Pkg.Dir, imp.Dir)
 }

@@ -3,7 +3,9 @@ package hex
 import (
 	"fmt"
 
+	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -16,11 +18,17 @@ var onlyMainKnowsInfrastructure = &rule.Rule{
 	Why:        "Code that names one implementation cannot be given another, so its tests need the real database or network too.",
 	Fix:        "Depend on an interface of the domain or the application layer, and let `main` choose the implementation.",
 	Details: `
-Application or presentation uses something concrete from infrastructure: a function, a variable other than an error, or a type with methods. The finding points at the import.
+- Application or presentation uses something concrete from infrastructure: a function, a variable other than an error, or a type with methods. The finding points at the import.
+- A warning only: it uses a database handle or a client that is generated there, as by sqlc, ent or gRPC.
+- A warning only: the application package does no more than assemble the service. Main imports it, and it only builds, starts and stops the other parts.
 
-Interfaces, constants, error values, plain structs and generated code may be used. A file that imports ´testing´ or testify is a fixture, and is left alone. So is, by HEX-04 and HEX-05 too, a package under ´app´ that does the work of main, which takes two of three: it builds presentation, it builds ´application´, it runs the server or handles signals.
+Interfaces, constants, error values, plain structs and generated messages may be used. A file that imports ´testing´ or testify is a fixture, and is left alone.
 
-Strict allows only generated code, and judges those files and packages too.`,
+A file under the ´wireinject´ tag counts as ´main´. So does a package under ´app´ that does two of these: builds presentation, builds ´application´, runs the server or handles signals. HEX-03 to HEX-05 skip both.
+
+Strict allows only generated messages, and also judges fixtures and every package under ´app´.
+
+Not checked: shared code that imports infrastructure, since wiring often lives there.`,
 	Wrong: `
 -- internal/application/closing.go --
 package application
@@ -38,28 +46,44 @@ import "example.com/ledger/internal/domain"
 type Closing struct{ accounts domain.AccountStore }
 `,
 	Package: func(p *rule.Pass) {
-		for imp, to := range importsFrom(p, layout.Application, layout.Presentation) {
-			if to != layout.Infrastructure || !p.Strict && supportsTests(imp.File) {
-				continue
-			}
-			if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
-				fix := invert(p, imp)
-				if p.Place.Layer == layout.Presentation {
-					fix = fmt.Sprintf("Call a service of `%s` instead, or take an interface that `main` fills with what `%s` provides.", p.Place.Service.Dir(layout.Application), imp.Name())
-				}
-				p.Report(rule.Finding{
-					Import: imp, Kind: "uses infrastructure", Fix: fix,
-					Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.", who(p), used, imp.Dir),
-				})
+		for imp, to := range hexagonal.Imports(p, layout.Application, layout.Presentation) {
+			isFixture := !p.Strict && supportsTests(imp.File)
+			if to == layout.Infrastructure && !isFixture {
+				checkInfrastructureUse(p, imp)
 			}
 		}
 	},
 }
 
+func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
+	if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
+		finding := rule.Finding{
+			Import: imp, Kind: "uses infrastructure", Lowered: hexagonal.OnlyAssembles(p),
+			Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.",
+				hexagonal.Who(p), used, imp.Dir),
+		}
+		if finding.Lowered {
+			finding.Fix = fmt.Sprintf("`%s` only assembles the service, so move it to %s.",
+				p.Pkg.Name(), rule.Where(p.Place.Service, layout.Main))
+		} else {
+			finding.Fix = rule.InvertImport(p, imp)
+		}
+		p.Report(finding)
+	} else if chain := persistence.GeneratedHandle(p.Repo, imp); chain != nil {
+		p.Report(rule.Finding{
+			Import: imp, Kind: "uses generated handle", Lowered: true, Related: chain.Related(),
+			Message: fmt.Sprintf("%s reaches %s through the generated %s, so it cannot run without it.",
+				hexagonal.Who(p), chain.Technology(), chain),
+			Fix: fmt.Sprintf("Create an interface in domain terms for what `%s` needs, and implement it with `%s` in %s.",
+				p.Pkg.Name(), chain[0].Symbol, rule.Where(p.Place.Service, layout.Infrastructure)),
+		})
+	}
+}
+
 // supportsTests reports whether a file is a fixture that the tests of several packages share.
 func supportsTests(f *source.File) bool {
 	return f.FirstImport(func(imp *source.Import) bool {
-		return isTesting(imp) || source.Under(imp.Path, "github.com/stretchr/testify")
+		return imp.Path == "testing" || source.Under(imp.Path, "github.com/stretchr/testify")
 	}) != nil
 }
 

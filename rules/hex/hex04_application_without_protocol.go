@@ -4,7 +4,9 @@ import (
 	"fmt"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -18,9 +20,12 @@ var applicationWithoutProtocol = &rule.Rule{
 	Why:        "Application services are the use cases for every protocol and for the command line. One that speaks HTTP or SQL serves only that one set-up.",
 	Fix:        "Take and return domain types. Map them to the protocol in `presentation`, and reach storage through an interface.",
 	Details: `
-Application imports the presentation layer, or a database, cache, HTTP, RPC, messaging or cloud library.
+- Application imports the presentation layer, or a database, cache, HTTP, RPC, messaging or cloud library.
+- Application runs queries on a database handle from shared code, such as one that sqlc or ent generates.
 
-Loggers are allowed, and so is ´database/sql´ for its Null types.`,
+Loggers are allowed, and so is ´database/sql´ for its Null types.
+
+Not checked: that transactions, authorization and observability happen here, which only their meaning tells.`,
 	Wrong: `
 -- internal/application/owner.go --
 package application
@@ -40,29 +45,51 @@ func (l *Ledger) Rename(owner string) {
 }
 `,
 	Package: func(p *rule.Pass) {
-		for imp, to := range importsFrom(p, layout.Application) {
+		for imp, to := range hexagonal.Imports(p, layout.Application) {
 			switch kind := imp.Kind(); {
 			case to == layout.Presentation:
 				p.Report(rule.Finding{
 					Import: imp, Kind: "imports presentation",
-					Message: fmt.Sprintf("%s imports `%s` from the presentation layer, so its use cases depend on how one protocol shows them.", who(p), imp.Dir),
-					Fix:     fmt.Sprintf("Let `%s` take and return its own or domain types, and convert them in `%s`.", p.Pkg.Name(), imp.Dir),
+					Message: fmt.Sprintf("%s imports `%s` from the presentation layer, "+
+						"so its use cases depend on how one protocol shows them.", hexagonal.Who(p), imp.Dir),
+					Fix: fmt.Sprintf("Let `%s` take and return its own or domain types, and convert them in `%s`.",
+						p.Pkg.Name(), imp.Dir),
 				})
+			case imp.Own():
+				checkSharedHandle(p, imp)
 			case kind != "" && kind != catalog.Logger && !purity.OnlyNullTypes(imp):
 				p.Report(rule.Finding{
 					Import: imp, Kind: "imports library", Fix: moveLibraryOut(p, imp),
-					Message: fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.", who(p), rule.KindName(kind), imp.Path),
+					Message: fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.",
+						hexagonal.Who(p), rule.KindName(kind), imp.Path),
 				})
 			}
 		}
 	},
 }
 
-func moveLibraryOut(p *rule.Pass, imp *source.Import) string {
-	s := p.Place.Service
-	if kind := imp.Kind(); kind == catalog.HTTP || kind == catalog.RPC {
-		return fmt.Sprintf("Use `%s` in `%s` for requests that come in, or in `%s`, behind an interface, for calls that go out.",
-			imp.Name(), s.Dir(layout.Presentation), s.Dir(layout.Infrastructure))
+func checkSharedHandle(p *rule.Pass, imp *source.Import) {
+	if chain := persistence.SharedHandle(p.Repo, imp); chain != nil {
+		p.Report(rule.Finding{
+			Import: imp, Kind: "uses database handle", Related: chain.Related(),
+			Message: fmt.Sprintf("%s runs queries of its own through %s, which ties its use cases to one database.",
+				hexagonal.Who(p), chain),
+			Fix: fmt.Sprintf("Create an interface for the queries in `%s` or in the domain, and implement it in %s.",
+				p.Pkg.Name(), rule.Where(p.Place.Service, layout.Infrastructure)),
+		})
 	}
-	return fmt.Sprintf("Move the code that needs `%s` to `%s`, behind an interface that `%s` or the domain declares.", imp.Name(), s.Dir(layout.Infrastructure), p.Pkg.Name())
+}
+
+func moveLibraryOut(p *rule.Pass, imp *source.Import) string {
+	library, s := imp.Symbol().PackageName(), p.Place.Service
+	switch kind := imp.Kind(); {
+	case imp.Alias == "_":
+		return "Move the import to where the program starts."
+	case kind == catalog.HTTP || kind == catalog.RPC:
+		return fmt.Sprintf("For requests that come in, use `%s` in %s. "+
+			"For calls that go out, create an interface and implement it in %s.",
+			library, rule.Where(s, layout.Presentation), rule.Where(s, layout.Infrastructure))
+	}
+	return fmt.Sprintf("Move the code that needs `%s` to %s, behind an interface that `%s` or the domain declares.",
+		library, rule.Where(s, layout.Infrastructure), p.Pkg.Name())
 }

@@ -6,11 +6,14 @@ import (
 	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
+// HEX-07 judges where contract suites are declared and who runs them. hex07_suites.go finds the suites, and
+// the tests that refer to one.
 var contractTests = &rule.Rule{
 	ID:         "HEX-07",
 	Title:      "Contract tests",
@@ -24,7 +27,9 @@ A contract suite is a function, not named ´Test…´, that takes ´*testing.T´
 - A suite is declared in infrastructure, ´_test.go´ files included.
 - The domain has a suite for an interface, and the package of an implementation calls none, itself or through a helper.
 
-An interface needs no suite.`,
+An interface needs no suite.
+
+Not checked: what the tests of each layer cover.`,
 	Wrong: `
 -- internal/infrastructure/cached/accounts.go --
 package cached
@@ -86,7 +91,8 @@ func changesSuites(p *rule.Pass, s *layout.Service) bool {
 	if old := p.Base.Package(p.Pkg.Dir); old != nil {
 		before = domainSuitesIn(p.Base, old)
 	}
-	return !slices.EqualFunc(before, domainSuitesIn(p.Repo, p.Pkg), func(a, b suite) bool { return a.contract.String() == b.contract.String() })
+	sameContract := func(a, b suite) bool { return a.contract.String() == b.contract.String() }
+	return !slices.EqualFunc(before, domainSuitesIn(p.Repo, p.Pkg), sameContract)
 }
 
 // helpsToRunSuites reports whether the package is a helper through which tests may run a suite.
@@ -100,8 +106,10 @@ func checkMisplacedSuites(p *rule.Pass) {
 		contract := p.TypeSymbol(s.contract)
 		p.Report(rule.Finding{
 			At: s.Pos(), Kind: "misplaced suite", Subject: s.Symbol(),
-			Message: fmt.Sprintf("`%s` tests the contract of `%s` but is declared in infrastructure, where other implementations will not look for it.", s.Name, contract),
-			Fix:     fmt.Sprintf("Move `%s` to `%s`, exported and in a file that is not `_test.go`, and call it from each implementation's tests.", s.Name, contract.Package.Dir),
+			Message: fmt.Sprintf("`%s` tests the contract of `%s` but is declared in infrastructure, "+
+				"where other implementations will not look for it.", s.Name, contract),
+			Fix: fmt.Sprintf("Move `%s` to `%s`, exported and in a file that is not `_test.go`, "+
+				"and call it from each implementation's tests.", s.Name, contract.Package.Dir),
 		})
 	}
 }
@@ -109,10 +117,12 @@ func checkMisplacedSuites(p *rule.Pass) {
 func checkSkippedSuites(p *rule.Pass) {
 	suites := domainSuites(p.Repo, p.Place.Service)
 	for _, s := range suites {
-		adapters := slices.DeleteFunc(adaptersOf(p.Repo, s.contract), func(t *types.Named) bool { return p.TypeSymbol(t).Package != p.Pkg })
-		if len(adapters) == 0 || slices.ContainsFunc(suites, func(other suite) bool {
+		isElsewhere := func(t *types.Named) bool { return p.TypeSymbol(t).Package != p.Pkg }
+		adapters := slices.DeleteFunc(hexagonal.AdaptersOf(p.Repo, s.contract), isElsewhere)
+		testsContract := func(other suite) bool {
 			return p.TypeSymbol(other.contract) == p.TypeSymbol(s.contract) && runs(p.Pkg, other)
-		}) {
+		}
+		if len(adapters) == 0 || slices.ContainsFunc(suites, testsContract) {
 			continue
 		}
 		for _, adapter := range adapters {
@@ -120,7 +130,8 @@ func checkSkippedSuites(p *rule.Pass) {
 			p.Report(rule.Finding{
 				At: namePos(symbol), Kind: "skips suite", Subject: symbol,
 				Absence: true,
-				Message: fmt.Sprintf("`%s` implements `%s`, but package `%s` never runs `%s`, so nothing shows that it behaves like the other implementations.",
+				Message: fmt.Sprintf("`%s` implements `%s`, but package `%s` never runs `%s`, "+
+					"so nothing shows that it behaves like the other implementations.",
 					symbol.Name, p.TypeSymbol(s.contract), p.Pkg.Name(), s.Symbol()),
 				Fix:     fmt.Sprintf("Add a test to `%s` that calls `%s` on `%s`.", p.Pkg.Dir, s.Symbol(), symbol.Name),
 				Related: []rule.Related{{At: s.Pos(), Message: "The contract suite."}},

@@ -1,6 +1,7 @@
 package source
 
 import (
+	"cmp"
 	"go/ast"
 	"go/types"
 )
@@ -16,7 +17,8 @@ func (f *File) SymbolOf(expr ast.Expr) Symbol {
 	case *ast.IndexListExpr:
 		return f.genericSymbol(expr.X)
 	case *ast.Ident:
-		if obj := f.InfoAt(expr).ObjectOf(expr); obj != nil {
+		// The name of an embedded type also declares a field.
+		if obj := cmp.Or(f.InfoAt(expr).Uses[expr], f.InfoAt(expr).Defs[expr]); obj != nil {
 			return program.SymbolFor(obj)
 		}
 		if imp := f.dotImportOf(expr); imp != nil {

@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"go/ast"
 	"go/types"
-	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -15,15 +15,21 @@ import (
 // QueryArg returns the argument that holds the statement, or nil. It is the first that may be a string.
 func QueryArg(call source.Call) ast.Expr {
 	for i, arg := range call.Expr.Args {
-		t := call.File.TypeOf(arg)
-		if i == 0 && strings.HasSuffix(call.Name(), "Context") || idiom.IsContext(call.File, arg) {
-			continue
-		}
-		if basic, ok := t.(*types.Basic); t == nil || ok && basic.Info()&types.IsString != 0 {
+		takesContext := i == 0 && strings.HasSuffix(call.Name(), "Context")
+		if !takesContext && !idiom.IsContext(call.File, arg) && mayBeString(call.File, arg) {
 			return arg
 		}
 	}
 	return nil
+}
+
+func mayBeString(f *source.File, expr ast.Expr) bool {
+	if _, isAddress := expr.(*ast.UnaryExpr); isAddress {
+		return false
+	}
+	t := f.TypeOf(expr)
+	basic, isBasic := t.(*types.Basic)
+	return t == nil || (isBasic && basic.Info()&types.IsString != 0)
 }
 
 // RunBy returns what is known of the statement that a call of a database runs.
@@ -37,60 +43,24 @@ func RunBy(call source.Call) Tokens {
 // Of returns what is known of the SQL in an expression, which may be nil.
 func Of(f *source.File, expr ast.Expr) Tokens { return Split(strings.Join(Pieces(f, expr), " ")) }
 
-// Pieces returns the constant text that an expression, which may be nil, is put together from,
-// through variables and lists, and the clauses of a query builder.
-func Pieces(f *source.File, expr ast.Expr) []string {
-	q := query{seen: make(map[types.Object]bool)}
-	q.add(f, expr)
-	return q.pieces
-}
-
-type query struct {
-	pieces []string
-	seen   map[types.Object]bool
-}
-
-func (q *query) add(f *source.File, expr ast.Expr) {
-	if text, ok := f.StringValue(expr); ok {
-		q.pieces = append(q.pieces, text)
-		return
+// Pieces returns, in their order, the constant texts that an expression is put together from, and
+// the clauses of a query builder. The expression may be nil.
+func Pieces(f *source.File, expr ast.Expr) (pieces []string) {
+	trace := flow.Trace{
+		SkipCallers: true,
+		// A function of no arguments is read for the query that it returns. Any other call may build on its operands.
+		Through: func(call source.Call) bool { return len(call.Expr.Args) > 0 || call.Func() == nil },
+		Stop: func(v flow.Value) bool {
+			_, isConstant := v.File.StringValue(v.Expr)
+			return isConstant
+		},
 	}
-	switch expr := ast.Unparen(expr).(type) {
-	case *ast.BinaryExpr:
-		q.add(f, expr.X)
-		q.add(f, expr.Y)
-	case *ast.IndexExpr:
-		q.add(f, expr.X)
-	case *ast.KeyValueExpr:
-		q.add(f, expr.Value)
-	case *ast.CompositeLit:
-		for _, element := range expr.Elts {
-			q.add(f, element)
+	for _, origin := range trace.OriginsInOrder(flow.At(f, expr)) {
+		if text, ok := origin.File.StringValue(origin.Expr); ok {
+			pieces = append(pieces, text)
+		} else if call, ok := origin.Call(); ok && words.Listed("Select Insert Update Delete From GroupBy", call.Name()) {
+			pieces = append(pieces, strings.TrimSuffix(call.Name(), "By"))
 		}
-	case *ast.CallExpr:
-		call := f.Call(expr)
-		q.add(f, call.Receiver())
-		if slices.Contains([]string{"Select", "Insert", "Update", "Delete", "From", "GroupBy"}, call.Name()) {
-			q.pieces = append(q.pieces, strings.TrimSuffix(call.Name(), "By"))
-		}
-		for _, arg := range expr.Args {
-			q.add(f, arg)
-		}
-	case *ast.Ident, *ast.SelectorExpr:
-		q.addVariable(f, expr)
 	}
-}
-
-func (q *query) addVariable(f *source.File, name ast.Expr) {
-	variable, ok := f.ObjectOf(name).(*types.Var)
-	if !ok || q.seen[variable] {
-		return
-	}
-	q.seen[variable] = true
-	if declaring := f.SymbolOf(name).File(); declaring != nil {
-		f = declaring
-	}
-	for _, assignment := range f.Assignments(variable) {
-		q.add(f, assignment.Value)
-	}
+	return pieces
 }

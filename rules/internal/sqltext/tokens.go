@@ -30,7 +30,7 @@ func Split(sql string) Tokens {
 			sql = sql[1:]
 		default:
 			end := 1
-			for (source.IsWordByte(c) || c == '$') && end < len(sql) && (source.IsWordByte(sql[end]) || sql[end] == '$') {
+			for isWordPart(c) && end < len(sql) && isWordPart(sql[end]) {
 				end++
 			}
 			tokens, sql = append(tokens, sql[:end]), sql[end:]
@@ -38,6 +38,8 @@ func Split(sql string) Tokens {
 	}
 	return tokens
 }
+
+func isWordPart(c byte) bool { return source.IsWordByte(c) || c == '$' }
 
 // Has reports whether one of the phrases, such as "on conflict", stands in the SQL.
 func (t Tokens) Has(phrases ...string) bool {

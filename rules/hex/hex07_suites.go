@@ -7,6 +7,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -31,7 +32,9 @@ func domainSuites(r *facts.Repo, s *layout.Service) []suite {
 }
 
 func domainSuitesIn(r *facts.Repo, pkg *source.Package) []suite {
-	return slices.DeleteFunc(suitesIn(r, pkg.Files()), func(s suite) bool { return !s.Name.IsExported() || s.Symbol().Object() == nil })
+	return slices.DeleteFunc(suitesIn(r, pkg.Files()), func(s suite) bool {
+		return !s.Name.IsExported() || s.Symbol().Object() == nil
+	})
 }
 
 func suitesIn(r *facts.Repo, files []*source.File) []suite {
@@ -64,8 +67,8 @@ func mayDeclareSuite(f *source.File) bool {
 // testedContract returns the interface of which a function is a suite, or nil.
 func testedContract(r *facts.Repo, fn *source.Func) types.Type {
 	params := fn.Params()
-	if fn.Name == nil || words.StartsWith(fn.Name.Name, "Test") ||
-		!slices.ContainsFunc(params, func(param source.Param) bool { return r.TypeSymbol(param.Type).Is("testing", "T") }) {
+	isT := func(param source.Param) bool { return r.TypeSymbol(param.Type).Is("testing", "T") }
+	if fn.Name == nil || words.StartsWith(fn.Name.Name, "Test") || !slices.ContainsFunc(params, isT) {
 		return nil
 	}
 	for _, param := range params {
@@ -74,13 +77,13 @@ func testedContract(r *facts.Repo, fn *source.Func) types.Type {
 		}
 		if factory, ok := param.Type.Underlying().(*types.Signature); ok {
 			for result := range factory.Results().Variables() {
-				if isDomainInterface(r, result.Type()) {
+				if hexagonal.IsDomainInterface(r, result.Type()) {
 					return result.Type()
 				}
 			}
 		}
 	}
-	i := slices.IndexFunc(params, func(param source.Param) bool { return isDomainInterface(r, param.Type) })
+	i := slices.IndexFunc(params, func(param source.Param) bool { return hexagonal.IsDomainInterface(r, param.Type) })
 	if i >= 0 && slices.ContainsFunc(fn.Calls(), func(c source.Call) bool { return c.Callee.Is("testing", "T.Run") }) {
 		return params[i].Type
 	}

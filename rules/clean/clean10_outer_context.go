@@ -1,0 +1,119 @@
+package clean
+
+import (
+	"fmt"
+	"go/ast"
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/cleanarch"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
+	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
+)
+
+// checkCallbacks judges the closures that take a context and nothing else, since only there does
+// a transaction travel in the context.
+func checkCallbacks(p *rule.Pass, f *source.File) {
+	for _, fn := range f.Funcs() {
+		if fn.Name != nil || fn.Type.Params.NumFields() != 1 {
+			continue
+		}
+		if name := source.NameIn(fn.Type.Params.List[0].Type); name == nil || name.Name != "Context" {
+			continue
+		}
+		for _, ref := range flow.References(fn) {
+			if opener, ok := ref.PassedTo(); ok && idiom.OpensTransaction(opener) {
+				checkCallback(p, opener, fn)
+			}
+		}
+	}
+}
+
+func checkCallback(p *rule.Pass, opener source.Call, callback *source.Func) {
+	f := callback.File
+	isOuter := func(v flow.Value) bool {
+		variable, ok := f.ObjectOf(v.Expr).(*types.Var)
+		if !ok || variable.IsField() {
+			return false
+		}
+		declaredInside := callback.Node.Pos() <= variable.Pos() && variable.Pos() < callback.Node.End()
+		return !declaredInside && !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
+			return source.Encloses(callback.Node, a.Node)
+		})
+	}
+	repositories, newContexts := repositorySearches(p)
+	for _, call := range callback.Calls() {
+		if ctx := contextOf(call); cleanarch.DescendsFrom(flow.At(f, ctx), isOuter) && repositories.LeadsTo(call) {
+			reportOuterContext(p, call, callback.Params()[0].Name, editContext(opener, callback, ctx))
+			continue
+		}
+		for _, helper := range newContexts.Enter(call) {
+			if way := newContexts.Shortest(helper); way != nil {
+				reportOuterContext(p, way.Call, nil, nil)
+			}
+		}
+	}
+}
+
+// repositorySearches find the package's calls of repositories: all, and those that are given a new context.
+func repositorySearches(p *rule.Pass) (all, newContexts *flow.Search) {
+	type key struct{ *source.Package }
+	searches := facts.Once(p.Repo, key{p.Pkg}, func() [2]*flow.Search {
+		helpers := flow.Helpers(func(pkg *source.Package) bool { return pkg == p.Pkg })
+		stores := func(call source.Call) bool { return cleanarch.CallsRepository(p.Repo, call) || isEvent(p.Repo, call) }
+		storesApart := func(call source.Call) bool {
+			return cleanarch.IsNewContext(flow.At(call.File, contextOf(call))) && stores(call)
+		}
+		return [2]*flow.Search{{Wanted: stores, Enter: helpers}, {Wanted: storesApart, Enter: helpers}}
+	})
+	return searches[0], searches[1]
+}
+
+// contextOf returns the first argument that is a context, or nil.
+func contextOf(call source.Call) ast.Expr {
+	return call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return idiom.IsContext(call.File, arg) }))
+}
+
+// reportOuterContext takes the name of the callback's context, which is nil where the call cannot see one.
+func reportOuterContext(p *rule.Pass, call source.Call, inner *ast.Ident, edit *rule.Edit) {
+	fix := fmt.Sprintf("Hand the context that the callback is given on to `%s`.", call)
+	if inner != nil && !source.IsBlank(inner) {
+		fix = fmt.Sprintf("Pass the callback's `%s` to `%s`.", inner, call)
+	}
+	p.Report(rule.Finding{
+		At: call.Pos(), Kind: "outer context", Subject: call.Callee, Fix: fix, Edit: edit,
+		Message: fmt.Sprintf("`%s` is given `%s`, which does not carry the transaction around it, so it runs outside that transaction.",
+			call, source.Brief(contextOf(call))),
+	})
+}
+
+// editContext puts the callback's context in place of the one that it is derived from, which keeps
+// values and deadlines. It returns nil for any other context, and for a call that may run after the commit.
+func editContext(opener source.Call, callback *source.Func, outer ast.Expr) *rule.Edit {
+	f, inner := callback.File, callback.Params()[0].Name
+	variable := f.ObjectOf(outer)
+	isParent := variable != nil && variable == f.ObjectOf(contextOf(opener))
+	if !isParent || inner == nil || source.IsBlank(inner) {
+		return nil
+	}
+	started := source.Enclosing[*ast.GoStmt](f, outer)
+	mayRunLater := f.FuncAt(outer) != callback || (started != nil && source.Encloses(callback.Node, started))
+	if mayRunLater || isRedefined(callback, inner) {
+		return nil
+	}
+	return rule.NewEdit(f, rule.Splice{From: outer.Pos(), To: outer.End(), Text: inner.Name})
+}
+
+// isRedefined reports whether a parameter's name stands for anything else in its function.
+func isRedefined(fn *source.Func, param *ast.Ident) bool {
+	obj := fn.File.ObjectOf(param)
+	for name := range source.Nodes[*ast.Ident](fn.Body) {
+		if name.Name == param.Name && fn.File.ObjectOf(name) != obj {
+			return true
+		}
+	}
+	return len(fn.File.Assignments(obj)) > 0
+}

@@ -1,0 +1,115 @@
+package persistence
+
+import (
+	"go/types"
+	"iter"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/purity"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
+)
+
+// GeneratedHandle returns the way from a generated database handle or client that a file names
+// through an import to the library behind it, or nil. Generated messages and records are no handles.
+func GeneratedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
+	for handle := range namedLikeHandles(r, imp) {
+		if !isGenerated(handle) {
+			continue
+		}
+		if chain := handleIn(r, handle); chain != nil {
+			return chain
+		}
+	}
+	return nil
+}
+
+// SharedHandle returns the way from a database handle that a file takes from shared code to the
+// library behind it, or nil. It is nil unless the file's package runs queries, since a use case may
+// hold a handle only to open transactions.
+func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
+	if r.PlaceOfImport(imp).Layer != "" {
+		return nil
+	}
+	for handle := range namedLikeHandles(r, imp) {
+		if !isGenerated(handle) && !isWrapperName(handle.Name) {
+			continue
+		}
+		if chain := handleIn(r, handle); endsInDatabase(chain) && PackageRunsQueries(r, imp.File.Package) {
+			return chain
+		}
+	}
+	return nil
+}
+
+// PackageRunsQueries needs the types of the whole package, so ask it last.
+func PackageRunsQueries(r *facts.Repo, pkg *source.Package) bool {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() bool {
+		return slices.ContainsFunc(pkg.Reportable(), func(f *source.File) bool {
+			return slices.ContainsFunc(f.Calls(), func(call source.Call) bool { return RunsQuery(r, call) })
+		})
+	})
+}
+
+// namedLikeHandles yields the types that are named like a handle, and that a file names through an
+// import of the repository's own or gets from its constructors.
+func namedLikeHandles(r *facts.Repo, imp *source.Import) iter.Seq[source.Symbol] {
+	return func(yield func(source.Symbol) bool) {
+		if imp.Package == nil {
+			return
+		}
+		for _, symbol := range imp.Uses() {
+			makesOne := words.Listed("New Open Use GetTx", symbol.Name)
+			if !makesOne && !isHandleName(symbol.Name) {
+				continue
+			}
+			if handle := r.TypeSymbol(typeGivenBy(symbol)); isHandleName(handle.Name) && !yield(handle) {
+				return
+			}
+		}
+	}
+}
+
+// typeGivenBy returns the type that a name is or has, the first result of a function, or nil.
+func typeGivenBy(symbol source.Symbol) types.Type {
+	obj := symbol.Object()
+	if obj == nil {
+		return nil
+	}
+	if signature, isFunc := obj.Type().(*types.Signature); isFunc && signature.Results().Len() > 0 {
+		return signature.Results().At(0).Type()
+	}
+	return obj.Type()
+}
+
+// isWrapperName knows the names that people give to a type around a database connection.
+func isWrapperName(name string) bool {
+	return endsInWord(name, "db dbtx database querier queries pool postgres mysql")
+}
+
+// isHandleName adds the names that ent, GORM's generator and gRPC give.
+func isHandleName(name string) bool { return isWrapperName(name) || endsInWord(name, "client query") }
+
+func endsInWord(name, list string) bool {
+	parts := words.Split(name)
+	return len(parts) > 0 && words.Listed(list, parts[len(parts)-1])
+}
+
+func isGenerated(symbol source.Symbol) bool {
+	file := symbol.File()
+	return file != nil && file.Generated()
+}
+
+func handleIn(r *facts.Repo, typeName source.Symbol) purity.Chain {
+	if obj := typeName.Object(); obj != nil {
+		return purity.HandleIn(r, obj.Type())
+	}
+	return nil
+}
+
+func endsInDatabase(chain purity.Chain) bool {
+	return len(chain) > 0 && chain[len(chain)-1].Symbol.Kind() == catalog.Database
+}
