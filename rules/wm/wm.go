@@ -4,6 +4,7 @@ package wm
 import (
 	"fmt"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 
@@ -93,4 +94,19 @@ func declaredAround(call source.Call) *source.Func {
 		return fn.Declared()
 	}
 	return nil
+}
+
+// isAddressTaken reports whether a variable, which may be nil, can be reached through a pointer.
+func isAddressTaken(f *source.File, variable types.Object) bool {
+	if variable == nil {
+		return false
+	}
+	for pointer := range source.Nodes[*ast.UnaryExpr](f.Syntax()) {
+		name, isName := pointer.X.(*ast.Ident)
+		isNamedAlike := pointer.Op == token.AND && isName && name.Name == variable.Name()
+		if isNamedAlike && f.ObjectOf(name) == variable {
+			return true
+		}
+	}
+	return false
 }

@@ -3,7 +3,6 @@ package wm
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"go/types"
 	"strings"
 
@@ -125,19 +124,4 @@ func isConfigurable(made factory, part flow.Value) bool {
 		return true
 	}
 	return isAddressTaken(f, f.ObjectOf(part.Expr))
-}
-
-// isAddressTaken reports whether a variable, which may be nil, can be set through a pointer.
-func isAddressTaken(f *source.File, variable types.Object) bool {
-	if variable == nil {
-		return false
-	}
-	for pointer := range source.Nodes[*ast.UnaryExpr](f.Syntax()) {
-		name, isName := pointer.X.(*ast.Ident)
-		isNamedAlike := pointer.Op == token.AND && isName && name.Name == variable.Name()
-		if isNamedAlike && f.ObjectOf(name) == variable {
-			return true
-		}
-	}
-	return false
 }

@@ -65,7 +65,8 @@ func readsOf(call source.Call, index int) []ast.Expr {
 		return nil
 	}
 	if index < len(targets) {
-		if variable, ok := f.ObjectOf(targets[index]).(*types.Var); ok && variable.Kind() == types.LocalVar {
+		variable, ok := f.ObjectOf(targets[index]).(*types.Var)
+		if ok && variable.Kind() == types.LocalVar && !isAddressTaken(f, variable) {
 			reads := source.Expressions(flow.Reads(f, variable, call.Expr))
 			return slices.DeleteFunc(reads, func(read ast.Expr) bool { return flow.IsOnlyMentioned(f, read) })
 		}

@@ -73,25 +73,42 @@ func formOf(r *facts.Repo, fn *source.Func) Form {
 	return RegistrationOf(r, fn).Form
 }
 
-// loopsIn leaves out a loop that hands its messages to a function with a handler's signature, which is the handler.
 func loopsIn(r *facts.Repo, pkg *source.Package) (loops []Handler) {
-	delegates := func(call source.Call) bool {
-		isGiven := !call.Callee.Known() && IsHandlerType(r.Program, call.File.TypeOf(call.Expr.Fun))
-		return isGiven || (call.Func() != nil && formOf(r, call.Func()) == Plain)
-	}
 	trace := flow.Trace{SkipCallers: true, Enter: func(fn *source.Func) bool { return fn.File.Package == pkg }}
 	for _, call := range CallsNamed([]*source.Package{pkg}, "Subscribe") {
 		if !call.File.Reportable() || !CallsSubscribe(call) {
 			continue
 		}
 		for _, use := range trace.Uses(flow.At(call.File, call.Expr)) {
-			if loop := loopOver(use); loop != nil && !slices.ContainsFunc(use.File.CallsIn(loop), delegates) {
+			if loop := loopOver(use); loop != nil && !onlyDelivers(r, use.File, loop) {
 				loops = append(loops, Handler{Func: use.File.FuncAt(loop), Form: Loop, Subscribe: call})
 				break
 			}
 		}
 	}
 	return loops
+}
+
+// onlyDelivers reports whether a loop leaves its messages to a handler: one that is reported by itself, or
+// one that it is given as a callback or reaches by a channel.
+func onlyDelivers(r *facts.Repo, f *source.File, loop ast.Node) bool {
+	handsOn, works := false, false
+	for range source.Nodes[*ast.SendStmt](loop) {
+		handsOn = true
+	}
+	for _, call := range f.CallsIn(loop) {
+		if call.Func() != nil && formOf(r, call.Func()) == Plain {
+			return true
+		}
+		_, isCallback := f.ObjectOf(call.Expr.Fun).(*types.Var)
+		handsOn = handsOn || (isCallback && call.Func() == nil && call.Arg(0) != nil)
+		works = works || runsUseCase(r, call)
+	}
+	return handsOn && !works
+}
+
+func runsUseCase(r *facts.Repo, call source.Call) bool {
+	return (call.Name() == "Handle" && IsInner(r, call.Callee.Package)) || r.Writes(call)
 }
 
 // loopOver returns the loop that ranges over a channel or receives from it here, or nil.

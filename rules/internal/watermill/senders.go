@@ -16,11 +16,9 @@ import (
 func isSender(r *facts.Repo, fn *source.Func) bool {
 	params := fn.Params()
 	uses := usesOfMessage(fn.File, params[len(params)-1].Object, nil)
-	runsUseCase := func(call source.Call) bool {
-		return (call.Name() == "Handle" && IsInner(r, call.Callee.Package)) || r.Writes(call)
-	}
+	works := func(call source.Call) bool { return runsUseCase(r, call) }
 	onlyPassesOn := slices.ContainsFunc(uses, isPublished) && !slices.ContainsFunc(uses, readsPayload)
-	if onlyPassesOn && !slices.ContainsFunc(fn.Calls(), runsUseCase) {
+	if onlyPassesOn && !slices.ContainsFunc(fn.Calls(), works) {
 		return true
 	}
 	references := flow.References(fn, Neighbours(r, fn.File.Package)...)
