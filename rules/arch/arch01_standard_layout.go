@@ -25,7 +25,9 @@ var standardLayout = &rule.Rule{
 
 Support directories are cmd, common, shared, pkg, internal, config, api, proto, gen, migrations, db, docs, wiring, wire, di, bootstrap, and any with only generated code or test doubles. A flat ´domain´ is fine, and so is a missing ´service´ where a ´service´ package elsewhere wires this app layer.
 
-Strict also asks for ´app/command´ and ´app/query´, and for the standard name of each layer.`,
+Strict also asks for ´app/command´ and ´app/query´, and for the standard name of each layer.
+
+Not checked: whether the code in a layer is of that layer's kind, such as business logic in a handler. That takes a reader.`,
 	Wrong: `
 -- internal/orders/handlers/refund.go --
 package handlers
@@ -44,34 +46,66 @@ package ports
 
 func reportStrays(p *rule.Pass, s *layout.Service) {
 	for _, dir := range layout.Children(p.Program, s.Root) {
-		layer, rival := p.Layout.PlaceByPath(dir).Layer, threedots.RivalOf(dir)
-		finding := rule.Finding{Kind: "stray"}
-		switch {
-		case layer != "" && p.Strict && !s.Configured(layer) && path.Base(dir) != s.Convention.StandardDir(layer):
-			finding.Message = fmt.Sprintf("`%s` is the %s layer under another name, so this service reads differently from the rest.", dir, layer)
-			finding.Fix = fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, s.Convention.StandardDir(layer)))
-		case layer != "" || !threedots.IsStray(p.Repo, s, dir):
+		finding, found := describeStray(p, s, dir)
+		if !found {
 			continue
-		case rival != "":
-			finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, so the same kind of code now has two homes.", dir, s.Dir(rival))
-			finding.Fix = fmt.Sprintf("Move its code to `%s`.", s.Dir(rival))
-		default:
-			finding.Lowered = true
-			finding.Message = fmt.Sprintf("`%s` is none of the service's layers, so nothing says what it may import or who may use it.", dir)
-			finding.Fix = fmt.Sprintf("Move it below `%s` if it receives requests, below `%s` if it talks to other systems, or out of the service if it is shared.",
-				s.Dir(layout.Ports), s.Dir(layout.Adapters))
 		}
 		if files := threedots.FilesUnder(p.Repo, dir); len(files) > 0 {
-			finding.Subject = source.Symbol{Path: dir, Package: cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})}
+			pkg := cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})
+			finding.Kind, finding.Subject = "stray", source.Symbol{Path: dir, Package: pkg}
 			p.Report(atFirstClause(finding, files))
 		}
 	}
 }
 
+func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Finding, found bool) {
+	if layer := p.Layout.PlaceByPath(dir).Layer; layer != "" {
+		if !p.Strict || s.Configured(layer) {
+			return finding, false
+		}
+		standard := s.Convention.StandardDir(layer)
+		return rule.Finding{
+			Message: fmt.Sprintf("`%s` is the %s layer under another name than `%s`, where readers will look for it.",
+				dir, layer, standard),
+			Fix: fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, standard)),
+		}, path.Base(dir) != standard
+	}
+	if !threedots.IsStray(p.Repo, s, dir) {
+		return finding, false
+	}
+	switch rival := threedots.RivalOf(dir); {
+	case rival == "":
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("`%s` is none of the service's layers, "+
+			"so nothing says what it may import or who may use it.", dir)
+		finding.Fix = fmt.Sprintf("Move it to the ports layer if it receives requests, to the adapters layer if it "+
+			"talks to other systems, or out of %s if it is shared.", serviceName(s))
+	case s.Has(rival):
+		finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, "+
+			"so the same kind of code has two homes.", dir, s.Dir(rival))
+		finding.Fix = fmt.Sprintf("Move its code to `%s`.", s.Dir(rival))
+	default:
+		finding.Message = fmt.Sprintf("`%s` is a layer of another style in place of the %s layer, "+
+			"so no rule on dependencies covers it.", dir, rival)
+		finding.Fix = fmt.Sprintf("Rename it to `%s`.", s.Dir(rival))
+	}
+	return finding, true
+}
+
+func serviceName(s *layout.Service) string {
+	if s.Root == "." {
+		return "the service"
+	}
+	return "the service in `" + s.Root + "`"
+}
+
 func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	var missing []string
 	for _, layer := range slices.Backward(s.Convention.Layers()) {
-		if !s.Has(layer) && (layer != layout.Composition || len(threedots.CompositionRoots(p.Repo, s, false)) == 0) {
+		if s.Has(layer) {
+			continue
+		}
+		if layer != layout.Composition || len(threedots.CompositionRoots(p.Repo, s, false)) == 0 {
 			missing = append(missing, s.Convention.StandardDir(layer))
 		}
 	}
@@ -90,8 +124,10 @@ func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	if len(files) > 0 {
 		p.Report(atFirstClause(rule.Finding{
 			Kind: "missing", Faults: missing, Lowered: true,
-			Message: fmt.Sprintf("Service `%s` lacks %s, so that code is either absent or where readers will not look for it.", s.Root, rule.List(missing...)),
-			Fix:     fmt.Sprintf("Add %s under `%s`, or map the directories that you use instead under `services` in `.archbot.yml`.", rule.List(missing...), s.Root),
+			Message: fmt.Sprintf("%s has no directory for %s, so that code is either absent or where readers "+
+				"will not look for it.", rule.Sentence(serviceName(s)), rule.List(missing...)),
+			Fix: fmt.Sprintf("Create %s there, or map the directories that you use instead under `services` in `.archbot.yml`.",
+				rule.List(missing...)),
 		}, files))
 	}
 }

@@ -2,16 +2,22 @@ package arch
 
 import (
 	"fmt"
+	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// ARCH-02 judges each import of a layer by where it leads. This file has the imports of other layers, package purity
+// the infrastructure in a domain, and arch02_detours.go the ways to an outer layer through packages in none.
 var dependencyDirection = &rule.Rule{
 	ID:         "ARCH-02",
 	Title:      "Dependency direction",
@@ -20,14 +26,19 @@ var dependencyDirection = &rule.Rule{
 	Why:        "Business rules that import storage or transport code cannot be tested without it, and have to change whenever it does.",
 	Fix:        "Declare an interface in the inner package, implement it in `adapters`, and pass the implementation in from `service`.",
 	Details: `
-- Domain imports the app, ports, adapters or composition layer of any service, or a directory that ARCH-01 reports (lowered where that is).
+- Domain imports the app, ports, adapters or composition layer of any service, or a directory that ARCH-01 reports (a warning where that is one).
 - Domain imports infrastructure: a database, cache, HTTP, RPC, messaging or cloud library, or a third-party logger.
 - App imports ports, adapters or a composition layer.
-- Lowered: domain imports ´log´ or ´log/slog´, or calls the standard library for files, the environment, sockets or processes.
+- A warning only: domain or app imports a package in no layer that leads to one of those layers.
+- A warning only: adapters import ports, or either imports the composition root.
+- A warning only: domain imports ´log´ or ´log/slog´, or calls the standard library for files, the environment, sockets or processes.` +
+		purity.Details + `
 
-Domain may import shared code, other domain packages, libraries that the catalogue does not list, and ´database/sql´ for its Null types. Ports that only declare interfaces are an inner layer. This is the one rule that also applies to ´layered´ services.
+Ports that only declare interfaces are an inner layer, and a file under the ´wireinject´ tag is wiring wherever it lies outside a domain. This is the one rule that also applies to ´layered´ services.
 
-Strict also reports database, HTTP and RPC libraries in app.`,
+Strict also reports app code that uses infrastructure other than a logger, itself or through shared code, and a domain that imports generated code or a support directory of its service, such as ´config´.
+
+Not checked: ´_test.go´ files, since a test may build what it needs.`,
 	Wrong: `
 -- internal/orders/domain/order/stock.go --
 package order
@@ -45,69 +56,170 @@ type Stock interface{ Reserve(sku string) error }
 type Picker struct{ stock Stock }
 `,
 	Package: func(p *rule.Pass) {
-		if !hasThreedotsLayers(p.Place) || p.Place.Layer != layout.Domain && p.Place.Layer != layout.App {
+		if !hasThreedotsLayers(p.Place) || p.Place.Layer == "" || p.Place.Layer == layout.Composition {
 			return
 		}
-		for _, f := range p.Pkg.Reportable() {
+		for _, f := range p.Place.LayerFiles(p.Pkg) {
 			for _, imp := range f.Imports() {
-				checkDirection(p, imp)
+				if facts.IsInnerLayer(p.Place.Layer) {
+					checkInnerImport(p, imp)
+				} else {
+					checkOuterImport(p, imp)
+				}
 			}
 		}
 		if p.Place.Layer == layout.Domain {
 			purity.Check(p, purity.Policy{Outer: layout.Adapters, BlocksLoggers: true})
 		}
 	},
-	// A directory of generated code becomes a stray with its first hand-written file.
-	Affects: func(p *rule.Pass) []*source.Package {
-		if !hasThreedotsLayers(p.Place) || p.Place.Layer != "" {
-			return nil
-		}
-		dir := layout.ChildToward(p.Place.Service.Root, p.Pkg.Dir)
-		if !threedots.IsStray(p.Repo, p.Place.Service, dir) {
-			return nil
-		}
-		return slices.DeleteFunc(p.Place.Service.Packages(layout.Domain), func(pkg *source.Package) bool {
-			return !pkg.Imports(func(imp *source.Import) bool { return source.Under(imp.Dir, dir) })
-		})
-	},
+	Affects: func(p *rule.Pass) []*source.Package { return append(importersOfStray(p), innerUsersOfDetour(p)...) },
 }
 
 func hasThreedotsLayers(place layout.Place) bool {
 	return place.In(layout.Threedots) || place.In(layout.Layered)
 }
 
-func checkDirection(p *rule.Pass, imp *source.Import) {
-	from, to := p.Place, p.PlaceOfImport(imp)
-	who := fmt.Sprintf("Domain package `%s`", p.Pkg.Name())
-	if from.Layer == layout.App {
-		who = fmt.Sprintf("App package `%s`", p.Pkg.Name())
+// isOutward reports whether code in an inner layer must not depend on a place.
+func isOutward(from layout.Layer, to layout.Place) bool {
+	if !hasThreedotsLayers(to) || slices.Contains([]layout.Layer{"", layout.Domain, from}, to.Layer) {
+		return false
 	}
-	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer)}
-	switch kind := imp.Kind(); {
-	case p.Strict && from.Layer == layout.App && (kind == catalog.Database || kind == catalog.HTTP || kind == catalog.RPC) && !purity.OnlyNullTypes(imp):
-		finding.Message = fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.", who, rule.KindName(kind), imp.Path)
-		finding.Fix = invert(p)
-	case !hasThreedotsLayers(to) || to.Layer == layout.Domain || to.Layer == from.Layer || to.Layer == layout.Ports && to.Service.ClassicPorts():
+	return to.Layer != layout.Ports || !to.Service.ClassicPorts()
+}
+
+// importer names the package under review for the start of a sentence.
+func importer(p *rule.Pass) string {
+	return fmt.Sprintf("%s package `%s`", rule.Sentence(string(p.Place.Layer)), p.Pkg.Name())
+}
+
+func checkInnerImport(p *rule.Pass, imp *source.Import) {
+	to := p.PlaceOfImport(imp)
+	switch {
+	case isOutward(p.Place.Layer, to):
+		fix := fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%[2]s` import it from there.",
+			p.Pkg.Name(), imp.Dir, p.Pkg.Dir)
+		if to.Layer == layout.Adapters {
+			fix = rule.InvertImport(p, imp)
+		}
+		p.Report(rule.Finding{
+			Import: imp, Kind: "imports " + string(to.Layer), Fix: fix,
+			Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
+				importer(p), imp.Dir, to.Layer),
+		})
 		return
-	case to.Layer == "":
+	case to.Layer != "":
+		return
+	case p.Place.Layer == layout.Domain:
+		checkDomainImportOfNoLayer(p, imp)
+	case p.Strict:
+		checkInfrastructureInApp(p, imp)
+	}
+	if imp.Package != nil {
+		reportDetour(p, imp)
+	}
+}
+
+// strayKind is "imports " and the empty name of no layer. It is hashed into fingerprints.
+const strayKind = "imports "
+
+func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import) {
+	finding := rule.Finding{
+		Import: imp, Kind: strayKind,
+		Message: fmt.Sprintf("%s imports `%s`, which is in no layer, so whatever that package depends on, the domain does too.",
+			importer(p), imp.Dir),
+		Fix: fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, or pass it in.", p.Pkg.Name(), imp.Dir, p.Pkg.Dir),
+	}
+	if to := p.PlaceOfImport(imp); hasThreedotsLayers(to) {
 		dir := layout.ChildToward(to.Service.Root, imp.Dir)
-		if from.Layer != layout.Domain || !threedots.IsStray(p.Repo, to.Service, dir) {
+		if threedots.IsStray(p.Repo, to.Service, dir) {
+			finding.Lowered = threedots.RivalOf(dir) == ""
+			p.Report(finding)
 			return
 		}
-		finding.Lowered = threedots.RivalOf(dir) == ""
-		finding.Message = fmt.Sprintf("%s imports `%s`, which is in no layer, so whatever that package depends on, the domain does too.", who, imp.Dir)
-		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` into `%s`.", p.Pkg.Name(), imp.Dir, from.Service.Dir(layout.Domain))
-	default:
-		finding.Message = fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.", who, imp.Dir, to.Layer)
-		if finding.Fix = invert(p); to.Layer != layout.Adapters {
-			finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.", p.Pkg.Name(), imp.Name(), p.Pkg.Dir, imp.Name())
+		isForSharing := words.Listed("common shared pkg internal", path.Base(dir))
+		if p.Strict && !isForSharing && purity.Behind(p.Repo, imp) == nil {
+			p.Report(finding)
+			return
 		}
+	}
+	if p.Strict && isGeneratedContract(imp.Package) && purity.Behind(p.Repo, imp) == nil {
+		finding.Kind = "imports generated code"
+		finding.Message = fmt.Sprintf("%s imports the generated package `%s`, so its model changes with a wire format.",
+			importer(p), imp.Dir)
+		finding.Fix = fmt.Sprintf("Give `%s` types of its own, and convert to those of `%s` in ports and adapters.",
+			p.Pkg.Name(), imp.Dir)
+		p.Report(finding)
+	}
+}
+
+// isGeneratedContract tells the output of protoc or an OpenAPI generator from that of stringer. pkg may be nil.
+func isGeneratedContract(pkg *source.Package) bool {
+	if pkg == nil {
+		return false
+	}
+	return pkg.Imports(func(imp *source.Import) bool {
+		return imp.File.Generated() && (imp.Kind() != "" || strings.Contains(imp.Path, "protobuf"))
+	})
+}
+
+func checkInfrastructureInApp(p *rule.Pass, imp *source.Import) {
+	fix := fmt.Sprintf("Create an interface in `%s` for what it needs, implement that in %s, "+
+		"and pass the implementation in where the service is wired.", p.Pkg.Dir, rule.Where(p.Place.Service, layout.Adapters))
+	if imp.Package != nil {
+		if chain := purity.Behind(p.Repo, imp); chain != nil && isBarredFromApp(chain[len(chain)-1].Symbol) {
+			p.Report(rule.Finding{
+				Import: imp, Kind: "reaches infrastructure", Fix: fix, Related: chain.Related(),
+				Message: fmt.Sprintf("%s reaches %s through %s, which ties its use cases to one technology.",
+					importer(p), chain.Technology(), chain),
+			})
+		}
+		return
+	}
+	if isBarredFromApp(imp.Symbol()) && !purity.OnlyNullTypes(imp) {
+		p.Report(rule.Finding{
+			Import: imp, Kind: strayKind, Fix: fix,
+			Message: fmt.Sprintf("%s imports the %s library `%s`, which ties its use cases to one technology.",
+				importer(p), rule.KindName(imp.Kind()), imp.Path),
+		})
+	}
+}
+
+// isBarredFromApp leaves Watermill to WM-04.
+func isBarredFromApp(library source.Symbol) bool {
+	return library.Kind() != "" && library.Kind() != catalog.Logger && !threedots.FromWatermill(library)
+}
+
+// checkOuterImport keeps ports and adapters from what stands beside or above them.
+// Ports that import adapters are ARCH-03's.
+func checkOuterImport(p *rule.Pass, imp *source.Import) {
+	to := p.PlaceOfImport(imp)
+	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer), Lowered: true}
+	switch {
+	case p.Place.Layer == layout.Adapters && to.Layer == layout.Ports && isOutward(layout.App, to):
+		finding.Message = fmt.Sprintf("%s imports `%s` from the ports layer, "+
+			"so calling out to other systems now depends on how requests come in.", importer(p), imp.Dir)
+		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to the app or domain layer, and let both import it from there.",
+			p.Pkg.Name(), imp.Dir)
+	case to.In(layout.Threedots, layout.Composition) && imp.Package != nil && threedots.MayHaveConstructor(p.Repo, imp.Package):
+		finding.Message = fmt.Sprintf("%s imports the composition root `%s`, so it depends on all that is wired there.",
+			importer(p), imp.Dir)
+		finding.Fix = fmt.Sprintf("Let `%s` take what it needs as a parameter.", p.Pkg.Name())
+	default:
+		return
 	}
 	p.Report(finding)
 }
 
-func invert(p *rule.Pass) string {
-	s := p.Place.Service
-	return fmt.Sprintf("Declare what `%s` needs as an interface in `%s`, implement it in `%s`, and pass the implementation in where the service is wired.",
-		p.Pkg.Name(), p.Pkg.Dir, s.Dir(layout.Adapters))
+// importersOfStray serves a directory of generated code, which becomes a stray with its first hand-written file.
+func importersOfStray(p *rule.Pass) []*source.Package {
+	if !hasThreedotsLayers(p.Place) || p.Place.Layer != "" {
+		return nil
+	}
+	dir := layout.ChildToward(p.Place.Service.Root, p.Pkg.Dir)
+	if !threedots.IsStray(p.Repo, p.Place.Service, dir) {
+		return nil
+	}
+	return slices.DeleteFunc(p.Place.Service.Packages(layout.Domain), func(pkg *source.Package) bool {
+		return !pkg.Imports(func(imp *source.Import) bool { return source.Under(imp.Dir, dir) })
+	})
 }

@@ -2,18 +2,20 @@ package arch
 
 import (
 	"fmt"
-	"go/types"
+	"go/ast"
+	"go/token"
 	"slices"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
+// ARCH-03 looks for the three things that only a composition root makes. This file has adapters and handlers,
+// and arch03_clients.go has clients.
 var wiringInCompositionRoot = &rule.Rule{
 	ID:         "ARCH-03",
 	Title:      "Wiring only in the composition root",
@@ -22,12 +24,24 @@ var wiringInCompositionRoot = &rule.Rule{
 	Why:        "With all wiring in `service`, one file shows what the application depends on, and tests run the same wiring as production.",
 	Fix:        "Build clients, adapters and handlers in `service.NewApplication`, and give the rest of the code only the application.",
 	Details: `
-- An entry point, ports or shared code calls an adapter's ´New…´ function. Lowered where that takes the application: it is a port in the wrong place.
-- An entry point opens a client (lowered through a factory of your own), or calls a ´New…´ function of the app layer.
-- Lowered: a file of an entry point or of ports imports adapters without building one.
-- Lowered: a service has a ´service´ layer but no function that returns the application.
+- An entry point, ports or shared code calls an adapter's ´New…´ function. One that decodes, or returns a struct without methods, builds no adapter.
+- An entry point opens a client, or calls the ´New…´ function of a handler or of the application.
 
-Packages named wiring, wire, di or bootstrap may wire too, and so may the root's own package unless it is ´main´; under strict they may not. A ´main´ that imports only adapters, such as a migration tool, is no entry point. Watermill objects belong to WM-01 and WM-08.`,
+Both are warnings in the entry point of a service that has no composition root, since ´main´ then is one. These always are:
+
+- The adapter takes the application: it is a port in the wrong place.
+- An entry point opens its client through a function of yours, or writes an ´http.Client´.
+- Ports or app open a client in any of these ways.
+- Ports or shared code build a handler, or any of the three writes a handler, an adapter or the application as a literal.
+- An entry point takes an adapter or a repository from the composition root.
+- A file of an entry point or of ports imports adapters without building one, or an entry point imports a database driver or a cache library without opening a client.
+- A service has a ´service´ layer but no function that returns the application.
+
+A file under the ´wireinject´ tag may wire. So may packages named wiring, wire, di or bootstrap, and the root's own package unless it is ´main´; under strict they may not. A ´main´ that imports only adapters, such as a migration tool, is no entry point, nor is one under the ´mage´, ´generate´ or ´tools´ tag. Watermill objects belong to WM-01 and WM-08.
+
+Strict also reports adapters that open a client or build another package's adapter, ports that hold a database or cache client, and ´database/sql´ in an entry point.
+
+Not checked: what else ´main´ does, such as reading its configuration or loading fixtures through the application.`,
 	Wrong: `
 -- internal/orders/ports/stock.go --
 package ports
@@ -52,25 +66,43 @@ func newStockPage(application app.Application) stockPage {
 	Service: requireConstructor,
 }
 
+// wiringCheck is the rule's view of one package.
+type wiringCheck struct {
+	*rule.Pass
+	// started has the services of which the package is an entry point.
+	started []*layout.Service
+}
+
+func (c wiringCheck) isEntry() bool { return len(c.started) > 0 }
+
+func (c wiringCheck) isIn(layers ...layout.Layer) bool {
+	return c.Place.In(layout.Threedots, layers...)
+}
+
+// standsInForRoot reports whether the package is an entry point that has to wire a service, since nothing else does.
+func (c wiringCheck) standsInForRoot(s *layout.Service) bool {
+	hasInjector := slices.ContainsFunc(c.Pkg.Files(), c.Place.IsWiring)
+	return c.isEntry() && !hasInjector && threedots.WiringOf(c.Repo, s) == nil
+}
+
 func checkWiring(p *rule.Pass) {
-	services := servicesStartedBy(p)
-	isEntry, isPorts := len(services) > 0, p.Place.In(layout.Threedots, layout.Ports)
-	if !isEntry && !isPorts && threedots.RoleOf(p.Repo, p.Pkg) != threedots.Shared || threedots.MayWire(p.Repo, p.Pkg) {
+	c := wiringCheck{p, servicesStartedBy(p)}
+	if threedots.MayWire(p.Repo, p.Pkg) {
 		return
 	}
-	for _, f := range p.Pkg.Reportable() {
-		adapters := f.FirstImport(p.ImportsLayer(layout.Threedots, layout.Adapters))
-		if adapters != nil && !reportAdapterConstructors(p, f) && (isEntry || isPorts) {
-			p.Report(rule.Finding{
-				Import: adapters, Kind: "imports adapters", Lowered: true,
-				Message: fmt.Sprintf("`%s` imports `%s`, so it can reach infrastructure without going through the application.", p.Pkg.Dir, adapters.Dir),
-				Fix: fmt.Sprintf("Offer what it needs from `%s` as a command or query, or as a function of `%s`.",
-					adapters.Name(), p.PlaceOfImport(adapters).Service.Dir(layout.Composition)),
-			})
+	isOuter := c.isEntry() || c.isIn(layout.Ports) || threedots.RoleOf(p.Repo, p.Pkg) == threedots.Shared
+	isStrictAdapter := p.Strict && c.isIn(layout.Adapters)
+	for _, f := range p.Place.LayerFiles(p.Pkg) {
+		if !isOuter && !isStrictAdapter {
+			break
 		}
-		if isEntry {
-			reportWiringInEntryPoint(p, f, services[0])
+		// Outside an entry point, one finding says that a file wires.
+		if buildsAdapter := c.checkAdapters(f); c.isEntry() || (isOuter && !buildsAdapter) {
+			c.checkHandlers(f)
 		}
+	}
+	if c.isEntry() || c.isIn(layout.Ports, layout.App) || isStrictAdapter {
+		c.checkClients()
 	}
 }
 
@@ -79,115 +111,174 @@ func servicesStartedBy(p *rule.Pass) []*layout.Service {
 	if threedots.RoleOf(p.Repo, p.Pkg) == threedots.EntryPoint {
 		return threedots.ServicesOf(p.Repo, p.Pkg)
 	}
-	if p.Pkg.IsMain() && !p.Layout.SwitchedOff(p.Pkg.Dir) {
-		for _, imported := range p.Pkg.Imported() {
-			if threedots.MayWire(p.Repo, imported) && len(threedots.ServicesOf(p.Repo, imported)) > 0 && threedots.MayHaveConstructor(p.Repo, imported) {
-				return threedots.ServicesOf(p.Repo, imported)
+	if !p.Pkg.IsMain() || p.Layout.SwitchedOff(p.Pkg.Dir) {
+		return nil
+	}
+	for _, imported := range p.Pkg.Imported() {
+		if !threedots.MayWire(p.Repo, imported) {
+			continue
+		}
+		if services := threedots.ServicesOf(p.Repo, imported); len(services) > 0 && threedots.MayHaveConstructor(p.Repo, imported) {
+			return services
+		}
+	}
+	return nil
+}
+
+func (c wiringCheck) checkAdapters(f *source.File) (builds bool) {
+	imp := f.FirstImport(c.ImportsLayer(layout.Threedots, layout.Adapters))
+	if imp == nil {
+		return false
+	}
+	for _, call := range f.Calls() {
+		if call.Callee.Package != c.Pkg && threedots.BuildsAdapter(c.Repo, call) {
+			builds = true
+			c.reportAdapter(f, call.Pos(), call.Callee, false)
+		}
+	}
+	switch {
+	case c.isIn(layout.Adapters):
+	case !c.isEntry() && !c.isIn(layout.Ports):
+		c.reportAdaptersBuiltOtherwise(f)
+	case !builds:
+		c.Report(rule.Finding{
+			Import: imp, Kind: "imports adapters", Lowered: true,
+			Message: fmt.Sprintf("`%s` imports `%s`, so it can reach infrastructure without going through the application.",
+				packageName(c.Pass), imp.Dir),
+			Fix: fmt.Sprintf("Offer what it needs from `%s` as a command or query, or as a function of %s.",
+				imp.Dir, compositionRoot(c.Pass, c.PlaceOfImport(imp).Service)),
+		})
+	}
+	return builds
+}
+
+// reportAdaptersBuiltOtherwise serves shared code. Elsewhere the import is the finding.
+func (c wiringCheck) reportAdaptersBuiltOtherwise(f *source.File) {
+	for _, call := range f.Calls() {
+		if call.Callee.Receiver == "" && !idiom.IsNewFunc(call.Callee) && threedots.ReturnsAdapter(c.Repo, call) {
+			c.reportAdapter(f, call.Pos(), call.Callee, true)
+		}
+	}
+	for literal := range source.Nodes[*ast.CompositeLit](f.Syntax()) {
+		if t := f.TypeOf(literal); threedots.IsAdapter(c.Repo, t) && purity.HandleIn(c.Repo, t) != nil {
+			c.reportAdapter(f, literal.Pos(), c.TypeSymbol(t), true)
+		}
+	}
+}
+
+func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.Symbol, lowered bool) {
+	s := c.PlaceOf(builder.Package).Service
+	finding := rule.Finding{
+		At: at, Kind: "builds adapter", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
+		Import: f.FirstImport(func(imp *source.Import) bool { return imp.Package == builder.Package }),
+		Message: fmt.Sprintf("`%s` builds an adapter with `%s`, outside a composition root, where tests cannot swap it.",
+			packageName(c.Pass), builder),
+		Fix: fmt.Sprintf("Build the adapter in %s, and hand it to the command or query that needs it.", compositionRoot(c.Pass, s)),
+	}
+	if threedots.TakesApplication(c.Repo, builder) {
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("`%s` takes the application, so it builds a port, but it lives among the adapters.", builder)
+		finding.Fix = fmt.Sprintf("Move `%s` and its type to %s.", builder.Name, rule.Where(s, layout.Ports))
+	}
+	c.Report(finding)
+}
+
+func (c wiringCheck) checkHandlers(f *source.File) {
+	isApp := c.ImportsLayer(layout.Threedots, layout.App)
+	builds := false
+	for _, call := range c.callsThrough(f, isApp, idiom.IsNewFunc) {
+		if threedots.BuildsHandler(c.Repo, call) {
+			builds = true
+			c.reportHandler(call.Pos(), call.Callee, !c.isEntry())
+		}
+		if c.isEntry() {
+			c.checkTakenAdapter(call)
+		}
+	}
+	if builds {
+		return // the literals hold what was reported
+	}
+	for _, imp := range f.Imports() {
+		if !isApp(imp) {
+			continue
+		}
+		for use, symbol := range imp.Uses() {
+			literal, ok := f.Parent(use).(*ast.CompositeLit)
+			if ok && literal.Type == use && len(literal.Elts) > 0 && c.isHandlerType(symbol) {
+				c.reportHandler(literal.Pos(), symbol, true)
 			}
 		}
 	}
-	return nil
 }
 
-func reportAdapterConstructors(p *rule.Pass, f *source.File) (found bool) {
-	if !f.Contains("New") {
-		return false
+func (c wiringCheck) isHandlerType(symbol source.Symbol) bool {
+	declared := symbol.Object()
+	return declared != nil && (threedots.IsHandler(declared.Type()) || threedots.IsApplication(c.Repo, declared.Type()))
+}
+
+// callsThrough returns a file's calls of the accepted functions of the accepted imports, which spares the types of
+// the rest. Entry points are small, so there it returns all calls, those of methods and function values too.
+func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) bool, of func(source.Symbol) bool) []source.Call {
+	if c.isEntry() {
+		return f.Calls()
 	}
-	for _, call := range f.Calls() {
-		if !threedots.BuildsAdapter(p.Repo, call) {
+	var calls []source.Call
+	for _, imp := range f.Imports() {
+		if !through(imp) {
 			continue
 		}
-		found = true
-		s := p.PlaceOf(call.Callee.Package).Service
-		finding := rule.Finding{
-			At: call.Pos(), Kind: "builds adapter", Subject: call.Callee,
-			Import:  f.FirstImport(func(imp *source.Import) bool { return imp.Package == call.Callee.Package }),
-			Message: fmt.Sprintf("`%s` builds an adapter with `%s`, outside the composition root, where tests cannot swap it.", p.Pkg.Dir, call.Callee),
-			Fix:     fmt.Sprintf("Call `%s` in `%s`, and hand the adapter to the command or query that needs it.", call.Callee, s.Dir(layout.Composition)),
+		for use, symbol := range imp.Uses() {
+			if call := source.Enclosing[*ast.CallExpr](f, use); call != nil && call.Pos() == use.Pos() && of(symbol) {
+				calls = append(calls, f.Call(call))
+			}
 		}
-		if takesApplication(p, call.Callee) {
-			finding.Lowered = true
-			finding.Message = fmt.Sprintf("`%s` takes the application, so it builds a port, but it lives among the adapters.", call.Callee)
-			finding.Fix = fmt.Sprintf("Move `%s` and its type to `%s`.", call.Callee.Name, s.Dir(layout.Ports))
+	}
+	return calls
+}
+
+func (c wiringCheck) reportHandler(at token.Pos, builder source.Symbol, lowered bool) {
+	s := c.PlaceOf(builder.Package).Service
+	c.Report(rule.Finding{
+		At: at, Kind: "builds handler", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
+		Message: fmt.Sprintf("`%s` assembles the application itself with `%s`, so tests have to repeat that wiring.",
+			packageName(c.Pass), builder),
+		Fix: fmt.Sprintf("Move the use of `%s` to %s, and take the finished application from there.",
+			builder, compositionRoot(c.Pass, s)),
+	})
+}
+
+// checkTakenAdapter reports a function of the composition root that gives an entry point more than the application.
+func (c wiringCheck) checkTakenAdapter(call source.Call) {
+	root := call.Callee.Package
+	if root == nil || threedots.RoleOf(c.Repo, root) != threedots.CompositionRoot {
+		return
+	}
+	for _, t := range call.Results() {
+		if threedots.IsAdapter(c.Repo, t) || c.IsRepository(t) {
+			c.Report(rule.Finding{
+				At: call.Pos(), Kind: "takes adapter", Subject: call.Callee, Lowered: true,
+				Message: fmt.Sprintf("The entry point takes a `%s` from `%s`, so it can reach infrastructure "+
+					"without going through the application.", c.TypeSymbol(t), call.Callee),
+				Fix: fmt.Sprintf("Keep it inside `%s`, and offer what it is needed for as a command or query.", root.Dir),
+			})
 		}
-		p.Report(finding)
 	}
-	return found
-}
-
-func takesApplication(p *rule.Pass, constructor source.Symbol) bool {
-	return slices.ContainsFunc(parameterTypes(constructor), func(t types.Type) bool { return threedots.IsApplication(p.Repo, t) })
-}
-
-func parameterTypes(function source.Symbol) []types.Type {
-	if fn, ok := function.Object().(*types.Func); ok {
-		return source.TupleTypes(fn.Signature().Params())
-	}
-	return nil
-}
-
-func reportWiringInEntryPoint(p *rule.Pass, f *source.File, s *layout.Service) {
-	for _, call := range f.Calls() {
-		callee, home := call.Callee, s.Dir(layout.Composition)
-		finding := rule.Finding{At: call.Pos(), Subject: callee}
-		switch place := p.PlaceOf(callee.Package); {
-		case threedots.BuildsAdapter(p.Repo, call):
-			continue
-		case place.In(layout.Threedots, layout.App) && idiom.IsNewFunc(callee) && !buildsPlainValue(p, call):
-			finding.Kind = "builds handler"
-			finding.Message = fmt.Sprintf("The entry point assembles the application itself with `%s`, so tests have to repeat that wiring.", callee)
-			finding.Fix = fmt.Sprintf("Call `%s` in `%s`, and take the finished application from there.", callee, place.Service.Dir(layout.Composition))
-		case opensClient(p, call):
-			finding.Kind, finding.Lowered = "opens client", callee.Package != nil
-			finding.Message = fmt.Sprintf("The entry point opens a client with `%s`, so it has to know the application's infrastructure and close it.", callee)
-			finding.Fix = fmt.Sprintf("Call `%s` in the application constructor in `%s`, and close the client in the cleanup that it returns.", callee, home)
-		default:
-			continue
-		}
-		p.Report(finding)
-	}
-}
-
-// buildsPlainValue tells the constructor of a command or an error from that of a handler: it is given no dependency, and its result does nothing.
-func buildsPlainValue(p *rule.Pass, call source.Call) bool {
-	results := call.Results()
-	if len(results) == 0 || source.IsError(results[0]) {
-		return true
-	}
-	isValue := func(t types.Type) bool {
-		_, basic := t.Underlying().(*types.Basic)
-		return basic && t.Underlying() != types.Typ[types.Invalid] || p.TypeSymbol(t).In("time")
-	}
-	named := source.Named(results[0])
-	return named != nil && !threedots.IsApplication(p.Repo, named) && !types.IsInterface(named) && facts.MethodOf(named, nil, "Handle") == nil &&
-		len(parameterTypes(call.Callee)) > 0 && !slices.ContainsFunc(parameterTypes(call.Callee), func(t types.Type) bool { return !isValue(t) })
-}
-
-func opensClient(p *rule.Pass, call source.Call) bool {
-	// In a helper of an entry point, the call that opens the client is reported itself.
-	if own := call.Callee.Package; own != nil && (own == p.Pkg || threedots.RoleOf(p.Repo, own) == threedots.EntryPoint || slices.ContainsFunc(call.Results(), func(t types.Type) bool { return threedots.IsApplication(p.Repo, t) })) {
-		return false
-	}
-	if slices.ContainsFunc(call.Results(), func(t types.Type) bool { return threedots.HoldsApplication(p.Repo, t) }) {
-		return false
-	}
-	_, opens := threedots.Creation(p.Repo, call, catalog.Client)
-	_, isPublisher := threedots.Creation(p.Repo, call, catalog.Publisher)
-	return opens && !isPublisher
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {
-	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), func(pkg *source.Package) bool { return threedots.MayHaveConstructor(p.Repo, pkg) }) {
+	mayHaveOne := func(pkg *source.Package) bool { return threedots.MayHaveConstructor(p.Repo, pkg) }
+	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), mayHaveOne) {
 		return
 	}
 	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.Composition)...)
-	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), func(pkg *source.Package) bool { return threedots.MayHaveConstructor(p.Repo, pkg) }) {
+	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), mayHaveOne) {
 		return
 	}
 	p.Report(atFirstClause(rule.Finding{
-		Kind: "no constructor", Lowered: true,
-		Absence: true,
-		Message: fmt.Sprintf("No exported function of `%s` returns the application, so its callers have to put the pieces together.", s.Dir(layout.Composition)),
-		Fix:     fmt.Sprintf("Add `NewApplication` there, returning an `Application` from `%s` that holds the commands and queries.", s.Dir(layout.App)),
+		Kind: "no constructor", Lowered: true, Absence: true,
+		Message: fmt.Sprintf("No exported function of `%s` returns the application, "+
+			"so its callers have to put the pieces together.", s.Dir(layout.Composition)),
+		Fix: fmt.Sprintf("Create `NewApplication` there. Let it return a struct named `Application`, "+
+			"declared in %s, that holds the commands and queries.", rule.Where(s, layout.App)),
 	}, files))
 }

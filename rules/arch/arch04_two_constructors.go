@@ -24,9 +24,12 @@ var twoConstructors = &rule.Rule{
 	Details: `
 - There is no test constructor: an exported function with ´Test´ in its name that returns the application, in a ´_test.go´ file or not. A production constructor that creates no adapter and no client needs none.
 - The two share no unexported function that returns the application.
-- That function takes a concrete adapter or a client. Loggers, configuration and contexts are fine.
+- One of them builds a handler outside that function, so the other's application lacks it.
+- That function takes a concrete adapter or a client, bare or inside a struct. Loggers, configuration and contexts are fine.
 
-Strict also asks for the names ´NewApplication´ and ´NewComponentTestApplication´.`,
+Strict also asks for the names ´NewApplication´ and ´NewComponentTestApplication´.
+
+Not checked: that production passes no fake, since an in-memory adapter may be just what it should use.`,
 	Wrong: `
 -- internal/orders/service/component.go --
 package service
@@ -55,98 +58,173 @@ func checkConstructors(p *rule.Pass) {
 	if len(production) == 0 {
 		return
 	}
-	tests := slices.DeleteFunc(slices.Clone(threedots.Constructors(p.Repo, p.Pkg)), func(c threedots.Constructor) bool { return !c.ForTests })
-	if len(tests) == 0 {
-		tests = slices.DeleteFunc(threedots.ConstructorsIn(p.Repo, p.Pkg.Tests()), func(c threedots.Constructor) bool { return !c.ForTests })
-	}
 	var builders []*source.Func
 	for _, constructor := range production {
 		builders = append(builders, buildersOf(constructor)...)
 		requireName(p, constructor, "NewApplication")
 	}
-	rigid := slices.IndexFunc(production, func(fn *source.Func) bool { return createsInfrastructure(p, fn) })
-	if len(tests) == 0 && rigid >= 0 {
-		constructor := production[rigid]
-		p.Report(rule.Finding{
-			At: constructor.Pos(), Kind: "no test constructor",
-			Absence: true,
-			Message: fmt.Sprintf("`%s` creates real infrastructure and has no twin for tests, so a component test needs that infrastructure or a wiring of its own.", constructor.Name),
-			Fix:     fmt.Sprintf("Add `NewComponentTestApplication` to `%s`, and let it pass fakes to the same unexported function that `%s` passes its adapters to.", p.Pkg.Dir, constructor.Name),
-		})
+	tests := testConstructors(p)
+	if len(tests) == 0 {
+		requireTestConstructor(p, production)
 	}
 	for _, test := range tests {
-		// A production constructor that is given everything is itself the shared wiring.
-		if !slices.ContainsFunc(flow.ReachInPackage(test.Func), func(fn *source.Func) bool {
-			return slices.Contains(builders, fn) || slices.Contains(production, fn) && !createsInfrastructure(p, fn)
-		}) {
-			p.Report(rule.Finding{
-				At: test.Pos(), Kind: "separate wiring",
-				Absence: true,
-				Message: fmt.Sprintf("`%s` and `%s` share no function that builds the application, so tests can pass on a wiring that production does not have.", test.Name, production[0].Name),
-				Fix:     "Move the wiring into one unexported function that takes interfaces and returns the application, and call it from both.",
-				Related: []rule.Related{{At: production[0].Pos(), Message: "the production constructor"}},
-			})
-		}
-		requireName(p, test.Func, "NewComponentTestApplication")
+		requireSharedWiring(p, test, production, builders)
+		requireName(p, test, "NewComponentTestApplication")
 	}
 	for _, builder := range builders {
 		reportConcreteParameters(p, builder)
 	}
 }
 
-// buildersOf returns the unexported functions that build the application for a constructor.
-func buildersOf(constructor *source.Func) []*source.Func {
-	return slices.DeleteFunc(flow.ReachInPackage(constructor), func(fn *source.Func) bool { return fn.Name.IsExported() || !threedots.ReturnsApplication(fn) })
-}
-
-func createsInfrastructure(p *rule.Pass, constructor *source.Func) bool {
-	wiring := flow.Reach(constructor, func(s source.Symbol) bool {
-		return threedots.RoleOf(p.Repo, s.Package) == threedots.CompositionRoot || threedots.RoleOf(p.Repo, s.Package) == threedots.OtherWiring
-	})
-	return slices.ContainsFunc(wiring, func(fn *source.Func) bool {
-		for literal := range source.Nodes[*ast.CompositeLit](fn.Body) {
-			if t := fn.File.TypeOf(literal); isAdapter(p, t) && types.NewMethodSet(types.NewPointer(t)).Len() > 0 {
-				return true
+// testConstructors looks in the _test.go files only if the others have none.
+func testConstructors(p *rule.Pass) (tests []*source.Func) {
+	add := func(constructors []threedots.Constructor) {
+		for _, c := range constructors {
+			if c.ForTests {
+				tests = append(tests, c.Func)
 			}
 		}
-		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-			if threedots.BuildsAdapter(p.Repo, call) {
-				return true
-			}
-			_, client := threedots.Creation(p.Repo, call, catalog.Client)
-			_, publisher := threedots.Creation(p.Repo, call, catalog.Publisher)
-			return client || publisher
-		})
+	}
+	add(threedots.Constructors(p.Repo, p.Pkg))
+	if len(tests) == 0 {
+		add(threedots.ConstructorsIn(p.Repo, p.Pkg.Tests()))
+	}
+	return tests
+}
+
+// buildersOf returns the unexported functions that build the application for a constructor.
+func buildersOf(constructor *source.Func) []*source.Func {
+	return slices.DeleteFunc(flow.ReachInPackage(constructor), func(fn *source.Func) bool {
+		return fn.Name.IsExported() || !threedots.ReturnsApplication(fn)
 	})
 }
 
-func isAdapter(p *rule.Pass, t types.Type) bool {
-	return p.PlaceOfType(t).In(layout.Threedots, layout.Adapters) && !types.IsInterface(t)
+func requireTestConstructor(p *rule.Pass, production []*source.Func) {
+	for _, constructor := range production {
+		if own := ownDependency(p, constructor); own.Known() {
+			p.Report(rule.Finding{
+				At: constructor.Pos(), Kind: "no test constructor", Absence: true,
+				Message: fmt.Sprintf("`%s` picks its own dependencies, such as `%s`, and has no twin for tests, "+
+					"so a component test has to use those or a wiring of its own.", constructor.Name, own),
+				Fix: fmt.Sprintf("Create `NewComponentTestApplication` in `%s`, and let it and `%s` pass their adapters "+
+					"to one unexported function that builds the application.", p.Pkg.Dir, constructor.Name),
+			})
+			return
+		}
+	}
+}
+
+func requireSharedWiring(p *rule.Pass, test *source.Func, production, builders []*source.Func) {
+	reached := flow.ReachInPackage(test)
+	isShared := func(fn *source.Func) bool {
+		// A production constructor that is given everything is itself the shared wiring.
+		return slices.Contains(builders, fn) || (slices.Contains(production, fn) && !ownDependency(p, fn).Known())
+	}
+	if !slices.ContainsFunc(reached, isShared) {
+		p.Report(rule.Finding{
+			At: test.Pos(), Kind: "separate wiring", Absence: true,
+			Message: fmt.Sprintf("`%s` and `%s` share no function that builds the application, "+
+				"so tests can pass on a wiring that production does not have.", test.Name, production[0].Name),
+			Fix:     "Move the wiring into one unexported function that takes interfaces and returns the application, and call it from both.",
+			Related: []rule.Related{{At: production[0].Pos(), Message: "the production constructor"}},
+		})
+		return
+	}
+	if len(production) == 1 {
+		reportExtraWiring(p, production[0], test)
+		reportExtraWiring(p, test, production[0])
+	}
+}
+
+// reportExtraWiring reports the handlers that one constructor builds in functions that its twin does not run.
+func reportExtraWiring(p *rule.Pass, constructor, twin *source.Func) {
+	shared := flow.ReachInPackage(twin)
+	for _, fn := range flow.ReachInPackage(constructor) {
+		if slices.Contains(shared, fn) {
+			continue
+		}
+		for _, call := range fn.Calls() {
+			if threedots.BuildsHandler(p.Repo, call) && threedots.IsHandler(call.Results()[0]) {
+				p.Report(rule.Finding{
+					At: call.Pos(), Kind: "extra wiring", Subject: call.Callee,
+					Message: fmt.Sprintf("Only `%s` builds this handler with `%s`, so the application from `%s` is another.",
+						constructor.Name, call.Callee, twin.Name),
+					Fix: "Build the handler in the function that both constructors call, and pass in what differs.",
+				})
+			}
+		}
+	}
+}
+
+// ownDependency returns the first adapter, client or publisher that a constructor makes, or the zero Symbol.
+func ownDependency(p *rule.Pass, constructor *source.Func) source.Symbol {
+	isWiring := func(s source.Symbol) bool {
+		role := threedots.RoleOf(p.Repo, s.Package)
+		return role == threedots.CompositionRoot || role == threedots.OtherWiring
+	}
+	for _, fn := range flow.Reach(constructor, isWiring) {
+		for _, call := range fn.Calls() {
+			if threedots.BuildsAdapter(p.Repo, call) || threedots.Creates(p.Repo, call, catalog.Client, catalog.Publisher) {
+				return call.Callee
+			}
+		}
+		for literal := range source.Nodes[*ast.CompositeLit](fn.Body) {
+			if t := fn.File.TypeOf(literal); threedots.IsAdapter(p.Repo, t) {
+				return p.TypeSymbol(t)
+			}
+		}
+	}
+	return source.Symbol{}
 }
 
 func reportConcreteParameters(p *rule.Pass, builder *source.Func) {
 	for _, param := range builder.Params() {
-		symbol := p.TypeSymbol(param.Type)
-		// A library's client that is not passed by pointer is an interface, which a test can fake.
-		// So it can the transport of an http.Client, which opens nothing by itself.
-		_, isPointer := types.Unalias(param.Type).(*types.Pointer)
-		isClient := isPointer && !symbol.In("net/http") && (symbol.Role() == catalog.Client || symbol.Role() == catalog.Publisher)
-		if isClient || isAdapter(p, param.Type) && types.NewMethodSet(types.NewPointer(source.Named(param.Type))).Len() > 0 {
-			p.Report(rule.Finding{
-				At: param.Pos(), Kind: "concrete parameter", Subject: symbol,
-				Message: fmt.Sprintf("`%s` takes the concrete `%s`, so a test cannot pass a fake in its place.", builder.Name, symbol),
-				Fix:     fmt.Sprintf("Let `%s` take the interface that the application needs, and build the adapter in the production constructor.", builder.Name),
-			})
+		concrete := concreteIn(p, param.Type)
+		if !concrete.Known() {
+			continue
+		}
+		taken := fmt.Sprintf("the concrete `%s`", concrete)
+		if whole := p.TypeSymbol(param.Type); whole != concrete {
+			taken += fmt.Sprintf(" inside `%s`", source.Brief(param.Expr))
+		}
+		p.Report(rule.Finding{
+			At: param.Pos(), Kind: "concrete parameter", Subject: concrete,
+			Message: fmt.Sprintf("`%s` takes %s, so a test cannot pass a fake in its place.", builder.Name, taken),
+			Fix: fmt.Sprintf("Let `%s` take the interface that the application needs, "+
+				"and build the adapter in the production constructor.", builder.Name),
+		})
+	}
+}
+
+// concreteIn returns the adapter or client that a type is, or that a struct of the repository's own has as a field.
+func concreteIn(p *rule.Pass, t types.Type) source.Symbol {
+	candidates := []types.Type{t}
+	if p.TypeSymbol(t).Package != nil {
+		for field := range source.Fields(t) {
+			candidates = append(candidates, field.Type())
 		}
 	}
+	for _, candidate := range candidates {
+		symbol := p.TypeSymbol(candidate)
+		// A library's client that is not passed by pointer is an interface, which a test can fake.
+		// *http.Client is allowed too: a test can replace its Transport.
+		_, isPointer := types.Unalias(candidate).(*types.Pointer)
+		isClient := symbol.Role() == catalog.Client || symbol.Role() == catalog.Publisher
+		isFixedClient := isClient && isPointer && !symbol.In("net/http")
+		if isFixedClient || threedots.IsAdapter(p.Repo, candidate) {
+			return symbol
+		}
+	}
+	return source.Symbol{}
 }
 
 func requireName(p *rule.Pass, constructor *source.Func, name string) {
 	if p.Strict && constructor.Name.Name != name {
 		p.Report(rule.Finding{
 			At: constructor.Pos(), Kind: "not " + name,
-			Message: fmt.Sprintf("`%s` is an application constructor under another name than `%s`, where readers will look for it.", constructor.Name, name),
-			Fix:     fmt.Sprintf("Rename it to `%s`.", name),
+			Message: fmt.Sprintf("`%s` is an application constructor under another name than `%s`, "+
+				"where readers will look for it.", constructor.Name, name),
+			Fix: fmt.Sprintf("Rename it to `%s`.", name),
 		})
 	}
 }

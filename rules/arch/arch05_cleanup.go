@@ -12,6 +12,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
+// ARCH-05 words what package threedots finds by following each resource, in its Leaks and Cleanups.
 var cleanup = &rule.Rule{
 	ID:         "ARCH-05",
 	Title:      "Cleanup",
@@ -20,15 +21,17 @@ var cleanup = &rule.Rule{
 	Why:        "Connections that nobody closes lose buffered writes at shutdown and pile up in tests. With one cleanup function, `main` need not know what was opened.",
 	Fix:        "Return a cleanup from the application constructor that closes everything it opened, and `defer` it in `main` straight away.",
 	Details: `
-A resource is a client with a close method, or the result of a function of yours that also returns a close function or whose type has ´Close´.
+A resource is a client with a close method, one that is closed through another as that of ´gorm.Open´ is, or the result of a function of yours that also returns a close function or whose type has ´Close´.
 
 - The production constructor, or a function of its package that it reaches, opens a resource that the returned cleanup does not release: there is no cleanup, it is left out, the close function is discarded or overwritten, or it is deferred on the spot.
 - The constructor returns clients to its caller.
-- An entry point discards the cleanup, or neither defers it before the server runs nor passes it to ´StopFunc´.
+- An entry point discards the cleanup, or neither defers it before the server runs nor passes it to ´StopFunc´, or defers it in a function that returns the application.
 
 Left alone: a getter of a shared instance, a connection that a helper opens, uses and closes, and a cleanup that is handed on. Publishers belong to WM-08.
 
-Strict allows only an error check between the call and the ´defer´.`,
+Strict allows only an error check between the call and the ´defer´.
+
+´--fix´ adds a dropped close function to the cleanup, and defers the cleanup, where that leaves the order of all else as it is.`,
 	Wrong: `
 -- internal/orders/main.go --
 package main
@@ -98,52 +101,69 @@ func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 		Fix: fmt.Sprintf("Defer the cleanup directly after `%s` and its error check.", constructor),
 	}
 	receiver, defers := f.FuncAt(c.Call.Expr), c.Defers()
-	local := slices.IndexFunc(defers, func(d *ast.DeferStmt) bool { return receiver != nil && f.FuncAt(d) == receiver })
+	var local *ast.DeferStmt
+	if i := slices.IndexFunc(defers, func(d *ast.DeferStmt) bool { return receiver != nil && f.FuncAt(d) == receiver }); i >= 0 {
+		local = defers[i]
+		finding.Related = []rule.Related{{At: local.Pos(), Message: "deferred here"}}
+	}
 	switch {
 	case c.Call.DropsResult(c.Index):
-		finding.Message = fmt.Sprintf("The cleanup from `%s` is discarded, so nothing closes the application's connections.", constructor)
-		finding.Fix = fmt.Sprintf("Keep the cleanup in a variable, and defer it directly after `%s` and its error check.", constructor)
-	case local >= 0 && !c.HandedOn() && serverRunsBetween(p, c.Call, defers[local]):
-		finding.Message = fmt.Sprintf("The cleanup from `%s` is deferred only after the server has run, so a panic or an exit before that skips it.", constructor)
-		finding.Related = []rule.Related{{At: defers[local].Pos(), Message: "deferred here"}}
-	case local >= 0 && p.Strict && !directlyAfter(c.Call, defers[local]):
+		finding.Message = fmt.Sprintf("The cleanup from `%s` is discarded, "+
+			"so nothing closes the application's connections.", constructor)
+		finding.Fix = fmt.Sprintf("Keep the cleanup in a variable, and defer it directly after `%s` and its error check.",
+			constructor)
+	case local != nil && outlivesFunction(p, c.Call):
+		finding.Kind = "early defer"
+		finding.Message = fmt.Sprintf("%s defers the cleanup from `%s` and returns the application, "+
+			"so its caller gets it with closed connections.", rule.Sentence(rule.FuncName(receiver)), constructor)
+		finding.Fix = "Return the cleanup too, and defer it in the function that runs the server."
+		p.Report(finding)
+		return
+	case local != nil && !c.HandedOn() && serverRunsBetween(p, c.Call, local):
+		finding.Message = fmt.Sprintf("The cleanup from `%s` is deferred only after the server has run, "+
+			"so a panic or an exit before that skips it.", constructor)
+	case local != nil && p.Strict && !isDirectlyAfter(c.Call, local):
 		finding.Kind = "late defer"
-		finding.Message = fmt.Sprintf("Other work comes between `%s` and the `defer` of its cleanup, and skips the cleanup if it fails.", constructor)
-		finding.Related = []rule.Related{{At: defers[local].Pos(), Message: "deferred here"}}
+		finding.Message = fmt.Sprintf("Other work comes between `%s` and the `defer` of its cleanup, "+
+			"and skips the cleanup if it fails.", constructor)
 	case len(defers) > 0 || c.HandedOn():
 		return
 	default:
-		finding.Message = fmt.Sprintf("The cleanup from `%s` is neither deferred nor a shutdown step, so an early return or a panic skips it.", constructor)
+		finding.Message = fmt.Sprintf("The cleanup from `%s` is neither deferred nor a shutdown step, "+
+			"so an early return or a panic skips it.", constructor)
 	}
-	finding.Edit = deferCleanup(c)
+	finding.Edit = threedots.DeferCleanup(c)
 	p.Report(finding)
+}
+
+// outlivesFunction reports whether the function that calls a constructor returns the application.
+func outlivesFunction(p *rule.Pass, constructor source.Call) bool {
+	fn := constructor.File.FuncAt(constructor.Expr)
+	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.Body) {
+		if _, isClosure := deferred.Call.Fun.(*ast.FuncLit); isClosure {
+			return false // it may clean up only after a failure
+		}
+	}
+	return threedots.CarriesApplication(p.Repo, source.TypesOf(fn.Results())...) && threedots.HandsBack(fn, constructor)
 }
 
 func serverRunsBetween(p *rule.Pass, constructor source.Call, deferred *ast.DeferStmt) bool {
 	f := constructor.File
 	serves := func(call source.Call) bool {
-		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call) || call.Name() == "Run" && runsUnifiedServer(p, call)
+		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call) || threedots.RunsUnifiedServer(p.Repo, call)
 	}
 	receiver := f.FuncAt(deferred)
 	return slices.ContainsFunc(receiver.Calls(), func(call source.Call) bool {
-		_, inBackground := f.Parent(call.Expr).(*ast.GoStmt)
-		return call.Expr.Pos() > constructor.Expr.Pos() && call.Expr.End() < deferred.Pos() && !inBackground &&
-			f.FuncAt(call.Expr) == receiver && flow.LeadsTo(call, serves)
+		_, isGo := f.Parent(call.Expr).(*ast.GoStmt)
+		blocks := !isGo && f.FuncAt(call.Expr) == receiver
+		isBetween := call.Expr.Pos() > constructor.Expr.Pos() && call.Expr.End() < deferred.Pos()
+		return blocks && isBetween && flow.LeadsTo(call, serves)
 	})
 }
 
-func runsUnifiedServer(p *rule.Pass, run source.Call) bool {
-	return run.Receiver() != nil && slices.ContainsFunc(threedots.UnifiedServers(p.Repo, p.Pkg), func(u *threedots.UnifiedServer) bool {
-		return run.File.Resolve(run.Receiver()) == u.New.Expr
-	})
-}
-
-// directlyAfter reports whether at most an error check stands between a call and a defer.
-func directlyAfter(call source.Call, deferred *ast.DeferStmt) bool {
-	list, index := statementsAround(call)
-	if index < 0 {
-		return true // a shape that cannot be judged
-	}
-	next := afterErrorCheck(call, list, index) + 1
-	return next < len(list) && list[next] == deferred
+// isDirectlyAfter reports whether at most an error check stands between a call and a defer.
+func isDirectlyAfter(call source.Call, deferred *ast.DeferStmt) bool {
+	checked, rest := threedots.AfterErrorCheck(call)
+	cannotTell := checked == nil
+	return cannotTell || (len(rest) > 0 && rest[0] == deferred)
 }

@@ -3,16 +3,21 @@ package arch
 import (
 	"fmt"
 	"go/ast"
-	"go/types"
+	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// ARCH-06 keeps an entry point to handing over its handlers. This file has servers, routes and addresses, and
+// arch06_middleware.go the many ways to add middleware.
 var serverStart = &rule.Rule{
 	ID:         "ARCH-06",
 	Title:      "Server start by callback",
@@ -21,11 +26,16 @@ var serverStart = &rule.Rule{
 	Why:        "When one shared package builds the servers, every service gets the same middleware and time-outs, and a change to them is made once.",
 	Fix:        "Let a shared `server.Run…Server` function, or the unified server, create the router and listen. In its callback, only register the service's routes.",
 	Details: `
-An entry point, callbacks included, creates an HTTP router or server or a gRPC server, adds middleware with ´Use´, or listens.
+An entry point, callbacks included:
 
-Importing a transport's package for the callback's types is fine, and so are registering routes and ´Use´ on a router that ´Group´, ´Route´ or ´With´ made. Starting a server whose creation is reported adds no finding.
+- Creates an HTTP router or server or a gRPC server, or listens.
+- Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server.
+- Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler.
+- Calls a function that serves by itself, although the repository has a shared ´server´ package.
 
-Strict also reports an entry point that imports ports and calls neither a ´Run…Server´ function nor the unified server.`,
+Importing a transport's package for the callback's types is fine, and so are registering routes and middleware on a router that ´Group´, ´Route´ or ´With´ made. Starting a server whose creation is reported adds no finding.
+
+Strict also reports middleware on such a group or in the ports that are given the router, a route other than a probe whose handler is not from ports, an address that is passed to ´Run…Server´, and an entry point that imports ports and does not end in a ´Run…Server´ function or the unified server.`,
 	Wrong: `
 -- internal/orders/serve.go --
 package main
@@ -50,97 +60,181 @@ func serve() error {
 		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 			return
 		}
-		var uses []threedots.Use
+		reportOwnServers(p)
 		for _, f := range p.Pkg.Reportable() {
-			uses = append(uses, threedots.Uses(f, catalog.Server, catalog.Router, catalog.Listener, catalog.Serve)...)
-			reportMiddleware(p, f)
-		}
-		for _, use := range uses {
-			if !threedots.FromWatermill(use.Symbol) && !isOnReportedServer(use, uses) && !makesGroup(use.Call) {
-				p.Report(rule.Finding{
-					At: use.Pos, Kind: "server", Subject: use.Symbol,
-					Message: fmt.Sprintf("The entry point %s, so this service does without the shared middleware and settings.", use.Action()),
-					Fix:     "Leave this to the shared server package: call its `Run…Server` function or `With…` option, and only register the routes in the callback.",
-				})
+			for _, call := range f.Calls() {
+				checkMiddleware(p, call)
+				checkRouting(p, call)
+				checkServingHelper(p, call)
+				checkAddress(p, call)
 			}
 		}
 		if p.Strict {
 			requireSharedRunner(p)
 		}
 	},
+	// What ports do with the router, and whether they serve, is reported in the entry point that calls them.
+	Affects: func(p *rule.Pass) []*source.Package {
+		mayServe := func(imp *source.Import) bool { return threedots.MayLeadTo(p.Repo, imp, catalog.Serve) }
+		if p.Place.In(layout.Threedots, layout.Ports) && (p.Pkg.Mentions("Use") || p.Pkg.Imports(mayServe)) {
+			return threedots.OwnEntryPoints(p.Repo, p.Place.Service)
+		}
+		return nil
+	},
+}
+
+func reportOwnServers(p *rule.Pass) {
+	var uses []threedots.Use
+	for _, f := range p.Pkg.Reportable() {
+		uses = append(uses, threedots.Uses(f, catalog.Server, catalog.Router, catalog.Listener, catalog.Serve)...)
+	}
+	for _, use := range uses {
+		if threedots.FromWatermill(use.Symbol) || isOnReportedServer(use, uses) || makesGroup(use.Call) {
+			continue
+		}
+		p.Report(rule.Finding{
+			At: use.Pos, Kind: "server", Subject: use.Symbol,
+			Message: fmt.Sprintf("The entry point %s, so each entry point has to get middleware, "+
+				"time-outs and shutdown right by itself.", use.Action()),
+			Fix: leaveToServerPackage(p),
+		})
+	}
+}
+
+func leaveToServerPackage(p *rule.Pass) string {
+	return fmt.Sprintf("Leave this to %s, and give that only a callback that registers the routes.", serverPackage(p))
 }
 
 func isOnReportedServer(use threedots.Use, all []threedots.Use) bool {
-	return use.Role == catalog.Serve && use.Symbol.Receiver != "" && slices.ContainsFunc(all, func(creation threedots.Use) bool {
-		return (creation.Role == catalog.Server || creation.Role == catalog.Router) && creation.Symbol.Path == use.Symbol.Path
-	})
+	createsIt := func(other threedots.Use) bool {
+		return isRouterRole(other.Role) && other.Symbol.Path == use.Symbol.Path
+	}
+	return use.Role == catalog.Serve && use.Symbol.Receiver != "" && slices.ContainsFunc(all, createsIt)
 }
 
-func reportMiddleware(p *rule.Pass, f *source.File) {
-	for _, call := range f.Calls() {
-		if role := call.Callee.Owner().Role(); call.Name() == "Use" && (role == catalog.Router || role == catalog.Server) && !isGroup(f, call.Receiver(), 0) {
-			p.Report(rule.Finding{
-				At: call.Pos(), Kind: "middleware", Subject: call.Callee,
-				Message: fmt.Sprintf("The entry point adds middleware with `%s`, so this service's stack drifts from the others'.", call),
-				Fix:     "Add it in the shared server package. Middleware for only some routes belongs on a route group.",
-			})
+func isRouterRole(role catalog.Role) bool { return role == catalog.Router || role == catalog.Server }
+
+// isOnRouter reports whether a call is of a method of a library's router or server.
+func isOnRouter(call source.Call) bool { return isRouterRole(call.Callee.Owner().Role()) }
+
+func checkRouting(p *rule.Pass, call source.Call) {
+	if !isOnRouter(call) {
+		return
+	}
+	const (
+		fallbacks = "NotFound MethodNotAllowed NoRoute NoMethod"
+		routes    = "get head post put patch delete options any handle handlefunc method methodfunc mount"
+	)
+	switch {
+	case words.Listed(fallbacks, call.Name()) && !isGroup(flow.At(call.File, call.Receiver())):
+		p.Report(rule.Finding{
+			At: call.Pos(), Kind: "router setting", Subject: call.Callee,
+			Message: fmt.Sprintf("The entry point configures the router with `%s`, which holds for this entry point alone.", call),
+			Fix:     leaveToServerPackage(p),
+		})
+	case p.Strict && words.Listed(routes, strings.ToLower(call.Name())):
+		if isProbe(call) || takesPort(p, call) {
+			return
 		}
+		p.Report(rule.Finding{
+			At: call.Pos(), Kind: "route", Subject: call.Callee,
+			Message: fmt.Sprintf("The entry point adds a route of its own with `%s`, which no test of the ports covers.", call),
+			Fix: fmt.Sprintf("Move the route and its handler to %s.",
+				rule.Where(threedots.ServicesOf(p.Repo, p.Pkg)[0], layout.Ports)),
+		})
 	}
 }
 
-func makesGroup(call source.Call) bool {
-	return call.Expr != nil && call.Receiver() != nil && slices.Contains([]string{"Group", "Route", "With", "Subrouter", "Party"}, call.Name())
-}
-
-// isGroup reports whether a router may be a route group, following variables and parameters within the package.
-func isGroup(f *source.File, router ast.Expr, depth int) bool {
-	const maxDepth = 6
-	if call, ok := ast.Unparen(router).(*ast.CallExpr); ok {
-		return makesGroup(f.Call(call)) || depth < maxDepth && f.Call(call).Receiver() != nil && isGroup(f, f.Call(call).Receiver(), depth+1)
-	}
-	variable, ok := f.ObjectOf(router).(*types.Var)
-	if name := f.TypeSymbolOf(router).Name; name == "Group" || name == "RouterGroup" {
-		return true
-	}
-	if !ok || depth == maxDepth {
+// isProbe recognises a route for an orchestrator or a monitor, which is no part of the service's API.
+func isProbe(route source.Call) bool {
+	if route.Arg(0) == nil {
 		return false
 	}
-	if variable.Kind() != types.ParamVar {
-		return slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool { return isGroup(f, a.Value, depth+1) })
-	}
-	for fn := f.FuncAt(router); fn != nil; fn = fn.Outer {
-		if index := fn.ParamIndex(variable); index >= 0 {
-			return isGivenGroup(fn, index, depth+1)
-		}
-	}
-	return false
+	pattern, _ := route.File.StringValue(route.Arg(0))
+	return words.Listed("health healthz ready readyz live livez ping metrics", path.Base(pattern))
 }
 
-// isGivenGroup reports whether a function is the callback of a route group, or is called with one.
-func isGivenGroup(fn *source.Func, index, depth int) bool {
-	return slices.ContainsFunc(fn.File.Package.Reportable(), func(f *source.File) bool {
-		return slices.ContainsFunc(f.Calls(), func(call source.Call) bool {
-			if makesGroup(call) {
-				return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
-					maker, isCall := f.CallOf(arg) // r.Route("/admin", adminRoutes(app))
-					return f.FuncOf(arg) == fn || isCall && fn.Outer != nil && maker.Func() == fn.Outer
-				})
-			}
-			return (!call.Callee.Known() || call.Callee.Package == f.Package) && call.Func() == fn && call.Arg(index) != nil && isGroup(f, call.Arg(index), depth)
-		})
+// takesPort reports whether a route's handler comes from ports. A literal is the entry point's own, whatever it calls.
+func takesPort(p *rule.Pass, route source.Call) bool {
+	isOutside := func(call source.Call) bool { return call.Callee.Package != p.Pkg }
+	trace := flow.Trace{Derived: true, Through: isOutside, Enter: func(fn *source.Func) bool { return fn.File.Package == p.Pkg }}
+	isPort := func(v flow.Value) bool {
+		named := v.File.SymbolOf(v.Expr)
+		if call, ok := v.Call(); ok {
+			named = call.Callee
+		}
+		return p.PlaceOf(named.Package).Layer == layout.Ports
+	}
+	return slices.ContainsFunc(route.Expr.Args, func(arg ast.Expr) bool {
+		return slices.ContainsFunc(trace.Origins(flow.At(route.File, arg)), isPort)
 	})
+}
+
+// checkServingHelper reports a server that is started past the shared package. Shared code may be that package
+// under another name, so it counts only in an entry point that uses both.
+func checkServingHelper(p *rule.Pass, call source.Call) {
+	helper := call.Callee.Package
+	if helper == nil || (threedots.IsRunServer(call) && p.PlaceOf(helper).Layer == "") {
+		return
+	}
+	chain := threedots.Behind(p.Repo, call, catalog.Serve)
+	if chain == nil || threedots.FromWatermill(chain[len(chain)-1].Symbol) {
+		return
+	}
+	isInLayer := p.PlaceOf(helper).Layer != ""
+	if threedots.UsesServerPackage(p.Repo, p.Pkg) || (isInLayer && threedots.ServerPackage(p.Repo, p.Pkg).Known()) {
+		p.Report(rule.Finding{
+			At: call.Pos(), Kind: "serving helper", Subject: call.Callee, Related: chain.Related(),
+			Message: fmt.Sprintf("The entry point starts a server through %s, so that does without the middleware "+
+				"and settings of %s.", chain, serverPackage(p)),
+			Fix: leaveToServerPackage(p),
+		})
+	}
+}
+
+func checkAddress(p *rule.Pass, call source.Call) {
+	if !p.Strict || !threedots.IsRunServer(call) {
+		return
+	}
+	isAddress := func(arg ast.Expr) bool {
+		text, isConstant := call.File.StringValue(call.File.Resolve(arg))
+		return isConstant && strings.Contains(text, ":")
+	}
+	if words.ContainsAny(call.Name(), "Addr", "Port") || slices.ContainsFunc(call.Expr.Args, isAddress) {
+		p.Report(rule.Finding{
+			At: call.Pos(), Kind: "address", Subject: call.Callee,
+			Message: fmt.Sprintf("The entry point gives `%s` an address to listen on, "+
+				"so this service is deployed in a way of its own.", call),
+			Fix: fmt.Sprintf("Let %s take the address from the environment.", serverPackage(p)),
+		})
+	}
 }
 
 func requireSharedRunner(p *rule.Pass) {
 	main := p.Pkg.Symbol().Member("main").Func()
-	if main == nil || !p.Pkg.Imports(p.ImportsLayer(layout.Threedots, layout.Ports)) || len(threedots.UnifiedServers(p.Repo, p.Pkg)) > 0 ||
-		slices.ContainsFunc(p.Pkg.Files(), func(f *source.File) bool { return slices.ContainsFunc(f.Calls(), threedots.IsRunServer) }) {
+	usesPorts := p.Pkg.Imports(p.ImportsLayer(layout.Threedots, layout.Ports))
+	if main == nil || !usesPorts || len(threedots.UnifiedServers(p.Repo, p.Pkg)) > 0 {
 		return
 	}
-	p.Report(rule.Finding{
-		At: main.Pos(), Kind: "no shared runner",
-		Absence: true,
-		Message: fmt.Sprintf("`%s` uses ports but starts them through no shared `Run…Server` function, so it may not serve as the other services do.", p.Pkg.Dir),
-		Fix:     "Start the service with a `Run…Server` function of the shared server package, or with `server.New(…).Run`.",
-	})
+	var runners []source.Call
+	for _, f := range p.Pkg.Files() {
+		runners = append(runners, slices.DeleteFunc(slices.Clone(f.Calls()), func(call source.Call) bool {
+			return !threedots.IsRunServer(call)
+		})...)
+	}
+	switch {
+	case len(runners) == 0:
+		p.Report(rule.Finding{
+			At: main.Pos(), Kind: "no shared runner", Absence: true,
+			Message: fmt.Sprintf("`%s` uses ports but starts them through no shared `Run…Server` function, "+
+				"so it has to get middleware, time-outs and shutdown right by itself.", packageName(p)),
+			Fix: fmt.Sprintf("Start the service through %s.", serverPackage(p)),
+		})
+	case len(runners) == 1 && source.Enclosing[*ast.GoStmt](runners[0].File, runners[0].Expr) != nil:
+		p.Report(rule.Finding{
+			At: runners[0].Pos(), Kind: "runner in background",
+			Message: fmt.Sprintf("`%s` runs in the background, so the entry point goes on when the server has stopped.", runners[0]),
+			Fix:     "Call it last, without `go`.",
+		})
+	}
 }

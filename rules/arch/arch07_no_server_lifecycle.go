@@ -2,6 +2,7 @@ package arch
 
 import (
 	"fmt"
+	"go/ast"
 	"go/types"
 	"path"
 	"slices"
@@ -23,11 +24,14 @@ var noServerLifecycle = &rule.Rule{
 	Details: `
 In a ´service´ composition root:
 
-- Creating a server or a router, listening, serving, handling signals, or stopping a server or router.
+- Creating a server or a router (Watermill's forwarder is one), listening, serving, handling signals, or stopping a server or router.
 - An import of ports.
 - A parameter that is a server, a listener or a router.
+- A warning only: a call of a helper that serves or handles signals.
 
-HTTP and gRPC clients, and closing them, are fine. Strict also reports a file named ´server.go´.`,
+HTTP and gRPC clients, and closing them, are fine. A ´service´ layer that imports neither app, adapters nor ports wires nothing, and is left alone. Strict reports in it too, and also a file named ´server.go´.
+
+Not checked: imports of ´net´, ´syscall´ or a transport by themselves, since clients need them too. Their uses are.`,
 	Wrong: `
 -- internal/orders/service/serve.go --
 package service
@@ -56,8 +60,11 @@ func serve(ctx context.Context) error {
 		if threedots.RoleOf(p.Repo, p.Pkg) != threedots.CompositionRoot {
 			return
 		}
+		if p.Place.Layer != "" && !p.Strict && threedots.WiringOf(p.Repo, p.Place.Service) == nil {
+			return
+		}
 		for _, f := range p.Pkg.Reportable() {
-			findings := slices.Concat(portImports(p, f), lifecycleUses(p, f), serverParameters(p, f))
+			findings := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
 			if len(findings) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
 				findings = append(findings, rule.Finding{
 					At: f.PackagePos(), Kind: "file name",
@@ -79,8 +86,9 @@ func portImports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 		if to := p.PlaceOfImport(imp); to.In(layout.Threedots, layout.Ports) && !to.Service.ClassicPorts() {
 			findings = append(findings, rule.Finding{
 				Import: imp, Kind: "imports ports",
-				Message: fmt.Sprintf("Composition root `%s` imports `%s`, so the application cannot be built without that transport.", p.Pkg.Dir, imp.Dir),
-				Fix:     fmt.Sprintf("Return only the application, and pass it to `%s` in the entry point.", imp.Name()),
+				Message: fmt.Sprintf("Composition root `%s` imports `%s`, so the application cannot be built without that transport.",
+					p.Pkg.Dir, imp.Dir),
+				Fix: fmt.Sprintf("Return only the application, and pass it to `%s` in the entry point.", imp.Dir),
 			})
 		}
 	}
@@ -100,11 +108,36 @@ func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 	for _, use := range uses {
 		findings = append(findings, rule.Finding{
 			At: use.Pos, Kind: "lifecycle", Subject: use.Symbol,
-			Message: fmt.Sprintf("Composition root `%s` %s, so wiring the application and running a server can no longer be done apart.", p.Pkg.Dir, use.Action()),
-			Fix:     "Move this to the shared server package, and start it from the entry point with the finished application.",
+			Message: fmt.Sprintf("Composition root `%s` %s, so wiring the application and running a server cannot be done apart.",
+				p.Pkg.Dir, use.Action()),
+			Fix: startFromEntryPoint(p),
 		})
 	}
 	return findings
+}
+
+func lifecycleHelpers(p *rule.Pass, f *source.File) (findings []rule.Finding) {
+	for _, call := range f.Calls() {
+		isTransport := func(arg ast.Expr) bool { return slices.Contains(transportRoles, f.TypeSymbolOf(arg).Role()) }
+		if p.PlaceOf(call.Callee.Package).Layer == layout.Ports || slices.ContainsFunc(call.Expr.Args, isTransport) {
+			continue // the import is the finding, or the place that the server comes from
+		}
+		for _, role := range []catalog.Role{catalog.Serve, catalog.Signal} {
+			if chain := threedots.Behind(p.Repo, call, role); chain != nil {
+				findings = append(findings, rule.Finding{
+					At: call.Pos(), Kind: "lifecycle helper", Subject: call.Callee, Lowered: true, Related: chain.Related(),
+					Message: fmt.Sprintf("Composition root `%s` %s through %s, so a test cannot build the application without that.",
+						p.Pkg.Dir, threedots.Action(role), chain),
+					Fix: startFromEntryPoint(p),
+				})
+			}
+		}
+	}
+	return findings
+}
+
+func startFromEntryPoint(p *rule.Pass) string {
+	return fmt.Sprintf("Move this to %s, and start it from the entry point with the finished application.", serverPackage(p))
 }
 
 func serverParameters(p *rule.Pass, f *source.File) (findings []rule.Finding) {
@@ -117,8 +150,9 @@ func serverParameters(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 			if symbol := p.TypeSymbol(t); slices.Contains(transportRoles, symbol.Role()) {
 				findings = append(findings, rule.Finding{
 					At: param.Pos(), Kind: "parameter", Subject: symbol,
-					Message: fmt.Sprintf("%s in the composition root takes a `%s`, so the wiring is tied to that transport.", rule.Sentence(rule.FuncName(fn)), symbol),
-					Fix:     fmt.Sprintf("Move what needs the `%s` to ports, and call it from the entry point with the finished application.", symbol),
+					Message: fmt.Sprintf("%s in the composition root takes a `%s`, so the wiring is tied to that transport.",
+						rule.Sentence(rule.FuncName(fn)), symbol),
+					Fix: fmt.Sprintf("Move what needs the `%s` to ports, and call it from the entry point with the finished application.", symbol),
 				})
 			}
 		}

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -15,7 +17,7 @@ type Cleanup struct {
 	Call  source.Call
 	Index int
 
-	holding *holding
+	*ownership
 }
 
 // Cleanups returns the cleanups that a package receives.
@@ -25,9 +27,7 @@ func Cleanups(r *facts.Repo, pkg *source.Package) []Cleanup {
 		for _, f := range pkg.Reportable() {
 			for _, call := range ConstructorCalls(r, f) {
 				if index := cleanupIndex(call.Results()); index >= 0 {
-					seeds := make([]grip, index+1)
-					seeds[index] = closing
-					cleanups = append(cleanups, Cleanup{call, index, follow(call, seeds, outermostFuncs(pkg))})
+					cleanups = append(cleanups, Cleanup{call, index, follow(call, -1, index)})
 				}
 			}
 		}
@@ -35,55 +35,40 @@ func Cleanups(r *facts.Repo, pkg *source.Package) []Cleanup {
 	})
 }
 
-// outermostFuncs returns a package's hand-written functions, and the literals that stand in none.
-func outermostFuncs(pkg *source.Package) []*source.Func {
-	var funcs []*source.Func
-	for _, f := range pkg.Files() {
-		if f.Authored() {
-			funcs = append(funcs, slices.DeleteFunc(slices.Clone(f.Funcs()), func(fn *source.Func) bool { return fn.Outer != nil })...)
-		}
-	}
-	return funcs
-}
-
-// runs reports whether an expression is the cleanup, or a function that calls it.
-func (c Cleanup) runs(f *source.File, expr ast.Expr) bool { return c.holding.grip(f, expr) == closing }
-
 // Defers returns the defer statements that run the cleanup.
-func (c Cleanup) Defers() []*ast.DeferStmt {
-	var found []*ast.DeferStmt
-	for _, fn := range c.holding.funcs {
-		for deferred := range source.Nodes[*ast.DeferStmt](fn.Body) {
-			if c.runs(fn.File, deferred.Call.Fun) || c.holding.strongest(fn.File, deferred.Call.Args) == closing {
+func (c Cleanup) Defers() (found []*ast.DeferStmt) {
+	for _, v := range c.closers {
+		if call, ok := v.File.Parent(v.Expr).(*ast.CallExpr); ok {
+			if deferred, ok := v.File.Parent(call).(*ast.DeferStmt); ok {
 				found = append(found, deferred)
 			}
 		}
 	}
+	slices.SortFunc(found, func(a, b *ast.DeferStmt) int { return int(a.Pos() - b.Pos()) })
 	return found
 }
 
-// HandedOn reports whether the cleanup goes where it cannot be followed: to the caller, into a
-// longer-lived variable, or to a function of another package, as StopFunc is.
+// HandedOn reports whether the cleanup goes where it cannot be followed: to a caller that is not in sight,
+// into a longer-lived variable, or to a function of another package, as StopFunc is.
 func (c Cleanup) HandedOn() bool {
-	receiver := c.Call.File.FuncAt(c.Call.Expr)
-	if receiver == nil || c.holding.heldBy(closing, types.PackageVar, types.FieldVar) {
+	if c.Call.File.FuncAt(c.Call.Expr) == nil || assignedTo(c.closers, types.PackageVar) {
 		return true
 	}
-	if slices.ContainsFunc(receiver.Returns(), func(ret *ast.ReturnStmt) bool {
-		return slices.Contains(c.holding.grips(receiver.File, receiver.Returned(ret)), closing)
-	}) {
-		return true
-	}
-	return slices.ContainsFunc(c.holding.funcs, func(fn *source.Func) bool {
-		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
-			// A closure around the constructor call, such as a command's, is not given the cleanup.
-			given := slices.DeleteFunc(slices.Clone(call.Expr.Args), func(arg ast.Expr) bool { return source.Encloses(arg, c.Call.Expr) })
-			return call.Callee.Known() && c.holding.followed(call) == nil && c.holding.strongest(fn.File, given) == closing
-		})
+	return slices.ContainsFunc(c.closers, func(v flow.Value) bool {
+		if fn := userOf(v); fn != nil && len(returnedAs(fn, []flow.Value{v})) > 0 {
+			return fn.Name == nil || fn.Name.IsExported() || len(flow.Callers(fn)) == 0
+		}
+		if call, _, isArgument := v.Argument(); isArgument {
+			return call.Callee.Known() && !staysInPackage(call) && !idiom.FormatsOrLogs(call.Callee)
+		}
+		_, isField := v.Target().(*ast.SelectorExpr)
+		return isField || literalAround(v) != nil
 	})
 }
 
 // cleanupIndex returns which of a constructor's results is its cleanup, or -1.
 func cleanupIndex(results []types.Type) int {
-	return slices.IndexFunc(results, func(t types.Type) bool { return IsCloseFunc(t) || t != nil && t.String() == "io.Closer" })
+	return slices.IndexFunc(results, func(t types.Type) bool {
+		return IsCloseFunc(t) || (t != nil && t.String() == "io.Closer")
+	})
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
-	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -28,9 +27,9 @@ func Constructors(r *facts.Repo, pkg *source.Package) []Constructor {
 // MayHaveConstructor reports whether Constructors finds any, or one may be in a file that did not
 // parse. Mostly it can tell without types.
 func MayHaveConstructor(r *facts.Repo, pkg *source.Package) bool {
-	return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-		return f.Fault() != nil || slices.ContainsFunc(f.Funcs(), func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) })
-	}) || len(Constructors(r, pkg)) > 0
+	isConstructor := func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) }
+	mayHaveOne := func(f *source.File) bool { return f.Fault() != nil || slices.ContainsFunc(f.Funcs(), isConstructor) }
+	return slices.ContainsFunc(pkg.Files(), mayHaveOne) || len(Constructors(r, pkg)) > 0
 }
 
 func isExportedFunction(fn *source.Func) bool {
@@ -46,7 +45,7 @@ func ConstructorsIn(r *facts.Repo, files []*source.File) []Constructor {
 				continue
 			}
 			forTests := strings.Contains(fn.Name.Name, "Test")
-			if ReturnsApplication(fn) || forTests && slices.ContainsFunc(fn.Results(), func(result source.Param) bool { return HoldsApplication(r, result.Type) }) {
+			if ReturnsApplication(fn) || (forTests && CarriesApplication(r, source.TypesOf(fn.Results())...)) {
 				constructors = append(constructors, Constructor{fn, forTests})
 			}
 		}
@@ -65,7 +64,8 @@ func ReturnsApplication(fn *source.Func) bool {
 // isOutsideType tells firebase.App and fiber.App from the service's own.
 func isOutsideType(f *source.File, expr ast.Expr) bool {
 	for selector := range source.Nodes[*ast.SelectorExpr](expr) {
-		return f.FirstImport(func(imp *source.Import) bool { return !imp.Own() && imp.Name() == source.Brief(selector.X) }) != nil
+		qualifier := source.Brief(selector.X)
+		return f.FirstImport(func(imp *source.Import) bool { return !imp.Own() && imp.Name() == qualifier }) != nil
 	}
 	return false
 }
@@ -106,7 +106,7 @@ func ProductionConstructors(r *facts.Repo, pkg *source.Package) []*source.Func {
 func ConstructorCalls(r *facts.Repo, f *source.File) []source.Call {
 	var constructors []source.Symbol
 	for _, imp := range f.Imports() {
-		if imp.Package == nil || r.PlaceOfImport(imp).Layer != "" && r.PlaceOfImport(imp).Layer != layout.Composition {
+		if layer := r.PlaceOfImport(imp).Layer; imp.Package == nil || (layer != "" && layer != layout.Composition) {
 			continue
 		}
 		for _, fn := range ProductionConstructors(r, imp.Package) {
@@ -118,24 +118,8 @@ func ConstructorCalls(r *facts.Repo, f *source.File) []source.Call {
 	if len(constructors) == 0 {
 		return nil
 	}
-	return slices.DeleteFunc(slices.Clone(f.Calls()), func(c source.Call) bool { return !slices.Contains(constructors, c.Callee) })
-}
-
-// BuildsAdapter reports whether a call is of an adapter constructor: a New… function of the
-// adapters layer that returns one of that layer's types, or an interface of app or domain.
-func BuildsAdapter(r *facts.Repo, call source.Call) bool {
-	callee := call.Callee
-	if !idiom.IsNewFunc(callee) || !r.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) {
-		return false
-	}
-	if file := callee.File(); file == nil || file.IsTestDouble() {
-		return false
-	}
-	return slices.ContainsFunc(call.Results(), func(t types.Type) bool {
-		place := r.PlaceOfType(t)
-		return place.In(layout.Threedots, layout.Adapters) && !idiom.IsErrorType(t) ||
-			place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
-	})
+	isOther := func(call source.Call) bool { return !slices.Contains(constructors, call.Callee) }
+	return slices.DeleteFunc(slices.Clone(f.Calls()), isOther)
 }
 
 // CarriesApplication reports whether one of the types is the application, or a struct that holds it.

@@ -13,24 +13,23 @@ import (
 
 // Leak is a resource that a production constructor opens and its cleanup does not release.
 type Leak struct {
-	Constructor *source.Func
-	Opening     source.Call
-	Cause       LeakCause
-	Publisher   bool
-	// Release is the call that would release it, in the user's names where it has any.
-	Release string
+	resource
+	// Publisher tells WM-08's leaks from those of ARCH-05.
+	Publisher bool
+
+	constructor *source.Func
+	cause       leakCause
 }
 
-// LeakCause says how a resource escapes the cleanup.
-type LeakCause int
+// leakCause says how a resource escapes the cleanup.
+type leakCause int
 
-// The causes.
 const (
-	LeftOut LeakCause = iota
-	NoCleanup
-	Discarded
-	Overwritten
-	ClosedOnTheSpot
+	leftOut leakCause = iota
+	noCleanup
+	discarded
+	overwritten
+	closedOnTheSpot
 )
 
 // Leaks returns what the production constructors of a package leave open.
@@ -38,13 +37,14 @@ func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (leaks []Leak) {
 		for _, constructor := range ProductionConstructors(r, pkg) {
-			funcs := flow.ReachInPackage(constructor)
-			for _, fn := range funcs {
-				for _, call := range fn.Calls() {
-					if res, opens := resourceOf(r, call); opens {
-						if leak, leaking := trace(r, res, fn, funcs); leaking {
-							leaks = append(leaks, leak)
-						}
+			for _, opener := range flow.ReachInPackage(constructor) {
+				for _, call := range opener.Calls() {
+					res, opens := resourceOf(r, call)
+					if !opens {
+						continue
+					}
+					if cause, isLeak := causeOfLeak(r, res, opener, constructor); isLeak {
+						leaks = append(leaks, Leak{res, Creates(r, call, catalog.Publisher), constructor, cause})
 					}
 				}
 			}
@@ -53,71 +53,90 @@ func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
 	})
 }
 
-// trace follows a resource from the function that opens it to the cleanup of funcs[0].
-func trace(r *facts.Repo, res resource, opener *source.Func, funcs []*source.Func) (Leak, bool) {
-	constructor := funcs[0]
-	w := follow(res.call, res.seeds, funcs)
-	_, publisher := Creation(r, res.call, catalog.Publisher)
-	leak := Leak{Constructor: constructor, Opening: res.call, Publisher: publisher, Release: res.release()}
+// causeOfLeak follows a resource from the function that opens it to the constructor's cleanup.
+func causeOfLeak(r *facts.Repo, res resource, opener, constructor *source.Func) (cause leakCause, isLeak bool) {
+	o := follow(res.call, res.value, res.closer)
+	inHelper := opener != constructor
+	if inHelper && !ReturnsApplication(opener) && o.isShortLived(opener) {
+		return 0, false
+	}
+	if o.isDeferredOnTheSpot() {
+		return closedOnTheSpot, true
+	}
 	cleanup := cleanupIndex(source.TypesOf(constructor.Results()))
+	held := slices.DeleteFunc(slices.Concat(o.direct, o.closers), isReturnedOnFailure)
+	releasedByCleanup := slices.Contains(returnedAs(constructor, held), cleanup)
+	leftToCaller := o.returnsClient(r, constructor) || (inHelper && o.returnsResource(r, opener))
+	keptElsewhere := assignedTo(held, types.PackageVar) || o.isRegisteredWithParameter(constructor)
 	switch {
-	case opener != constructor && !ReturnsApplication(opener) && w.returned(opener) == noGrip && w.closedIn(opener):
-		return leak, false // a helper's short-lived connection, as for a migration
-	case w.deferredOnTheSpot(opener):
-		leak.Cause = ClosedOnTheSpot
-	case cleanup >= 0 && cleanup < len(w.results[constructor]) && w.results[constructor][cleanup] >= direct,
-		handedToCaller(r, w, opener, opener == constructor), handedToCaller(r, w, constructor, true),
-		w.heldBy(direct, types.PackageVar),
-		slices.ContainsFunc(constructor.Params(), func(p source.Param) bool { return w.holders[p.Object] == closing }):
-		return leak, false
+	case releasedByCleanup || leftToCaller || keptElsewhere:
+		return 0, false
 	case cleanup < 0:
-		leak.Cause = NoCleanup
+		return noCleanup, true
 	case res.closer >= 0 && res.call.DropsResult(res.closer):
-		leak.Cause = Discarded
-	case res.closer >= 0 && w.overwritten[res.call.File.ObjectOf(res.target(res.closer))].IsValid():
-		leak.Cause = Overwritten
+		return discarded, true
+	case res.closer >= 0 && isOverwritten(resultOf(res.call, res.closer)):
+		return overwritten, true
 	}
-	return leak, true
+	return leftOut, true
 }
 
-// handedToCaller reports whether fn returns the resource in such a way that it is judged at the
-// call of fn; for the constructor, whether it returns it as a client.
-func handedToCaller(r *facts.Repo, w *holding, fn *source.Func, isConstructor bool) bool {
-	results := source.TypesOf(fn.Results())
-	for i, g := range w.results[fn] {
-		switch {
-		case i >= len(results) || g == noGrip:
-		case isConstructor:
-			if g == direct && IsClosableClient(r, results[i]) {
-				return true
-			}
-		case g == closing && len(results) > 1 && IsCloseFunc(results[i]), closeMethod(r, results[i]) != "" && !IsApplication(r, results[i]):
-			return true
-		}
-	}
-	return false
+func isReturnedOnFailure(v flow.Value) bool {
+	fn, _, returned := v.Returned()
+	return returned && flow.Fails(fn, v.File.Parent(v.Expr).(*ast.ReturnStmt))
 }
 
-func (w *holding) deferredOnTheSpot(fn *source.Func) bool {
-	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.File.FuncAt(w.origin.Expr).Body) {
+// isShortLived reports whether a helper closes the value and hands nothing of it back, as for a migration.
+func (o *ownership) isShortLived(helper *source.Func) bool {
+	closesIt := func(call source.Call) bool { return o.closes(call.Expr.Fun) }
+	handsBack := HandsBack(helper, o.origin) || len(returnedAs(helper, o.closers)) > 0
+	return !handsBack && slices.ContainsFunc(helper.Calls(), closesIt)
+}
+
+func (o *ownership) isDeferredOnTheSpot() bool {
+	f := o.origin.File
+	for deferred := range source.OwnNodes[*ast.DeferStmt](f.FuncAt(o.origin.Expr).Body) {
 		// A closure with a condition usually closes only after a failure.
 		literal, isLiteral := deferred.Call.Fun.(*ast.FuncLit)
-		if isLiteral && slices.ContainsFunc(literal.Body.List, guardsWithoutCall) {
+		if isLiteral && slices.ContainsFunc(literal.Body.List, isPlainIf) {
 			continue
 		}
-		if source.Encloses(fn.File.Parent(deferred), w.origin.Expr) && w.grip(fn.File, deferred.Call.Fun) == closing {
+		if source.Encloses(f.Parent(deferred), o.origin.Expr) && o.closes(deferred.Call.Fun) {
 			return true
 		}
 	}
 	return false
 }
 
-func guardsWithoutCall(stmt ast.Stmt) bool {
-	guard, ok := stmt.(*ast.IfStmt)
-	return ok && guard.Init == nil
+func isPlainIf(stmt ast.Stmt) bool {
+	test, ok := stmt.(*ast.IfStmt)
+	return ok && test.Init == nil
 }
 
-// closedIn reports whether a function calls something that closes the value.
-func (w *holding) closedIn(fn *source.Func) bool {
-	return slices.ContainsFunc(fn.Calls(), func(c source.Call) bool { return w.grip(fn.File, c.Expr.Fun) == closing })
+// returnsClient reports whether the constructor returns the value itself, which is a finding of its own.
+func (o *ownership) returnsClient(r *facts.Repo, constructor *source.Func) bool {
+	return anyResult(constructor, o.direct, func(t types.Type) bool { return IsClosableClient(r, t) })
+}
+
+// returnsResource reports whether a helper returns the value in such a way that its own call is the opening one.
+func (o *ownership) returnsResource(r *facts.Repo, helper *source.Func) bool {
+	isClosable := func(t types.Type) bool { return closeMethod(r, t) != "" && !IsApplication(r, t) }
+	returnsCloseFunc := len(helper.Results()) > 1 && anyResult(helper, o.closers, IsCloseFunc)
+	return returnsCloseFunc || anyResult(helper, heldWithin(helper, o.origin), isClosable)
+}
+
+// anyResult reports whether fn returns one of the values as a result whose type is accepted.
+func anyResult(fn *source.Func, values []flow.Value, accept func(types.Type) bool) bool {
+	results := source.TypesOf(fn.Results())
+	return slices.ContainsFunc(returnedAs(fn, values), func(i int) bool { return i < len(results) && accept(results[i]) })
+}
+
+// isRegisteredWithParameter reports whether the caller's own list of closers gets one, such as an fx.Lifecycle.
+func (o *ownership) isRegisteredWithParameter(constructor *source.Func) bool {
+	return slices.ContainsFunc(o.closers, func(v flow.Value) bool {
+		return slices.ContainsFunc(append(registriesOf(v), v.Target()), func(holder ast.Expr) bool {
+			variable := variableIn(v.File, holder)
+			return variable != nil && constructor.ParamIndex(variable) >= 0
+		})
+	})
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -15,11 +16,10 @@ import (
 // resource is a call that opens something.
 type resource struct {
 	call source.Call
-	// seeds marks the results that can be closed, or that close.
-	seeds []grip
-	// method closes the value; closer is the index of a close function among the results, or -1.
+	// value is the index of the result that can be closed, and closer that of a close function. Either may be -1.
+	value, closer int
+	// method closes the value.
 	method string
-	closer int
 }
 
 // resourceOf recognises a client with a close method, a publisher, and the result of an own
@@ -29,57 +29,77 @@ func resourceOf(r *facts.Repo, call source.Call) (resource, bool) {
 		return resource{}, false
 	}
 	results := call.Results()
-	res := resource{call: call, seeds: make([]grip, len(results)), closer: -1}
+	res := resource{call: call, value: -1, closer: -1}
 	for i, t := range results {
-		if method := closeMethod(r, t); method != "" && res.method == "" && !IsApplication(r, t) {
-			res.seeds[i], res.method = direct, method
-		} else if IsCloseFunc(t) && len(results) > 1 && i > 0 {
-			res.seeds[i], res.closer = closing, i
+		if method := closeMethod(r, t); method != "" && res.value < 0 && !IsApplication(r, t) {
+			res.value, res.method = i, method
+		} else if i > 0 && IsCloseFunc(t) {
+			res.closer = i
 		}
 	}
+	if res.closesThroughAnother() && borrowsConnection(r, call) {
+		return res, false
+	}
 	if call.Callee.Package == nil {
-		return res, res.method != ""
+		return res, res.value >= 0
 	}
-	if res.closer < 0 && (res.method == "" || wrapsArgument(r, call)) {
+	if res.closer < 0 && (res.value < 0 || wrapsArgument(r, call)) {
 		return res, false
 	}
-	_, publisher := Creation(r, call, catalog.Publisher)
-	_, local := Creation(r, call, catalog.LocalPublisher)
-	if !publisher && (local && !ReturnsApplication(call.Callee.Func()) || FromWatermill(r.TypeSymbol(results[0]))) {
+	isLocalPublisher := Creates(r, call, catalog.LocalPublisher) && !ReturnsApplication(call.Callee.Func())
+	ownsNoConnection := isLocalPublisher || FromWatermill(r.TypeSymbol(results[0]))
+	if ownsNoConnection && !Creates(r, call, catalog.Publisher) {
 		return res, false
 	}
-	return res, !isGetter(call.Callee.Func(), 0)
+	return res, !isGetter(call.Callee.Func())
 }
 
 func mayOpen(r *facts.Repo, call source.Call) bool {
 	callee := call.Callee
 	if callee.Package != nil {
-		closable := slices.ContainsFunc(call.Results(), func(t types.Type) bool { return IsCloseFunc(t) || closeMethod(r, t) != "" })
-		return closable && authoredFunc(callee) != nil
+		isClosable := func(t types.Type) bool { return IsCloseFunc(t) || closeMethod(r, t) != "" }
+		return slices.ContainsFunc(call.Results(), isClosable) && authoredFunc(callee) != nil
 	}
 	if role := callee.Role(); role != "" {
 		return role == catalog.Client || role == catalog.Publisher
 	}
 	// With real dependencies, the types tell of libraries that the catalogue does not know.
 	host, _, _ := strings.Cut(callee.Path, "/")
-	return r.Dependencies != nil && strings.Contains(host, ".") && !FromWatermill(callee) && callee.Receiver == "" &&
-		words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must") && !wrapsArgument(r, call)
+	isLibrary := strings.Contains(host, ".") && !FromWatermill(callee)
+	isConstructor := callee.Receiver == "" && words.StartsWith(callee.Name, "New", "Open", "Dial", "Connect", "Must")
+	if r.Dependencies == nil || !isLibrary || !isConstructor {
+		return false
+	}
+	return !wrapsArgument(r, call)
 }
 
 // wrapsArgument reports whether a call is given something closable, which its result's Close most likely passes on to.
 func wrapsArgument(r *facts.Repo, call source.Call) bool {
-	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return closeMethod(r, call.File.TypeOf(arg)) != "" })
+	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
+		return closeMethod(r, call.File.TypeOf(arg)) != ""
+	})
+}
+
+// borrowsConnection is wrapsArgument at any depth, as in gorm.Open(postgres.New(postgres.Config{Conn: db})).
+func borrowsConnection(r *facts.Repo, call source.Call) bool {
+	trace := flow.Trace{Derived: true, SkipCallers: true, Through: func(c source.Call) bool { return c.Callee.Package == nil }}
+	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
+		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), func(v flow.Value) bool {
+			return IsClosableClient(r, v.File.TypeOf(v.Expr))
+		})
+	})
 }
 
 // closeMethod returns the method that releases a value of the type, or "".
 func closeMethod(r *facts.Repo, t types.Type) string {
 	symbol := r.TypeSymbol(t)
+	isOutside := symbol.Package == nil
 	switch {
-	case symbol.Package == nil && (symbol.Role() != "" || r.Dependencies == nil):
+	case isOutside && (symbol.Role() != "" || r.Dependencies == nil):
 		return catalog.CloseMethod(symbol.Path, symbol.Name)
 	case facts.MethodOf(t, nil, "Close") != nil:
 		return "Close"
-	case symbol.Package == nil && facts.MethodOf(t, nil, "Disconnect") != nil:
+	case isOutside && facts.MethodOf(t, nil, "Disconnect") != nil:
 		return "Disconnect"
 	}
 	return ""
@@ -90,40 +110,20 @@ func IsClosableClient(r *facts.Repo, t types.Type) bool {
 	return r.TypeSymbol(t).Role() == catalog.Client && closeMethod(r, t) != ""
 }
 
-// isGetter reports whether a function hands out something that it did not make: a package-level variable, a field or an argument.
-func isGetter(fn *source.Func, depth int) bool {
-	const maxDepth = 3
-	f := fn.File
-	return slices.ContainsFunc(fn.Returns(), func(ret *ast.ReturnStmt) bool {
-		returned := fn.Returned(ret)
-		if len(returned) == 0 {
-			return false
-		}
-		expr := f.Resolve(returned[0])
-		if call, ok := f.CallOf(expr); ok {
-			if _, isVariable := f.ObjectOf(call.Expr.Fun).(*types.Var); isVariable {
-				return true // as sync.OnceValue makes
-			}
-			return depth < maxDepth && authoredFunc(call.Callee) != nil && isGetter(call.Callee.Func(), depth+1)
-		}
-		switch expr := expr.(type) {
-		case *ast.IndexExpr, *ast.TypeAssertExpr:
-			return true
-		case *ast.Ident, *ast.SelectorExpr:
-			variable, ok := f.ObjectOf(expr).(*types.Var)
-			return ok && variable.Kind() != types.LocalVar && variable.Kind() != types.ResultVar
-		}
-		return false
-	})
-}
+// closesThroughAnother reports whether the value has no close method itself, but a method that gives out what has.
+func (res resource) closesThroughAnother() bool { return strings.Contains(res.method, ".") }
 
 func (res resource) target(index int) ast.Expr {
-	if targets := res.call.Targets(); index >= 0 && index < len(targets) && !source.IsBlank(targets[index]) {
-		return targets[index]
+	if index < 0 {
+		return nil
+	}
+	if target := resultOf(res.call, index).Target(); !source.IsBlank(target) {
+		return target
 	}
 	return nil
 }
 
+// release words the call that releases the resource, in the user's names where it has any.
 func (res resource) release() string {
 	if closer := res.target(res.closer); closer != nil {
 		return "`" + source.Brief(closer) + "`"
@@ -131,8 +131,13 @@ func (res resource) release() string {
 	if res.closer >= 0 {
 		return "its close function"
 	}
-	if value := res.target(slices.Index(res.seeds, direct)); value != nil {
-		return "`" + source.Brief(value) + "." + res.method + "`"
+	first, second, _ := strings.Cut(res.method, ".")
+	method := "its `" + first + "` method"
+	if value := res.target(res.value); value != nil {
+		method = "`" + source.Brief(value) + "." + first + "`"
 	}
-	return "its `" + res.method + "` method"
+	if res.closesThroughAnother() {
+		return "`" + second + "` on the result of " + method
+	}
+	return method
 }

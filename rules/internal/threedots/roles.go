@@ -1,3 +1,8 @@
+// Package threedots is the model of a Three Dots Labs service that the ARCH and WM rules share:
+//
+//   - Who wires and who starts a service: [RoleOf], [CompositionRoots], [EntryPoints] and [Constructors].
+//   - What a call opens, and whether the cleanup releases it: [Creation], [Leaks] and [Cleanups].
+//   - How servers start and stop: [Uses], [DoubleStartIn] and [UnifiedServers], with the edits to a shutdown order.
 package threedots
 
 import (
@@ -26,8 +31,8 @@ const (
 	Shared
 )
 
-// WiringNames are the names of packages that count as OtherWiring.
-var WiringNames = []string{"wiring", "wire", "di", "bootstrap"}
+// wiringNames are the names of packages that count as OtherWiring.
+var wiringNames = []string{"wiring", "wire", "di", "bootstrap"}
 
 // RoleOf returns the role of a package.
 func RoleOf(r *facts.Repo, pkg *source.Package) Role {
@@ -67,8 +72,10 @@ func isCompositionRoot(r *facts.Repo, pkg *source.Package) bool {
 	if place := r.PlaceOf(pkg); place.Layer != "" {
 		return place.In(layout.Threedots, layout.Composition)
 	}
-	return path.Base(pkg.Dir) == "service" && !pkg.IsMain() && !r.Layout.SwitchedOff(pkg.Dir) &&
-		pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && MayHaveConstructor(r, pkg)
+	if path.Base(pkg.Dir) != "service" || pkg.IsMain() || r.Layout.SwitchedOff(pkg.Dir) {
+		return false
+	}
+	return pkg.Imports(r.ImportsLayer(layout.Threedots, layout.App)) && MayHaveConstructor(r, pkg)
 }
 
 // MayWire reports whether a package is OtherWiring by its name or place, even if it is an entry point.
@@ -77,8 +84,9 @@ func MayWire(r *facts.Repo, pkg *source.Package) bool {
 	if r.Strict || place.Layer != "" || pkg.IsMain() {
 		return false
 	}
-	return slices.Contains(WiringNames, path.Base(pkg.Dir)) || slices.Contains(WiringNames, pkg.Name()) ||
-		place.In(layout.Threedots) && place.Service.Root == pkg.Dir
+	isNamedSo := slices.Contains(wiringNames, path.Base(pkg.Dir)) || slices.Contains(wiringNames, pkg.Name())
+	isRoot := place.In(layout.Threedots) && place.Service.Root == pkg.Dir
+	return isNamedSo || isRoot
 }
 
 func callsProductionConstructor(r *facts.Repo, pkg *source.Package) bool {

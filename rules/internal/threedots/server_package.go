@@ -3,6 +3,7 @@ package threedots
 import (
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -33,6 +34,16 @@ func ServerPackage(r *facts.Repo, pkg *source.Package) source.Symbol {
 
 func isSharedServer(r *facts.Repo, pkg *source.Package) bool {
 	return path.Base(pkg.Dir) == "server" && IsShared(r, pkg) && pkg.AnyFile((*source.File).Authored)
+}
+
+// inSharedServer also counts the packages below it.
+func inSharedServer(r *facts.Repo, pkg *source.Package) bool {
+	return slices.Contains(strings.Split(pkg.Dir, "/"), "server") && IsShared(r, pkg)
+}
+
+// UsesServerPackage reports whether a package imports the shared `server` package.
+func UsesServerPackage(r *facts.Repo, pkg *source.Package) bool {
+	return importedServerPackage(r, pkg).Known()
 }
 
 func importedServerPackage(r *facts.Repo, pkg *source.Package) source.Symbol {

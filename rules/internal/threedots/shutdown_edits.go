@@ -2,6 +2,7 @@ package threedots
 
 import (
 	"go/ast"
+	"go/types"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,16 +65,19 @@ func (u *UnifiedServer) LeftOver() (Component, bool) {
 // CorrectName returns the edit that puts the component that is left over in place of a step's stale name, or nil.
 func CorrectName(u *UnifiedServer, index int) *rule.Edit {
 	c, ok := u.LeftOver()
-	if !ok || !isAlwaysThere(u, c) || !isInOrderAt(u, c, index) {
+	step := u.Steps[index]
+	if !ok || step.Call.File != u.New.File || u.Plan.File != u.New.File {
 		return nil
 	}
-	step := u.Steps[index]
+	if !isAlwaysThere(u, c) || !isInOrderAt(u, c, index) {
+		return nil
+	}
 	stale := slices.Index(step.Stops, u.Unknown(step)[0])
 	arg := step.Call.Arg(stale)
 	if _, isLiteral := arg.(*ast.BasicLit); !isLiteral {
 		return nil // a variable or an import might be left unused
 	}
-	return rule.NewEdit(u.New.File, rule.Splice{From: arg.Pos(), To: arg.End(), Text: nameOf(c)})
+	return rule.NewEdit(u.New.File, rule.Splice{From: arg.Pos(), To: arg.End(), Text: nameOf(u, c)})
 }
 
 // isInOrderAt reports whether consumers still stop before servers if a step stops the component.
@@ -90,7 +94,7 @@ func isInOrderAt(u *UnifiedServer, c Component, index int) bool {
 // isAlwaysThere reports whether a component is added wherever the plan is. To stop one that is not is an error.
 func isAlwaysThere(u *UnifiedServer, c Component) bool {
 	f := u.New.File
-	return source.Encloses(f.Parent(source.Enclosing[ast.Stmt](f, c.Call.Expr)), u.Plan.Expr)
+	return c.Call.File == f && source.Encloses(f.Parent(source.Enclosing[ast.Stmt](f, c.Call.Expr)), u.Plan.Expr)
 }
 
 // AddPlan returns the edit that gives a server an OnShutdown, consumers first, or nil.
@@ -120,7 +124,10 @@ func AddPlan(u *UnifiedServer) *rule.Edit {
 // isWrittenOut reports whether the steps are the arguments of one OnShutdown, so that editing those is certain.
 func isWrittenOut(u *UnifiedServer) bool {
 	isArgument := func(s Step, arg ast.Expr) bool { return s.Call.Expr == arg }
-	return !u.Opaque && !u.Plan.Expr.Ellipsis.IsValid() && slices.EqualFunc(u.Steps, u.Plan.Expr.Args, isArgument)
+	if u.Opaque || u.Plan.File != u.New.File || u.Plan.Expr.Ellipsis.IsValid() {
+		return false
+	}
+	return slices.EqualFunc(u.Steps, u.Plan.Expr.Args, isArgument)
 }
 
 func qualifier(u *UnifiedServer) string { return strings.TrimSuffix(u.New.String(), "New") }
@@ -128,7 +135,7 @@ func qualifier(u *UnifiedServer) string { return strings.TrimSuffix(u.New.String
 func stopCall(u *UnifiedServer, components ...Component) string {
 	var names []string
 	for _, c := range components {
-		if name := nameOf(c); !slices.Contains(names, name) {
+		if name := nameOf(u, c); !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
@@ -136,9 +143,20 @@ func stopCall(u *UnifiedServer, components ...Component) string {
 }
 
 // nameOf returns a component's name as code: the constant that its option uses, or else a literal.
-func nameOf(c Component) string {
-	if arg := c.Call.Arg(0); c.Call.File.SymbolOf(arg).Known() {
+func nameOf(u *UnifiedServer, c Component) string {
+	if arg := c.Call.Arg(0); c.Call.File == u.New.File && u.New.File.SymbolOf(arg).Known() {
 		return c.Call.File.Text(arg)
 	}
 	return strconv.Quote(c.Name)
+}
+
+// doesOneThing reports whether a StopFunc runs one call, so that moving it takes no other work along.
+func doesOneThing(step Step) bool {
+	f := step.Call.File
+	fn := f.FuncOf(step.Call.Arg(0))
+	if fn == nil {
+		_, isVariable := f.ObjectOf(step.Call.Arg(0)).(*types.Var)
+		return isVariable
+	}
+	return len(fn.Calls()) == 1
 }

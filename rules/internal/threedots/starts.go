@@ -1,12 +1,14 @@
-// Package threedots is the model of a Three Dots Labs service that the ARCH and WM rules share: what its
-// constructors open, how its cleanup releases that, and how its entry points start and stop servers.
 package threedots
 
 import (
 	"go/ast"
+	"go/token"
+	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -19,11 +21,8 @@ func IsRunWatermill(call source.Call) bool { return isRunner(call, "Watermill") 
 
 func isRunner(call source.Call, word string) bool {
 	callee := call.Callee
-	return callee.Receiver == "" && callee.Package != call.File.Package && isRunnerName(callee.Name, word)
-}
-
-func isRunnerName(name, word string) bool {
-	return words.StartsWith(name, "Run") && strings.Contains(name, word)
+	isForeignFunc := callee.Receiver == "" && callee.Package != call.File.Package
+	return isForeignFunc && words.StartsWith(callee.Name, "Run") && strings.Contains(callee.Name, word)
 }
 
 // StartsTransport reports whether a call runs one transport by itself.
@@ -31,10 +30,129 @@ func StartsTransport(call source.Call) bool {
 	return IsRunServer(call) || (call.Callee.Role() == catalog.Serve && call.Name() != "RunHandlers")
 }
 
-// helperOf returns the function of the file's own package that an expression stands for, or nil.
-func helperOf(f *source.File, expr ast.Expr) *source.Func {
-	if symbol := f.SymbolOf(f.Resolve(expr)); symbol.Known() && symbol.Package != f.Package {
-		return nil
+// RunsUnifiedServer reports whether a call is the Run of one of its package's unified servers.
+func RunsUnifiedServer(r *facts.Repo, call source.Call) bool {
+	if call.Name() != "Run" || call.Receiver() == nil {
+		return false
 	}
-	return f.FuncOf(expr)
+	return slices.ContainsFunc(UnifiedServers(r, call.File.Package), func(u *UnifiedServer) bool {
+		return call.File.Resolve(call.Receiver()) == u.New.Expr
+	})
+}
+
+// DoubleStart is two transports that are started on one path. Where one of them is a unified server, that is First.
+type DoubleStart struct{ First, Second source.Call }
+
+// DoubleStartIn returns the first place where a package starts a second transport, or nil.
+func DoubleStartIn(r *facts.Repo, pkg *source.Package) *DoubleStart {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() *DoubleStart {
+		search := &flow.Search{
+			Wanted: func(call source.Call) bool { return StartsTransport(call) || RunsUnifiedServer(r, call) },
+			Enter:  runBy,
+		}
+		var besideUnified *DoubleStart
+		for _, f := range pkg.Reportable() {
+			for _, fn := range f.Funcs() {
+				starts := slices.DeleteFunc(search.Paths(fn), func(path *flow.Path) bool { return !isRunBy(fn, path) })
+				if double := firstDouble(starts, standalone); double != nil {
+					return double
+				}
+				if besideUnified == nil {
+					besideUnified = firstDouble(starts, beside)
+				}
+			}
+		}
+		return besideUnified
+	})
+}
+
+func firstDouble(starts []*flow.Path, pair func(a, b source.Call) *DoubleStart) *DoubleStart {
+	for i, second := range starts {
+		for _, first := range starts[:i] {
+			double := pair(first.Call, second.Call)
+			if double != nil && !first.Excludes(second) && !inOtherModes(first, second) {
+				return double
+			}
+		}
+	}
+	return nil
+}
+
+func standalone(a, b source.Call) *DoubleStart {
+	if StartsTransport(a) && StartsTransport(b) {
+		return &DoubleStart{a, b}
+	}
+	return nil
+}
+
+// beside pairs a unified server with a Run…Server function or with another one. A library's
+// server in an entry point is a finding wherever it stands.
+func beside(a, b source.Call) *DoubleStart {
+	switch {
+	case a.Callee.Role() == catalog.Serve || b.Callee.Role() == catalog.Serve:
+		return nil
+	case IsRunServer(a):
+		return &DoubleStart{b, a}
+	}
+	return &DoubleStart{a, b}
+}
+
+// runBy returns the functions of its own package that a call runs: its callee, and those that it gives to an
+// errgroup, a sync.WaitGroup or a group of oklog/run.
+func runBy(call source.Call) (funcs []*source.Func) {
+	f, run := call.File, []ast.Expr{call.Expr.Fun}
+	if name := call.Name(); name == "Go" || name == "Add" {
+		run = append(run, call.Expr.Args...)
+	}
+	for _, expr := range run {
+		if symbol := f.SymbolOf(f.Resolve(expr)); symbol.Known() && symbol.Package != f.Package {
+			continue
+		}
+		if fn := f.FuncOf(expr); fn != nil {
+			funcs = append(funcs, fn)
+		}
+	}
+	return funcs
+}
+
+// isRunBy leaves out a path into a literal that is only stored, such as that of a cobra command.
+func isRunBy(fn *source.Func, path *flow.Path) bool {
+	running := []*source.Func{fn}
+	for _, call := range path.Calls() {
+		if !slices.Contains(running, call.File.FuncAt(call.Expr)) {
+			return false
+		}
+		running = runBy(call)
+	}
+	return true
+}
+
+// inOtherModes reports whether one path lies under `if mode == "a"` and the other under `if mode == "b"`.
+func inOtherModes(a, b *flow.Path) bool {
+	theirs := modesOf(b)
+	for expr, value := range modesOf(a) {
+		if other, compared := theirs[expr]; compared && other != value {
+			return true
+		}
+	}
+	return false
+}
+
+// modesOf returns the constants that the ifs around a path compare with, by the text of what they compare.
+func modesOf(path *flow.Path) map[string]string {
+	modes := make(map[string]string)
+	for _, call := range path.Calls() {
+		f := call.File
+		for test := source.Enclosing[*ast.IfStmt](f, call.Expr); test != nil; test = source.Enclosing[*ast.IfStmt](f, test) {
+			comparison, ok := ast.Unparen(test.Cond).(*ast.BinaryExpr)
+			if !ok || comparison.Op != token.EQL || !source.Encloses(test.Body, call.Expr) {
+				continue
+			}
+			if value := f.InfoAt(comparison).Types[comparison.Y].Value; value != nil {
+				modes[f.Text(comparison.X)] = value.ExactString()
+			}
+		}
+	}
+	return modes
 }

@@ -11,7 +11,9 @@ import (
 )
 
 var (
-	supportDirs = []string{"cmd", "common", "shared", "pkg", "internal", "config", "api", "proto", "gen", "migrations", "db", "docs"}
+	supportDirs = []string{
+		"cmd", "common", "shared", "pkg", "internal", "config", "api", "proto", "gen", "migrations", "db", "docs",
+	}
 	// rivals are the layers of other styles, each with the layer that takes its code here.
 	rivals = map[string]layout.Layer{
 		"controller": layout.Ports, "handler": layout.Ports, "route": layout.Ports, "view": layout.Ports,
@@ -24,23 +26,17 @@ var (
 // layer, no support directory and no service of its own.
 func IsStray(r *facts.Repo, s *layout.Service, dir string) bool {
 	name := path.Base(dir)
-	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(WiringNames, name) {
+	if dir == s.Root || slices.Contains(supportDirs, name) || slices.Contains(wiringNames, name) {
 		return false
 	}
 	packages := r.PackagesUnder(dir)
-	return !slices.ContainsFunc(packages, func(pkg *source.Package) bool {
-		return r.Layout.PlaceByPath(pkg.Dir) != layout.Place{Service: s}
-	}) && slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile((*source.File).Authored) })
+	isClaimed := func(pkg *source.Package) bool { return r.Layout.PlaceByPath(pkg.Dir) != layout.Place{Service: s} }
+	isAuthored := func(pkg *source.Package) bool { return pkg.AnyFile((*source.File).Authored) }
+	return !slices.ContainsFunc(packages, isClaimed) && slices.ContainsFunc(packages, isAuthored)
 }
 
 // RivalOf returns the layer whose rival a directory is named after, or "".
-func RivalOf(dir string) layout.Layer {
-	name := path.Base(dir)
-	if singular, ok := strings.CutSuffix(name, "ies"); ok {
-		name = singular + "y"
-	}
-	return rivals[strings.TrimSuffix(name, "s")]
-}
+func RivalOf(dir string) layout.Layer { return rivals[layout.Singular(dir)] }
 
 // FilesUnder returns the reportable files in and below the directories, ordered by path.
 func FilesUnder(r *facts.Repo, dirs ...string) []*source.File {

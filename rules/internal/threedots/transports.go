@@ -42,25 +42,22 @@ func Uses(f *source.File, roles ...catalog.Role) []Use {
 
 // Action words a use for a message, as what the code does.
 func (u Use) Action() string {
-	name := "`" + u.Symbol.String() + "`"
+	name := u.Symbol.String()
 	if u.Call.Expr != nil {
-		name = "`" + u.Call.String() + "`"
+		name = u.Call.String()
 	}
-	switch u.Role {
-	case catalog.Server:
-		return "creates a server with " + name
-	case catalog.Router:
-		return "creates a router with " + name
-	case catalog.MessageRouter:
-		return "creates a Watermill router with " + name
-	case catalog.Listener:
-		return "opens a listener with " + name
-	case catalog.Serve:
-		return "starts serving with " + name
-	case catalog.Signal:
-		return "handles signals with " + name
-	case catalog.Stop:
-		return "stops a server with " + name
-	}
-	return "calls " + name
+	return Action(u.Role) + " with `" + name + "`"
+}
+
+// Action words what a function with the role does.
+func Action(role catalog.Role) string { return actions[role] }
+
+var actions = map[catalog.Role]string{
+	catalog.Server:        "creates a server",
+	catalog.Router:        "creates a router",
+	catalog.MessageRouter: "creates a Watermill router",
+	catalog.Listener:      "opens a listener",
+	catalog.Serve:         "starts serving",
+	catalog.Signal:        "handles signals",
+	catalog.Stop:          "stops a server",
 }

@@ -44,9 +44,7 @@ func (c Component) IsConsumer() bool { return strings.HasPrefix(c.Call.Name(), "
 // IsServer reports whether the component's option is named for something that takes requests.
 func (c Component) IsServer() bool {
 	name := strings.ToLower(c.Call.Name())
-	return !c.IsConsumer() && slices.ContainsFunc([]string{"http", "rpc", "server", "gateway", "api", "graphql", "socket"}, func(word string) bool {
-		return strings.Contains(name, word)
-	})
+	return !c.IsConsumer() && words.ContainsAny(name, "http", "rpc", "server", "gateway", "api", "graphql", "socket")
 }
 
 // StepOf returns the index of the first step that stops a component, or -1.
@@ -85,7 +83,8 @@ func (u *UnifiedServer) omitted() []Component {
 	return slices.DeleteFunc(slices.Clone(u.Components), func(c Component) bool { return u.StepOf(c.Name) >= 0 })
 }
 
-// UnifiedServers returns the unified servers of a package. They are known by their shape, so the server package may live anywhere.
+// UnifiedServers returns the unified servers of a package. They are known by their shape, so the server
+// package may live anywhere.
 func UnifiedServers(r *facts.Repo, pkg *source.Package) []*UnifiedServer {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (servers []*UnifiedServer) {
@@ -112,10 +111,9 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 	if u.Opaque {
 		return u
 	}
-	f := call.File
 	var options []source.Call
 	for _, arg := range args {
-		option, ok := f.CallOf(arg)
+		option, ok := callBehind(call.File, arg)
 		switch {
 		case !ok || option.Callee.Path != call.Callee.Path:
 			u.Opaque = true
@@ -153,8 +151,21 @@ func constantString(f *source.File, expr ast.Expr) (string, bool) {
 	return f.StringValue(f.Resolve(expr))
 }
 
+// callBehind returns the call that makes an option or a step: as it stands, in a variable, or as the one
+// result of a helper of the same package.
+func callBehind(f *source.File, expr ast.Expr) (source.Call, bool) {
+	call, ok := f.CallOf(expr)
+	if !ok || !staysInPackage(call) {
+		return call, ok
+	}
+	helper := call.Func()
+	if returns := helper.Returns(); len(returns) == 1 && len(returns[0].Results) == 1 {
+		return helper.File.CallOf(returns[0].Results[0])
+	}
+	return source.Call{}, false
+}
+
 func (u *UnifiedServer) readPlan(plan source.Call) {
-	f := plan.File
 	u.Plan = plan
 	args, known := flow.Args(plan)
 	if !known {
@@ -162,7 +173,7 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 		return
 	}
 	for _, arg := range args {
-		call, ok := f.CallOf(arg)
+		call, ok := callBehind(plan.File, arg)
 		isStep := call.Callee.Name == "Stop" || strings.HasPrefix(call.Callee.Name, "StopFunc")
 		if !ok || call.Callee.Path != plan.Callee.Path || !isStep {
 			u.Opaque = true
@@ -170,7 +181,7 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 		}
 		step := Step{Call: call}
 		for _, nameArg := range call.Expr.Args {
-			if name, isConstant := constantString(f, nameArg); isConstant {
+			if name, isConstant := constantString(call.File, nameArg); isConstant {
 				step.Stops = append(step.Stops, name)
 			} else if call.Name() == "Stop" {
 				u.Opaque = true
@@ -185,14 +196,15 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 
 // EarlyCleanups returns the indexes of the steps that run an application's cleanup before a later
 // Stop: those of services that publish, or the others.
-func EarlyCleanups(r *facts.Repo, u *UnifiedServer, publishing bool) []int {
-	var early []int
-	f := u.New.File
+func EarlyCleanups(r *facts.Repo, u *UnifiedServer, publishing bool) (early []int) {
 	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
-		run := slices.DeleteFunc(slices.Clone(Cleanups(r, f.Package)), func(c Cleanup) bool {
-			return !slices.ContainsFunc(step.Call.Expr.Args, func(arg ast.Expr) bool { return c.runs(f, arg) })
-		})
-		if len(run) > 0 && publishing == slices.ContainsFunc(run, func(c Cleanup) bool { return wiresPublishingService(r, c.Call.Callee.Package) }) {
+		runs, publishes := false, false
+		for _, c := range Cleanups(r, u.New.File.Package) {
+			if slices.ContainsFunc(step.Call.Expr.Args, c.closes) {
+				runs, publishes = true, publishes || wiresPublishingService(r, c.Call.Callee.Package)
+			}
+		}
+		if runs && publishes == publishing {
 			early = append(early, i)
 		}
 	}
@@ -215,17 +227,20 @@ func CallsUnifiedServer(r *facts.Repo) bool {
 
 // wiresPublishingService reports whether a service of a composition root publishes through Watermill.
 func wiresPublishingService(r *facts.Repo, root *source.Package) bool {
-	publishes := func(pkg *source.Package) bool {
-		return slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-			return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), func(c source.Call) bool {
-				_, creates := Creation(r, c, catalog.Publisher)
-				return creates || FromWatermill(c.Callee) && c.Name() == "Publish"
-			})
-		})
+	publishes := func(call source.Call) bool {
+		return (FromWatermill(call.Callee) && call.Name() == "Publish") || Creates(r, call, catalog.Publisher)
 	}
-	return slices.ContainsFunc(ServicesOf(r, root), func(s *layout.Service) bool {
-		return slices.ContainsFunc(slices.Concat(CompositionRoots(r, s, false), s.Packages(layout.Adapters, layout.App, layout.Ports)), publishes)
-	})
+	for _, s := range ServicesOf(r, root) {
+		packages := slices.Concat(CompositionRoots(r, s, false), s.Packages(layout.Adapters, layout.App, layout.Ports))
+		for _, pkg := range packages {
+			if slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
+				return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), publishes)
+			}) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func isServerImport(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }

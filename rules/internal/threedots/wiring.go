@@ -50,13 +50,27 @@ func CompositionRoots(r *facts.Repo, s *layout.Service, withOthers bool) []*sour
 	for _, pkg := range outerPackages(r, s) {
 		name := path.Base(pkg.Dir)
 		outer := name == "service" && pkg.Imports(importsApp) && isCompositionRoot(r, pkg)
-		other := withOthers && (slices.Contains(WiringNames, name) || pkg.Dir == s.Root) &&
-			MayWire(r, pkg) && slices.Contains(ServicesOf(r, pkg), s)
+		mayBeOther := withOthers && (slices.Contains(wiringNames, name) || pkg.Dir == s.Root)
+		other := mayBeOther && MayWire(r, pkg) && slices.Contains(ServicesOf(r, pkg), s)
 		if outer || other {
 			roots = append(roots, pkg)
 		}
 	}
 	return roots
+}
+
+// WiringOf returns the first of a service's composition roots that wires anything, or nil. A package may have
+// the name and be a helper, and that of the service's root may hold no more than its documentation.
+func WiringOf(r *facts.Repo, s *layout.Service) *source.Package {
+	type key struct{ *layout.Service }
+	return facts.Once(r, key{s}, func() *source.Package {
+		for _, root := range CompositionRoots(r, s, true) {
+			if root.Imports(r.ImportsLayer(layout.Threedots, layout.App, layout.Adapters, layout.Ports)) {
+				return root
+			}
+		}
+		return nil
+	})
 }
 
 // EntryPoints returns the packages that start a service.
@@ -94,9 +108,11 @@ func entryPoints(r *facts.Repo, s *layout.Service, inOthers bool) []*source.Pack
 // few, so asking for each of a monorepo's services does not cost a pass over all of it.
 func outerPackages(r *facts.Repo, s *layout.Service) []*source.Package {
 	type key struct{}
-	loose := facts.Once(r, key{}, func() []*source.Package {
-		return slices.DeleteFunc(slices.Clone(r.Packages), func(pkg *source.Package) bool { return !r.Layout.PlaceByPath(pkg.Dir).InNoLayer() })
+	outer := facts.Once(r, key{}, func() []*source.Package {
+		isInLayer := func(pkg *source.Package) bool { return !r.Layout.PlaceByPath(pkg.Dir).InNoLayer() }
+		return slices.DeleteFunc(slices.Clone(r.Packages), isInLayer)
 	})
 	visible := r.VisibleFrom(s.Root)
-	return slices.DeleteFunc(slices.Clone(loose), func(pkg *source.Package) bool { return !source.Under(pkg.Dir, visible) })
+	isTooFar := func(pkg *source.Package) bool { return !source.Under(pkg.Dir, visible) }
+	return slices.DeleteFunc(slices.Clone(outer), isTooFar)
 }

@@ -1,0 +1,121 @@
+package threedots
+
+import (
+	"go/types"
+	"slices"
+
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
+	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
+	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
+)
+
+// BuildsAdapter reports whether a call is of an adapter constructor: a New… function for which ReturnsAdapter holds.
+func BuildsAdapter(r *facts.Repo, call source.Call) bool {
+	return idiom.IsNewFunc(call.Callee) && ReturnsAdapter(r, call)
+}
+
+// ReturnsAdapter reports whether a call is of a function of the adapters layer that returns an adapter, or an
+// interface of app or domain. One that decodes a payload does not.
+func ReturnsAdapter(r *facts.Repo, call source.Call) bool {
+	callee := call.Callee
+	if !r.PlaceOf(callee.Package).In(layout.Threedots, layout.Adapters) {
+		return false
+	}
+	if file := callee.File(); file == nil || file.IsTestDouble() {
+		return false
+	}
+	isAdapter := func(t types.Type) bool {
+		place := r.PlaceOfType(t)
+		if !place.In(layout.Threedots, layout.Adapters) {
+			return place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
+		}
+		_, isStruct := source.Named(t).Underlying().(*types.Struct)
+		isPlainData := isStruct && !facts.HasMethods(t) && !holdsAdapters(r, t)
+		return !isPlainData && !idiom.IsErrorType(t)
+	}
+	results := call.Results()
+	isMisplacedPort := len(results) > 0 && r.PlaceOfType(results[0]).Layer == layout.Adapters && TakesApplication(r, callee)
+	return isMisplacedPort || (slices.ContainsFunc(results, isAdapter) && !decodes(callee))
+}
+
+// TakesApplication reports whether a function of the repository's own has the application as a parameter.
+func TakesApplication(r *facts.Repo, function source.Symbol) bool {
+	return slices.ContainsFunc(ParameterTypes(function), func(t types.Type) bool { return IsApplication(r, t) })
+}
+
+// IsAdapter reports whether t is, or points to, a type of the adapters layer that has methods and is no error.
+func IsAdapter(r *facts.Repo, t types.Type) bool {
+	return r.PlaceOfType(t).In(layout.Threedots, layout.Adapters) && facts.HasMethods(t) && !idiom.IsErrorType(t)
+}
+
+// holdsAdapters recognises a bundle such as struct{ Orders order.Repository; Users *Users }.
+func holdsAdapters(r *facts.Repo, t types.Type) bool {
+	for field := range source.Fields(t) {
+		isRepository := idiom.NamedLikeRepository(r.TypeSymbol(field.Type()).Name)
+		if isRepository || (IsAdapter(r, field.Type()) && purity.HandleIn(r, field.Type()) != nil) {
+			return true
+		}
+	}
+	return false
+}
+
+// decodes reports whether a function is given a payload and unmarshals it.
+func decodes(function source.Symbol) bool {
+	fn := function.Func()
+	if fn == nil {
+		return false
+	}
+	isPayload := func(param source.Param) bool {
+		return words.Listed("[]byte json.RawMessage io.Reader *message.Message", types.ExprString(param.Expr))
+	}
+	unmarshals := func(call source.Call) bool { return words.StartsWith(call.Name(), "Unmarshal", "Decode") }
+	return slices.ContainsFunc(fn.Params(), isPayload) && flow.Makes(fn, unmarshals)
+}
+
+// BuildsHandler reports whether a call is of a New… function of the app layer that makes the application or a part
+// of it. The constructor of a command, an event or an error does not: it is given no dependency.
+func BuildsHandler(r *facts.Repo, call source.Call) bool {
+	if !idiom.IsNewFunc(call.Callee) || !r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App) {
+		return false
+	}
+	results := call.Results()
+	if len(results) == 0 || idiom.IsErrorType(results[0]) {
+		return false
+	}
+	if IsApplication(r, results[0]) || IsHandler(results[0]) {
+		return true
+	}
+	return slices.ContainsFunc(ParameterTypes(call.Callee), func(t types.Type) bool { return isDependency(r, t) })
+}
+
+// IsHandler reports whether a type has the Handle method of a command or query handler.
+func IsHandler(t types.Type) bool { return facts.MethodOf(t, nil, "Handle") != nil }
+
+// isDependency tells what does work for a handler from what is data.
+func isDependency(r *facts.Repo, t types.Type) bool {
+	symbol := r.TypeSymbol(t)
+	if symbol.Known() && symbol.Package == nil {
+		return symbol.Kind() != "" || symbol.Is("log/slog", "Logger")
+	}
+	switch underlying := t.Underlying().(type) {
+	case *types.Signature:
+		return true
+	case *types.Interface:
+		return !underlying.Empty() && !source.IsError(t)
+	}
+	_, isPointer := types.Unalias(t).(*types.Pointer)
+	isService := isPointer && facts.HasMethods(t) && r.PlaceOfType(t).Layer != layout.Domain
+	return isService || IsHandler(t) || IsAdapter(r, t)
+}
+
+// ParameterTypes returns those of a function of the repository's own.
+func ParameterTypes(function source.Symbol) []types.Type {
+	if fn, ok := function.Object().(*types.Func); ok {
+		return source.TupleTypes(fn.Signature().Params())
+	}
+	return nil
+}
