@@ -1,157 +1,118 @@
+//go:build unix
+
 package rules_test
 
 import (
+	"bytes"
 	"flag"
-	"go/parser"
-	"go/token"
-	"io/fs"
 	"os/exec"
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
-
-	"golang.org/x/sync/errgroup"
-
-	"github.com/archbot/archbot/rules"
-	"github.com/archbot/archbot/rules/gittree"
 )
 
 var (
-	benchRepository = flag.String("repository", "", "a git repository to benchmark, whose last commit is the change")
-	benchServices   = flag.Int("services", 10, "the size of the smaller generated repository")
+	benchRepositories = flag.String("repositories", "..", "checkouts whose history is replayed, separated by commas")
+	benchCommits      = flag.Int("commits", 15, "how many commits of each are replayed")
 )
 
-// work is something to time on a repository.
-type work func(b *testing.B, dir string) error
+// program is a built command, which is timed from start to exit.
+type program string
 
-// races builds archbot, and returns what is timed: the command from start to exit, and the library in this process.
-func races(b *testing.B) []race {
-	binary := filepath.Join(b.TempDir(), "archbot")
-	if output, err := exec.Command("go", "build", "-o", binary, "../cmd/archbot").CombinedOutput(); err != nil {
+func build(b *testing.B, pkg string) program {
+	binary := filepath.Join(b.TempDir(), filepath.Base(pkg))
+	if output, err := exec.Command("go", "build", "-o", binary, pkg).CombinedOutput(); err != nil {
 		b.Fatalf("%v\n%s", err, output)
 	}
-	check := func(args ...string) work {
-		return func(_ *testing.B, dir string) error {
-			return exec.Command(binary, append([]string{"check", dir, "--fail-on", "never"}, args...)...).Run()
-		}
-	}
-	return []race{
-		{name: "audit", work: check()},
-		{name: "change", work: check("--base", "HEAD~", "--head", "HEAD")},
-		{name: "change-in-work-tree", work: check("--base", "HEAD~")},
-		{name: "audit-in-process", work: auditWorkTree},
-		{name: "change-in-process", work: compareLastCommit},
-	}
+	return program(binary)
 }
 
-// race is work that is timed against a baseline.
-type race struct {
-	name           string
-	baseline, work work
-	// baselineDir and dir are the repositories that they work on.
-	baselineDir, dir string
-}
+// cost is what a run took.
+type cost struct{ milliseconds, megabytes float64 }
 
-// run lets the two take turns, so that a machine whose speed drifts slows both, and reports their medians.
-func (r race) run(b *testing.B) {
-	b.Run(r.name, func(b *testing.B) {
-		var baseline, measured []float64
-		for b.Loop() {
-			baseline, measured = append(baseline, milliseconds(b, r.baseline, r.baselineDir)), append(measured, milliseconds(b, r.work, r.dir))
-		}
-		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(median(baseline), "baseline-ms")
-		b.ReportMetric(median(measured), "ms")
-		b.ReportMetric(median(measured)/median(baseline), "ratio")
-	})
-}
-
-func milliseconds(b *testing.B, do work, dir string) float64 {
-	runtime.GC() // nobody pays for the other's garbage
+func (p program) run(b *testing.B, args ...string) cost {
+	var stderr bytes.Buffer
+	cmd := exec.Command(string(p), args...)
+	cmd.Stderr = &stderr
 	start := time.Now()
-	if err := do(b, dir); err != nil {
-		b.Fatal(err)
+	if err := cmd.Run(); err != nil {
+		b.Fatalf("%s: %v\n%s", cmd, err, &stderr)
 	}
-	return time.Since(start).Seconds() * 1000
+	elapsed := time.Since(start)
+	peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS != "darwin" { // which alone counts in bytes
+		peak *= 1024
+	}
+	return cost{elapsed.Seconds() * 1000, peak / (1 << 20)}
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
-// BenchmarkAgainstTheParse takes -repository, or else a generated one.
-func BenchmarkAgainstTheParse(b *testing.B) {
-	dir := *benchRepository
-	if dir == "" {
-		dir = commitMonorepo(b, *benchServices)
-	}
-	for _, r := range races(b) {
-		r.baseline, r.baselineDir, r.dir = bareParse, dir, dir
-		r.run(b)
-	}
+func (p program) check(b *testing.B, dir string, args ...string) cost {
+	return p.run(b, append([]string{"check", dir, "--format", "json", "--fail-on", "never"}, args...)...)
 }
 
-func BenchmarkTenTimesTheServices(b *testing.B) {
-	small, large := commitMonorepo(b, *benchServices), commitMonorepo(b, 10**benchServices)
-	for _, r := range races(b) {
-		r.baseline, r.baselineDir, r.dir = r.work, small, large
-		r.run(b)
+// runs are repetitions of the same work.
+type runs []cost
+
+// typical has their median time and their peak memory.
+func (r runs) typical() (c cost) {
+	var times []float64
+	for _, run := range r {
+		times, c.megabytes = append(times, run.milliseconds), max(c.megabytes, run.megabytes)
 	}
+	c.milliseconds = slices.Sorted(slices.Values(times))[len(times)/2]
+	return c
 }
 
-// bareParse is the baseline: it reads and parses every Go file but tests, on all cores, and keeps nothing.
-func bareParse(_ *testing.B, dir string) error {
-	fset := token.NewFileSet()
-	var parsing errgroup.Group
-	parsing.SetLimit(runtime.GOMAXPROCS(0))
-	err := filepath.WalkDir(dir, func(name string, entry fs.DirEntry, err error) error {
-		if err == nil && entry.Name() == ".git" {
-			return fs.SkipDir
-		}
-		if err == nil && entry.Type().IsRegular() && strings.HasSuffix(name, ".go") && !strings.HasSuffix(name, "_test.go") {
-			parsing.Go(func() error {
-				_, err := parser.ParseFile(fset, name, nil, parser.SkipObjectResolution)
-				return err
-			})
-		}
-		return err
-	})
+func git(b *testing.B, dir string, args ...string) string {
+	options := []string{"-C", dir, "-c", "gc.auto=0", "-c", "user.name=archbot", "-c", "user.email=archbot@example.com"}
+	output, err := exec.Command("git", append(options, args...)...).CombinedOutput()
 	if err != nil {
-		return err
+		b.Fatalf("git %v: %v\n%s", args, err, output)
 	}
-	return parsing.Wait()
+	return string(output)
 }
 
-func auditWorkTree(b *testing.B, dir string) error {
-	repository, err := gittree.Open(b.Context(), dir)
-	if err != nil {
-		return err
+// BenchmarkHistory audits each repository, and checks its last commits that touch Go code, each against its parent.
+// The bare parse takes turns with them, so that a machine whose speed drifts slows both.
+func BenchmarkHistory(b *testing.B) {
+	archbot, bareParse := build(b, "../cmd/archbot"), build(b, "./testdata/bareparse")
+	for dir := range strings.SplitSeq(*benchRepositories, ",") {
+		top := strings.TrimSpace(git(b, dir, "rev-parse", "--show-toplevel"))
+		commits := strings.Fields(git(b, top, "rev-list", "--first-parent", "--min-parents=1",
+			"--max-count", strconv.Itoa(*benchCommits), "HEAD", "--", "*.go"))
+		b.Run(filepath.Base(top), func(b *testing.B) {
+			if len(commits) == 0 {
+				b.Skip("no commit with a parent touches Go code")
+			}
+			var parses, audits runs
+			byCommit := make([]runs, len(commits))
+			for b.Loop() {
+				for i, commit := range commits {
+					if i%5 == 0 {
+						parses, audits = append(parses, bareParse.run(b, top)), append(audits, archbot.check(b, top))
+					}
+					byCommit[i] = append(byCommit[i], archbot.check(b, top, "--base", commit+"^", "--head", commit))
+				}
+			}
+			var changes runs
+			slowest := 0
+			for i := range commits {
+				if changes = append(changes, byCommit[i].typical()); changes[i].milliseconds > changes[slowest].milliseconds {
+					slowest = i
+				}
+			}
+			b.Logf("the slowest commit is %.8s", commits[slowest])
+			b.ReportMetric(0, "ns/op")
+			b.ReportMetric(parses.typical().milliseconds, "parse-ms")
+			b.ReportMetric(audits.typical().milliseconds, "audit-ms")
+			b.ReportMetric(changes.typical().milliseconds, "median-commit-ms")
+			b.ReportMetric(changes[slowest].milliseconds, "slowest-commit-ms")
+			b.ReportMetric(max(audits.typical().megabytes, changes.typical().megabytes), "peak-MB")
+		})
 	}
-	defer repository.Close()
-	files, err := repository.WorkTree(b.Context())
-	if err == nil {
-		_, err = rules.Check(b.Context(), files, rules.Options{})
-	}
-	return err
-}
-
-func compareLastCommit(b *testing.B, dir string) error {
-	repository, err := gittree.Open(b.Context(), dir)
-	if err != nil {
-		return err
-	}
-	defer repository.Close()
-	mergeBase, err := repository.MergeBase(b.Context(), "HEAD~", "HEAD")
-	if err != nil {
-		return err
-	}
-	var trees [2]fs.FS
-	for i, revision := range []string{mergeBase, "HEAD"} {
-		if trees[i], err = repository.Commit(b.Context(), revision); err != nil {
-			return err
-		}
-	}
-	_, err = rules.Compare(b.Context(), trees[0], trees[1], rules.Options{})
-	return err
 }

@@ -127,6 +127,7 @@ func TestNotesSayWhatWasNotChecked(t *testing.T) {
 	}{
 		"no service":       {check(t, tree{"main.go": "package main\n"}, rules.Options{}), rules.NoService},
 		"no go.mod":        {check(t, shop.without("go.mod"), rules.Options{}), rules.Skipped},
+		"empty go.mod":     {check(t, shop.with(tree{"go.mod": ""}), rules.Options{}), rules.Skipped},
 		"endless start-up": {check(t, sample(t, "tickets").with(tree{"internal/wire/busy.go": busy}), rules.Options{}), rules.Skipped},
 		"idle pattern":     {check(t, shop.with(tree{".archbot.yml": "exclude: [legacy/**]\n"}), rules.Options{}), rules.Configuration},
 		"idle layer":       {check(t, shop.with(tree{".archbot.yml": "services: [{root: internal/orders, layers: {ports: [trigger]}}]\n"}), rules.Options{}), rules.Configuration},

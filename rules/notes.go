@@ -2,6 +2,7 @@ package rules
 
 import (
 	"fmt"
+	"path"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/config"
@@ -28,10 +29,22 @@ func (r *run) noteGaps() {
 			r.note(Skipped, "No `go.mod` covers `%s`, so imports between its packages could not be followed.", s.Root)
 		}
 	}
+	r.noteNamelessModules()
 	r.noteUnreadConfig()
 	r.noteIdlePatterns()
 	for _, sentence := range r.Repo.Declared().Notes() {
 		r.note(Configuration, "%s", sentence)
+	}
+}
+
+func (r *run) noteNamelessModules() {
+	noted := make(map[*source.Module]bool)
+	for _, pkg := range r.scope.Packages {
+		if m := r.Repo.ModuleOf(pkg.Dir); m != nil && m.Path() == "" && !noted[m] {
+			noted[m] = true
+			r.note(Skipped, "`%s` has no readable `module` line, so imports between its packages could not be followed.",
+				path.Join(m.Dir, "go.mod"))
+		}
 	}
 }
 

@@ -19,6 +19,9 @@ type blob struct {
 func (b *blob) Stat() (fs.FileInfo, error) { return fileInfo{b.path, b.object.size, 0o444}, nil }
 func (b *blob) Close() error               { return nil }
 
+// Bytes spares the engine a copy of each file.
+func (b *blob) Bytes() []byte { return b.object.data }
+
 func (b *blob) Read(p []byte) (int, error) {
 	if b.content.Len() == 0 && b.object.truncated() {
 		return 0, &fs.PathError{Op: "read", Path: b.path, Err: errFileTooLarge}

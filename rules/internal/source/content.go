@@ -9,6 +9,7 @@ import (
 	"go/scanner"
 	"go/token"
 	"io"
+	"io/fs"
 	"sync"
 )
 
@@ -87,13 +88,24 @@ func (c *content) read() error {
 	if c.tooLarge = size > maxFileSize; c.tooLarge {
 		size = headerSize
 	}
+	data, err := readStart(file, size)
+	c.data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	return err
+}
+
+// heldFile is an open file that is in memory already, as one from git is.
+type heldFile interface{ Bytes() []byte }
+
+func readStart(file fs.File, size int64) ([]byte, error) {
+	if held, ok := file.(heldFile); ok && int64(len(held.Bytes())) == size {
+		return held.Bytes(), nil
+	}
 	data := make([]byte, size)
 	n, err := io.ReadFull(file, data)
-	c.data = bytes.TrimPrefix(data[:n], []byte("\ufeff"))
 	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return nil // it shrank while an editor saved it
+		err = nil // it shrank while an editor saved it
 	}
-	return err
+	return data[:n], err
 }
 
 func (c *content) parse(mode parser.Mode) (*ast.File, error) {
