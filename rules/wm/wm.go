@@ -4,8 +4,6 @@ package wm
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
-	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -49,12 +47,6 @@ var derivedInFunc = flow.Trace{
 	Through: func(source.Call) bool { return true },
 }
 
-// isNamedResult reports whether an expression, which may be nil, is a function's named result.
-func isNamedResult(f *source.File, expr ast.Expr) bool {
-	variable, ok := f.ObjectOf(expr).(*types.Var)
-	return ok && variable.Kind() == types.ResultVar
-}
-
 // sharedHelper returns the function of shared code that a call runs, or nil. One that is given a function only
 // wraps it, as middleware or a retry does.
 func sharedHelper(p *rule.Pass, call source.Call) *source.Func {
@@ -86,27 +78,4 @@ func placesAlong(path *flow.Path) (places []rule.Related) {
 		places = append(places, rule.Related{At: call.Pos(), Message: fmt.Sprintf("`%s` is called here.", call)})
 	}
 	return places
-}
-
-// declaredAround returns the outermost function around a call, or nil for one in a variable's declaration.
-func declaredAround(call source.Call) *source.Func {
-	if fn := call.File.FuncAt(call.Expr); fn != nil {
-		return fn.Declared()
-	}
-	return nil
-}
-
-// isAddressTaken reports whether a variable, which may be nil, can be reached through a pointer.
-func isAddressTaken(f *source.File, variable types.Object) bool {
-	if variable == nil {
-		return false
-	}
-	for pointer := range source.Nodes[*ast.UnaryExpr](f.Syntax()) {
-		name, isName := pointer.X.(*ast.Ident)
-		isNamedAlike := pointer.Op == token.AND && isName && name.Name == variable.Name()
-		if isNamedAlike && f.ObjectOf(name) == variable {
-			return true
-		}
-	}
-	return false
 }

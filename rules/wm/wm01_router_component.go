@@ -165,7 +165,7 @@ func mayMakeConsumer(p *rule.Pass, call source.Call) bool {
 			return len(threedots.Uses(f, catalog.MessageRouter)) > 0
 		})
 	case threedots.Shared:
-		fn := declaredAround(call)
+		fn := flow.DeclaredAround(call)
 		return fn != nil && isPartOfServer(p, fn)
 	}
 	isAdapter := p.Place.In(layout.Threedots, layout.Adapters) && call.Callee.Role() == catalog.Subscriber

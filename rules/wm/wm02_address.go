@@ -123,5 +123,5 @@ func isConfigurable(made factory, part flow.Value) bool {
 	if _, isSelector := part.Expr.(*ast.SelectorExpr); isSelector || isSetElsewhere(part) {
 		return true
 	}
-	return isAddressTaken(f, f.ObjectOf(part.Expr))
+	return flow.IsAddressTaken(f, f.ObjectOf(part.Expr))
 }

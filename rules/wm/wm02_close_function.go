@@ -86,7 +86,7 @@ func (made factory) closesFailedPublisher(ret *ast.ReturnStmt, closer ast.Expr) 
 // isUnset reports whether a named result or a local variable is certain to be nil at a return.
 func isUnset(f *source.File, obj types.Object, ret *ast.ReturnStmt) bool {
 	variable, ok := obj.(*types.Var)
-	if !ok || isAddressTaken(f, variable) {
+	if !ok || flow.IsAddressTaken(f, variable) {
 		return false
 	}
 	if variable.Kind() != types.ResultVar && variable.Kind() != types.LocalVar {
@@ -184,7 +184,7 @@ func replaceResult(fn *source.Func, ret *ast.ReturnStmt, index int, code string)
 	if len(ret.Results) > 0 {
 		result := ret.Results[index]
 		_, isLiteral := result.(*ast.FuncLit)
-		if !isLiteral && !f.IsNil(result) && !isNamedResult(f, result) {
+		if !isLiteral && !f.IsNil(result) && !flow.IsNamedResult(f, result) {
 			return nil // it may be the only use of a variable or an import
 		}
 		return rule.NewEdit(f, rule.Splice{From: result.Pos(), To: result.End(), Text: code})

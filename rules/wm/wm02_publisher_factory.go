@@ -167,7 +167,7 @@ func returnsBare(fn *source.Func, call source.Call) bool {
 	}
 	return !slices.ContainsFunc(uses, isKept) && slices.ContainsFunc(uses, func(use flow.Value) bool {
 		returner, _, _ := use.Returned()
-		return returner == fn || isNamedResult(use.File, use.Target())
+		return returner == fn || flow.IsNamedResult(use.File, use.Target())
 	})
 }
 

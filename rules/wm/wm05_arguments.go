@@ -112,7 +112,7 @@ func namesOf(argument topicArgument, outermost source.Call) (topics []topic) {
 			continue
 		}
 		at := choice.Expr
-		if !source.Encloses(declaredAround(outermost).Node, at) {
+		if !source.Encloses(flow.DeclaredAround(outermost).Node, at) {
 			at = args[0].Expr
 		}
 		topics = append(topics, topic{argument, name, at, related})

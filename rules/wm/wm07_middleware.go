@@ -69,7 +69,7 @@ func checkMiddleware(p *rule.Pass) {
 		}
 	}
 	for _, call := range calls {
-		fn := declaredAround(call)
+		fn := flow.DeclaredAround(call)
 		if inOption := isShared && fn != nil && fn.Symbol().Name == routerOption; !inOption {
 			reportMiddleware(p, call)
 		}

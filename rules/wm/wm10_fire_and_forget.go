@@ -166,7 +166,7 @@ func droppedFinding(dropped, write source.Call) rule.Finding {
 	return rule.Finding{
 		At: dropped.Pos(), Kind: "dropped", Subject: dropped.Callee,
 		Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, so the write goes ahead when the event was never sent.",
-			rule.Sentence(rule.FuncName(declaredAround(dropped))), dropped, write),
+			rule.Sentence(rule.FuncName(flow.DeclaredAround(dropped))), dropped, write),
 		Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
 		Related: []rule.Related{{At: write.Pos(), Message: "The write."}},
 	}
@@ -222,7 +222,7 @@ func removedFinding(fn *source.Func, c replacedCall) rule.Finding {
 
 func reportSwitchedAdapters(p *rule.Pass, fn *source.Func) {
 	for _, c := range replacedCalls(p, fn) {
-		method := declaredAround(c.now.Publish.Calls()[0])
+		method := flow.DeclaredAround(c.now.Publish.Calls()[0])
 		if c.by != byAdapter || method == nil || method.File.Package != p.Pkg {
 			continue
 		}
@@ -250,7 +250,7 @@ func newestCall(p *rule.Pass, path *flow.Path) source.Call {
 			return calls[i]
 		}
 		isAlike := func(call source.Call) bool { return call.Name() == next.Name() }
-		if old := sameFunc(p.Base, declaredAround(next)); old != nil && slices.ContainsFunc(old.Calls(), isAlike) {
+		if old := sameFunc(p.Base, flow.DeclaredAround(next)); old != nil && slices.ContainsFunc(old.Calls(), isAlike) {
 			return calls[i]
 		}
 	}

@@ -66,7 +66,7 @@ func readsOf(call source.Call, index int) []ast.Expr {
 	}
 	if index < len(targets) {
 		variable, ok := f.ObjectOf(targets[index]).(*types.Var)
-		if ok && variable.Kind() == types.LocalVar && !isAddressTaken(f, variable) {
+		if ok && variable.Kind() == types.LocalVar && !flow.IsAddressTaken(f, variable) {
 			reads := source.Expressions(flow.Reads(f, variable, call.Expr))
 			return slices.DeleteFunc(reads, func(read ast.Expr) bool { return flow.IsOnlyMentioned(f, read) })
 		}
@@ -106,7 +106,7 @@ func goesToCaller(use flow.Value) bool {
 	}
 	_, _, isReturned := use.Returned()
 	_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
-	lastsInResult := isNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
+	lastsInResult := flow.IsNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
 	isHandedOn := isSent || watermill.IsStoredInField(use)
 	return isReturned || lastsInResult || isHandedOn
 }

@@ -56,7 +56,7 @@ func replacedCalls(p *rule.Pass, fn *source.Func) []replacedCall {
 // know what became of its error, and whether they now make the remote call themselves.
 func isJudgedByCallers(p *rule.Pass, fn *source.Func) bool {
 	return !fn.Name.IsExported() && slices.ContainsFunc(flow.Callers(fn), func(call source.Call) bool {
-		caller := declaredAround(call)
+		caller := flow.DeclaredAround(call)
 		isOtherFunc := caller != nil && caller != fn && caller.Name != nil
 		return isOtherFunc && funcAtBase(p, caller) != nil
 	})

@@ -239,13 +239,14 @@ func Diverge(first, second []source.Call) (a, b source.Call, ok bool) {
 	for i := range min(len(first), len(second)) {
 		a, b = first[i], second[i]
 		if a.Expr != b.Expr {
-			return a, b, a.File == b.File && declaredAround(a) == declaredAround(b)
+			return a, b, a.File == b.File && DeclaredAround(a) == DeclaredAround(b)
 		}
 	}
 	return a, b, false
 }
 
-func declaredAround(call source.Call) *source.Func {
+// DeclaredAround returns the outermost function around a call, or nil for one in a variable's declaration.
+func DeclaredAround(call source.Call) *source.Func {
 	if fn := call.File.FuncAt(call.Expr); fn != nil {
 		return fn.Declared()
 	}

@@ -106,3 +106,16 @@ func TestOriginsInOrderReadAsTheValueIsPutTogether(t *testing.T) {
 		t.Errorf("got %q", text)
 	}
 }
+
+func TestResultsAndPointersAreToldFromPlainVariables(t *testing.T) {
+	f := load(t, "func f() (result error) { var plain, shared error; use(result, plain, shared); use(&shared); return }")
+	for _, arg := range callOf(t, f, "use").Args {
+		name := f.Text(arg)
+		if got := flow.IsNamedResult(f, arg); got != (name == "result") {
+			t.Errorf("IsNamedResult(%s) = %v", name, got)
+		}
+		if got := flow.IsAddressTaken(f, f.ObjectOf(arg)); got != (name == "shared") {
+			t.Errorf("IsAddressTaken(%s) = %v", name, got)
+		}
+	}
+}

@@ -173,6 +173,20 @@ func isParameter(obj types.Object) bool {
 	return ok && (variable.Kind() == types.ParamVar || variable.Kind() == types.RecvVar)
 }
 
+// IsNamedResult reports whether an expression, which may be nil, is a function's named result.
+func IsNamedResult(f *source.File, expr ast.Expr) bool {
+	variable, ok := f.ObjectOf(expr).(*types.Var)
+	return ok && variable.Kind() == types.ResultVar
+}
+
+// IsAddressTaken reports whether a variable, which may be nil, can be read or set through a pointer, unseen by [Reads].
+func IsAddressTaken(f *source.File, variable types.Object) bool {
+	return variable != nil && slices.ContainsFunc(namesOf(f, variable), func(name *ast.Ident) bool {
+		pointer, ok := f.Parent(name).(*ast.UnaryExpr)
+		return ok && pointer.Op == token.AND
+	})
+}
+
 // IsOnlyMentioned recognises `_ = x` and `var _ = x`, which are there to quiet the compiler or a linter.
 func IsOnlyMentioned(f *source.File, expr ast.Node) bool {
 	switch parent := f.Parent(expr).(type) {

@@ -1,7 +1,6 @@
 package watermill
 
 import (
-	"go/ast"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -110,11 +109,7 @@ func Users(r *facts.Repo, pkg *source.Package) flow.Candidates {
 // of all other functions.
 func CallsNamed(packages []*source.Package, names ...string) (calls []source.Call) {
 	for _, f := range FilesMentioning(packages, names...) {
-		for call := range source.Nodes[*ast.CallExpr](f.Syntax()) {
-			if name := source.NameIn(call.Fun); name != nil && slices.Contains(names, name.Name) {
-				calls = append(calls, f.Call(call))
-			}
-		}
+		calls = append(calls, flow.CallsNamed(f, func(name string) bool { return slices.Contains(names, name) })...)
 	}
 	return calls
 }
