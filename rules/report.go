@@ -81,11 +81,16 @@ func (r *Report) With(status Status) []Finding {
 func (r *Report) Blocking() []Finding {
 	var found []Finding
 	for _, f := range r.With(New) {
-		if f.Severity.Rank() >= r.FailOn.Rank() {
+		if r.Blocks(f) {
 			found = append(found, f)
 		}
 	}
 	return found
+}
+
+// Blocks reports whether a finding fails the check.
+func (r *Report) Blocks(f Finding) bool {
+	return f.Status == New && f.Severity.Rank() >= r.FailOn.Rank()
 }
 
 // Ignorable reports whether an ignore comment on its line would silence a finding.

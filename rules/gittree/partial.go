@@ -89,3 +89,10 @@ func (r *Repository) missingBlobs(ctx context.Context, trees []*Tree) ([]string,
 	}
 	return wanted, nil
 }
+
+// HasFiles reports whether every file of the commits with these ids is here. It fetches nothing.
+func (r *Repository) HasFiles(ctx context.Context, commits ...string) (bool, error) {
+	ids := strings.Join(commits, "\n") + "\n"
+	missing, err := r.output(ctx, ids, "rev-list", "--objects", "--missing=print", "--quiet", "--no-walk", "--stdin")
+	return err == nil && missing == "", err
+}

@@ -24,13 +24,13 @@ func Escape(text string) string {
 			return escapeBlockStart(out.String())
 		}
 		out.WriteString(escapeProse(prose))
-		out.WriteString(codeSpan(code))
+		out.WriteString(Code(code))
 		rest = after
 	}
 }
 
-// codeSpan shows any text as code.
-func codeSpan(code string) string {
+// Code shows any text as code in GitHub Markdown.
+func Code(code string) string {
 	code = printable(code)
 	switch {
 	case code == "":

@@ -32,6 +32,12 @@ func ExplainMarkdown(rule rules.Rule) string {
 	for _, s := range sections(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n\n%s\n", s.title, s.text)
 	}
+	return out.String() + ExamplesMarkdown(rule)
+}
+
+// ExamplesMarkdown shows a rule's wrong and right example in Markdown. It starts with an empty line.
+func ExamplesMarkdown(rule rules.Rule) string {
+	var out strings.Builder
 	for _, e := range examples(rule) {
 		fmt.Fprintf(&out, "\n**%s**\n", e.title)
 		for _, file := range e.files {

@@ -27,7 +27,7 @@ func Markdown(w io.Writer, r *rules.Report) error {
 		if rule.Why != "" {
 			fmt.Fprintf(&out, "%s\n\n", strings.TrimSpace(rule.Why))
 		}
-		out.WriteString(bullets(group, findingsRoom-out.Len(), markdownFinding))
+		out.WriteString(Bullets(group, findingsRoom-out.Len(), markdownFinding) + "\n\n")
 	}
 	room := sectionRoom
 	for _, graph := range r.Graphs {
@@ -38,10 +38,10 @@ func Markdown(w io.Writer, r *rules.Report) error {
 		}
 	}
 	out.WriteString(markdownSection("Fixed", r.With(rules.Fixed), func(f rules.Finding) string {
-		return fmt.Sprintf("%s at %s: %s", f.Rule, codeSpan(position(f.Path, f.Line, 0)), Escape(f.Message))
+		return fmt.Sprintf("%s at %s: %s", f.Rule, Code(position(f.Path, f.Line, 0)), Escape(f.Message))
 	}))
 	out.WriteString(markdownSection("Ignore comments added", r.Ignores, func(ignore rules.IgnoreComment) string {
-		at := codeSpan(position(ignore.Path, ignore.Line, 0))
+		at := Code(position(ignore.Path, ignore.Line, 0))
 		return fmt.Sprintf("%s at %s: %s", Escape(strings.Join(ignore.Rules, ", ")), at, Escape(ignore.Reason))
 	}))
 	out.WriteString(markdownSection("Notes", r.Notes, func(note rules.Note) string { return Escape(note.Message) }))
@@ -50,12 +50,12 @@ func Markdown(w io.Writer, r *rules.Report) error {
 }
 
 func markdownFinding(f rules.Finding) string {
-	lines := []string{codeSpan(position(f.Path, f.Line, 0)) + ": " + Escape(f.Message)}
+	lines := []string{Code(position(f.Path, f.Line, 0)) + ": " + Escape(f.Message)}
 	if f.Fix != "" {
 		lines = append(lines, "Fix: "+Escape(f.Fix))
 	}
 	for _, place := range f.Related {
-		lines = append(lines, fmt.Sprintf("See %s: %s", codeSpan(position(place.Path, place.Line, 0)), Escape(place.Message)))
+		lines = append(lines, fmt.Sprintf("See %s: %s", Code(position(place.Path, place.Line, 0)), Escape(place.Message)))
 	}
 	if f.Downgrade != "" {
 		lines = append(lines, Escape(f.Downgrade))
@@ -67,11 +67,11 @@ func markdownSection[Item any](title string, items []Item, render func(Item) str
 	if len(items) == 0 {
 		return ""
 	}
-	return "### " + title + "\n\n" + bullets(items, sectionRoom, render)
+	return "### " + title + "\n\n" + Bullets(items, sectionRoom, render) + "\n\n"
 }
 
-// bullets lists as many items as fit the room, and counts the rest.
-func bullets[Item any](items []Item, room int, render func(Item) string) string {
+// Bullets lists as many items as fit the room, and counts the rest. It ends without a line break.
+func Bullets[Item any](items []Item, room int, render func(Item) string) string {
 	var out strings.Builder
 	for i, item := range items {
 		bullet := "- " + render(item) + "\n"
@@ -81,7 +81,7 @@ func bullets[Item any](items []Item, room int, render func(Item) string) string 
 		}
 		out.WriteString(bullet)
 	}
-	return out.String() + "\n"
+	return strings.TrimSpace(out.String())
 }
 
 // LinkedHeading is a rule's heading in Markdown, with its id linked to its explanation.

@@ -55,7 +55,7 @@ func pictureTitle(graph rules.Graph) string {
 	if graph.Service == (rules.Service{Root: ".", Convention: rules.DeclaredLayers}) {
 		return "Imports between the declared layers"
 	}
-	return "Imports in " + codeSpan(graph.Service.Root)
+	return "Imports in " + Code(graph.Service.Root)
 }
 
 // mermaidLabel quotes a label, with a character code for all that could mean something.
