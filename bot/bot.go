@@ -75,7 +75,9 @@ func unlessStopped(ctx context.Context, err error) error {
 // findCredentials takes those of the settings, or else saved ones, or else prepares the set-up page.
 func (s *service) findCredentials() error {
 	if c := s.config; c.hasCredentials() {
-		return s.useCredentials(setup.Credentials{AppID: c.AppID, WebhookSecret: c.WebhookSecret, PrivateKey: c.PrivateKey})
+		return s.useCredentials(setup.Credentials{
+			AppID: c.AppID, WebhookSecret: c.WebhookSecret, PrivateKey: c.PrivateKey,
+		})
 	}
 	saved, found, err := setup.Load(s.config.DataDir)
 	if err != nil {
@@ -83,7 +85,9 @@ func (s *service) findCredentials() error {
 	} else if found {
 		return s.useCredentials(saved)
 	}
-	s.setup, err = setup.New(setup.Config{GitHubURL: s.config.GitHubURL, PublicURL: s.config.PublicURL, DataDir: s.config.DataDir, Done: s.useCredentials})
+	s.setup, err = setup.New(setup.Config{
+		GitHubURL: s.config.GitHubURL, PublicURL: s.config.PublicURL, DataDir: s.config.DataDir, Done: s.useCredentials,
+	})
 	return err
 }
 
@@ -135,11 +139,11 @@ func (s *service) serve(ctx context.Context, listener net.Listener) error {
 // work does all that needs the App, until ctx ends.
 func (s *service) work(ctx context.Context, app *github.App) error {
 	handler := reviewer.New(reviewer.Config{
-		App: app, Cache: s.cache, Observe: s.metrics.Outcome,
+		App: app, Cache: s.cache, Observe: s.metrics.Outcome, ObserveAllowance: s.metrics.Allowance,
 		Analysis: &analysis.Runner{Deps: s.config.Deps, MaxMemory: int64(s.config.AnalysisMB) << 20},
 	})
 	group, ctx := errgroup.WithContext(ctx)
-	group.Go(func() error { return checkApp(ctx, s.config, app) })
+	group.Go(func() error { return checkApp(ctx, s.config, app, s.setup != nil) })
 	group.Go(func() error { return s.queue.Run(ctx, handler) })
 	group.Go(func() error { redelivery.Run(ctx, app, s.queue); return nil })
 	return group.Wait()

@@ -110,11 +110,18 @@ func (c Config) checkCredentials() error {
 	return errors.Join(problems...)
 }
 
+func isWebURL(value string) bool {
+	address, err := url.Parse(value)
+	if err != nil || address.Hostname() == "" {
+		return false
+	}
+	bare := address.User == nil && !strings.ContainsAny(value, "?#")
+	return bare && (address.Scheme == "https" || address.Scheme == "http")
+}
+
 // checkWebURL does not quote the value, which may hold a password.
 func checkWebURL(setting, value string) error {
-	address, err := url.Parse(value)
-	if value == "" || err == nil && (address.Scheme == "https" || address.Scheme == "http") &&
-		address.Hostname() != "" && address.User == nil && !strings.ContainsAny(value, "?#") {
+	if value == "" || isWebURL(value) {
 		return nil
 	}
 	return fmt.Errorf("%s: want an address such as https://example.com, without a user name or query", setting)

@@ -109,8 +109,8 @@ func TestReviewOutlastsADatabaseOutage(t *testing.T) {
 const workers = 3
 
 // replicas starts two processes together on one new database.
-func replicas(t *testing.T, gh *fakegithub.GitHub) []*bottest.Bot {
-	settings := []string{"ARCHBOT_DATABASE_URL=" + pgtest.Database(t), fmt.Sprint("ARCHBOT_WORKERS=", workers), unlimitedWrites}
+func replicas(t *testing.T, gh *fakegithub.GitHub, settings ...string) []*bottest.Bot {
+	settings = append(settings, "ARCHBOT_DATABASE_URL="+pgtest.Database(t), fmt.Sprint("ARCHBOT_WORKERS=", workers), unlimitedWrites)
 	bots := []*bottest.Bot{bottest.New(t, gh, settings...), bottest.New(t, gh, settings...)}
 	for _, bot := range bots {
 		bot.Launch()

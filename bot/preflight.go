@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/checkout"
+	"github.com/archbot/archbot/bot/internal/event"
 	"github.com/archbot/archbot/bot/internal/github"
 )
 
@@ -22,8 +23,16 @@ var neededPermissions = []permission{
 	{"merge_queues", "read", "check merge queues"},
 }
 
+// subscription is an event that app.yml asks for, with its name in the App's settings.
+type subscription struct{ event, label, purpose string }
+
 // neededEvents leaves out the check events, which come with the checks permission.
-var neededEvents = []string{"pull_request", "issue_comment", "merge_group"}
+var neededEvents = []subscription{
+	{"pull_request", "Pull request", "review pull requests"},
+	{event.ConversationComment, "Issue comment", "hear commands in the conversation"},
+	{event.ThreadComment, "Pull request review comment", "hear replies to its findings, such as /archbot allow"},
+	{"merge_group", "Merge group", "check merge queues"},
+}
 
 // checkPrograms reports a program that every review would miss.
 func checkPrograms(ctx context.Context, config Config) error {
@@ -36,11 +45,14 @@ func checkPrograms(ctx context.Context, config Config) error {
 	return nil
 }
 
+// rejectionPatience is how long a 401 is put down to GitHub, which gives one to valid credentials now and then.
+const rejectionPatience = 30 * time.Second
+
 // checkApp logs what the App lacks, which can be granted while the service runs.
-// It waits out an outage, and fails only if GitHub keeps rejecting the credentials.
-func checkApp(ctx context.Context, config Config, app *github.App) error {
-	rejections := 0
-	for wait := 500 * time.Millisecond; ; wait = min(2*wait, time.Minute) {
+// It waits out an outage. It fails only if GitHub keeps rejecting credentials that it did not just hand out itself.
+func checkApp(ctx context.Context, config Config, app *github.App, justCreated bool) error {
+	var rejectedFor time.Duration
+	for wait := 500 * time.Millisecond; ; wait = min(2*wait, 15*time.Second) {
 		description, err := app.Describe(ctx)
 		switch {
 		case err == nil:
@@ -50,10 +62,13 @@ func checkApp(ctx context.Context, config Config, app *github.App) error {
 			config.Log.Info().Str("app", description.Slug).Msg("GitHub accepts the App's credentials")
 			return nil
 		case github.Unauthorized(err):
-			if rejections++; rejections == 3 {
-				return fmt.Errorf("%s rejects the App's credentials: check that ARCHBOT_APP_ID and %s belong to the same App, "+
-					"and that this machine's clock is right: %w", config.GitHubURL, keySettings, err)
+			err = fmt.Errorf("%s rejects the App's credentials: check that ARCHBOT_APP_ID and %s belong to the same App, "+
+				"and that this machine's clock is right: %w", config.GitHubURL, keySettings, err)
+			if rejectedFor >= rejectionPatience && !justCreated {
+				return err
 			}
+			rejectedFor += wait
+			config.Log.Warn().Err(err).Msg("trying the App's credentials again; webhooks are stored meanwhile")
 		case github.Refused(err):
 			config.Log.Error().Err(err).Msg("GitHub does not show the App: check ARCHBOT_APP_ID and ARCHBOT_GITHUB_URL")
 		case ctx.Err() == nil:
@@ -75,9 +90,11 @@ func lacks(app github.Description) (sentences []string) {
 				p.name, p.level, p.purpose))
 		}
 	}
-	for _, event := range neededEvents {
-		if !slices.Contains(app.Events, event) {
-			sentences = append(sentences, fmt.Sprintf("the App is not subscribed to the event %s; tick it in the App's settings", event))
+	for _, s := range neededEvents {
+		if !slices.Contains(app.Events, s.event) {
+			sentences = append(sentences, fmt.Sprintf(
+				"the App is not subscribed to the event %s, and cannot %s; tick '%s' under Permissions & events in the App's settings",
+				s.event, s.purpose, s.label))
 		}
 	}
 	return sentences

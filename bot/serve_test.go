@@ -8,8 +8,10 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
 	"github.com/archbot/archbot/bot/internal/fakegithub"
@@ -228,4 +230,58 @@ func TestUnstoredDeliveryIsRefusedAndFetchedLater(t *testing.T) {
 	awaitIdle(t, bot)
 	expectOneVerdict(t, refused)
 	expectOneVerdict(t, missed)
+}
+
+func TestOnlyMissesThatAskForWorkAreFetchedNewestFirst(t *testing.T) {
+	t.Parallel()
+	gh := bottest.GitHub(t, fakegithub.Options{Chatty: true})
+	repo := gh.NewRepository("acme/shop", bottest.Sample())
+	var want []string
+	for _, name := range []string{"a", "b", "c"} {
+		repo.Open(bottest.Harmless(name))
+		want = slices.Insert(want, 0, gh.LastDelivery().GUID)
+		gh.Deliver(fakegithub.Delivery{Event: "check_run", Action: "completed", Payload: []byte("{}")})
+	}
+	bot := bottest.New(t, gh)
+	gh.SendWebhooksTo(bot.WebhookURL())
+	bot.Start()
+	gh.WaitFor("the runs", func() bool { return len(repo.CheckRuns()) == len(want) })
+	awaitIdle(t, bot)
+
+	// The stand-in lists a 202 as "Accepted". A new process must not take that for a miss.
+	bot.Stop()
+	repo.Open(bottest.Harmless("d"))
+	want = append(want, gh.LastDelivery().GUID)
+	bot.Start()
+	gh.WaitFor("the last run", func() bool { return len(repo.CheckRuns()) == len(want) })
+	awaitIdle(t, bot)
+
+	var got []string
+	for _, d := range gh.Deliveries() {
+		if d.Redelivery {
+			got = append(got, d.GUID)
+		}
+	}
+	asked := gh.Requests(fakegithub.Redeliver)
+	if !slices.Equal(got, want) || asked[1].Received.Sub(asked[0].Received) < time.Second {
+		t.Errorf("redelivered %v, want %v, a second apart: %+v", got, want, asked)
+	}
+}
+
+func TestTheDefaultsOfGit3StopNoReview(t *testing.T) {
+	t.Parallel()
+	git, err := exec.LookPath("git")
+	if err != nil {
+		t.Fatal(err)
+	}
+	dir := t.TempDir()
+	script := fmt.Sprintf("#!/bin/sh\nGIT_DEFAULT_HASH=sha256 exec %q -c safe.bareRepository=explicit \"$@\"\n", git)
+	if err := os.WriteFile(filepath.Join(dir, "git"), []byte(script), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	gh, repo := sample(t)
+	bot := bottest.Serve(t, gh, "PATH="+dir)
+	pull := repo.Open(bottest.Violation("leak"))
+	awaitIdle(t, bot)
+	expectOneVerdict(t, pull)
 }

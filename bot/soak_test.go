@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"strings"
 	"testing"
 	"time"
 
@@ -18,16 +19,19 @@ func TestSoak(t *testing.T) {
 	t.Parallel()
 	t.Run("sqlite", func(t *testing.T) {
 		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
+		front := bottest.NewFront(t, gh)
 		pulls, rounds := 6, 5
 		if *long {
 			pulls, rounds = 100, 10
 		}
-		soak(t, gh, []*bottest.Bot{bottest.Serve(t, gh, unlimitedWrites)}, pulls, rounds)
+		bot := bottest.Serve(t, gh, append(front.Settings(), unlimitedWrites)...)
+		soak{gh, front, []*bottest.Bot{bot}}.run(t, pulls, rounds)
 	})
 	t.Run("postgres", func(t *testing.T) {
 		needsLong(t)
 		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
-		soak(t, gh, replicas(t, gh), 100, 10)
+		front := bottest.NewFront(t, gh)
+		soak{gh, front, replicas(t, gh, front.Settings()...)}.run(t, 100, 10)
 	})
 }
 
@@ -37,61 +41,174 @@ func needsLong(t *testing.T) {
 	}
 }
 
-// soak makes one delivery for each pull request and round, while a tenth of the API's calls fail and the bots are killed three times.
-func soak(t *testing.T, gh *fakegithub.GitHub, bots []*bottest.Bot, count, rounds int) {
-	gh.Inject(fakegithub.Fault{Share: 0.05, Seed: 1, Status: http.StatusInternalServerError})
-	gh.Inject(fakegithub.Fault{Share: 0.05, Seed: 2, Status: http.StatusBadGateway, AfterStoring: true})
+type soak struct {
+	gh    *fakegithub.GitHub
+	front *bottest.Front
+	bots  []*bottest.Bot
+}
+
+// injectFaults makes GitHub misbehave in each way that it is known to.
+func (s soak) injectFaults() {
+	const tooQuick = `{"message": "Unprocessable Entity", "errors": ["was submitted too quickly"]}`
+	young := func(r fakegithub.Request) bool { return r.TokenAge > 0 && r.TokenAge < 2*time.Second }
+	asApp := func(r fakegithub.Request) bool { return r.TokenAge == 0 }
+	for seed, fault := range []fakegithub.Fault{
+		{Share: 0.05, Status: http.StatusInternalServerError},
+		{Share: 0.05, Status: http.StatusBadGateway, AfterStoring: true},
+		{Share: 0.01, Status: http.StatusForbidden},
+		{Share: 0.5, Status: http.StatusNotFound, When: young},
+		{Status: http.StatusUnauthorized, When: young},
+		{Share: 0.1, Status: http.StatusUnauthorized, When: asApp},
+		{Share: 0.1, Status: http.StatusUnprocessableEntity, Operation: fakegithub.CreateReview, Body: tooQuick},
+		{Share: 0.05, Hang: time.Hour, Operation: fakegithub.ListPulls},
+	} {
+		fault.Seed = uint64(seed)
+		s.gh.Inject(fault)
+	}
+}
+
+// showLate has the pull request's first review answered with an error, and listed only a while later.
+func (s soak) showLate(pull *fakegithub.Pull) {
+	path := fmt.Sprintf("/%s/shop/pulls/%d/reviews", pull.Repository.Owner, pull.Number)
+	s.gh.Inject(fakegithub.Fault{
+		Operation: fakegithub.CreateReview, Times: 1, AfterStoring: true, Status: http.StatusBadGateway,
+		When: func(r fakegithub.Request) bool { return r.Status == http.StatusOK && strings.HasSuffix(r.Path, path) },
+		Call: func(fakegithub.Request) { time.AfterFunc(8*time.Second, pull.HideNewestReview()) },
+	})
+}
+
+// The pull requests whose index leaves these remainders meet a fault of their own.
+const (
+	groups                                 = 6
+	reviewShowsLate, hasPending, allowsOne = 1, 2, 3
+)
+
+// refusing is a file that takes no comment.
+const refusing = bottest.Domain + "refusing.go"
+
+// soakStep makes one delivery. A pull request keeps its first violation, gains two of other kinds, and fixes a fourth.
+func soakStep(pull *fakegithub.Pull, i, round, rounds int) {
+	files := bottest.Harmless(fmt.Sprint("step", round))
+	if round == 1+i%(rounds-1) {
+		files = bottest.OtherViolation("second")
+		files[refusing] = "package order\n\nimport _ \"net/http\"\n"
+	}
+	if round == rounds-1 {
+		files = files.With(bottest.Harmless("passing"))
+	}
+	pull.Push(files)
+}
+
+func (s soak) open(repo *fakegithub.Repository, i int) *fakegithub.Pull {
+	first := fmt.Sprint("first", i)
+	passing := fakegithub.Files{bottest.Domain + "passing.go": "package order\n\nimport _ \"google.golang.org/grpc\"\n"}
+	release := s.gh.HoldWebhooks()
+	pull := repo.Open(bottest.Violation(first).With(passing))
+	opened := release()[0]
+	switch i % groups {
+	case reviewShowsLate:
+		s.showLate(pull)
+	case hasPending:
+		pull.LeavePendingReview(bottest.Domain+first+".go", 1, "Never submitted.")
+	}
+	s.gh.Deliver(opened)
+	return pull
+}
+
+// run makes one delivery for each pull request and round, while GitHub misbehaves and the bots are killed three times.
+func (s soak) run(t *testing.T, count, rounds int) {
+	s.injectFaults()
 	var repos []*fakegithub.Repository
 	for i := range 4 {
-		repos = append(repos, gh.NewRepository(fmt.Sprintf("owner%d/shop", i), bottest.Sample()))
+		repos = append(repos, s.gh.NewRepository(fmt.Sprintf("owner%d/shop", i), bottest.Sample()))
+		repos[i].RefuseComments(refusing, "Line could not be resolved")
 	}
 
-	// Each pull request keeps its first violation, and gains a second at some push.
 	random := rand.New(rand.NewPCG(1, 2))
 	pulls := make([]*fakegithub.Pull, count)
-	var restart *bottest.Bot
+	quarter := count * rounds / 4
 	for n := range count * rounds {
-		if quarter := count * rounds / 4; n%quarter == 0 && n > 0 && n/quarter <= 3 {
-			restart = bots[n/quarter%len(bots)]
-			restart.Kill()
+		var killed *bottest.Bot
+		if n%quarter == 0 && n > 0 && n/quarter <= 3 {
+			killed = s.bots[n/quarter%len(s.bots)]
+			killed.Kill()
 		}
-		switch i, round := n%count, n/count; round {
-		case 0:
-			pulls[i] = repos[i%len(repos)].Open(bottest.Violation(fmt.Sprint("first", i)))
-		case 1 + i%(rounds-1):
-			pulls[i].Push(bottest.Violation("second"))
-		default:
-			pulls[i].Push(bottest.Harmless(fmt.Sprint("step", round)))
+		if n == 3*quarter+quarter/2 {
+			s.front.Silence()
+		}
+		if i, round := n%count, n/count; round == 0 {
+			pulls[i] = s.open(repos[i%len(repos)], i)
+		} else {
+			soakStep(pulls[i], i, round, rounds)
 		}
 		// That delivery may have met a dead process, and then has to be asked for again.
-		if restart != nil {
-			restart.Start()
-			restart = nil
+		if killed != nil {
+			killed.Start()
 		}
 		time.Sleep(time.Duration(random.IntN(100)) * time.Millisecond)
 	}
-
-	gh.WaitFor("every delivery to arrive", func() bool {
+	s.gh.WaitFor("every delivery to arrive", func() bool {
 		arrived := map[string]bool{}
-		for _, d := range gh.Deliveries() {
+		for _, d := range s.gh.Deliveries() {
 			if d.OK() {
 				arrived[d.GUID] = true
 			}
 		}
 		return len(arrived) == count*rounds
 	})
-	awaitIdle(t, bots[0])
+	awaitIdle(t, s.bots[0])
 
-	for _, pull := range pulls {
-		runs, comments := pull.CheckRuns(), pull.ReviewComments()
-		if len(runs) == 0 || runs[len(runs)-1].Conclusion != "failure" || len(runs[len(runs)-1].Annotations) != 2 {
-			t.Errorf("the head of %s#%d has the runs %+v, want a failure with two annotations", pull.Repository.Owner, pull.Number, runs)
-		}
-		if len(comments) != 2 || comments[0].Path == comments[1].Path {
-			t.Errorf("%s#%d has %d comments, want one for each of two violations", pull.Repository.Owner, pull.Number, len(comments))
+	duplicates := 0
+	for i, pull := range pulls {
+		open, folded := expectTwoOpenThreads(t, pull)
+		duplicates += folded
+		if i%groups == allowsOne && len(open) > 0 {
+			pull.Reply(open[0].ID, fakegithub.Maintainer, "/archbot allow it is meant")
 		}
 	}
-	conclusions := map[string]int{}
+	awaitIdle(t, s.bots[0])
+	for i, pull := range pulls {
+		runs, want := pull.CheckRuns(), 3
+		if i%groups == allowsOne {
+			want--
+		}
+		if last := len(runs) - 1; last < 0 || runs[last].Conclusion != "failure" || len(runs[last].Annotations) != want {
+			t.Errorf("the head of %s#%d has the runs %+.200v, want a failure with %d annotations",
+				pull.Repository.Owner, pull.Number, runs, want)
+		}
+	}
+	t.Logf("%d deliveries, %d API calls, %d duplicates folded, check runs %v",
+		len(s.gh.Deliveries()), s.gh.APICalls(), duplicates, expectEveryRunToEnd(t, repos))
+}
+
+// expectTwoOpenThreads also expects the refused finding to be named once, and only what was fixed to be called so.
+func expectTwoOpenThreads(t *testing.T, pull *fakegithub.Pull) (open []fakegithub.ReviewComment, duplicates int) {
+	name := fmt.Sprint(pull.Repository.Owner, "#", pull.Number)
+	for _, thread := range pull.Threads() {
+		switch {
+		case strings.Contains(thread.Body, "**Duplicate**"):
+			duplicates++
+		case strings.Contains(thread.Body, "**Fixed**") != strings.HasSuffix(thread.Path, "passing.go"):
+			t.Errorf("%s has on %s:\n%.300s", name, thread.Path, thread.Body)
+		case !strings.HasSuffix(thread.Path, "passing.go"):
+			open = append(open, thread)
+		}
+	}
+	if len(open) != 2 || open[0].Path == open[1].Path {
+		t.Errorf("%s has the open threads %+.100v, want one for each of two violations", name, open)
+	}
+	named := 0
+	for _, review := range pull.Reviews() {
+		named += strings.Count(review.Body, "archbot:v1 open")
+	}
+	if named != 1 {
+		t.Errorf("the reviews of %s name %d findings, want the one that takes no comment", name, named)
+	}
+	return open, duplicates
+}
+
+func expectEveryRunToEnd(t *testing.T, repos []*fakegithub.Repository) (conclusions map[string]int) {
+	conclusions = map[string]int{}
 	for _, repo := range repos {
 		made := map[string]bool{}
 		for _, run := range repo.CheckRuns() {
@@ -105,7 +222,7 @@ func soak(t *testing.T, gh *fakegithub.GitHub, bots []*bottest.Bot, count, round
 			conclusions[run.Conclusion]++
 		}
 	}
-	t.Logf("%d deliveries, %d API calls, check runs %v", len(gh.Deliveries()), gh.APICalls(), conclusions)
+	return conclusions
 }
 
 func TestLastingFailureEndsAsAFailedCheck(t *testing.T) {

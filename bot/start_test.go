@@ -25,7 +25,6 @@ func TestBadSettingsStopTheStart(t *testing.T) {
 	}{
 		"no id":            {[]string{"ARCHBOT_APP_ID="}, "ARCHBOT_APP_ID: missing"},
 		"id is a name":     {[]string{"ARCHBOT_APP_ID=archbot"}, "ARCHBOT_APP_ID"},
-		"another App's id": {[]string{"ARCHBOT_APP_ID=424242"}, "ARCHBOT_APP_ID and ARCHBOT_PRIVATE_KEY"},
 		"no secret":        {[]string{"ARCHBOT_WEBHOOK_SECRET="}, "ARCHBOT_WEBHOOK_SECRET: missing"},
 		"no key":           {[]string{"ARCHBOT_PRIVATE_KEY="}, "ARCHBOT_PRIVATE_KEY_FILE: missing"},
 		"not a key":        {[]string{"ARCHBOT_PRIVATE_KEY=hunter2"}, "not an RSA private key"},
@@ -60,12 +59,34 @@ func TestBadSettingsStopTheStart(t *testing.T) {
 	}
 }
 
+func TestCredentialsThatStayRejectedStopTheStart(t *testing.T) {
+	t.Parallel()
+	bot := bottest.New(t, bottest.GitHub(t, fakegithub.Options{}), "ARCHBOT_APP_ID=424242")
+	bot.Launch()
+	if code := bot.Wait(); code != 2 {
+		t.Errorf("exit code %d, want 2", code)
+	}
+	expectText(t, "the message", bot.Log(), "ARCHBOT_APP_ID and ARCHBOT_PRIVATE_KEY")
+}
+
+func TestStartOutlastsARejectionOfValidCredentials(t *testing.T) {
+	t.Parallel()
+	gh, repo := sample(t)
+	gh.Inject(fakegithub.Fault{Operation: fakegithub.GetApp, Status: http.StatusUnauthorized, Times: 12})
+	bot := bottest.Serve(t, gh)
+	awaitLog(t, bot, "accepts the App's credentials")
+	pull := repo.Open(bottest.Violation("leak"))
+	awaitIdle(t, bot)
+	expectOneVerdict(t, pull)
+}
+
 func TestStartSaysWhatTheAppLacks(t *testing.T) {
 	t.Parallel()
 	permissions := fakegithub.DefaultPermissions()
 	permissions["checks"], permissions["contents"] = "read", "write"
 	delete(permissions, "issues")
-	bot := bottest.Serve(t, bottest.GitHub(t, fakegithub.Options{Permissions: permissions, Events: []string{"pull_request", "merge_group"}}))
+	events := []string{"pull_request", "pull_request_review_comment", "merge_group"}
+	bot := bottest.Serve(t, bottest.GitHub(t, fakegithub.Options{Permissions: permissions, Events: events}))
 	awaitLog(t, bot, "accepts the App's credentials")
 	expectText(t, "the log", bot.Log(), "permission checks: write", "permission issues: read", "event issue_comment")
 	if got := strings.Count(bot.Log(), `"level":"error"`); got != 3 {

@@ -28,13 +28,16 @@ func openStorage(ctx context.Context, config Config, meter *metrics.Metrics) (*s
 		return nil, fmt.Errorf("ARCHBOT_DATA_DIR: %w", err)
 	}
 	s := &storage{lock: lock}
-	s.cache, err = checkout.Open(checkout.Config{Dir: cacheDir, MaxBytes: int64(config.CacheMB) << 20, AllFiles: config.Deps})
+	s.cache, err = checkout.Open(checkout.Config{
+		Dir: cacheDir, MaxBytes: int64(config.CacheMB) << 20, AllFiles: config.Deps,
+	})
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("ARCHBOT_DATA_DIR: %w", err), lock.Close())
 	}
 	file := filepath.Join(config.DataDir, "archbot.db")
 	s.queue, err = queue.Open(ctx, queue.Config{
-		PostgresURL: config.DatabaseURL, SQLiteFile: file, Workers: config.Workers, Observe: meter.Attempt, Log: config.Log,
+		PostgresURL: config.DatabaseURL, SQLiteFile: file,
+		Workers: config.Workers, Observe: meter.Attempt, Log: config.Log,
 	})
 	if err != nil {
 		where := "ARCHBOT_DATABASE_URL"

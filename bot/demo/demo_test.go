@@ -122,7 +122,11 @@ func TestALocalChangeIsReviewedAndItsRepositoryOnlyRead(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			tidily(t)
-			gitDir, _ := git(t.Context(), dir, "rev-parse", "--path-format=absolute", "--git-common-dir")
+			found, err := findChange(t.Context(), dir, "main", "origin/change")
+			if err != nil {
+				t.Fatal(err)
+			}
+			gitDir := found.gitDir
 			before := modificationTimes(t, filepath.Dir(gitDir))
 			out, err := play(t, Options{Repository: dir, Base: "main", Head: "origin/change"})
 			if err != nil {

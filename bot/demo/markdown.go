@@ -3,9 +3,9 @@ package demo
 import (
 	"html"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/archbot/archbot/bot/internal/lazy"
+	"github.com/archbot/archbot/rules/report"
 )
 
 // width keeps a box within a hundred columns.
@@ -42,7 +42,8 @@ func (s *screen) markdown(text string) []string {
 			laidOut = s.paragraph(line)
 		}
 		for _, line := range laidOut {
-			if shown && (line != "" || len(lines) > 0 && lines[len(lines)-1] != "") {
+			followsText := len(lines) > 0 && lines[len(lines)-1] != ""
+			if shown && (line != "" || followsText) {
 				lines = append(lines, line)
 			}
 		}
@@ -68,7 +69,7 @@ func (s *screen) paragraph(line string) []string {
 		line, first, indent = item, "- ", "  "
 	}
 	for part := range strings.SplitSeq(line, "<br>") {
-		lines = append(lines, wrap(plain(part), first, indent)...)
+		lines = append(lines, report.Wrap(plain(part), width, first, indent)...)
 		first = indent
 	}
 	return lines
@@ -89,20 +90,4 @@ func plain(line string) string {
 		}
 		return ""
 	}))
-}
-
-func wrap(text, first, indent string) []string {
-	var lines []string
-	line, empty := first, true
-	for word := range strings.FieldsSeq(text) {
-		switch {
-		case empty:
-			line, empty = line+word, false
-		case utf8.RuneCountInString(line+word) >= width:
-			lines, line = append(lines, line), indent+word
-		default:
-			line += " " + word
-		}
-	}
-	return append(lines, line)
 }

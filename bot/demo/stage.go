@@ -101,6 +101,9 @@ func (s *stage) watch(pull *fakegithub.Pull, screen *screen) error {
 	if err != nil {
 		return err
 	}
+	if err := s.awaitTidying(pull, run); err != nil {
+		return err
+	}
 	for _, review := range pull.Reviews() {
 		if review.CommitID == run.HeadSHA {
 			screen.review(review)
@@ -111,4 +114,12 @@ func (s *stage) watch(pull *fakegithub.Pull, screen *screen) error {
 	}
 	screen.checkRun(run, run.Completed.Sub(delivery.Sent))
 	return nil
+}
+
+// awaitTidying waits until the comments on earlier commits are taken back, which follows a verdict without findings.
+func (s *stage) awaitTidying(pull *fakegithub.Pull, run fakegithub.CheckRun) error {
+	return s.gh.Wait(s.ctx, func() bool {
+		untouched := func(c fakegithub.ReviewComment) bool { return c.Edits == 0 }
+		return len(run.Annotations) > 0 || !slices.ContainsFunc(pull.Threads(), untouched)
+	})
 }

@@ -31,7 +31,7 @@ func Markdown(w io.Writer, r *rules.Report) error {
 	}
 	room := sectionRoom
 	for _, graph := range r.Graphs {
-		picture := fmt.Sprintf("### %s\n\n%s\n\n", pictureTitle(graph), Fenced("mermaid", Mermaid(graph)))
+		picture := fmt.Sprintf("### %s\n\n%s\n\n", PictureTitle(graph), Fenced("mermaid", Mermaid(graph)))
 		room -= len(picture)
 		if room >= 0 {
 			out.WriteString(picture)

@@ -51,7 +51,8 @@ func Mermaid(graphs ...rules.Graph) string {
 	return out.String()
 }
 
-func pictureTitle(graph rules.Graph) string {
+// PictureTitle says in Markdown what a graph shows.
+func PictureTitle(graph rules.Graph) string {
 	if graph.Service == (rules.Service{Root: ".", Convention: rules.DeclaredLayers}) {
 		return "Imports between the declared layers"
 	}

@@ -76,7 +76,11 @@ func compare(ctx context.Context, req request) response {
 		trees[commit] = watchedTree{tree, &failure}
 	}
 
-	report, err := rules.Compare(ctx, trees[req.MergeBase], trees[req.Head], rules.Options{ConfigTree: trees[req.BaseTip], Deps: req.Deps})
+	opts := rules.Options{ConfigTree: trees[req.BaseTip], Deps: req.Deps}
+	if req.BaseTip != req.MergeBase {
+		opts.Upstream = []fs.FS{trees[req.BaseTip]}
+	}
+	report, err := rules.Compare(ctx, trees[req.MergeBase], trees[req.Head], opts)
 	if failed := failure.Load(); failed != nil {
 		return response{Error: (*failed).Error(), Unreadable: true}
 	}
@@ -94,7 +98,8 @@ type watchedTree struct {
 
 func (t watchedTree) Open(name string) (fs.File, error) {
 	file, err := t.Tree.Open(name)
-	if err != nil && !errors.Is(err, fs.ErrNotExist) && !errors.Is(err, fs.ErrInvalid) && !errors.Is(err, rules.ErrInput) {
+	liesInTree := errors.Is(err, fs.ErrNotExist) || errors.Is(err, fs.ErrInvalid) || errors.Is(err, rules.ErrInput)
+	if err != nil && !liesInTree {
 		t.failure.CompareAndSwap(nil, &err)
 	}
 	return file, err

@@ -1,6 +1,7 @@
 package bottest
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -36,6 +37,7 @@ func binary(t testing.TB) string {
 
 // Main runs the tests and removes what [binary] built.
 func Main(m *testing.M) {
+	_ = flag.Set("test.parallel", "8") // The tests mostly wait. The command line still wins.
 	m.Run()
 	_ = os.RemoveAll(binaryDir) // it lies among the temporary files
 }

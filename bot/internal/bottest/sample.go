@@ -71,6 +71,12 @@ func Violation(name string) fakegithub.Files {
 	return fakegithub.Files{Domain + name + ".go": fmt.Sprintf(source, name)}
 }
 
+// OtherViolation is like [Violation], and of another kind, so that it gets a thread of its own.
+func OtherViolation(name string) fakegithub.Files {
+	const source = "package order\n\nimport \"database/sql\"\n\nvar %s *sql.DB\n"
+	return fakegithub.Files{Domain + name + ".go": fmt.Sprintf(source, name)}
+}
+
 // Harmless adds the file name.go to [Domain], with no finding. It mends the [Violation] of that name.
 func Harmless(name string) fakegithub.Files {
 	return fakegithub.Files{Domain + name + ".go": fmt.Sprintf("package order\n\nvar %s Repository\n", name)}

@@ -42,6 +42,8 @@ type Config struct {
 // Cache holds the repositories. It is safe for concurrent use.
 type Cache struct {
 	config Config
+	// rootsFile has the certificates that git is to trust. Without it, git trusts the system's.
+	rootsFile string
 
 	mu           sync.Mutex
 	repositories map[key]*repository
@@ -65,6 +67,9 @@ func Open(config Config) (*Cache, error) {
 	c := &Cache{config: config, repositories: map[key]*repository{}}
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, fmt.Errorf("opening the repository cache: %w", err)
+	}
+	if c.rootsFile, err = bundleRoots(dir); err != nil {
+		return nil, fmt.Errorf("writing the certificates for git: %w", err)
 	}
 	entries, err := os.ReadDir(dir)
 	if err != nil {
@@ -159,7 +164,8 @@ func (c *Cache) release(r *repository) {
 // evict unlists unused repositories, oldest first, until the rest are recent and fit. It returns their directories.
 func (c *Cache) evict() (dirs []string) {
 	excess := c.total() - c.config.MaxBytes
-	byAge := slices.SortedFunc(maps.Values(c.repositories), func(a, b *repository) int { return a.used.Compare(b.used) })
+	byLastUse := func(a, b *repository) int { return a.used.Compare(b.used) }
+	byAge := slices.SortedFunc(maps.Values(c.repositories), byLastUse)
 	for _, r := range byAge {
 		if r.users == 0 && (excess > 0 || time.Since(r.used) > maxIdle) {
 			excess -= r.bytes.Load()

@@ -27,7 +27,7 @@ type Request struct {
 }
 
 // Change is a fetched change. Of the files in its commits, only those that
-// rules.Reads accepts are sure to be there; of BaseTip, only those at the top.
+// rules.Reads accepts are sure to be there.
 type Change struct {
 	GitDir                   string
 	BaseTip, MergeBase, Head string
@@ -87,7 +87,7 @@ func (c *Cache) fetch(ctx context.Context, req Request) (*Change, error) {
 	}
 	change := &Change{GitDir: r.dir, Head: req.HeadSHA, cache: c, repository: r}
 	local := git{dir: r.dir}
-	f := fetcher{repository: r, local: local, remote: local.online(req.URL, req.Token), config: c.config}
+	f := fetcher{repository: r, local: local, remote: local.online(req.URL, req.Token, c.rootsFile), config: c.config}
 	if err := f.fill(ctx, change, req); err != nil {
 		// A fetch that was cut off leaves locks and half a pack.
 		if suspectsCache(ctx, err) || f.interrupted {
@@ -101,5 +101,6 @@ func (c *Cache) fetch(ctx context.Context, req Request) (*Change, error) {
 
 // suspectsCache reports whether err has no known cause outside the cached repository.
 func suspectsCache(ctx context.Context, err error) bool {
-	return err != nil && ctx.Err() == nil && !errors.Is(err, errRemote) && !job.IsPermanent(err) && !job.IsPostponed(err)
+	explained := errors.Is(err, errRemote) || job.IsPermanent(err) || job.IsPostponed(err)
+	return err != nil && ctx.Err() == nil && !explained
 }

@@ -17,11 +17,23 @@ type Diff map[string][]Hunk
 // Hunk covers the lines Start to End of the file at the head. All of them can take a comment.
 type Hunk struct {
 	Start, End int
+	// AfterDeleted has the lines that the diff shows directly below a deleted one.
+	AfterDeleted []int
 }
 
 // Shows reports whether the lines start to end of a file lie in one hunk.
 func (d Diff) Shows(path string, start, end int) bool {
 	return slices.ContainsFunc(d[path], func(h Hunk) bool { return h.Start <= start && end <= h.End })
+}
+
+// TakesSuggestion reports whether a suggestion for these lines could be committed, which a deleted line among them prevents.
+func (d Diff) TakesSuggestion(path string, start, end int) bool {
+	for _, h := range d[path] {
+		if slices.ContainsFunc(h.AfterDeleted, func(line int) bool { return start < line && line <= end }) {
+			return false
+		}
+	}
+	return d.Shows(path, start, end)
 }
 
 // Diff compares the merge base with the head. A bare repository has no attributes, so the change cannot alter how it is shown.

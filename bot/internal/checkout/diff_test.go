@@ -50,8 +50,8 @@ func TestDiff(t *testing.T) {
 	}
 	oneLine := []checkout.Hunk{{Start: 1, End: 1}}
 	want := checkout.Diff{
-		"edited.go": {{Start: 1, End: 5}, {Start: 17, End: 23}},
-		"new.go":    {{Start: 7, End: 13}},
+		"edited.go": {{Start: 1, End: 5, AfterDeleted: []int{2}}, {Start: 17, End: 23, AfterDeleted: []int{20}}},
+		"new.go":    {{Start: 7, End: 13, AfterDeleted: []int{10}}},
 		"link.go":   oneLine,
 		"tricky.go": {{Start: 1, End: 5}},
 		odd:         oneLine,
@@ -61,6 +61,11 @@ func TestDiff(t *testing.T) {
 	}
 	if !got.Shows("edited.go", 17, 23) || got.Shows("edited.go", 5, 17) {
 		t.Errorf("Shows disagrees with %+v", got["edited.go"])
+	}
+	for lines, want := range map[[2]int]bool{{17, 19}: true, {20, 22}: true, {19, 20}: false, {22, 24}: false} {
+		if got.TakesSuggestion("edited.go", lines[0], lines[1]) != want {
+			t.Errorf("the lines %v take a suggestion: want %t", lines, want)
+		}
 	}
 }
 

@@ -52,7 +52,8 @@ func (f *fetcher) tips(ctx context.Context, req Request) (baseTip string, err er
 		filter := smallBlobs
 		if f.repository.packs.Load() == 0 {
 			filter = noBlobs
-			if _, err := f.local.run(ctx, "", "init", "--quiet", "--bare", "--template="); err != nil {
+			// GitHub names objects by SHA-1, whatever git's default is.
+			if _, err := f.local.run(ctx, "", "init", "--quiet", "--bare", "--template=", "--object-format=sha1"); err != nil {
 				return err
 			}
 		}

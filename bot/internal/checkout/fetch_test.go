@@ -126,7 +126,7 @@ func TestConcurrentFetchesShareARepository(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	if entries, _ := os.ReadDir(dir); len(entries) != 1 {
+	if entries, _ := filepath.Glob(filepath.Join(dir, "*", "HEAD")); len(entries) != 1 {
 		t.Errorf("%d repositories, want 1", len(entries))
 	}
 }

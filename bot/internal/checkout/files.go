@@ -29,8 +29,12 @@ var (
 // files fetches, in one request, the files that rules read and that are not here yet.
 func (f *fetcher) files(ctx context.Context, c *Change) (err error) {
 	wanted := map[string]bool{}
-	if _, known := f.repository.complete.Load(c.MergeBase); !known {
-		if err := f.listReadable(ctx, wanted, "-r", c.MergeBase); err != nil {
+	// The base's tip has the configuration, and may have a finding of the head already.
+	for _, commit := range slices.Compact([]string{c.MergeBase, c.BaseTip}) {
+		if _, known := f.repository.complete.Load(commit); known {
+			continue
+		}
+		if err := f.listReadable(ctx, wanted, commit); err != nil {
 			return err
 		}
 	}
@@ -41,11 +45,6 @@ func (f *fetcher) files(ctx context.Context, c *Change) (err error) {
 	for _, file := range c.files {
 		if file.blob != "" && f.wants(file.path) {
 			wanted[file.blob] = true
-		}
-	}
-	if c.BaseTip != c.MergeBase {
-		if err := f.listReadable(ctx, wanted, c.BaseTip); err != nil {
-			return err
 		}
 	}
 	missing, err := f.absent(ctx, slices.Collect(maps.Keys(wanted)))
@@ -60,16 +59,17 @@ func (f *fetcher) files(ctx context.Context, c *Change) (err error) {
 			return err
 		}
 	}
-	f.repository.complete.Store(c.MergeBase, true)
-	f.repository.complete.Store(c.Head, true)
+	for _, commit := range []string{c.MergeBase, c.BaseTip, c.Head} {
+		f.repository.complete.Store(commit, true)
+	}
 	return nil
 }
 
 func (f *fetcher) wants(path string) bool { return f.config.AllFiles || rules.Reads(path) }
 
-// listReadable adds to blobs the ids of the listed files that rules read.
-func (f *fetcher) listReadable(ctx context.Context, blobs map[string]bool, args ...string) error {
-	return f.local.stream(ctx, "", append([]string{"ls-tree", "-z"}, args...), func(r *bufio.Reader) error {
+// listReadable adds to blobs the ids of the commit's files that rules read.
+func (f *fetcher) listReadable(ctx context.Context, blobs map[string]bool, commit string) error {
+	return f.local.stream(ctx, "", []string{"ls-tree", "-z", "-r", commit}, func(r *bufio.Reader) error {
 		for range maxFiles + 1 {
 			entry, err := readField(r)
 			if errors.Is(err, io.EOF) {

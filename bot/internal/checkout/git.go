@@ -40,13 +40,14 @@ type setting struct{ key, value string }
 // git runs the git program in one bare repository, deaf to the host's configuration.
 // Only [git.online] knows a remote, so no other command can fetch an object lazily.
 type git struct {
-	dir      string
-	settings []setting
-	secrets  []string
+	dir       string
+	settings  []setting
+	secrets   []string
+	rootsFile string
 }
 
 // online adds the remote "origin". Its token travels in the environment, never in an argument or a file.
-func (g git) online(url, token string) git {
+func (g git) online(url, token, rootsFile string) git {
 	g.settings = []setting{
 		{"remote.origin.url", url},
 		{"remote.origin.promisor", "true"},
@@ -59,9 +60,7 @@ func (g git) online(url, token string) git {
 		{"http.lowSpeedLimit", "1"},
 		{"http.lowSpeedTime", "30"},
 	}
-	if roots := os.Getenv("SSL_CERT_FILE"); roots != "" {
-		g = g.with("http.sslCAInfo", roots)
-	}
+	g.rootsFile = rootsFile
 	if token != "" {
 		basic := base64.StdEncoding.EncodeToString([]byte("x-access-token:" + token))
 		g = g.with("http.extraHeader", "Authorization: Basic "+basic)
@@ -78,6 +77,9 @@ func (g git) with(key, value string) git {
 func (g git) environment() []string {
 	env := append(process.Network(), "GIT_DIR="+g.dir, "LC_ALL=C", "GIT_TERMINAL_PROMPT=0",
 		"GIT_CONFIG_NOSYSTEM=1", "GIT_CONFIG_GLOBAL="+os.DevNull, "GIT_ATTR_NOSYSTEM=1")
+	if g.rootsFile != "" {
+		env = append(env, "GIT_SSL_CAINFO="+g.rootsFile)
+	}
 	settings := slices.Concat(localSettings, g.settings)
 	for i, s := range settings {
 		env = append(env, fmt.Sprintf("GIT_CONFIG_KEY_%d=%s", i, s.key), fmt.Sprintf("GIT_CONFIG_VALUE_%d=%s", i, s.value))
@@ -156,7 +158,7 @@ func CheckGit(ctx context.Context) error {
 	if _, err := fmt.Sscanf(string(output), "git version %d.%d", &major, &minor); err != nil {
 		return fmt.Errorf("cannot read git's version from %q: %w", output, err)
 	}
-	if major < needMajor || major == needMajor && minor < needMinor {
+	if major < needMajor || (major == needMajor && minor < needMinor) {
 		return fmt.Errorf("git %d.%d is too old: %d.%d or later is needed", major, minor, needMajor, needMinor)
 	}
 	return nil

@@ -96,7 +96,15 @@ func parsePatches(r *bufio.Reader, files []changedFile) error {
 			}
 		case hunk != nil && (line[0] == ' ' || line[0] == '+'):
 			hunk.End++
+		case hunk != nil && line[0] == '-':
+			hunk.noteDeletion()
 		}
+	}
+}
+
+func (h *Hunk) noteDeletion() {
+	if last := len(h.AfterDeleted) - 1; last < 0 || h.AfterDeleted[last] != h.End+1 {
+		h.AfterDeleted = append(h.AfterDeleted, h.End+1)
 	}
 }
 

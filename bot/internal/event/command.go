@@ -12,6 +12,8 @@ import (
 const (
 	maxCommands   = 5
 	maxWordLength = 40
+	// maxReasonLength is in characters.
+	maxReasonLength = 300
 )
 
 var (
@@ -64,10 +66,25 @@ func blockLength(lines []string) int {
 func parseCommand(line string) job.SlashCommand {
 	words := append(strings.Fields(line), "", "")
 	command := job.SlashCommand{Name: plainWord(words[1])}
-	if command.Name == "explain" {
+	switch command.Name {
+	case "explain":
 		command.Argument = plainWord(words[2])
+	case "allow":
+		command.Reason = reason(words[2:])
 	}
 	return command
+}
+
+// reason is empty unless the words say something: a dash or an invisible character is no reason.
+func reason(words []string) string {
+	text := []rune(strings.TrimSpace(strings.Join(words, " ")))
+	if len(text) > maxReasonLength {
+		text = append(text[:maxReasonLength], '…')
+	}
+	if !slices.ContainsFunc(text, unicode.IsLetter) && !slices.ContainsFunc(text, unicode.IsDigit) {
+		return ""
+	}
+	return string(text)
 }
 
 // plainWord keeps what can be part of a command or a rule's id, so that "recheck!" and "`ARCH-02`" are understood.

@@ -16,6 +16,9 @@ var commandCases = []struct{ name, comment, want string }{
 	{"no-break space", "/archbot\u00a0recheck", "recheck"},
 	{"more words", "/archbot recheck, please", "recheck"},
 	{"argument", "/archbot explain `ARCH-02`", "explain arch-02"},
+	{"reason", "/archbot Allow  The `report` is SQL, see #12\nThanks", "allow The `report` is SQL, see #12"},
+	{"no reason", "/archbot allow - \u200b", "allow"},
+	{"long reason", "/archbot allow " + strings.Repeat("é", 400), "allow " + strings.Repeat("é", 300) + "…"},
 	{"bare", "/archbot", "-"},
 	{"several, each once", "/archbot help\n/archbot recheck\n/archbot HELP", "help,recheck"},
 	{"at most five", "/archbot a\n/archbot b\n/archbot c\n/archbot d\n/archbot e\n/archbot f", "a,b,c,d,e"},
@@ -46,7 +49,7 @@ func TestParseCommands(t *testing.T) {
 				if command == (job.SlashCommand{}) {
 					command.Name = "-"
 				}
-				got = append(got, strings.TrimSpace(command.Name+" "+command.Argument))
+				got = append(got, strings.TrimSpace(command.Name+" "+command.Argument+command.Reason))
 			}
 			if strings.Join(got, ",") != c.want {
 				t.Errorf("parseCommands(%q) = %q, want %q", c.comment, got, c.want)

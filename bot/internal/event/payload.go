@@ -31,6 +31,7 @@ type payload struct {
 	} `json:"issue"`
 	Comment struct {
 		ID        int64     `json:"id"`
+		InReplyTo int64     `json:"in_reply_to_id"`
 		Body      string    `json:"body"`
 		User      user      `json:"user"`
 		CreatedAt time.Time `json:"created_at"`
@@ -50,6 +51,7 @@ type payload struct {
 
 	MergeGroup struct {
 		HeadSHA string `json:"head_sha"`
+		HeadRef string `json:"head_ref"`
 		BaseSHA string `json:"base_sha"`
 	} `json:"merge_group"`
 }

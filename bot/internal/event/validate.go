@@ -15,10 +15,11 @@ var (
 // validate refuses what would otherwise end up in a URL or among git's arguments.
 func validate(j job.Job) error {
 	needsNumber := j.Kind == job.Review || j.Kind == job.Command || j.Kind == job.Close
+	wellNamed := pathName().MatchString(j.Repository.Owner) && pathName().MatchString(j.Repository.Name)
 	switch {
 	case j.Kind == job.Forget:
 		return nil
-	case j.Repository.ID <= 0 || !pathName().MatchString(j.Repository.Owner) || !pathName().MatchString(j.Repository.Name):
+	case j.Repository.ID <= 0 || !wellNamed:
 		return errors.New("the repository's id, owner or name is missing or malformed")
 	case needsNumber && j.PullRequest <= 0:
 		return errors.New("the pull request's number is missing")

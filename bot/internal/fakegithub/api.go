@@ -156,7 +156,11 @@ func (c *call) perPage() int {
 func (c *call) link(rel, parameter string, value any) string {
 	query := c.URL.Query()
 	query.Set(parameter, fmt.Sprint(value))
-	return fmt.Sprintf("<http://%s%s?%s>; rel=%q", c.Host, c.URL.EscapedPath(), query.Encode(), rel)
+	scheme := "http"
+	if c.TLS != nil {
+		scheme = "https"
+	}
+	return fmt.Sprintf("<%s://%s%s?%s>; rel=%q", scheme, c.Host, c.URL.EscapedPath(), query.Encode(), rel)
 }
 
 // page renders the page of items that the call asks for, and links to the next.

@@ -20,7 +20,8 @@ import (
 type Permissions map[string]string
 
 func (p Permissions) allow(name, level string) bool {
-	return name == "" || p[name] == "write" || p[name] == "read" && level == "read"
+	readOnly := p[name] == "read" && level == "read"
+	return name == "" || p[name] == "write" || readOnly
 }
 
 // App is the one App that the fake knows.
@@ -67,7 +68,9 @@ func newApp(opts Options) (App, error) {
 		app.Permissions = DefaultPermissions()
 	}
 	if app.Events == nil {
-		app.Events = []string{"check_run", "check_suite", "issue_comment", "merge_group", "pull_request"}
+		app.Events = []string{
+			"check_run", "check_suite", "issue_comment", "merge_group", "pull_request", "pull_request_review_comment",
+		}
 	}
 	return app, nil
 }

@@ -47,7 +47,9 @@ const completed = "completed"
 // CheckRuns returns the runs on these commits, or on all, oldest first.
 func (r *Repository) CheckRuns(shas ...string) []CheckRun {
 	return read(r.g, func() []CheckRun {
-		return copies(filter(r.runs, func(run *CheckRun) bool { return len(shas) == 0 || slices.Contains(shas, run.HeadSHA) }))
+		return copies(filter(r.runs, func(run *CheckRun) bool {
+			return len(shas) == 0 || slices.Contains(shas, run.HeadSHA)
+		}))
 	})
 }
 
@@ -59,7 +61,9 @@ func (r *Repository) WaitForCheck(sha string) CheckRun {
 	var found CheckRun
 	r.g.WaitFor("a completed check run on "+sha, func() bool {
 		return read(r.g, func() bool {
-			run := find(r.runs, func(run *CheckRun) bool { return run.HeadSHA == sha && run.Status == completed && !run.awaited })
+			run := find(r.runs, func(run *CheckRun) bool {
+				return run.HeadSHA == sha && run.Status == completed && !run.awaited
+			})
 			if run != nil {
 				run.awaited = true
 				found = *run

@@ -137,7 +137,9 @@ func createCheckRun(c *call) (reply, error) {
 	case !c.repo.hasCommit(u.HeadSHA):
 		return reply{}, invalid("No commit found for SHA: %s", u.HeadSHA)
 	}
-	run := &CheckRun{ID: c.repo.g.nextID(), Name: *u.Name, HeadSHA: u.HeadSHA, Status: "queued", Started: cmp.Or(u.StartedAt, time.Now())}
+	run := &CheckRun{
+		ID: c.repo.g.nextID(), Name: *u.Name, HeadSHA: u.HeadSHA, Status: "queued", Started: cmp.Or(u.StartedAt, time.Now()),
+	}
 	c.repo.runs = append(c.repo.runs, run)
 	c.repo.echoRun("created", run)
 	c.repo.apply(run, u)
@@ -192,7 +194,7 @@ func listCheckRuns(c *call) (reply, error) {
 	var runs []*CheckRun
 	listed := map[string]bool{}
 	for _, run := range slices.Backward(c.repo.runs) {
-		if run.HeadSHA != sha || listed[run.Name] && c.query("filter") != "all" {
+		if run.HeadSHA != sha || (listed[run.Name] && c.query("filter") != "all") {
 			continue
 		}
 		listed[run.Name] = true

@@ -113,6 +113,10 @@ func createReaction(c *call) (reply, error) {
 	if comment == nil {
 		return reply{}, errNotFound
 	}
+	return c.react(&comment.Reactions)
+}
+
+func (c *call) react(reactions *[]string) (reply, error) {
 	var asked struct {
 		Content string `json:"content"`
 	}
@@ -123,9 +127,9 @@ func createReaction(c *call) (reply, error) {
 		return reply{}, invalid("%q is not a reaction", asked.Content)
 	}
 	status := http.StatusOK
-	if !slices.Contains(comment.Reactions, asked.Content) {
+	if !slices.Contains(*reactions, asked.Content) {
 		status = http.StatusCreated
-		comment.Reactions = append(comment.Reactions, asked.Content)
+		*reactions = append(*reactions, asked.Content)
 	}
 	return reply{status, object{"id": c.repo.g.nextID(), "content": asked.Content, "user": userJSON(c.repo.g.app.Login())}}, nil
 }

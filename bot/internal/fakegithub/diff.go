@@ -43,7 +43,8 @@ func parseDiff(out string) diff {
 	records, patch, _ := strings.Cut(out, "\x00\x00")
 	patches := strings.Split("\n"+patch, "\ndiff --git ")[1:]
 	d := diff{}
-	for fields := strings.Split(records, "\x00"); len(fields) > 1 && len(d) < maxDiffFiles; fields, patches = fields[2:], patches[1:] {
+	fields := strings.Split(records, "\x00")
+	for ; len(fields) > 1 && len(d) < maxDiffFiles; fields, patches = fields[2:], patches[1:] {
 		switch fields[0][strings.LastIndexByte(fields[0], ' ')+1] {
 		case 'R':
 			fields = fields[1:]
@@ -80,7 +81,11 @@ func parseSpan(start, count string) span {
 // hunkAt returns the hunk that shows a line, or nil.
 func (d diff) hunkAt(path, side string, line int) *hunk {
 	for i, h := range d[path] {
-		if side == "LEFT" && h.old.holds(line) || side != "LEFT" && h.new.holds(line) {
+		lines := h.new
+		if side == "LEFT" {
+			lines = h.old
+		}
+		if lines.holds(line) {
 			return &d[path][i]
 		}
 	}

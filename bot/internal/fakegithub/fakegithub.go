@@ -41,9 +41,9 @@ type Options struct {
 	Chatty bool
 	// TokenLifetime defaults to an hour.
 	TokenLifetime time.Duration
-	// RequestsPerHour and WritesPerMinute limit each installation. GitHub's values
-	// are 5000 and 80; the defaults are out of reach, as on an Enterprise Server.
-	RequestsPerHour, WritesPerMinute int
+	// These limit each installation. GitHub's values are 5000, 80 and 500;
+	// the defaults are out of reach, as on an Enterprise Server.
+	RequestsPerHour, WritesPerMinute, WritesPerHour int
 	// Patience is how long the WaitFor methods wait. The default is two minutes.
 	Patience time.Duration
 }
@@ -79,6 +79,7 @@ func Start(opts Options) (*GitHub, error) {
 	opts.TokenLifetime = cmp.Or(opts.TokenLifetime, time.Hour)
 	opts.RequestsPerHour = cmp.Or(opts.RequestsPerHour, 1_000_000)
 	opts.WritesPerMinute = cmp.Or(opts.WritesPerMinute, 1_000_000)
+	opts.WritesPerHour = cmp.Or(opts.WritesPerHour, 1_000_000)
 	opts.Patience = cmp.Or(opts.Patience, 2*time.Minute)
 	if opts.Fatal == nil {
 		opts.Fatal = func(err error) { panic(err) }
@@ -116,6 +117,9 @@ func Start(opts Options) (*GitHub, error) {
 	g.background.Go(func() { _ = g.server.Serve(listener) })
 	return g, nil
 }
+
+// Handler serves what URL does, for a server with other protocols.
+func (g *GitHub) Handler() http.Handler { return g.server.Handler }
 
 // Close stops the server and removes its repositories.
 func (g *GitHub) Close() error {

@@ -70,9 +70,10 @@ func (f *activeFault) picks(r Request) bool {
 	if f.Operation == "" && f.Share > 0 && r.Operation == Git {
 		return false
 	}
-	return cmp.Or(f.Operation, r.Operation) == r.Operation &&
-		cmp.Or(f.Installation, r.Installation) == r.Installation &&
-		(f.When == nil || f.When(r))
+	sameOperation := cmp.Or(f.Operation, r.Operation) == r.Operation
+	sameInstallation := cmp.Or(f.Installation, r.Installation) == r.Installation
+	chosen := func() bool { return f.When == nil || f.When(r) }
+	return sameOperation && sameInstallation && chosen()
 }
 
 func (f *activeFault) strikes(r Request) bool {
@@ -80,7 +81,9 @@ func (f *activeFault) strikes(r Request) bool {
 		return false
 	}
 	f.picked++
-	if f.picked <= f.Skip || f.Times > 0 && f.struck == f.Times || f.Share > 0 && f.random.Float64() >= f.Share {
+	spent := f.Times > 0 && f.struck == f.Times
+	spared := f.Share > 0 && f.random.Float64() >= f.Share
+	if f.picked <= f.Skip || spent || spared {
 		return false
 	}
 	f.struck++

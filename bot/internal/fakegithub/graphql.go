@@ -117,7 +117,10 @@ func (e *execution) selectInto(result, from object, selections ast.SelectionSet,
 
 func isA(o object, typeName string) bool {
 	actual, abstract := o["__typename"].(string)
-	return !abstract || typeName == "" || typeName == actual || slices.Contains(schema().Types[actual].Interfaces, typeName)
+	if !abstract || typeName == "" {
+		return true
+	}
+	return typeName == actual || slices.Contains(schema().Types[actual].Interfaces, typeName)
 }
 
 // connection pages a list. Its cursors are positions.

@@ -103,7 +103,8 @@ func (v graph) node(id any) node {
 			if id == nodeID("PR", p.id) {
 				return node{render: func() object { return v.pull(p) }}
 			}
-			if c := find(p.reviewComments, func(c *ReviewComment) bool { return c.InReplyTo == 0 && id == nodeID("PRRT", c.ID) }); c != nil {
+			startsThread := func(c *ReviewComment) bool { return c.InReplyTo == 0 && id == nodeID("PRRT", c.ID) }
+			if c := find(p.reviewComments, startsThread); c != nil {
 				return node{render: func() object { return v.thread(p, c) }, resolvedBy: &c.ResolvedBy}
 			}
 			if c := find(p.reviewComments, func(c *ReviewComment) bool { return id == nodeID("PRRC", c.ID) }); c != nil {

@@ -31,7 +31,7 @@ type Token struct {
 
 type token struct {
 	Token
-	expires time.Time
+	issued, expires time.Time
 }
 
 // Tokens returns every token that was handed out, so that a test can look for leaks.
@@ -153,7 +153,7 @@ func (g *GitHub) createToken(c *call) (reply, error) {
 	if err := c.decode(&asked); err != nil {
 		return reply{}, err
 	}
-	t := &token{expires: time.Now().Add(g.opts.TokenLifetime), Token: Token{
+	t := &token{issued: time.Now(), expires: time.Now().Add(g.opts.TokenLifetime), Token: Token{
 		Value:        fmt.Sprintf("ghs_%d_%s.%s-%s", g.app.ID, rand.Text(), rand.Text(), rand.Text()),
 		Installation: in.id,
 		Permissions:  in.permissions,
@@ -193,8 +193,8 @@ func (g *GitHub) revokeToken(c *call) (reply, error) {
 var errSuspended = refuse(http.StatusForbidden, "This installation has been suspended")
 
 func (t *token) reaches(r *Repository) bool {
-	return r != nil && !r.removed && r.installation.id == t.Installation &&
-		(len(t.Repositories) == 0 || slices.Contains(t.Repositories, r.ID))
+	installed := r != nil && !r.removed && r.installation.id == t.Installation
+	return installed && (len(t.Repositories) == 0 || slices.Contains(t.Repositories, r.ID))
 }
 
 // credential returns the JWT or token of a request to the API or to git.

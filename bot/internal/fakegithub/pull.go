@@ -40,6 +40,7 @@ type Pull struct {
 	created, updated     time.Time
 	reviews              []*Review
 	reviewComments       []*ReviewComment
+	hidden               []int64 // reviews that are not listed yet
 	comments             []*Comment
 }
 

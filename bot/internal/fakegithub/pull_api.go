@@ -11,8 +11,10 @@ func getPull(c *call) (reply, error) { return ok(c.pull.shownJSON()) }
 func listPulls(c *call) (reply, error) {
 	state, base, head := cmp.Or(c.query("state"), "open"), c.query("base"), c.query("head")
 	pulls := filter(c.repo.pulls, func(p *Pull) bool {
-		return (state == "all" || state == p.state()) && (base == "" || base == p.base) &&
-			(head == "" || head == p.headOwner()+":"+p.Branch)
+		inState := state == "all" || state == p.state()
+		intoBase := base == "" || base == p.base
+		fromHead := head == "" || head == p.headOwner()+":"+p.Branch
+		return inState && intoBase && fromHead
 	})
 	if c.query("sort") == "updated" {
 		slices.SortStableFunc(pulls, func(a, b *Pull) int { return a.updated.Compare(b.updated) })
@@ -30,7 +32,8 @@ func listCommitPulls(c *call) (reply, error) {
 		return reply{}, invalid("No commit found for SHA: %s", sha)
 	}
 	pulls := filter(c.repo.pulls, func(p *Pull) bool {
-		return !p.fork && !p.closed && (p.shownHead == sha || slices.Contains(p.earlierHeads, sha))
+		contains := p.shownHead == sha || slices.Contains(p.earlierHeads, sha)
+		return contains && !p.fork && !p.closed
 	})
 	return ok(page(c, pulls, (*Pull).shownJSON))
 }

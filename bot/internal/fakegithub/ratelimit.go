@@ -3,7 +3,6 @@ package fakegithub
 import (
 	"math"
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 )
@@ -31,9 +30,11 @@ func (g *GitHub) charge(c *call, resource string) error {
 
 func (g *GitHub) chargeWrite(c *call) error {
 	in := g.installations[c.token.Installation]
-	in.writes = slices.DeleteFunc(in.writes, func(at time.Time) bool { return time.Since(at) >= time.Minute })
-	if len(in.writes) >= g.opts.WritesPerMinute {
-		return secondaryLimit(c.header, http.StatusForbidden, time.Until(in.writes[0].Add(time.Minute)))
+	limits := map[time.Duration]int{time.Minute: g.opts.WritesPerMinute, time.Hour: g.opts.WritesPerHour}
+	for window, limit := range limits {
+		if n := len(in.writes); n >= limit && time.Since(in.writes[n-limit]) < window {
+			return secondaryLimit(c.header, http.StatusForbidden, time.Until(in.writes[n-limit].Add(window)))
+		}
 	}
 	in.writes = append(in.writes, time.Now())
 	return nil
@@ -46,6 +47,9 @@ func setLimitHeaders(h http.Header, resource string, limit, used int, reset time
 	h.Set("X-RateLimit-Remaining", strconv.Itoa(limit-used))
 	h.Set("X-RateLimit-Reset", strconv.FormatInt(reset.Add(time.Second-1).Unix(), 10))
 }
+
+// anonymousLimit is what a 401 carries: the limit of the client's address, which others may have used up.
+func anonymousLimit(h http.Header) { setLimitHeaders(h, "core", 60, 60, time.Now().Add(time.Hour)) }
 
 func primaryLimit(h http.Header, status int, resource string, limit int, reset time.Time) *refusal {
 	setLimitHeaders(h, resource, limit, limit, reset)

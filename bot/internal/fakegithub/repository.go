@@ -31,6 +31,7 @@ type Repository struct {
 	branches     map[string]string
 	roles        map[string]string
 	properties   object
+	refusing     map[string]string
 	lastNumber   int
 	pulls        []*Pull
 	runs         []*CheckRun
@@ -58,7 +59,7 @@ func (g *GitHub) Import(fullName, localGitDir, sha string) *Repository {
 
 func (g *GitHub) emptyRepository(fullName string) *Repository {
 	r := &Repository{
-		g: g, branches: map[string]string{}, properties: object{},
+		g: g, branches: map[string]string{}, properties: object{}, refusing: map[string]string{},
 		roles:   map[string]string{Author: "read", Maintainer: "maintain"},
 		commits: map[string]bool{}, mergeBases: map[[2]string]string{}, diffs: map[string]diff{},
 	}

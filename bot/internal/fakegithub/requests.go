@@ -20,6 +20,8 @@ type Request struct {
 	Body         string
 	Installation int64
 	Received     time.Time
+	// TokenAge is how long ago its installation token was made, or 0 if it has none.
+	TokenAge time.Duration
 	// Status is 0 until the request is answered, and if it never is.
 	Status int
 	// Refusal is the body of an answer of 400 or more.
@@ -29,7 +31,9 @@ type Request struct {
 // Requests returns the requests for these operations, or all, in the order of their arrival.
 func (g *GitHub) Requests(operations ...Operation) []Request {
 	return read(g, func() []Request {
-		return filter(g.requests, func(r Request) bool { return len(operations) == 0 || slices.Contains(operations, r.Operation) })
+		return filter(g.requests, func(r Request) bool {
+			return len(operations) == 0 || slices.Contains(operations, r.Operation)
+		})
 	})
 }
 
@@ -44,12 +48,17 @@ func (g *GitHub) observed(operation Operation, serve http.HandlerFunc) http.Hand
 			return // the client is gone
 		}
 		r.Body = io.NopCloser(bytes.NewReader(body))
-		request := Request{Operation: operation, Method: r.Method, Path: r.URL.RequestURI(), Body: string(body), Received: time.Now()}
+		request := Request{
+			Operation: operation, Method: r.Method, Path: r.URL.RequestURI(), Body: string(body), Received: time.Now(),
+		}
 		index := -1
 		g.set(func() {
 			if g.closing.Err() == nil {
 				g.background.Add(1)
 				request.Installation = g.requester(operation, r)
+				if t := g.tokens[credential(r)]; t != nil {
+					request.TokenAge = time.Since(t.issued)
+				}
 				index = len(g.requests)
 				g.requests = append(g.requests, request)
 			}
@@ -75,6 +84,9 @@ func (g *GitHub) observed(operation Operation, serve http.HandlerFunc) http.Hand
 		}
 		if request.Status = answer.status; answer.status >= http.StatusBadRequest {
 			request.Refusal = strings.TrimSpace(answer.String())
+		}
+		if answer.status == http.StatusUnauthorized {
+			anonymousLimit(answer.header)
 		}
 		g.set(func() { g.requests[index] = request })
 		answer.send(w)

@@ -33,6 +33,8 @@ type ReviewComment struct {
 	// Minimized is the reason for which it was folded, if it was.
 	Minimized string
 	Edits     int
+	// Reactions are the App's.
+	Reactions []string
 
 	created time.Time
 }
@@ -68,9 +70,42 @@ func (p *Pull) CommentOnLine(user, path string, line int, body string) (id int64
 	return id
 }
 
-// Reply adds somebody's reply to a thread.
-func (p *Pull) Reply(thread int64, user, body string) {
-	p.onThread(thread, func(first *ReviewComment) { p.reply(first, user, body) })
+// Reply adds somebody's reply to a thread, and returns its id.
+func (p *Pull) Reply(thread int64, user, body string) (id int64) {
+	p.onThread(thread, func(first *ReviewComment) { id = p.reply(first, user, body).ID })
+	return id
+}
+
+// AnswersIn returns the App's replies in a thread.
+func (p *Pull) AnswersIn(thread int64) []ReviewComment {
+	login := p.g.App().Login()
+	return filter(p.ReviewComments(), func(c ReviewComment) bool { return c.User == login && c.InReplyTo == thread })
+}
+
+// Edit changes a comment on the diff. Whoever can write to the repository may do that to anybody's, the App's too.
+func (p *Pull) Edit(comment int64, user, body string) {
+	p.g.set(func() {
+		c := p.reviewComment(comment)
+		c.Body = body
+		p.emitReviewComment("edited", user, c)
+	})
+}
+
+// Delete lets the maintainer delete a reply.
+func (p *Pull) Delete(reply int64) {
+	p.g.set(func() {
+		p.reviewComments = filter(p.reviewComments, func(c *ReviewComment) bool { return c.ID != reply })
+	})
+}
+
+func (p *Pull) reviewComment(id int64) *ReviewComment {
+	return find(p.reviewComments, func(c *ReviewComment) bool { return c.ID == id })
+}
+
+func (p *Pull) emitReviewComment(action, sender string, c *ReviewComment) {
+	p.Repository.emit("pull_request_review_comment", sender, object{
+		"action": action, "comment": p.reviewCommentJSON(c), "pull_request": p.json(p.head),
+	})
 }
 
 // Resolve lets the maintainer resolve a thread.
@@ -111,12 +146,15 @@ func (p *Pull) addReview(user, body, state, sha string) *Review {
 func (p *Pull) addReviewComment(c ReviewComment, user string, review int64) *ReviewComment {
 	c.ID, c.ReviewID, c.User, c.created = p.g.nextID(), review, user, time.Now()
 	p.reviewComments = append(p.reviewComments, &c)
+	if user != p.g.app.Login() || p.g.opts.Chatty {
+		p.emitReviewComment("created", user, &c)
+	}
 	return &c
 }
 
 func (p *Pull) reply(first *ReviewComment, user, body string) *ReviewComment {
 	c := *first
-	c.InReplyTo, c.Body, c.ResolvedBy, c.Minimized, c.Edits = first.ID, body, "", "", 0
+	c.InReplyTo, c.Body, c.ResolvedBy, c.Minimized, c.Edits, c.Reactions = first.ID, body, "", "", 0, nil
 	return p.addReviewComment(c, user, p.g.nextID())
 }
 
@@ -138,7 +176,9 @@ func (p *Pull) moveComments() error {
 			line = since.follow(c.Path, line)
 		}
 		c.Line, c.StartLine = 0, 0
-		if c.Outdated = !inDiff || !c.OnFile && shown.hunkAt(c.Path, c.Side, line) == nil; c.Outdated {
+		lineIsGone := !c.OnFile && shown.hunkAt(c.Path, c.Side, line) == nil
+		c.Outdated = !inDiff || lineIsGone
+		if c.Outdated {
 			continue
 		}
 		c.CommitID, c.Line = p.head, line

@@ -34,7 +34,9 @@ func checkBody(body string) error {
 
 // place anchors a comment in the diff of a commit, or refuses it.
 func (p *Pull) place(d draftComment, sha string, onFile bool) (ReviewComment, error) {
-	c := ReviewComment{Body: d.Body, Path: d.Path, Side: cmp.Or(d.Side, "RIGHT"), CommitID: sha, OriginalCommitID: sha, OnFile: onFile}
+	c := ReviewComment{
+		Body: d.Body, Path: d.Path, Side: cmp.Or(d.Side, "RIGHT"), CommitID: sha, OriginalCommitID: sha, OnFile: onFile,
+	}
 	shown, err := p.diffAt(sha)
 	if err = cmp.Or(err, checkBody(d.Body)); err != nil {
 		return c, err
@@ -44,6 +46,9 @@ func (p *Pull) place(d draftComment, sha string, onFile bool) (ReviewComment, er
 	}
 	if onFile {
 		return c, nil
+	}
+	if message := p.Repository.refusing[d.Path]; message != "" {
+		return c, invalid("%s", message)
 	}
 	h := shown.hunkAt(d.Path, c.Side, d.Line)
 	switch {
@@ -59,7 +64,8 @@ func (p *Pull) place(d draftComment, sha string, onFile bool) (ReviewComment, er
 	case shown.hunkAt(d.Path, d.StartSide, d.StartLine) != h:
 		return c, invalid("Pull request review thread start line must be part of the same hunk as the line")
 	}
-	c.Line, c.OriginalLine, c.StartLine, c.OriginalStartLine, c.DiffHunk = d.Line, d.Line, d.StartLine, d.StartLine, h.upTo(d.Line)
+	c.Line, c.StartLine, c.DiffHunk = d.Line, d.StartLine, h.upTo(d.Line)
+	c.OriginalLine, c.OriginalStartLine = d.Line, d.StartLine
 	return c, nil
 }
 
@@ -117,7 +123,9 @@ func createReview(c *call) (reply, error) {
 	return reply{http.StatusOK, p.reviewJSON(review)}, p.moveComments()
 }
 
-func listReviews(c *call) (reply, error) { return ok(page(c, c.pull.reviews, c.pull.reviewJSON)) }
+func listReviews(c *call) (reply, error) {
+	return ok(page(c, c.pull.listedReviews(), c.pull.reviewJSON))
+}
 
 func (c *call) ownReview() (*Review, error) {
 	review := find(c.pull.reviews, func(r *Review) bool { return r.ID == c.number("id") })
@@ -185,6 +193,9 @@ func createReviewComment(c *call) (reply, error) {
 		if first == nil {
 			return reply{}, errNotFound
 		}
+		if err := p.mayReview(p.head); err != nil {
+			return reply{}, err
+		}
 		return created(p.reviewCommentJSON(p.reply(first, login, asked.Body)))
 	}
 	if asked.CommitID == "" {
@@ -200,25 +211,42 @@ func createReviewComment(c *call) (reply, error) {
 	if err != nil {
 		return reply{}, err
 	}
-	return reply{http.StatusCreated, p.reviewCommentJSON(p.addReviewComment(placed, login, p.g.nextID()))}, p.moveComments()
+	comment := p.addReviewComment(placed, login, p.g.nextID())
+	return reply{http.StatusCreated, p.reviewCommentJSON(comment)}, p.moveComments()
 }
 
 func listReviewComments(c *call) (reply, error) {
-	comments := slices.Clone(c.pull.reviewComments)
+	comments := c.pull.listedReviewComments()
 	if c.query("sort") != "" && c.query("direction") == "desc" {
 		slices.Reverse(comments)
 	}
 	return ok(page(c, comments, c.pull.reviewCommentJSON))
 }
 
-// ownReviewComment finds the comment that the path names, and sets the call's pull request.
-func (c *call) ownReviewComment() (*ReviewComment, error) {
+// reviewComment finds the comment that the path names, and sets the call's pull request.
+func (c *call) reviewComment() *ReviewComment {
 	for _, c.pull = range c.repo.pulls {
-		if comment := find(c.pull.reviewComments, func(rc *ReviewComment) bool { return rc.ID == c.number("id") }); comment != nil {
-			return comment, c.mustOwn(comment.User)
+		if comment := c.pull.reviewComment(c.number("id")); comment != nil {
+			return comment
 		}
 	}
-	return nil, errNotFound
+	return nil
+}
+
+func (c *call) ownReviewComment() (*ReviewComment, error) {
+	comment := c.reviewComment()
+	if comment == nil {
+		return nil, errNotFound
+	}
+	return comment, c.mustOwn(comment.User)
+}
+
+func createReviewCommentReaction(c *call) (reply, error) {
+	comment := c.reviewComment()
+	if comment == nil {
+		return reply{}, errNotFound
+	}
+	return c.react(&comment.Reactions)
 }
 
 func editReviewComment(c *call) (reply, error) {

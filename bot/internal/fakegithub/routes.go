@@ -97,6 +97,7 @@ func (g *GitHub) apiRoutes() []route {
 		{CreateComment, "POST REPO/issues/{pull}/comments", writePulls, createComment},
 		{ListComments, "GET REPO/issues/{pull}/comments", readPulls, listComments},
 		{EditComment, "PATCH REPO/issues/comments/{id}", writePulls, editComment},
+		{CreateReaction, "POST REPO/pulls/comments/{id}/reactions", writePulls, createReviewCommentReaction},
 		{CreateReaction, "POST REPO/issues/comments/{id}/reactions", writePulls, createReaction},
 
 		{CreateCheckRun, "POST REPO/check-runs", "checks:write", createCheckRun},

@@ -139,8 +139,10 @@ var eventPermissions = map[string]string{
 // emit queues a repository's event, if the App would hear of it.
 func (r *Repository) emit(event, sender string, payload object) {
 	in, permission := r.installation, eventPermissions[event]
-	subscribed := slices.Contains(r.g.app.Events, event) || permission == "checks" && in.permissions.allow("checks", "write")
-	if !subscribed || !in.permissions.allow(permission, "read") || in.suspended || r.removed || r.g.installations[in.id] == nil {
+	ownsChecks := permission == "checks" && in.permissions.allow("checks", "write")
+	subscribed := slices.Contains(r.g.app.Events, event) || ownsChecks
+	installed := !in.suspended && !r.removed && r.g.installations[in.id] != nil
+	if !subscribed || !installed || !in.permissions.allow(permission, "read") {
 		return
 	}
 	payload["repository"], payload["sender"], payload["installation"] = r.json(), userJSON(sender), object{"id": in.id}
@@ -149,7 +151,9 @@ func (r *Repository) emit(event, sender string, payload object) {
 
 func (g *GitHub) queue(event string, installation int64, payload object) {
 	encoded, _ := json.Marshal(payload) // only maps, lists and plain values
-	d := Delivery{GUID: rand.Text(), Event: event, Action: fmt.Sprint(payload["action"]), Installation: installation, Payload: encoded}
+	d := Delivery{
+		GUID: rand.Text(), Event: event, Action: fmt.Sprint(payload["action"]), Installation: installation, Payload: encoded,
+	}
 	if g.hooks.holding {
 		g.hooks.held = append(g.hooks.held, d)
 	} else {
@@ -169,7 +173,7 @@ func (g *GitHub) listDeliveries(c *call) (reply, error) {
 			c.header.Set("Link", c.link("next", "cursor", d.ID))
 			break
 		}
-		status := "OK"
+		status := http.StatusText(d.Status) // That a 202 is listed as "OK" is not documented.
 		if d.Status == 0 {
 			status = "failed to connect to host"
 		} else if !d.OK() {

@@ -9,6 +9,7 @@ package github
 import (
 	"cmp"
 	"context"
+	"crypto/rsa"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -17,14 +18,17 @@ import (
 	"time"
 
 	"github.com/bradleyfalzon/ghinstallation/v2"
+	"github.com/golang-jwt/jwt/v4"
 )
 
 const (
 	publicURL = "https://github.com"
 	// GitHub itself cuts a request off after ten seconds.
 	requestTimeout = 15 * time.Second
-	// An App can be renamed, and its old comments with it.
-	slugLifetime = time.Minute
+	// All requests share one HTTP/2 connection. Without pings, one that a firewall dropped in silence is used for good.
+	pingInterval, pingTimeout = 5 * time.Second, 5 * time.Second
+	// An App can be renamed, and its old comments with it, or be given further events.
+	descriptionLifetime = time.Minute
 )
 
 // Config says which App to act as, and where.
@@ -43,14 +47,15 @@ type Config struct {
 type App struct {
 	config Config
 	api    *url.URL
+	key    *rsa.PrivateKey
 	plain  *http.Client
 	signed *http.Client // adds the App's JWT
 	limits *limits      // of the calls that belong to no installation
 
 	mu            sync.Mutex
 	installations map[int64]*installation
-	slug          string
-	slugExpires   time.Time
+	description   Description
+	describedAt   time.Time
 }
 
 // NewApp checks the configuration, and makes no request.
@@ -63,16 +68,18 @@ func NewApp(config Config) (*App, error) {
 	}
 	transport := http.DefaultTransport.(*http.Transport).Clone()
 	transport.MaxIdleConnsPerHost = 32
-	signer, err := ghinstallation.NewAppsTransport(transport, config.AppID, config.PrivateKey)
+	transport.HTTP2 = &http.HTTP2Config{SendPingTimeout: pingInterval, PingTimeout: pingTimeout}
+	key, err := jwt.ParseRSAPrivateKeyFromPEM(config.PrivateKey)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("could not parse private key: %w", err)
 	}
 	return &App{
 		config: config,
 		api:    api,
+		key:    key,
 		plain:  &http.Client{Transport: transport, Timeout: requestTimeout},
 		signed: &http.Client{
-			Transport: signer,
+			Transport: ghinstallation.NewAppsTransportFromPrivateKey(transport, config.AppID, key),
 			Timeout:   requestTimeout,
 			// The signer would hand the JWT to any host.
 			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
@@ -108,8 +115,26 @@ func (a *App) Describe(ctx context.Context) (Description, error) {
 	}
 	a.mu.Lock()
 	defer a.mu.Unlock()
-	a.slug, a.slugExpires = description.Slug, time.Now().Add(slugLifetime)
+	a.description, a.describedAt = description, time.Now()
 	return description, nil
+}
+
+// described returns what [App.Describe] last learnt.
+func (a *App) described() (description Description, stale bool) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return a.description, time.Since(a.describedAt) > descriptionLifetime
+}
+
+// Events lists the events that the App is subscribed to. If GitHub does not say, its last answer stands.
+func (a *App) Events(ctx context.Context) []string {
+	description, stale := a.described()
+	if stale {
+		if fresh, err := a.Describe(ctx); err == nil {
+			description = fresh
+		}
+	}
+	return description.Events
 }
 
 // is reports whether a login is the App's own.
@@ -118,17 +143,14 @@ func (a *App) is(ctx context.Context, login string) (bool, error) {
 	if !isBot {
 		return false, nil
 	}
-	a.mu.Lock()
-	slug, expires := a.slug, a.slugExpires
-	a.mu.Unlock()
-	if name != slug && time.Now().After(expires) {
-		description, err := a.Describe(ctx)
-		if err != nil {
+	description, stale := a.described()
+	if name != description.Slug && stale {
+		var err error
+		if description, err = a.Describe(ctx); err != nil {
 			return false, err
 		}
-		slug = description.Slug
 	}
-	return strings.EqualFold(name, slug), nil
+	return strings.EqualFold(name, description.Slug), nil
 }
 
 // client makes requests as the App itself.

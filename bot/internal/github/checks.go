@@ -3,7 +3,6 @@ package github
 import (
 	"context"
 	"net/http"
-	"slices"
 	"time"
 
 	gh "github.com/google/go-github/v62/github"
@@ -29,8 +28,9 @@ type Run struct {
 	ExternalID string     `json:"external_id"`
 	Status     string     `json:"status"`
 	Conclusion Conclusion `json:"conclusion"`
-	// fresh is true for a run that was just made, and so has no annotations.
-	fresh bool
+	Output     struct {
+		Annotations int `json:"annotations_count"`
+	} `json:"output"`
 }
 
 // Completed runs are never changed.
@@ -46,12 +46,12 @@ type Result struct {
 
 // Annotation is plain text on a line of the head.
 type Annotation struct {
-	Path string `json:"path"`
-	Line int    `json:"start_line"`
+	Path string
+	Line int
 	// Level is "notice", "warning" or "failure".
-	Level   string `json:"annotation_level"`
-	Title   string `json:"title"`
-	Message string `json:"message"`
+	Level   string
+	Title   string
+	Message string
 }
 
 // Runs lists the App's check runs on a commit.
@@ -72,7 +72,7 @@ func (r *Repository) Runs(ctx context.Context, commit string) ([]Run, error) {
 
 // StartRun makes a check run that is in progress.
 func (r *Repository) StartRun(ctx context.Context, commit, externalID string) (Run, error) {
-	run := Run{fresh: true}
+	var run Run
 	err := r.client.add(ctx, http.MethodPost, r.path("/check-runs"), gh.CreateCheckRunOptions{
 		Name:       job.CheckName,
 		HeadSHA:    commit,
@@ -85,13 +85,10 @@ func (r *Repository) StartRun(ctx context.Context, commit, externalID string) (R
 
 // CompleteRun ends a run. Annotations can only be appended, so those that an earlier attempt stored are left out.
 func (r *Repository) CompleteRun(ctx context.Context, run Run, result Result) error {
-	pending, err := r.missingAnnotations(ctx, run, result.Annotations)
-	if err != nil {
-		return err
-	}
+	pending := result.Annotations[min(run.Output.Annotations, len(result.Annotations)):]
 	for ; len(pending) > annotationsPerRequest; pending = pending[annotationsPerRequest:] {
 		update := gh.UpdateCheckRunOptions{Output: output(result.Title, "Adding annotations…", pending[:annotationsPerRequest])}
-		if err := r.updateRun(ctx, run, update); err != nil && !Refused(err) {
+		if err := r.updateRun(ctx, run, update); err != nil && !Invalid(err) {
 			return err
 		}
 	}
@@ -102,8 +99,8 @@ func (r *Repository) CompleteRun(ctx context.Context, run Run, result Result) er
 		Output:      output(result.Title, result.Summary, pending),
 		Actions:     []*gh.CheckRunAction{{Label: "Recheck", Description: "Review this commit again", Identifier: job.RecheckAction}},
 	}
-	err = r.updateRun(ctx, run, last)
-	if Refused(err) && len(pending) > 0 {
+	err := r.updateRun(ctx, run, last)
+	if Invalid(err) && len(pending) > 0 {
 		// The verdict must not hang on an annotation.
 		last.Output.Annotations = nil
 		return r.updateRun(ctx, run, last)
@@ -116,29 +113,12 @@ func (r *Repository) updateRun(ctx context.Context, run Run, update gh.UpdateChe
 	return r.client.add(ctx, http.MethodPatch, r.path("/check-runs/%d", run.ID), update, nil)
 }
 
-func (r *Repository) missingAnnotations(ctx context.Context, run Run, wanted []Annotation) ([]Annotation, error) {
-	if run.fresh || len(wanted) == 0 {
-		return wanted, nil
-	}
-	missing := slices.Clone(wanted)
-	for page, err := range pages[[]Annotation](ctx, r.client, r.path("/check-runs/%d/annotations?per_page=100", run.ID)) {
-		if err != nil {
-			return nil, err
-		}
-		for _, stored := range page {
-			if i := slices.Index(missing, stored); i >= 0 {
-				missing = slices.Delete(missing, i, i+1)
-			}
-		}
-	}
-	return missing, nil
-}
-
 func output(title, summary string, annotations []Annotation) *gh.CheckRunOutput {
 	out := &gh.CheckRunOutput{Title: &title, Summary: &summary}
 	for _, a := range annotations {
 		out.Annotations = append(out.Annotations, &gh.CheckRunAnnotation{
-			Path: &a.Path, StartLine: &a.Line, EndLine: &a.Line, AnnotationLevel: &a.Level, Title: &a.Title, Message: &a.Message,
+			Path: &a.Path, StartLine: &a.Line, EndLine: &a.Line,
+			AnnotationLevel: &a.Level, Title: &a.Title, Message: &a.Message,
 		})
 	}
 	return out

@@ -3,6 +3,7 @@ package github
 import (
 	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"net/http"
 	"net/url"
@@ -18,6 +19,9 @@ const (
 	quickRetries    = 2
 	quickRetryDelay = 100 * time.Millisecond
 )
+
+// A young token that is turned away is tried again after these waits: not all of GitHub may know it yet.
+var youngTokenWaits = []time.Duration{250 * time.Millisecond, 500 * time.Millisecond, time.Second}
 
 // client sends requests under one identity.
 type client struct {
@@ -71,25 +75,53 @@ func pages[Page any](ctx context.Context, c *client, path string) iter.Seq2[Page
 	}
 }
 
+// do sends a request with the client's token, and replaces that only if it is sure to be dead.
 func (c *client) do(ctx context.Context, r request) error {
-	refreshed := false
-	for retries := 0; ; {
-		err := c.send(ctx, r)
-		switch status := statusOf(err); {
-		case status == http.StatusUnauthorized && c.tokens != nil && !refreshed:
-			refreshed = true
-		case status >= http.StatusInternalServerError && r.repeatable && retries < quickRetries:
-			retries++
-			if err := sleep(ctx, time.Duration(retries)*quickRetryDelay); err != nil {
-				return err
-			}
+	if c.tokens == nil {
+		return c.sendPatiently(ctx, r, nil)
+	}
+	for replaced := false; ; replaced = true {
+		token, err := c.tokens.get(ctx)
+		if err != nil {
+			return err
+		}
+		err = c.sendPatiently(ctx, r, token)
+		switch {
+		case turnedAway(err) && token.young() && !token.accepted.Load():
+			// The cause is kept as text, so that it is not taken for a refusal. A newer token would fare no better.
+			return fmt.Errorf("GitHub does not accept its new token yet: %s", err.Error())
+		case Unauthorized(err) && !replaced:
+			c.tokens.drop(token)
 		default:
 			return err
 		}
 	}
 }
 
-func (c *client) send(ctx context.Context, r request) error {
+// sendPatiently repeats a request whose failure may pass within a moment. Without a token, it is the App's own.
+func (c *client) sendPatiently(ctx context.Context, r request, token *token) error {
+	for retries := 0; ; retries++ {
+		err := c.send(ctx, r, token)
+		serverFailed := statusOf(err) >= http.StatusInternalServerError && r.repeatable
+		jwtRejected := token == nil && Unauthorized(err) // It befalls valid ones now and then.
+		tokenTooYoung := token != nil && token.young() && turnedAway(err)
+
+		var wait time.Duration
+		switch {
+		case (serverFailed || jwtRejected) && retries < quickRetries:
+			wait = time.Duration(retries+1) * quickRetryDelay
+		case tokenTooYoung && retries < len(youngTokenWaits):
+			wait = youngTokenWaits[retries]
+		default:
+			return err
+		}
+		if err := sleep(ctx, wait); err != nil {
+			return err
+		}
+	}
+}
+
+func (c *client) send(ctx context.Context, r request, token *token) error {
 	if err := c.limits.admit(ctx, r); err != nil {
 		return err
 	}
@@ -102,11 +134,7 @@ func (c *client) send(ctx context.Context, r request) error {
 		return err
 	}
 	var secret string
-	if c.tokens != nil {
-		token, err := c.tokens.get(ctx)
-		if err != nil {
-			return err
-		}
+	if token != nil {
 		secret = token.Secret
 		req.Header.Set("Authorization", "Bearer "+secret)
 	}
@@ -115,8 +143,12 @@ func (c *client) send(ctx context.Context, r request) error {
 	if resp == nil {
 		return err
 	}
-	if resp.StatusCode == http.StatusUnauthorized && c.tokens != nil {
-		c.tokens.drop(secret)
+	if resp.StatusCode == http.StatusUnauthorized {
+		// The rate limit that comes with it is that of anonymous requests from our address.
+		return newStatusError(req, resp.Response, err, secret)
+	}
+	if token != nil && resp.StatusCode < http.StatusMultipleChoices {
+		token.accepted.Store(true)
 	}
 	if c.observe != nil && resp.Rate.Limit > 0 {
 		c.observe(resourceOf(resp.Response), resp.Rate.Remaining)

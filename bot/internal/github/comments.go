@@ -1,11 +1,14 @@
 package github
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"time"
 
 	gh "github.com/google/go-github/v62/github"
+
+	"github.com/archbot/archbot/bot/internal/job"
 )
 
 // Post is something written on a pull request: a review's body, an inline comment or a comment in the conversation.
@@ -15,7 +18,25 @@ type Post struct {
 	Author    User      `json:"user"`
 	Body      string    `json:"body"`
 	CreatedAt time.Time `json:"created_at"`
+
+	// State and CommitID are read from a review.
+	State    string `json:"state"`
+	CommitID string `json:"commit_id"`
+
+	// The rest is an inline comment's.
+	ReviewID         int64  `json:"pull_request_review_id"`
+	InReplyTo        int64  `json:"in_reply_to_id"`
+	OriginalCommitID string `json:"original_commit_id"`
 }
+
+// Thread is the first comment of an inline comment's thread.
+func (p Post) Thread() int64 { return cmp.Or(p.InReplyTo, p.ID) }
+
+// Commit is the one that a review, or a thread, was started on.
+func (p Post) Commit() string { return cmp.Or(p.OriginalCommitID, p.CommitID) }
+
+// Pending reports whether a review was never submitted. Nobody else sees it, and the App can write no other.
+func (p Post) Pending() bool { return p.State == "PENDING" }
 
 // Review is a review to submit.
 type Review struct {
@@ -76,6 +97,22 @@ func (r *Repository) SubmitReview(ctx context.Context, number int, review Review
 	return r.client.add(ctx, http.MethodPost, r.path("/pulls/%d/reviews", number), body, nil)
 }
 
+// PostInlineComment posts one comment, outside any review.
+func (r *Repository) PostInlineComment(ctx context.Context, number int, commit string, comment InlineComment) error {
+	body := gh.PullRequestComment{
+		CommitID: &commit, Path: &comment.Path, Body: &comment.Body, Line: &comment.Line, Side: new("RIGHT"),
+	}
+	if comment.StartLine < comment.Line {
+		body.StartLine, body.StartSide = &comment.StartLine, body.Side
+	}
+	return r.client.add(ctx, http.MethodPost, r.path("/pulls/%d/comments", number), body, nil)
+}
+
+// DiscardReview deletes a pending review with its comments.
+func (r *Repository) DiscardReview(ctx context.Context, number int, id int64) error {
+	return r.client.add(ctx, http.MethodDelete, r.path("/pulls/%d/reviews/%d", number, id), nil, nil)
+}
+
 type text struct {
 	Body string `json:"body"`
 }
@@ -95,10 +132,19 @@ func (r *Repository) Reply(ctx context.Context, number int, body string) error {
 	return r.client.add(ctx, http.MethodPost, r.path("/issues/%d/comments", number), text{body}, nil)
 }
 
-// Acknowledge puts 👀 on a comment in the conversation, unless writes are getting scarce.
-func (r *Repository) Acknowledge(ctx context.Context, commentID int64) error {
-	if err := r.client.limits.spare(keptForReviews); err != nil {
+// ReplyInThread adds a comment to the thread that starts with the given inline comment.
+func (r *Repository) ReplyInThread(ctx context.Context, number int, thread int64, body string) error {
+	return r.client.add(ctx, http.MethodPost, r.path("/pulls/%d/comments/%d/replies", number, thread), text{body}, nil)
+}
+
+// Acknowledge puts 👀 on a comment, unless writes are getting scarce.
+func (r *Repository) Acknowledge(ctx context.Context, comment job.Comment) error {
+	if err := r.CheckTidyingBudget(); err != nil {
 		return err
 	}
-	return r.client.replace(ctx, http.MethodPost, r.path("/issues/comments/%d/reactions", commentID), gh.Reaction{Content: new("eyes")})
+	path := r.path("/issues/comments/%d/reactions", comment.ID)
+	if comment.Thread != 0 {
+		path = r.path("/pulls/comments/%d/reactions", comment.ID)
+	}
+	return r.client.replace(ctx, http.MethodPost, path, gh.Reaction{Content: new("eyes")})
 }

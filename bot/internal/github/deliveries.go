@@ -11,11 +11,11 @@ import (
 type Delivery struct {
 	ID   int64  `json:"id"`
 	GUID string `json:"guid"`
-	// Status is "OK", or else says how the try failed.
-	Status      string    `json:"status"`
+	// StatusCode is the receiver's answer, or 0 if none came.
 	StatusCode  int       `json:"status_code"`
 	DeliveredAt time.Time `json:"delivered_at"`
 	Event       string    `json:"event"`
+	Action      string    `json:"action"`
 }
 
 // Deliveries lists the tries since the given time, newest first.

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	gh "github.com/google/go-github/v62/github"
+
+	"github.com/archbot/archbot/bot/internal/lazy"
 )
 
 // errNoAccess says that GitHub gives out no token for a repository any more.
@@ -52,10 +54,12 @@ func statusOf(err error) int {
 	return 0
 }
 
-// Refused reports whether GitHub understood a request and will not do it, now or later.
+// Refused reports whether GitHub understood a request and did not do it.
+// It also says that of what it would do a moment later, so a first refusal is not to be believed.
 func Refused(err error) bool {
 	switch statusOf(err) {
-	case http.StatusForbidden, http.StatusNotFound, http.StatusGone, http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
+	case http.StatusForbidden, http.StatusNotFound, http.StatusGone,
+		http.StatusRequestEntityTooLarge, http.StatusUnprocessableEntity:
 		return true
 	}
 	return false
@@ -63,3 +67,25 @@ func Refused(err error) bool {
 
 // Unauthorized reports whether GitHub rejected the credentials.
 func Unauthorized(err error) bool { return statusOf(err) == http.StatusUnauthorized }
+
+// Invalid reports whether GitHub refused what a request holds, or that it came too quickly.
+func Invalid(err error) bool { return statusOf(err) == http.StatusUnprocessableEntity }
+
+var anchorWords = lazy.Regexp(`(?i)\b(diff|hunk|line|path|position)\b`)
+
+// BlamesAnchor reports whether a refusal speaks of a comment's place.
+// GitHub's wording is not documented, so false proves nothing.
+func BlamesAnchor(err error) bool {
+	answer, ok := errors.AsType[*statusError](err)
+	lasting := Invalid(err) && !TooQuick(err)
+	return ok && lasting && anchorWords().MatchString(answer.message)
+}
+
+// TooQuick reports whether a refusal says that it will pass.
+func TooQuick(err error) bool { return Invalid(err) && strings.Contains(err.Error(), "too quickly") }
+
+// turnedAway reports whether an answer is one that an unknown token gets.
+func turnedAway(err error) bool {
+	status := statusOf(err)
+	return status == http.StatusUnauthorized || status == http.StatusForbidden || status == http.StatusNotFound
+}

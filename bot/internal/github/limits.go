@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -18,40 +17,44 @@ const (
 	// GitHub allows 80 writes a minute. The margins cover the time on the wire.
 	writesPerMinute = 78
 	writeWindow     = 61 * time.Second
+	// It also allows only 500 an hour.
+	hourlyWritesRatio = 500.0 / 80
 	// A longer wait would keep a worker from other installations.
 	maxWriteWait = 2 * time.Second
 	// A secondary limit that names no time is given a minute, doubled each time up to this often.
 	maxDoublings = 4
 )
 
-// The shares of the bucket that are kept for finishing reviews, and for all that is more than a reaction.
+// The shares of a bucket that are kept for finishing reviews, and for all that is more than tidying.
 const (
 	keptForVerdicts = 0.125
-	keptForReviews  = 0.5
+	keptFromTidying = 0.5
 )
 
 var (
 	errPaused       = errors.New("GitHub's rate limit is in force")
 	errWritesSpent  = errors.New("this minute's writes are spent")
+	errKeptWrites   = errors.New("the writes that are left are kept for verdicts")
 	errGraphQLSpent = errors.New("GitHub's GraphQL rate limit is in force")
 )
 
 // limits keeps one installation within GitHub's rate limits.
-//
-// Writes draw on a token bucket to which each token returns a minute after it
-// was taken. Unlike a steady refill, that allows a full burst and the full
-// rate, and still no minute holds more than the limit.
 type limits struct {
-	capacity int
-
-	mu            sync.Mutex
-	returning     []time.Time // when the taken tokens come back, earliest first
+	mu sync.Mutex
+	// The hour's bucket holds up only tidying. GitHub does not say which writes
+	// count towards that limit, so for a verdict it is left to GitHub to refuse.
+	minute, hour  bucket
 	pausedUntil   time.Time
 	graphQLResets time.Time
 	strikes       int
 }
 
-func newLimits(writesPerMinute int) *limits { return &limits{capacity: writesPerMinute} }
+func newLimits(writesPerMinute int) *limits {
+	return &limits{
+		minute: bucket{capacity: writesPerMinute, window: writeWindow},
+		hour:   bucket{capacity: int(float64(writesPerMinute) * hourlyWritesRatio), window: time.Hour},
+	}
+}
 
 // admit returns when the request may be sent, or else a [job.Postponed].
 func (l *limits) admit(ctx context.Context, r request) error {
@@ -73,33 +76,25 @@ func (l *limits) reserve(r request, now time.Time) (time.Time, error) {
 	case !r.write:
 		return now, nil
 	}
-	sendAt := l.whenHolding(1, now)
+	sendAt := l.minute.whenSpare(0, now)
 	if sendAt.Sub(now) > maxWriteWait {
 		return now, &job.Postponed{Until: sendAt, Cause: errWritesSpent}
 	}
-	l.returning = append(l.returning, sendAt.Add(writeWindow))
+	l.minute.take(sendAt)
+	l.hour.take(sendAt)
 	return sendAt, nil
 }
 
-// spare returns a [job.Postponed] while the bucket holds no more than the share that is kept for what matters more.
-func (l *limits) spare(kept float64) error {
+func (l *limits) checkReviewBudget() error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	now := time.Now()
-	if at := l.whenHolding(int(kept*float64(l.capacity))+1, now); at.After(now) {
-		return &job.Postponed{Until: at, Cause: errWritesSpent}
-	}
-	return nil
+	return l.minute.check(keptForVerdicts, errWritesSpent)
 }
 
-// whenHolding returns the time from which the bucket holds so many tokens.
-func (l *limits) whenHolding(tokens int, now time.Time) time.Time {
-	back, _ := slices.BinarySearchFunc(l.returning, now, time.Time.Compare)
-	l.returning = l.returning[back:]
-	if missing := tokens - (l.capacity - len(l.returning)); missing > 0 {
-		return l.returning[missing-1]
-	}
-	return now
+func (l *limits) checkTidyingBudget() error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return cmp.Or(l.hour.check(keptFromTidying, errKeptWrites), l.minute.check(keptFromTidying, errKeptWrites))
 }
 
 // learn notes what an answer says about limits. It returns err, or a [job.Postponed] if a limit caused it.
@@ -110,8 +105,10 @@ func (l *limits) learn(resp *http.Response, err error) error {
 	retryAfter, toldToWait := headerNumber(resp, "Retry-After")
 	reset, _ := headerNumber(resp, "X-RateLimit-Reset")
 	spent := resp.Header.Get("X-RateLimit-Remaining") == "0" && reset > 0
-	limited := resp.StatusCode == http.StatusTooManyRequests || resp.StatusCode == http.StatusForbidden &&
-		(toldToWait || spent || strings.Contains(strings.ToLower(err.Error()), "rate limit"))
+	limited := resp.StatusCode == http.StatusTooManyRequests
+	if resp.StatusCode == http.StatusForbidden {
+		limited = toldToWait || spent || strings.Contains(strings.ToLower(err.Error()), "rate limit")
+	}
 
 	var until time.Time
 	switch {

@@ -1,6 +1,7 @@
 package github
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strconv"
@@ -39,7 +40,7 @@ func TestNoMinuteHoldsMoreWritesThanTheLimit(t *testing.T) {
 func TestTheLastWritesAreKeptForVerdicts(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		l, writes := newLimits(writesPerMinute), 0
-		for ; l.spare(keptForVerdicts) == nil; writes++ {
+		for ; l.checkReviewBudget() == nil; writes++ {
 			if err := l.admit(t.Context(), request{write: true}); err != nil {
 				t.Fatal(err)
 			}
@@ -47,8 +48,30 @@ func TestTheLastWritesAreKeptForVerdicts(t *testing.T) {
 		if err := l.admit(t.Context(), request{write: true}); err != nil || writes < 60 {
 			t.Errorf("after %d writes, finishing a review gives %v", writes, err)
 		}
-		time.Sleep(waitOf(l.spare(keptForVerdicts)) + time.Millisecond)
-		if err := l.spare(keptForVerdicts); err != nil {
+		time.Sleep(waitOf(l.checkReviewBudget()) + time.Millisecond)
+		if err := l.checkReviewBudget(); err != nil {
+			t.Errorf("after the wait: %v", err)
+		}
+	})
+}
+
+func TestTidyingLeavesHalfOfTheHourToVerdicts(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		l, began, tidied := newLimits(writesPerMinute), time.Now(), 0
+		for time.Since(began) < 59*time.Minute {
+			if l.checkTidyingBudget() == nil && l.admit(t.Context(), request{write: true}) == nil {
+				tidied++
+			}
+			time.Sleep(time.Second)
+		}
+		if tidied < 200 || tidied > 250 {
+			t.Errorf("%d of the hour's 500 writes went to tidying", tidied)
+		}
+		if err := cmp.Or(l.checkReviewBudget(), l.admit(t.Context(), request{write: true})); err != nil {
+			t.Errorf("a verdict gets %v", err)
+		}
+		time.Sleep(waitOf(l.checkTidyingBudget()) + time.Millisecond)
+		if err := l.checkTidyingBudget(); err != nil {
 			t.Errorf("after the wait: %v", err)
 		}
 	})

@@ -2,6 +2,8 @@ package github
 
 import (
 	"context"
+	"crypto/hmac"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"net/http"
@@ -15,6 +17,7 @@ import (
 type Repository struct {
 	app    *App
 	client *client
+	id     int64
 	name   string
 }
 
@@ -22,9 +25,12 @@ type Repository struct {
 func (a *App) Repository(installation int64, repository job.Repository) *Repository {
 	tokens := a.tokenSource(installation, repository.ID)
 	return &Repository{
-		app:    a,
-		client: &client{api: a.api, http: a.plain, limits: tokens.app.limits, tokens: tokens, observe: a.config.Observe},
-		name:   repository.Owner + "/" + repository.Name,
+		app: a,
+		client: &client{
+			api: a.api, http: a.plain, limits: tokens.app.limits, tokens: tokens, observe: a.config.Observe,
+		},
+		id:   repository.ID,
+		name: repository.Owner + "/" + repository.Name,
 	}
 }
 
@@ -38,22 +44,37 @@ func (r *Repository) URL() string { return r.app.config.URL + "/" + r.name }
 // Remote returns what git needs to fetch from the repository.
 func (r *Repository) Remote(ctx context.Context) (address, secret string, err error) {
 	token, err := r.client.tokens.get(ctx)
-	return r.URL() + ".git", token.Secret, err
+	if err != nil {
+		return "", "", err
+	}
+	return r.URL() + ".git", token.Secret, nil
+}
+
+// SigningKey is a secret for this repository that every replica knows, as long as the App keeps its private key.
+// What it signs is stored on GitHub, so the way in which it is derived never changes.
+func (r *Repository) SigningKey() []byte {
+	mac := hmac.New(sha256.New, r.app.key.D.Bytes())
+	fmt.Fprintf(mac, "archbot:v1 repository %d", r.id)
+	return mac.Sum(nil)
 }
 
 // CheckWriteBudget returns a [job.Postponed] if the writes that are left this minute should go to reviews under way.
-func (r *Repository) CheckWriteBudget() error { return r.client.limits.spare(keptForVerdicts) }
+func (r *Repository) CheckWriteBudget() error { return r.client.limits.checkReviewBudget() }
+
+// CheckTidyingBudget returns a [job.Postponed] if the writes that are left this minute or hour should go to verdicts.
+func (r *Repository) CheckTidyingBudget() error { return r.client.limits.checkTidyingBudget() }
 
 // Gone reports whether an error came about because the repository was deleted or the App removed from it.
+// The only evidence is that GitHub, asked for a token, says so: any other refusal has several causes.
 func (r *Repository) Gone(ctx context.Context, err error) bool {
 	if Refused(err) {
-		// GitHub answers alike for a single thing that is missing, and for a token that is out of date.
-		if token, err := r.client.tokens.get(ctx); err == nil {
-			r.client.tokens.drop(token.Secret)
+		tokens := r.client.tokens
+		if token, err := tokens.get(ctx); err == nil && !token.young() {
+			tokens.drop(token)
 		}
-		err = r.client.get(ctx, r.path(""), nil)
+		_, err = tokens.get(ctx)
 	}
-	return errors.Is(err, errNoAccess) || statusOf(err) == http.StatusNotFound
+	return errors.Is(err, errNoAccess)
 }
 
 // MergeBase returns the commit from which GitHub shows the change between two others.

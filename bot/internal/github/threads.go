@@ -12,9 +12,11 @@ import (
 const graphQLPath = "../graphql"
 
 const (
-	minimizeMutation = `mutation($id: ID!) { minimizeComment(input: {subjectId: $id, classifier: RESOLVED}) { minimizedComment { isMinimized } } }`
-	resolveMutation  = `mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }`
-	threadsQuery     = `query($owner: String!, $name: String!, $number: Int!, $cursor: String) {
+	minimizeMutation = `mutation($id: ID!, $why: ReportedContentClassifiers!) {
+  minimizeComment(input: {subjectId: $id, classifier: $why}) { minimizedComment { isMinimized } }
+}`
+	resolveMutation = `mutation($id: ID!) { resolveReviewThread(input: {threadId: $id}) { thread { id } } }`
+	threadsQuery    = `query($owner: String!, $name: String!, $number: Int!, $cursor: String) {
   repository(owner: $owner, name: $name) {
     pullRequest(number: $number) {
       reviewThreads(first: 100, after: $cursor) {
@@ -27,11 +29,12 @@ const (
 )
 
 type variables struct {
-	ID     string `json:"id,omitempty"`
-	Owner  string `json:"owner,omitempty"`
-	Name   string `json:"name,omitempty"`
-	Number int    `json:"number,omitempty"`
-	Cursor string `json:"cursor,omitempty"`
+	ID     string     `json:"id,omitempty"`
+	Why    FoldReason `json:"why,omitempty"`
+	Owner  string     `json:"owner,omitempty"`
+	Name   string     `json:"name,omitempty"`
+	Number int        `json:"number,omitempty"`
+	Cursor string     `json:"cursor,omitempty"`
 }
 
 type threadPage struct {
@@ -48,9 +51,18 @@ type threadPage struct {
 	}
 }
 
-// Minimize folds a comment away.
-func (r *Repository) Minimize(ctx context.Context, nodeID string) error {
-	return r.graphQL(ctx, minimizeMutation, variables{ID: nodeID}, nil)
+// FoldReason is what GitHub shows in the place of a folded comment.
+type FoldReason string
+
+// The reasons to fold a comment.
+const (
+	Resolved  FoldReason = "RESOLVED"
+	Duplicate FoldReason = "DUPLICATE"
+)
+
+// Minimize folds a comment or a review away.
+func (r *Repository) Minimize(ctx context.Context, nodeID string, why FoldReason) error {
+	return r.graphQL(ctx, minimizeMutation, variables{ID: nodeID, Why: why}, nil)
 }
 
 // Resolve marks a thread as resolved.

@@ -17,6 +17,10 @@ const (
 	MergeGroup Kind = "merge_group"
 	// Command answers a slash command.
 	Command Kind = "command"
+	// Allow lets the findings of a thread pass, for somebody who was found to have write permission.
+	Allow Kind = "allow"
+	// Tidy brings a pull request's earlier comments up to date, after the verdict and apart from it.
+	Tidy Kind = "tidy"
 	// Rerun finds out what a commit was checked for, and has that judged again.
 	Rerun Kind = "rerun"
 	// Close has a pull request's head judged again for those that still share it.
@@ -38,6 +42,12 @@ type Job struct {
 	HeadSHA string `json:"head_sha,omitempty"`
 	// BaseSHA is the parent of a merge group.
 	BaseSHA string `json:"base_sha,omitempty"`
+	// HeadRef is the branch of a merge group, if the event named it.
+	HeadRef string `json:"head_ref,omitempty"`
+	// Allowance is the marker of the allowance that asked for a review.
+	Allowance string `json:"allowance,omitempty"`
+	// Endings are what a job for tidying is to write.
+	Endings []Ending `json:"endings,omitempty"`
 	// Update is set for a review that a change to the pull request caused.
 	Update *Update `json:"update,omitempty"`
 	// Comment is set for a command, and for the review that it asked for.
@@ -54,18 +64,31 @@ type Update struct {
 	Reopened  bool   `json:"reopened,omitempty"`
 }
 
+// Ending says what became of a finding that was posted.
+type Ending struct {
+	Post int64 `json:"post"`
+	// Number says which of the post's findings it is, from 0.
+	Number    int    `json:"number"`
+	Text      string `json:"text"`
+	Duplicate bool   `json:"duplicate,omitempty"`
+}
+
 // Comment is a comment that holds slash commands.
 type Comment struct {
 	ID       int64          `json:"id"`
 	Author   string         `json:"author"`
 	At       time.Time      `json:"at"`
 	Commands []SlashCommand `json:"commands"`
+	// Thread is the first comment of its thread on the diff, or 0 in the conversation.
+	Thread int64 `json:"thread,omitempty"`
 }
 
 // SlashCommand is the two words after "/archbot", in lower case. Either may be empty.
 type SlashCommand struct {
 	Name     string `json:"name"`
 	Argument string `json:"argument,omitempty"`
+	// Reason is the rest of the line after "allow", as it was written.
+	Reason string `json:"reason,omitempty"`
 }
 
 // Repository names a repository. Its ID outlives a rename.
@@ -80,5 +103,9 @@ func (j Job) Lane() string {
 	if j.PullRequest == 0 {
 		return fmt.Sprintf("%d/%s/%s", j.Repository.ID, j.Kind, j.HeadSHA)
 	}
-	return fmt.Sprintf("%d/%s/%d", j.Repository.ID, j.Kind, j.PullRequest)
+	kind := j.Kind
+	if kind == Tidy {
+		kind = Review
+	}
+	return fmt.Sprintf("%d/%s/%d", j.Repository.ID, kind, j.PullRequest)
 }

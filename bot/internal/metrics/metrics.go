@@ -23,6 +23,7 @@ import (
 type Metrics struct {
 	registry                               *prometheus.Registry
 	webhooks, attempts, outcomes, findings *prometheus.CounterVec
+	allowances                             *prometheus.CounterVec
 	verdictTime                            prometheus.Histogram
 	rateLimit                              *prometheus.GaugeVec
 
@@ -38,17 +39,19 @@ type reading struct {
 // New returns metrics with a registry of their own.
 func New() *Metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collectors.NewGoCollector())
+	registry.MustRegister(collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	factory := promauto.With(registry)
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return factory.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}
 	m := &Metrics{
-		registry: registry,
-		webhooks: counter("archbot_webhooks_total", "Webhooks by the status they were answered with.", "code"),
-		attempts: counter("archbot_job_attempts_total", "Attempts at jobs by how they ended.", "kind", "result"),
-		outcomes: counter("archbot_reviews_total", "Completed check runs by outcome.", "outcome"),
-		findings: counter("archbot_findings_total", "New findings, counted in every review that reports them.", "rule", "severity"),
+		registry:   registry,
+		webhooks:   counter("archbot_webhooks_total", "Webhooks by the status they were answered with.", "code"),
+		attempts:   counter("archbot_job_attempts_total", "Attempts at jobs by how they ended.", "kind", "result"),
+		outcomes:   counter("archbot_reviews_total", "Completed check runs by outcome.", "outcome"),
+		findings:   counter("archbot_findings_total", "New findings, counted in every review that reports them.", "rule", "severity"),
+		allowances: counter("archbot_allowances_total", "Threads that /archbot allow has settled.", "rule"),
 		verdictTime: factory.NewHistogram(prometheus.HistogramOpts{
 			Name: "archbot_webhook_to_verdict_seconds", Help: "Time from a webhook's arrival to its completed check run.",
 			Buckets: []float64{.1, .25, .5, 1, 2.5, 5, 10, 30, 60, 180, 600, 3600},
@@ -91,6 +94,9 @@ func (m *Metrics) Outcome(o reviewer.Outcome) {
 		}
 	}
 }
+
+// Allowance counts a thread that was allowed.
+func (m *Metrics) Allowance(rule string) { m.allowances.WithLabelValues(rule).Inc() }
 
 // RateLimit notes what an installation has left. The lowest reading stands for a minute, so that idle installations cannot hide a busy one.
 func (m *Metrics) RateLimit(resource string, remaining int) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -30,12 +31,16 @@ const (
 	GaveUp Result = "gave_up"
 	// Abandoned: not even that could be done.
 	Abandoned Result = "abandoned"
+	// Dropped: the repository is gone, so there is nobody to tell.
+	Dropped Result = "dropped"
 )
 
 const (
 	giveUpTimeout = time.Minute
 	// abandonAfter frees a lane whose failure GitHub will not hear of.
 	abandonAfter = 72 * time.Hour
+	// Until then the tries grow rarer, down to one in so many of the longest usual waits.
+	rarestRetry = 10
 )
 
 // outcome is a result with its cause and, for an unfinished job, the wait before its next attempt.
@@ -45,7 +50,9 @@ type outcome struct {
 	wait   time.Duration
 }
 
-func (o outcome) final() bool { return o.result == Done || o.result == GaveUp || o.result == Abandoned }
+func (o outcome) final() bool {
+	return slices.Contains([]Result{Done, GaveUp, Abandoned, Dropped}, o.result)
+}
 
 // work makes one attempt. To River it only ever succeeds or snoozes, so River never discards a turn.
 func (q *Queue) work(ctx context.Context, t *river.Job[turn]) error {
@@ -72,6 +79,11 @@ func (q *Queue) work(ctx context.Context, t *river.Job[turn]) error {
 	if o.final() {
 		return nil
 	}
+	if q.joinedSince(ctx, s, started) {
+		o.wait = min(o.wait, q.firstRetry)
+	} else if s.job.Kind == job.Tidy {
+		o.wait = min(o.wait, q.lastRetry) // A review that joins at this very moment ends no wait.
+	}
 	return river.JobSnooze(o.wait)
 }
 
@@ -85,9 +97,7 @@ func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 	if job.IsPermanent(cause) {
 		s.fatal = strings.ToValidUTF8(strings.ReplaceAll(cause.Error(), "\x00", "?"), "?")
 	}
-	// The jitter spreads the jobs that one outage hit.
-	wait := min(q.firstRetry<<min(s.failures, 16), q.lastRetry)
-	wait -= rand.N(wait / 4)
+	wait := max(q.backoff(s), job.LeastWait(cause))
 	s.failures++
 	s.failing += time.Since(started) + wait
 	if s.fatal == "" && s.failing < q.patience {
@@ -108,6 +118,15 @@ func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 	return outcome{Retried, err, wait}
 }
 
+func (q *Queue) backoff(s *stored) time.Duration {
+	wait := min(q.firstRetry<<min(s.failures, 16), q.lastRetry)
+	if overdue := s.failing - q.patience; overdue > 0 {
+		wait = max(wait, min(overdue/rarestRetry, rarestRetry*q.lastRetry))
+	}
+	// The jitter spreads the jobs that one outage hit.
+	return wait - rand.N(wait/4)
+}
+
 // handle also runs for a job that is out of patience. If an outage kept even its failure from being reported, it may yet get a verdict.
 func (q *Queue) handle(ctx context.Context, s *stored) error {
 	if s.fatal != "" {
@@ -116,6 +135,7 @@ func (q *Queue) handle(ctx context.Context, s *stored) error {
 	return guarded(ctx, q.deadline-min(s.failing, q.patience), func(ctx context.Context) error {
 		return q.handler.Handle(ctx, s.job, job.Attempt{
 			Repeated: s.attempts > 1,
+			Failing:  s.failing,
 			Waiting:  func(ctx context.Context) ([]job.Job, error) { return q.waiting(ctx, s) },
 			Enqueue:  q.Enqueue,
 		})
@@ -126,6 +146,9 @@ func (q *Queue) handle(ctx context.Context, s *stored) error {
 func (q *Queue) withoutFailure(ctx context.Context, err error) (outcome, bool) {
 	if err == nil {
 		return outcome{result: Done}, true
+	}
+	if errors.Is(err, job.ErrGone) {
+		return outcome{result: Dropped, cause: err}, true
 	}
 	if postponed, ok := errors.AsType[*job.Postponed](err); ok {
 		return outcome{Postponed, postponed.Cause, max(time.Until(postponed.Until), 0)}, true
@@ -162,7 +185,7 @@ func (q *Queue) record(ctx context.Context, s *stored, o outcome) error {
 func (o outcome) log(log zerolog.Logger, took time.Duration) {
 	level := zerolog.InfoLevel
 	switch o.result {
-	case Retried:
+	case Retried, Dropped:
 		level = zerolog.WarnLevel
 	case GaveUp, Abandoned:
 		level = zerolog.ErrorLevel

@@ -77,7 +77,8 @@ func openPostgres(ctx context.Context, address string) (*database, error) {
 	db.SetMaxOpenConns(postgresConnections)
 	db.SetMaxIdleConns(postgresConnections)
 	return &database{
-		DB: db, driver: riverdatabasesql.NewWithPgxListener(db, listener), close: func() { _ = db.Close(); listener.Close() },
+		DB: db, driver: riverdatabasesql.NewWithPgxListener(db, listener),
+		close:  func() { _ = db.Close(); listener.Close() },
 		shared: true, serial: "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", ago: "now() - make_interval(secs => $1)",
 	}, nil
 }

@@ -40,10 +40,7 @@ func (q *Queue) Enqueue(ctx context.Context, j job.Job) error {
 	if err != nil {
 		return err
 	}
-	pool := chorePool
-	if j.Kind == job.Review || j.Kind == job.MergeGroup {
-		pool = reviewPool
-	}
+	pool := poolOf(j)
 	ctx, cancel := context.WithTimeout(ctx, statementTimeout)
 	defer cancel()
 	return q.inLane(ctx, j.Lane(), func(tx *sql.Tx) error {
@@ -56,11 +53,42 @@ func (q *Queue) Enqueue(ctx context.Context, j job.Job) error {
 			return err
 		}
 		first, _, err := firstOf(ctx, tx, j.Lane())
-		if err != nil || first != id {
+		switch {
+		case err != nil:
 			return err
+		case first == id:
+			return q.giveTurn(ctx, tx, id, river.InsertOpts{Queue: pool})
+		case pool == tidyPool:
+			return nil // It can wait.
 		}
-		return q.giveTurn(ctx, tx, id, river.InsertOpts{Queue: pool})
+		return q.wake(ctx, tx, first, pool)
 	})
+}
+
+// wake ends the wait between two attempts of a job. One that joins its lane may make it needless, and must not sit
+// that wait out. Nor must it wait for a worker of another pool, so the turn moves to its own.
+func (q *Queue) wake(ctx context.Context, tx *sql.Tx, id int64, pool string) error {
+	turns, err := column[int64](tx.QueryContext(ctx, `UPDATE river_job SET queue = $1
+		WHERE state IN ('available', 'scheduled', 'running') AND CAST(args ->> 'job' AS BIGINT) = $2
+		RETURNING id`, pool, id))
+	if err != nil || len(turns) == 0 {
+		return err
+	}
+	// River leaves a turn alone that is running.
+	if _, err := q.river.JobRetryTx(ctx, tx, turns[0]); !errors.Is(err, river.ErrNotFound) {
+		return err
+	}
+	return nil
+}
+
+// joinedSince reports whether a job joined the lane of s during its attempt, when there was no wait to end.
+func (q *Queue) joinedSince(ctx context.Context, s *stored, since time.Time) bool {
+	ctx, cancel := context.WithTimeout(ctx, statementTimeout)
+	defer cancel()
+	joined, _ := column[int64](q.db.QueryContext(ctx, `SELECT id FROM archbot_job
+		WHERE lane = $1 AND id > $2 AND finished_at IS NULL AND stored_at >= $3 AND pool <> $4 LIMIT 1`,
+		s.lane, s.id, since.UnixMilli(), tidyPool))
+	return len(joined) > 0
 }
 
 // finish ends a job and gives the next of its lane a turn. The row stays, for its delivery id.
@@ -91,8 +119,10 @@ func (q *Queue) inLane(ctx context.Context, lane string, do func(*sql.Tx) error)
 	})
 }
 
+// firstOf returns the job whose turn it is. Tidying takes the pool of a job that waits behind it, and gives way there.
 func firstOf(ctx context.Context, tx *sql.Tx, lane string) (id int64, pool string, err error) {
-	err = tx.QueryRowContext(ctx, `SELECT id, pool FROM archbot_job WHERE lane = $1 AND finished_at IS NULL ORDER BY id LIMIT 1`, lane).Scan(&id, &pool)
+	err = tx.QueryRowContext(ctx, `SELECT id, coalesce(min(pool) FILTER (WHERE pool <> $2) OVER (), pool)
+		FROM archbot_job WHERE lane = $1 AND finished_at IS NULL ORDER BY id LIMIT 1`, lane, tidyPool).Scan(&id, &pool)
 	return id, pool, err
 }
 

@@ -72,7 +72,8 @@ func (q *Queue) rescue(ctx context.Context, condition string, args ...any) error
 				return err
 			}
 			q.log.Warn().Str("delivery", delivery).Msg("taking over an interrupted job")
-			if err := q.giveTurn(ctx, tx, id, river.InsertOpts{Queue: pool, ScheduledAt: time.Now().Add(q.settle)}); err != nil {
+			soon := river.InsertOpts{Queue: pool, ScheduledAt: time.Now().Add(q.settle)}
+			if err := q.giveTurn(ctx, tx, id, soon); err != nil {
 				return err
 			}
 		}

@@ -27,7 +27,7 @@ type Config struct {
 	// which the caller keeps other processes away from.
 	PostgresURL string
 	SQLiteFile  string
-	// Workers is how many reviews run at once. As many other jobs run beside them.
+	// Workers is how many reviews run at once. As many other jobs, and a quarter as many for tidying, run beside them.
 	Workers int
 	// Observe, if set, is told how each attempt ended.
 	Observe func(job.Job, Result)
@@ -61,11 +61,22 @@ var defaultTiming = timing{
 
 const statementTimeout = 8 * time.Second
 
-// Reviews have workers of their own, so that a slash command never waits behind them.
+// Each pool has workers of its own, so that a slash command never waits behind reviews, and neither behind tidying.
 const (
 	reviewPool = "reviews"
 	chorePool  = "chores"
+	tidyPool   = "tidying"
 )
+
+func poolOf(j job.Job) string {
+	switch j.Kind {
+	case job.Review, job.MergeGroup, job.Allow:
+		return reviewPool
+	case job.Tidy:
+		return tidyPool
+	}
+	return chorePool
+}
 
 // Queue stores jobs from the moment it is open, and works on them during [Queue.Run].
 type Queue struct {
@@ -105,7 +116,11 @@ func (q *Queue) newRiver(workers int, log *slog.Logger) (*river.Client[*sql.Tx],
 	return river.NewClient(q.db.driver, &river.Config{
 		Logger:  log,
 		Workers: registry,
-		Queues:  map[string]river.QueueConfig{reviewPool: {MaxWorkers: workers}, chorePool: {MaxWorkers: workers}},
+		Queues: map[string]river.QueueConfig{
+			reviewPool: {MaxWorkers: workers},
+			chorePool:  {MaxWorkers: workers},
+			tidyPool:   {MaxWorkers: max(workers/4, 1)},
+		},
 		// An insert wakes the workers at once. Polling finds the retries that have come due.
 		FetchCooldown:     river.FetchCooldownMin,
 		FetchPollInterval: 250 * time.Millisecond,
@@ -145,7 +160,7 @@ func (q *Queue) Run(ctx context.Context, handler job.Handler) error {
 // Backlog is the unfinished work of all replicas.
 type Backlog struct {
 	Jobs int
-	// Age is that of the oldest job.
+	// Age is that of the oldest job. Tidying does not count, since it may wait for a quiet hour.
 	Age time.Duration
 }
 
@@ -153,7 +168,8 @@ type Backlog struct {
 func (q *Queue) Backlog(ctx context.Context) (Backlog, error) {
 	var backlog Backlog
 	var oldest sql.NullInt64
-	err := q.db.QueryRowContext(ctx, `SELECT count(*), min(stored_at) FROM archbot_job WHERE finished_at IS NULL`).Scan(&backlog.Jobs, &oldest)
+	err := q.db.QueryRowContext(ctx, `SELECT count(*), min(stored_at) FILTER (WHERE pool <> $1)
+		FROM archbot_job WHERE finished_at IS NULL`, tidyPool).Scan(&backlog.Jobs, &oldest)
 	if oldest.Valid {
 		backlog.Age = time.Since(time.UnixMilli(oldest.Int64))
 	}

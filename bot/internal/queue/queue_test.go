@@ -281,6 +281,48 @@ func TestPostponedJobWaitsWithoutAWorker(t *testing.T) {
 	})
 }
 
+func TestAReviewWaitsForNoTidying(t *testing.T) {
+	onBoth(t, func(t *testing.T, config Config) {
+		config.timing.lastRetry = time.Hour
+		q := open(t, config)
+		var putOff, stuck, reviews atomic.Int32
+		release, free := context.WithCancel(t.Context())
+		defer free()
+		start(t, q, handler{handle: func(ctx context.Context, j job.Job, a job.Attempt) error {
+			switch waiting, err := a.Waiting(ctx); {
+			case j.Kind == job.Review:
+				reviews.Add(1)
+			case err != nil || len(waiting) > 0:
+				return err
+			case j.PullRequest == 1:
+				putOff.Add(1)
+				return &job.Postponed{Until: time.Now().Add(time.Hour), Cause: errors.New("no writes are left")}
+			default:
+				stuck.Add(1)
+				<-release.Done()
+			}
+			return nil
+		}})
+		tidy := func(pr int) {
+			if err := q.Enqueue(t.Context(), job.Job{Kind: job.Tidy, PullRequest: pr, Delivery: fmt.Sprint(pr)}); err != nil {
+				t.Fatal(err)
+			}
+		}
+		tidy(1)
+		eventually(t, "the first is put off", func() bool {
+			turns, _ := column[int64](q.db.QueryContext(t.Context(), `SELECT id FROM river_job WHERE state = 'running'`))
+			return putOff.Load() > 0 && len(turns) == 0
+		})
+		tidy(2)
+		eventually(t, "the second holds the only worker", func() bool { return stuck.Load() > 0 })
+		tidy(3)
+
+		enqueue(t, q, 1, "behind one that is put off")
+		enqueue(t, q, 3, "behind one that has no worker")
+		eventually(t, "both are reviewed", func() bool { return reviews.Load() == 2 })
+	})
+}
+
 func TestHangingJobIsGivenUpAtTheDeadline(t *testing.T) {
 	onBoth(t, func(t *testing.T, config Config) {
 		config.timing.patience, config.timing.deadline = 50*time.Millisecond, 100*time.Millisecond

@@ -4,8 +4,6 @@ package redelivery
 import (
 	"context"
 	"errors"
-	"net/http"
-	"slices"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -20,6 +18,10 @@ const (
 	reach = 3 * 24 * time.Hour
 	// overlap covers deliveries that GitHub lists late, and clocks that differ.
 	overlap = 30 * time.Minute
+	// GitHub allows 180 such requests a minute, for all replicas together, and asks for a second between writes.
+	pace = time.Second
+	// After so many requests a sweep looks for newer misses, which go first.
+	maxPerSweep = 100
 	// markName is the time before which every delivery has arrived.
 	markName = "deliveries"
 )
@@ -30,88 +32,86 @@ type Marks interface {
 	SetMark(ctx context.Context, name string, at time.Time) error
 }
 
+// sweeper remembers the misses, so that each sweep need list only what was delivered since the last.
+type sweeper struct {
+	app    *github.App
+	marks  Marks
+	misses misses
+	// listedUpTo is zero until the first listing.
+	listedUpTo time.Time
+}
+
 // Run looks for failed deliveries at once, and then every few minutes until ctx ends.
 func Run(ctx context.Context, app *github.App, marks Marks) {
-	justStarted, retry := true, time.Second
-	for {
+	s := sweeper{app: app, marks: marks, misses: misses{}}
+	for retry := time.Second; ; {
 		wait := interval
-		if err := sweep(ctx, app, marks, justStarted); err == nil {
-			justStarted, retry = false, time.Second
-		} else if ctx.Err() == nil {
+		switch more, err := s.sweep(ctx); {
+		case err != nil && ctx.Err() == nil:
 			zerolog.Ctx(ctx).Warn().Err(err).Msg("cannot look for failed deliveries")
 			wait, retry = retry, min(2*retry, interval)
+		case more:
+			wait, retry = pace, time.Second
+		default:
+			retry = time.Second
 		}
-		select {
-		case <-ctx.Done():
+		if !pause(ctx, wait) {
 			return
-		case <-time.After(wait):
 		}
 	}
 }
 
-func sweep(ctx context.Context, app *github.App, marks Marks, justStarted bool) error {
-	now := time.Now()
-	mark, err := marks.Mark(ctx, markName)
-	if err != nil {
-		return err
+func (s *sweeper) sweep(ctx context.Context) (more bool, err error) {
+	if err := s.list(ctx); err != nil {
+		return false, err
 	}
-	deliveries, err := app.Deliveries(ctx, latest(mark.Add(-overlap), now.Add(-reach)))
-	if err != nil {
-		return err
-	}
-	mark = now
+	due := s.misses.due(time.Now())
 	var failures []error
-	for i, m := range missed(deliveries) {
-		if i == 0 {
-			mark = m.first
+	for i, m := range due[:min(len(due), maxPerSweep)] {
+		if i > 0 && !pause(ctx, pace) {
+			return false, ctx.Err()
 		}
-		if !justStarted && !m.due(now) {
-			continue
-		}
-		err := app.Redeliver(ctx, m.last.ID)
+		err := s.app.Redeliver(ctx, m.last.ID)
 		zerolog.Ctx(ctx).Info().Err(err).Str("delivery", m.last.GUID).Str("event", m.last.Event).Msg("asked for a redelivery")
-		if job.IsPostponed(err) || ctx.Err() != nil {
-			return err
-		} else if !github.Refused(err) {
+		switch {
+		case job.IsPostponed(err):
+			return false, err
+		case err == nil || github.Refused(err):
+			m.requests, m.requested = m.requests+1, time.Now()
+		default:
 			failures = append(failures, err)
 		}
 	}
-	return errors.Join(append(failures, marks.SetMark(ctx, markName, mark))...)
+	return len(due) > maxPerSweep, errors.Join(failures...)
 }
 
-// miss is an event of which every try failed.
-type miss struct {
-	first time.Time
-	last  github.Delivery
-	tries int
-}
-
-// due doubles the wait with each failed redelivery, from a minute to about an hour.
-func (m miss) due(now time.Time) bool {
-	return m.tries == 1 || now.Sub(m.last.DeliveredAt) >= time.Minute<<min(m.tries-2, 6)
-}
-
-// missed takes the tries newest first, and returns the missed events oldest first.
-func missed(deliveries []github.Delivery) []*miss {
-	var misses []*miss
-	byGUID, settled := map[string]*miss{}, map[string]bool{}
-	for _, d := range slices.Backward(deliveries) {
-		// What was too large or malformed would be so again.
-		if d.Status == "OK" || d.StatusCode == http.StatusBadRequest || d.StatusCode == http.StatusRequestEntityTooLarge {
-			settled[d.GUID] = true
-		} else if m := byGUID[d.GUID]; m != nil {
-			m.last, m.tries = d, m.tries+1
-		} else {
-			byGUID[d.GUID] = &miss{first: d.DeliveredAt, last: d, tries: 1}
-			misses = append(misses, byGUID[d.GUID])
+// list brings the misses up to date. The mark is for the next process, which starts without them.
+func (s *sweeper) list(ctx context.Context) (err error) {
+	now, since := time.Now(), s.listedUpTo
+	if since.IsZero() {
+		if since, err = s.marks.Mark(ctx, markName); err != nil {
+			return err
 		}
 	}
-	return slices.DeleteFunc(misses, func(m *miss) bool { return settled[m.last.GUID] })
+	since = since.Add(-overlap)
+	if now.Sub(since) > reach {
+		since = now.Add(-reach)
+	}
+	deliveries, err := s.app.Deliveries(ctx, since)
+	if err != nil {
+		return err
+	}
+	s.misses.update(deliveries, now)
+	s.listedUpTo = now
+	return s.marks.SetMark(ctx, markName, s.misses.earliest(now))
 }
 
-func latest(a, b time.Time) time.Time {
-	if a.After(b) {
-		return a
+// pause reports whether the time passed before ctx ended.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
 	}
-	return b
 }

@@ -18,50 +18,54 @@ const (
 
 // draft is a review whose findings are chosen but not yet placed.
 type draft struct {
-	change   Change
-	findings []rules.Finding
-	// earlier counts the new findings that earlier reviews spoke of.
+	change Change
+	topics []topic
+	// earlier counts the new findings that earlier reviews and their threads speak of.
 	earlier        int
 	earlierReviews []github.Post
 }
 
-func (d draft) inline() *github.Review {
-	return d.review(d.change.anchor, "The diff has no line to comment on for the following:")
-}
-
-func (d draft) inBody() *github.Review {
-	nowhere := func(rules.Finding) (anchor, bool) { return anchor{}, false }
-	return d.review(nowhere, "GitHub would not take comments on this diff, so here they are:")
-}
-
-// review puts each finding where place says, and names the others in the body, after an introduction.
-func (d draft) review(place func(rules.Finding) (anchor, bool), intro string) *github.Review {
-	c := d.change
-	review := &github.Review{Commit: c.Head}
-	entries := page{limit: maxPost - 5000}
-	named := 0
-	for _, f := range d.findings {
-		if at, ok := place(f); ok {
-			review.Comments = append(review.Comments, c.inlineComment(f, at))
-		} else if entries.add(c.entry(f)) {
-			entries.limit -= endingRoom
-			named++
+// whole is the review with its comments.
+func (d draft) whole() *github.Review {
+	review := &github.Review{Commit: d.change.Head}
+	var unplaced []topic
+	for _, t := range d.topics {
+		if comment, placed := d.change.inlineComment(t); placed {
+			review.Comments = append(review.Comments, comment)
+		} else {
+			unplaced = append(unplaced, t)
 		}
 	}
+	review.Body = d.body("The diff has no line to comment on for the following:", unplaced)
+	return review
+}
 
+func (d draft) remainder(refused []github.InlineComment) *github.Review {
+	unplaced := slices.DeleteFunc(slices.Clone(d.topics), func(t topic) bool {
+		comment, placed := d.change.inlineComment(t)
+		return placed && !slices.Contains(refused, comment)
+	})
+	return &github.Review{Commit: d.change.Head, Body: d.body("GitHub takes no comment on the following:", unplaced)}
+}
+
+// body names the topics that have no comment, after an introduction.
+func (d draft) body(intro string, unplaced []topic) string {
+	c := d.change
+	entries, unnamed := c.entries(unplaced)
 	p := page{limit: maxPost}
-	p.add("### Architecture review of " + short(c.Head) + ": " + tally(c.Report.With(rules.New)))
-	p.add(d.statusLine(len(review.Comments) + named))
-	if named > 0 {
+	p.add("### Architecture review of " + short(c.Head) + ": " + c.tally())
+	p.add(d.statusLine(len(slices.Concat(d.topics...)) - unnamed))
+	if entries != "" {
 		p.add(intro)
-		p.add(entries.text())
-		p.add(ignoreHint)
+		p.add(entries)
+		if !c.Report.IgnoresOff {
+			p.add(ignoreHint)
+		}
 	}
 	for _, picture := range d.pictures() {
 		p.add(picture)
 	}
-	review.Body = p.text()
-	return review
+	return p.text()
 }
 
 // statusLine says what the findings mean for the check, and where those are that this review leaves out.
@@ -78,12 +82,31 @@ func (d draft) statusLine(shown int) string {
 	return text + " The full report is in " + checks + "."
 }
 
-// entry names a finding on one line, so that it can be taken back by itself.
+// entries explains the first finding of each topic and lists the others below it. It counts those that do not fit.
+func (c Change) entries(topics []topic) (text string, unnamed int) {
+	p := page{limit: maxPost - 5000}
+	add := func(line string) bool {
+		p.limit -= endingRoom
+		return p.addLine(line)
+	}
+	for _, t := range topics {
+		named := 0
+		for fits := add(c.entry(t[0])); fits; {
+			named++
+			fits = named < len(t) && add("  - "+c.shortEntry(t[named], t[0].Message, len(t)))
+		}
+		unnamed += len(t) - named
+	}
+	return p.text(), unnamed
+}
+
+// entry explains a finding on one line, so that it can be taken back by itself.
 func (c Change) entry(f rules.Finding) string {
 	rule := ruleOf(f)
 	parts := []string{
-		fmt.Sprintf("%s **%s** · %s · %s", icon(f.Severity), name(rule), f.Severity, c.linkTo(f)),
+		heading(f) + " · " + c.linkTo(f),
 		quote(f.Message),
+		quote(f.Downgrade),
 		labelled("Why it matters", rule.Why),
 		labelled("How to fix it", advice(f, rule)),
 	}
@@ -91,21 +114,14 @@ func (c Change) entry(f rules.Finding) string {
 	return "- " + strings.ReplaceAll(text, "\n", " ") + " " + marker{openFinding, f.Fingerprint}.String()
 }
 
-// closedEntry keeps an entry's rule and place, struck through.
-func closedEntry(line, ending string) string {
-	text, m := cutMarker(line)
-	heading, _, _ := strings.Cut(strings.TrimPrefix(text, "- "), "<br>")
-	return "- ~~" + strings.TrimSpace(heading) + "~~ <br>" + ending + " " + marker{closedFinding, m.key}.String()
-}
-
-// pictures draws the services that got a forbidden edge, unless an earlier review has the same picture.
+// pictures draws the layers that got a forbidden edge, unless an earlier review has the same picture.
 func (d draft) pictures() []string {
 	var pictures []string
 	for _, graph := range d.change.Report.Graphs {
-		chart := fenced("mermaid", report.Mermaid(graph))
-		shown := slices.ContainsFunc(d.earlierReviews, func(p github.Post) bool { return strings.Contains(p.Body, chart) })
-		if !shown && len(pictures) < maxPictures {
-			pictures = append(pictures, "Imports between the layers of "+code(graph.Service.Root)+". The forbidden ones, new or old, are red:\n\n"+chart)
+		chart := report.Fenced("mermaid", report.Mermaid(graph))
+		showsIt := func(p github.Post) bool { return strings.Contains(p.Body, chart) }
+		if !slices.ContainsFunc(d.earlierReviews, showsIt) && len(pictures) < maxPictures {
+			pictures = append(pictures, report.PictureTitle(graph)+". The forbidden ones, new or old, are red:\n\n"+chart)
 		}
 	}
 	return pictures

@@ -4,7 +4,6 @@
 package review
 
 import (
-	"cmp"
 	"fmt"
 	"net/url"
 	"slices"
@@ -24,22 +23,34 @@ type Change struct {
 	MergeBase, Head string
 	Report          *rules.Report
 	// Diff is needed only to place comments.
-	Diff checkout.Diff
+	Diff  checkout.Diff
+	Hears Hearing
+	Seal  Seal
+
+	// allowed has the findings that [Change.Allowing] took out of the report.
+	allowed []allowedFinding
 }
 
-func (c Change) fails() bool { return len(c.Report.Blocking()) > 0 }
+// Hearing says where the App hears commands, which depends on the events that it is subscribed to.
+type Hearing struct{ Conversation, Threads bool }
+
+// Fails reports whether the change has a finding that blocks it.
+func (c Change) Fails() bool { return len(c.Report.Blocking()) > 0 }
+
+func (c Change) takesAllow() bool { return c.Hears.Threads && !c.Report.IgnoresOff }
 
 // newFindings returns what the change brought in, most severe first.
 func (c Change) newFindings() []rules.Finding {
 	findings := c.Report.With(rules.New)
-	slices.SortStableFunc(findings, func(a, b rules.Finding) int { return cmp.Compare(b.Severity.Rank(), a.Severity.Rank()) })
+	slices.SortStableFunc(findings, func(a, b rules.Finding) int { return b.Severity.Rank() - a.Severity.Rank() })
 	return findings
 }
 
 // link names a line of a file, and leads to it at the given commit.
 func (c Change) link(commit, path string, line int) string {
 	escaped := strings.NewReplacer("+", "%20", "%2F", "/").Replace(url.QueryEscape(path))
-	return fmt.Sprintf("[%s](%s/blob/%s/%s#L%d)", code(fmt.Sprintf("%s:%d", path, line)), c.RepositoryURL, commit, escaped, line)
+	label := code(fmt.Sprintf("%s:%d", path, line))
+	return fmt.Sprintf("[%s](%s/blob/%s/%s#L%d)", label, c.RepositoryURL, commit, escaped, line)
 }
 
 func (c Change) linkTo(f rules.Finding) string { return c.link(c.Head, f.Path, f.Line) }

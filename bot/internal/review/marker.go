@@ -11,10 +11,10 @@ import (
 // so the format of a version never changes.
 //
 // A marker counts only at the end of a line, where escaped text cannot put
-// one; and in a comment only on the first, since a suggestion is not escaped.
+// one; and in a comment only above the first code block, which is not escaped.
 type marker struct {
 	kind markerKind
-	// key is a finding's fingerprint, or a digest of a reply.
+	// key is a finding's fingerprint, a digest of a reply, or a signed allowance.
 	key string
 }
 
@@ -24,9 +24,10 @@ const (
 	openFinding   markerKind = "open"
 	closedFinding markerKind = "closed"
 	reply         markerKind = "reply"
+	allowance     markerKind = "allow"
 )
 
-var markerPattern = lazy.Regexp(`<!-- archbot:v1 (open|closed|reply) ([0-9a-z.]{1,80}) -->\r?$`)
+var markerPattern = lazy.Regexp(`<!-- archbot:v1 (open|closed|reply|allow) ([\w.-]+) -->\r?$`)
 
 func (m marker) String() string { return "<!-- archbot:v1 " + string(m.kind) + " " + m.key + " -->" }
 
@@ -44,4 +45,10 @@ func commentMarker(body string) (marker, string) {
 	first, rest, _ := strings.Cut(body, "\n")
 	_, m := cutMarker(first)
 	return m, strings.TrimSpace(rest)
+}
+
+// MarkerOf returns a comment's marker, without the text.
+func MarkerOf(body string) string {
+	m, _ := commentMarker(body)
+	return m.String()
 }

@@ -15,6 +15,7 @@ func TestStoredMarkersAreRead(t *testing.T) {
 		"<!-- archbot:v1 open ab.12 -->\ntext":     {openFinding, "ab.12"},
 		"<!-- archbot:v1 closed ab.12 -->\r\ntext": {closedFinding, "ab.12"},
 		"<!-- archbot:v1 reply ab.12 -->":          {reply, "ab.12"},
+		"<!-- archbot:v1 allow e3_0.A-b -->":       {allowance, "e3_0.A-b"},
 		"<!-- archbot:v2 open ab.12 -->":           {},
 		"text\n<!-- archbot:v1 open ab.12 -->":     {},
 		"`<!-- archbot:v1 open ab.12 -->`":         {},
@@ -32,9 +33,9 @@ func FuzzMarkers(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		finding := func(key, path string) rules.Finding {
+		finding := func(key, kind, path string) rules.Finding {
 			return rules.Finding{
-				ID: key, Fingerprint: key, Rule: "ANY-01", Severity: rules.Critical, Status: rules.New,
+				ID: key, Fingerprint: key, Kind: kind, Rule: "ANY-01", Severity: rules.Critical, Status: rules.New,
 				Path: path, Line: 1, Message: text, Fix: text,
 				Related: []rules.Place{{Path: text, Line: 9, Message: text}},
 				Edit:    &rules.Edit{StartLine: 1, EndLine: 1, Lines: []string{text}},
@@ -44,23 +45,25 @@ func FuzzMarkers(f *testing.F) {
 		change := Change{
 			Diff: checkout.Diff{path: {{Start: 1, End: 1}}},
 			Report: &rules.Report{
-				Findings: []rules.Finding{finding("inline", path), finding("named", path+"2")},
+				Findings: []rules.Finding{finding("inline", "a", path), finding("listed", "a", path), finding("named", "b", path+"2")},
 				Graphs:   []rules.Graph{{Service: rules.Service{Root: text}, Layers: []string{text}}},
 				Comments: rules.CommentPolicy{Max: 25},
 			},
 		}
 		review := NewPlan(change, Posted{}).Review
 		posted := Posted{InlineComments: []github.Post{{Body: review.Comments[0].Body}}, Reviews: []github.Post{{Body: review.Body}}}
-		remarks := openRemarks(posted)
-		if len(remarks) != 2 || remarks[0].fingerprint != "inline" || remarks[1].fingerprint != "named" {
+		posted.InlineComments[0].ID, posted.Reviews[0].ID = 1, 2
+		remarks := posted.openRemarks()
+		if len(remarks) != 3 || remarks[1].fingerprint != "listed" || remarks[2].fingerprint != "named" {
 			t.Fatalf("read back %+v", remarks)
 		}
 
 		for i := range remarks {
 			remarks[i].finding = &rules.Finding{Status: rules.Ignored, Reason: text}
 		}
-		posted.InlineComments, posted.Reviews = change.takeBack(remarks)
-		if left := openRemarks(posted); len(left) > 0 {
+		cleanups := Cleanups(change.endings(remarks), "", posted)
+		posted = Posted{InlineComments: cleanups[0].Comments, Reviews: cleanups[1].Reviews}
+		if left := posted.openRemarks(); len(left) > 0 {
 			t.Fatalf("still open: %+v", left)
 		}
 		if size := max(len(posted.InlineComments[0].Body), len(posted.Reviews[0].Body)); size > maxText {

@@ -109,6 +109,7 @@ func TestEveryTextFitsItsLimit(t *testing.T) {
 	c.Report.Comments.Max = 1000
 	for i := range 900 {
 		f := finding(fmt.Sprint("X-", i%60), rules.Critical, []string{"b.go", long[:4000]}[i%2], i%99+1)
+		f.Kind = fmt.Sprint(i % 4)
 		f.Message, f.Fix, f.Status = long, long, []rules.Status{rules.New, rules.New, rules.Fixed}[i%3]
 		c.Report.Findings = append(c.Report.Findings, f)
 		c.Report.Notes = append(c.Report.Notes, rules.Note{Message: long})
@@ -116,7 +117,7 @@ func TestEveryTextFitsItsLimit(t *testing.T) {
 		c.Report.Services = append(c.Report.Services, rules.Service{Root: long})
 	}
 	plan, verdict := review.NewPlan(c, review.Posted{}), review.Verdict([]review.Change{c, c})
-	texts := []string{plan.Review.Body, plan.Fallback.Body, verdict.Summary, verdict.Annotations[0].Message}
+	texts := []string{plan.Review.Body, plan.Remainder(plan.Review.Comments).Body, verdict.Summary, verdict.Annotations[0].Message}
 	for _, comment := range plan.Review.Comments {
 		texts = append(texts, comment.Body)
 	}
@@ -125,7 +126,7 @@ func TestEveryTextFitsItsLimit(t *testing.T) {
 			t.Errorf("text %d has %d bytes, and ends in %q", i, len(text), text[len(text)-50:])
 		}
 	}
-	for _, total := range []string{"600 new findings", "X-58 (15)", "Fixed by this change (300)", "added (900)", "900 services"} {
+	for _, total := range []string{"X-58 (15)", "Fixed by this change (300)", "added (900)", "900 services"} {
 		if !strings.Contains(verdict.Summary, total) {
 			t.Errorf("the summary lacks %q", total)
 		}

@@ -13,19 +13,25 @@ import (
 	"github.com/archbot/archbot/rules/report"
 )
 
-// Within replyWindow no reply is repeated, and there are no more than maxReplies.
+// Within replyWindow no reply is repeated, and there are no more than maxReplies, in the conversation and in each thread.
 const (
 	replyWindow = time.Minute
 	maxReplies  = 5
 )
 
-const help = "**archbot** reviews the architecture of the Go code that a pull request changes.\n\n" +
-	"| Command | What it does |\n" +
-	"|---|---|\n" +
-	"| `/archbot recheck` | Reviews the pull request again. No comment is repeated. |\n" +
-	"| `/archbot explain RULE` | Explains a rule, with a wrong and a right example. |\n" +
-	"| `/archbot help` | Shows this help. |\n\n" +
-	"Commands are for the author and for anyone with write permission. " + ignoreHint
+func help(hears Hearing) string {
+	allow := ""
+	if hears.Threads {
+		allow = "| `/archbot allow REASON` | As a reply to a finding: lets it pass here. Takes write permission. |\n"
+	}
+	return "**archbot** reviews the architecture of the Go code that a pull request changes.\n\n" +
+		"| Command | What it does |\n" +
+		"|---|---|\n" +
+		"| `/archbot recheck` | Reviews the pull request again. No comment is repeated. |\n" +
+		"| `/archbot explain RULE` | Explains a rule, with a wrong and a right example. |\n" + allow +
+		"| `/archbot help` | Shows this help. |\n\n" +
+		"Commands are for the author and for anyone with write permission. " + ignoreHint
+}
 
 const ignoreHint = "To keep a finding on purpose, put `//archbot:ignore RULE your reason` on the line above it."
 
@@ -36,20 +42,20 @@ func AsksForRecheck(comment job.Comment) bool {
 
 func isRecheck(command job.SlashCommand) bool { return command.Name == "recheck" }
 
-// Answer returns what to say to a comment's commands. A recheck needs no words.
-func Answer(comment job.Comment) string {
+// Answer returns what to say to a comment's commands. A recheck needs no words, and [Change.Allow] has its own.
+func Answer(comment job.Comment, hears Hearing) string {
 	p := page{limit: maxPost}
 	for _, command := range comment.Commands {
-		if text := answer(command); !strings.Contains(p.String(), text) {
+		if text := answer(command, hears); !strings.Contains(p.String(), text) {
 			p.add(text)
 		}
 	}
 	return p.text()
 }
 
-func answer(command job.SlashCommand) string {
+func answer(command job.SlashCommand, hears Hearing) string {
 	switch {
-	case isRecheck(command):
+	case isRecheck(command) || isAllow(command):
 		return ""
 	case command.Name == "explain" && command.Argument != "":
 		rule, err := rules.Lookup(command.Argument)
@@ -58,9 +64,9 @@ func answer(command job.SlashCommand) string {
 		}
 		return report.ExplainMarkdown(rule)
 	case command.Name == "explain" || command.Name == "help" || command.Name == "":
-		return help
+		return help(hears)
 	default:
-		return "That is not a command that archbot knows.\n\n" + help
+		return "That is not a command that archbot knows.\n\n" + help(hears)
 	}
 }
 
@@ -76,12 +82,12 @@ func Reply(to job.Comment, text string, earlier []github.Post) (body string, nee
 	recent := 0
 	for _, post := range earlier {
 		m, _ := commentMarker(post.Body)
-		if m.kind != reply {
+		if m.kind != reply || post.InReplyTo != to.Thread {
 			continue
 		}
 		earlierTopic, earlierAsked, _ := strings.Cut(m.key, ".")
 		isRecent := to.At.Sub(post.CreatedAt) < replyWindow
-		if earlierAsked == asked || isRecent && earlierTopic == topic {
+		if earlierTopic == topic && (earlierAsked == asked || isRecent) {
 			return "", false
 		} else if isRecent {
 			recent++

@@ -1,7 +1,6 @@
 package review
 
 import (
-	"fmt"
 	"strings"
 	"unicode/utf8"
 
@@ -37,23 +36,11 @@ func (p *page) addLine(line string) bool {
 
 func (p *page) text() string { return strings.TrimSpace(p.String()) }
 
-// list renders as many items as fit the limit, and counts the rest.
-func list[T any](items []T, limit int, render func(T) string) string {
-	p := page{limit: limit}
-	for i, item := range items {
-		if !p.addLine("- " + render(item)) {
-			fmt.Fprintf(&p, "- and %d more", len(items)-i)
-			break
-		}
-	}
-	return p.text()
-}
-
 // quote makes untrusted text inert.
 func quote(text string) string { return report.Escape(clip(text, maxQuoted)) }
 
 // code shows untrusted text as code.
-func code(text string) string { return quote("`" + strings.ReplaceAll(text, "`", "ˋ") + "`") }
+func code(text string) string { return report.Code(clip(text, maxQuoted)) }
 
 func clip(text string, limit int) string {
 	if len(text) <= limit {
@@ -66,29 +53,11 @@ func clip(text string, limit int) string {
 	return text[:end] + "…"
 }
 
-// fenced puts lines in a code block that they cannot close.
-func fenced(language, lines string) string {
-	fence := "```"
-	for strings.Contains(lines, fence) {
-		fence += "`"
-	}
-	return fence + language + "\n" + lines + fence
-}
-
 func folded(title, content string) string {
 	return "<details>\n<summary>" + title + "</summary>\n\n" + content + "\n\n</details>"
 }
 
-func count(n int, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
-}
-
 func short(commit string) string { return commit[:min(len(commit), 7)] }
-
-var severities = []rules.Severity{rules.Critical, rules.Warning, rules.Info}
 
 func icon(severity rules.Severity) string {
 	switch severity {
@@ -101,36 +70,11 @@ func icon(severity rules.Severity) string {
 	}
 }
 
-// tally gives "3 new findings (1 critical, 2 warning)".
-func tally(findings []rules.Finding) string {
-	var parts []string
-	for _, severity := range severities {
-		n := 0
-		for _, f := range findings {
-			if f.Severity == severity {
-				n++
-			}
-		}
-		if n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", n, severity))
-		}
-	}
-	if len(parts) == 0 {
-		return "no new findings"
-	}
-	return count(len(findings), "new finding") + " (" + strings.Join(parts, ", ") + ")"
-}
-
 // ruleOf describes a finding's rule; an unknown one, by its id alone.
 func ruleOf(f rules.Finding) rules.Rule {
-	rule, err := rules.Lookup(f.Rule)
-	if err != nil {
-		return rules.Rule{ID: f.Rule}
-	}
+	rule, _ := rules.Lookup(f.Rule)
 	return rule
 }
-
-func name(rule rules.Rule) string { return strings.TrimSuffix(rule.ID+": "+rule.Title, ": ") }
 
 // labelled is empty if the text is.
 func labelled(label, text string) string {

@@ -27,7 +27,7 @@ func TestEachTriggerMakesOneRun(t *testing.T) {
 	}
 	for i, trigger := range triggers {
 		trigger()
-		run = s.wantCheck(pull, "failure", "1 new finding")
+		run = s.wantCheck(pull, "failure", "1 critical finding")
 		s.wantRuns(i + 2)
 	}
 	s.wantThreads(pull, 1)
@@ -73,9 +73,9 @@ func TestTheHeadIsJudgedWhileTheAPIShowsAnOlderOne(t *testing.T) {
 	s.wantCheck(pull, "success")
 
 	pull.Push(bottest.Violation("a"))
-	s.wantCheck(pull, "failure", "1 new finding")
+	s.wantCheck(pull, "failure", "1 critical finding")
 	pull.Push(bottest.Violation("b"))
-	s.wantCheck(pull, "failure", "2 new findings")
+	s.wantCheck(pull, "failure", "2 critical findings")
 	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Harmless("c")))
 	s.wantCheck(pull, "success")
 }
@@ -100,7 +100,7 @@ func TestALateEventBeforeAForcePushLeavesTheCommentsAlone(t *testing.T) {
 	release := s.HoldWebhooks()
 	pull := s.repo.Open(bottest.Violation("b"))
 	late := release()[0]
-	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Violation("a").With(bottest.Violation("c"))))
+	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Violation("a").With(bottest.OtherViolation("c"))))
 	s.wantCheck(pull, "failure")
 
 	s.Deliver(late)
@@ -121,7 +121,7 @@ func TestOutdatedWorkStopsEarly(t *testing.T) {
 		pull.Push(bottest.Harmless("a"))
 	})
 
-	s.wantCheck(pull, "failure", "1 new finding")
+	s.wantCheck(pull, "failure", "1 critical finding")
 	if runs := s.wantRuns(2); runs[0].HeadSHA != first || runs[0].Conclusion != "cancelled" {
 		t.Errorf("the first run: %+v", runs[0])
 	}
@@ -147,10 +147,10 @@ func TestConfigurationComesFromTheBaseBranch(t *testing.T) {
 
 	s.repo.Push(fakegithub.DefaultBranch, lenient)
 	s.repo.RerunAll(pull.Head())
-	s.wantCheck(pull, "success", "1 new finding")
+	s.wantCheck(pull, "success", "1 critical finding")
 }
 
-func TestAMergeGroupIsAnalysed(t *testing.T) {
+func TestAMergeGroupIsJudgedWithThoseAheadOfIt(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	bad, good := s.repo.Open(bottest.Violation("a")), s.repo.Open(bottest.Harmless("b"))
 	s.settle()
@@ -158,13 +158,14 @@ func TestAMergeGroupIsAnalysed(t *testing.T) {
 	second := good.Enqueue(first)
 
 	run := s.repo.WaitForCheck(first)
-	if behind := s.repo.WaitForCheck(second); run.Conclusion != "failure" || len(run.Annotations) != 1 || behind.Conclusion != "success" {
-		t.Fatalf("first group: %+v\nsecond group: %+v", run, behind)
-	}
-	for _, rerun := range []func(){func() { s.repo.Rerun(run) }, func() { s.repo.RerunAll(first) }} {
+	behind := s.repo.WaitForCheck(second)
+	s.wantText(run.Title, "Failed: 1 critical finding")
+	s.wantText(behind.Title, "Failed: 1 critical finding")
+	for _, rerun := range []func(){func() { s.repo.Rerun(behind) }, func() { s.repo.RerunAll(second) }} {
 		rerun()
-		s.wantText(s.repo.WaitForCheck(first).Title, "1 new finding")
+		s.wantText(s.repo.WaitForCheck(second).Title, "Failed: 1 critical finding")
 	}
+	s.wantText(s.repo.WaitForCheck(good.Enqueue("")).Title, "Passed")
 	s.wantReviews(bad, 1)
 }
 
@@ -199,7 +200,8 @@ func TestNothingToCheckPassesAndSaysWhy(t *testing.T) {
 	s.wantReviews(pull, 0)
 
 	tool := s.NewRepository("acme/tool", fakegithub.Files{"go.mod": "module tool\n"})
-	s.wantCheck(tool.Open(fakegithub.Files{"main.go": "package main\n"}), "success", "no service")
+	s.wantCheck(tool.Open(fakegithub.Files{"main.go": "package main\n"}), "success", "nothing is guarded", "archbot init")
+	s.wantCheck(tool.Open(fakegithub.Files{"README.md": "# The tool\n"}), "success", "nothing is guarded")
 }
 
 func TestAReviewThatCannotRunFailsWithItsCause(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/rs/zerolog"
 
+	"github.com/archbot/archbot/bot/internal/event"
 	"github.com/archbot/archbot/bot/internal/job"
 	"github.com/archbot/archbot/bot/internal/review"
 )
@@ -30,31 +31,58 @@ func (t *task) obeyCommands(ctx context.Context) error {
 	if err != nil || !pr.Open() {
 		return err
 	}
-	if !strings.EqualFold(comment.Author, pr.Author.Login) {
-		if allowed, err := t.repo.CanWrite(ctx, comment.Author); err != nil {
+	isAuthor, asksToAllow := strings.EqualFold(comment.Author, pr.Author.Login), review.AsksToAllow(comment)
+	canWrite := false
+	if !isAuthor || asksToAllow {
+		if canWrite, err = t.repo.CanWrite(ctx, comment.Author); err != nil {
 			return err
-		} else if !allowed {
-			zerolog.Ctx(ctx).Info().Str("user", comment.Author).Msg("ignoring a command: not the author, and no write permission")
-			return nil
 		}
+	}
+	hears := t.hearing(ctx)
+	objection := ""
+	if asksToAllow {
+		objection = review.Objection(comment, canWrite, hears)
+	}
+	if !isAuthor && !canWrite {
+		zerolog.Ctx(ctx).Info().Str("user", comment.Author).Msg("a command from neither the author nor a writer")
+		if objection == "" || t.repo.CheckTidyingBudget() != nil {
+			return nil // Strangers must not use up the writes.
+		}
+		return t.reply(ctx, objection)
 	}
 
-	t.acknowledge(ctx)
+	var next []job.Kind
 	if review.AsksForRecheck(comment) {
-		if err := t.attempt.Enqueue(ctx, t.follow(job.Review, pr.Number, pr.Head.SHA)); err != nil {
+		next = append(next, job.Review)
+	}
+	if asksToAllow && objection == "" {
+		next = append(next, job.Allow)
+	}
+	for _, kind := range next {
+		if err := t.attempt.Enqueue(ctx, t.follow(kind, pr.Number, pr.Head.SHA)); err != nil {
 			return err
 		}
 	}
-	if answer := review.Answer(comment); answer != "" {
+	t.acknowledge(ctx)
+	if answer := strings.TrimSpace(objection + "\n\n" + review.Answer(comment, hears)); answer != "" {
 		return t.reply(ctx, answer)
 	}
 	return nil
 }
 
+func (t *task) hearing(ctx context.Context) review.Hearing {
+	events := t.config.App.Events(ctx)
+	return review.Hearing{
+		Conversation: slices.Contains(events, event.ConversationComment),
+		Threads:      slices.Contains(events, event.ThreadComment),
+	}
+}
+
 func (t *task) flooded(ctx context.Context) bool {
-	copies := 0
+	own, copies := t.job.Comment, 0
 	for _, next := range t.waiting(ctx) {
-		if next.Comment.Author == t.job.Comment.Author && slices.Equal(next.Comment.Commands, t.job.Comment.Commands) {
+		other := next.Comment
+		if other.Author == own.Author && other.Thread == own.Thread && slices.Equal(other.Commands, own.Commands) {
 			copies++
 		}
 	}
@@ -64,18 +92,31 @@ func (t *task) flooded(ctx context.Context) bool {
 func (t *task) acknowledge(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(ctx, reactionTimeout)
 	defer cancel()
-	if err := t.repo.Acknowledge(ctx, t.job.Comment.ID); err != nil {
+	if err := t.repo.Acknowledge(ctx, *t.job.Comment); err != nil {
 		zerolog.Ctx(ctx).Warn().Err(err).Msg("could not acknowledge the command")
 	}
 }
 
+// reply answers where the command was given.
 func (t *task) reply(ctx context.Context, text string) error {
-	earlier, err := t.repo.OwnReplies(ctx, t.job.PullRequest)
-	if err != nil {
-		return err
+	to, number := *t.job.Comment, t.job.PullRequest
+	if to.Thread != 0 {
+		return t.replyInThread(ctx, text)
 	}
-	if body, needed := review.Reply(*t.job.Comment, text, earlier); needed {
-		return unlessRefused(ctx, t.repo.Reply(ctx, t.job.PullRequest, body))
+	earlier, err := t.repo.OwnReplies(ctx, number)
+	if body, needed := review.Reply(to, text, earlier); err == nil && needed {
+		err = t.repo.Reply(ctx, number, body)
 	}
-	return nil
+	return t.unlessRefused(ctx, err, "answer")
+}
+
+func (t *task) replyInThread(ctx context.Context, text string) error {
+	to, number := *t.job.Comment, t.job.PullRequest
+	posted, err := t.posted(ctx, number)
+	if body, needed := review.Reply(to, text, posted.InlineComments); err == nil && needed {
+		if err = t.discard(ctx, posted.pending); err == nil {
+			err = t.repo.ReplyInThread(ctx, number, to.Thread, body)
+		}
+	}
+	return t.unlessRefused(ctx, err, "answer")
 }

@@ -48,6 +48,7 @@ func TestReviewsAndCommandsRunSideBySide(t *testing.T) {
 	for _, pull := range pulls {
 		pull.WaitForCheck()
 		pull.WaitForCheck()
+		gh.WaitFor("the comment", func() bool { return len(pull.Threads()) > 0 })
 		wantCount(t, "threads", pull.Threads(), 1)
 	}
 }

@@ -30,10 +30,11 @@ const (
 func (t *task) locate(ctx context.Context) (github.PullRequest, standing, error) {
 	pr, err := t.repo.PullRequest(ctx, t.job.PullRequest)
 	update := t.job.Update
+	eventIsAhead := update != nil && update.At.After(pr.UpdatedAt)
 	switch {
 	case err != nil:
 		return pr, outdated, err
-	case update != nil && update.At.After(pr.UpdatedAt) && (pr.Open() || update.Reopened):
+	case eventIsAhead && (pr.Open() || update.Reopened):
 		pr.Base.Ref, pr.Draft = update.BaseRef, update.Draft
 		return pr, current, nil
 	case !pr.Open():
@@ -52,13 +53,13 @@ func (t *task) compareHeads(ctx context.Context, pr github.PullRequest) (standin
 	switch {
 	case pr.Head.SHA == t.job.HeadSHA:
 		return current, nil
-	case update == nil || !update.At.IsZero() && pr.UpdatedAt.Sub(update.At) > maxAPILag:
+	case update == nil || (!update.At.IsZero() && pr.UpdatedAt.Sub(update.At) > maxAPILag):
 		return outdated, nil
 	case update.BeforeSHA == pr.Head.SHA:
 		return current, nil
 	}
 	switch base, err := t.repo.MergeBase(ctx, pr.Head.SHA, t.job.HeadSHA); {
-	case base == t.job.HeadSHA || github.Refused(err):
+	case base == t.job.HeadSHA || t.believes(err):
 		return outdated, nil
 	case base == pr.Head.SHA:
 		return current, nil
@@ -86,9 +87,9 @@ func (t *task) superseded(ctx context.Context) bool {
 		if next.HeadSHA != t.job.HeadSHA {
 			return replaces(next, t.job)
 		}
-		onlyTidying := t.completed()
+		onlyCommenting := t.completed()
 		oneOfAFlood := t.run == nil && t.job.Comment != nil && next.Comment != nil
-		return onlyTidying || oneOfAFlood
+		return onlyCommenting || oneOfAFlood
 	})
 }
 
@@ -106,11 +107,11 @@ func replaces(next, j job.Job) bool {
 	}
 }
 
-// waiting only ever saves work, so a failure to look is no reason to stop.
+// waiting leaves out tidying. It only ever saves work, so a failure to look is no reason to stop.
 func (t *task) waiting(ctx context.Context) []job.Job {
 	jobs, err := t.attempt.Waiting(ctx)
 	if err != nil {
 		zerolog.Ctx(ctx).Warn().Err(err).Msg("could not look for newer jobs")
 	}
-	return jobs
+	return slices.DeleteFunc(jobs, func(j job.Job) bool { return j.Kind == job.Tidy })
 }

@@ -3,6 +3,7 @@ package reviewer_test
 import (
 	"net/http"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -67,7 +68,7 @@ func TestWorkGoesOnWhenARateLimitEnds(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, RateLimit: fakegithub.Secondary, Wait: time.Second, Times: 1})
 	pull := s.repo.Open(bottest.Violation("a"))
-	s.wantCheck(pull, "failure", "1 new finding")
+	s.wantCheck(pull, "failure", "1 critical finding")
 	s.wantThreads(pull, 1)
 	if tries := s.Requests(fakegithub.CreateReview); len(tries) != 2 || tries[1].Received.Sub(tries[0].Received) < time.Second {
 		t.Errorf("tries: %+v", tries)
@@ -90,7 +91,7 @@ func TestTokensAreRenewedAndNeverShown(t *testing.T) {
 	pull := s.repo.Open(bottest.Violation("a"))
 	resume(s.RevokeTokens)
 
-	s.wantCheck(pull, "failure", "1 new finding")
+	s.wantCheck(pull, "failure", "1 critical finding")
 	if len(s.Tokens()) < 2 {
 		t.Error("the token was not renewed")
 	}
@@ -127,6 +128,9 @@ func TestALostRepositoryEndsItsJobsAndLosesItsCache(t *testing.T) {
 					s.Deliver(held[1])
 				} else {
 					s.Deliver(held[0])
+					s.waitUntil("the job is dropped", func() bool {
+						return strings.Contains(s.metrics(), `archbot_job_attempts_total{kind="review",result="dropped"} 1`)
+					})
 				}
 				s.wantRuns(1)
 				s.waitUntil("the cache is gone", func() bool { return !cached() })

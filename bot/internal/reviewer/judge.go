@@ -22,21 +22,22 @@ func branch(pr github.PullRequest) string { return "refs/heads/" + pr.Base.Ref }
 
 // fetch takes the head by its SHA from the base repository: the pull ref can be old, and a fork out of reach.
 func (t *task) fetch(ctx context.Context, base string) (*checkout.Change, error) {
-	address, token, err := t.repo.Remote(ctx)
+	request, err := t.request(ctx)
 	if err != nil {
 		return nil, err
 	}
-	return t.config.Cache.Fetch(ctx, checkout.Request{
-		Installation: t.job.Installation,
-		RepositoryID: t.job.Repository.ID,
-		URL:          address,
-		Token:        token,
-		Base:         base,
-		HeadSHA:      t.job.HeadSHA,
-		MergeBase: func(ctx context.Context, baseTip string) (string, error) {
-			return t.repo.MergeBase(ctx, baseTip, t.job.HeadSHA)
-		},
-	})
+	request.Base, request.HeadSHA = base, t.job.HeadSHA
+	request.MergeBase = func(ctx context.Context, baseTip string) (string, error) {
+		return t.repo.MergeBase(ctx, baseTip, t.job.HeadSHA)
+	}
+	return t.config.Cache.Fetch(ctx, request)
+}
+
+func (t *task) request(ctx context.Context) (checkout.Request, error) {
+	address, token, err := t.repo.Remote(ctx)
+	return checkout.Request{
+		Installation: t.job.Installation, RepositoryID: t.job.Repository.ID, URL: address, Token: token,
+	}, err
 }
 
 func (t *task) analyse(ctx context.Context, fetched *checkout.Change, pr github.PullRequest) (review.Change, error) {
@@ -48,5 +49,6 @@ func (t *task) analyse(ctx context.Context, fetched *checkout.Change, pr github.
 		MergeBase:     fetched.MergeBase,
 		Head:          fetched.Head,
 		Report:        report,
+		Seal:          t.repo.SigningKey(),
 	}, err
 }

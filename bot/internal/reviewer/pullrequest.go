@@ -3,11 +3,14 @@ package reviewer
 import (
 	"cmp"
 	"context"
-	"errors"
+	"time"
 
 	"github.com/archbot/archbot/bot/internal/github"
 	"github.com/archbot/archbot/bot/internal/review"
 )
+
+// headStart is how long the verdict lets the comments go first, so that whoever sees it finds them.
+const headStart = 3 * time.Second
 
 // reviewPullRequest is the way from an event to a verdict.
 func (t *task) reviewPullRequest(ctx context.Context) error {
@@ -39,15 +42,26 @@ func (t *task) reviewPullRequest(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if head != current || t.superseded(ctx) {
+		return t.conclude(ctx, change, pr)
+	}
 
-	// The comments go first, so that whoever sees the verdict finds them.
-	if head == current && !t.superseded(ctx) {
-		err = t.comment(ctx, change, fetched, pr.Draft)
+	// Whatever befalls the comments, the verdict goes out. A later attempt then only comments.
+	triedBefore := t.completed()
+	var commentErr error
+	commented := make(chan struct{})
+	go func() {
+		defer close(commented)
+		defer recoverInto(&commentErr)
+		commentErr = t.comment(ctx, change, fetched, pr.Draft, triedBefore)
+	}()
+	select {
+	case <-commented:
+	case <-time.After(headStart):
 	}
-	if err != nil && !errors.Is(err, errClosingComments) {
-		return err
-	}
-	return cmp.Or(t.conclude(ctx, change, pr), err)
+	err = t.conclude(ctx, change, pr)
+	<-commented
+	return cmp.Or(err, commentErr)
 }
 
 // conclude completes the check run.
@@ -56,5 +70,10 @@ func (t *task) conclude(ctx context.Context, change review.Change, pr github.Pul
 	if err != nil {
 		return err
 	}
-	return t.completeRun(ctx, review.Verdict(changes), change.Report)
+	var unread error
+	for i, c := range changes {
+		changes[i], err = t.allowing(ctx, c, c.PullRequest)
+		unread = cmp.Or(unread, err)
+	}
+	return t.deliver(ctx, changes, unread)
 }

@@ -10,8 +10,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/rs/zerolog"
-
 	"github.com/archbot/archbot/bot/internal/analysis"
 	"github.com/archbot/archbot/bot/internal/checkout"
 	"github.com/archbot/archbot/bot/internal/github"
@@ -27,6 +25,8 @@ type Config struct {
 	Analysis *analysis.Runner
 	// Observe, if set, is told of each check run that is completed.
 	Observe func(Outcome)
+	// ObserveAllowance, if set, is told the rule of each allowance that is given.
+	ObserveAllowance func(rule string)
 }
 
 // Outcome is how a check run ended.
@@ -77,6 +77,10 @@ func (r *Reviewer) Handle(ctx context.Context, j job.Job, attempt job.Attempt) e
 		err = t.reviewMergeGroup(ctx)
 	case job.Command:
 		err = t.obeyCommands(ctx)
+	case job.Allow:
+		err = t.allow(ctx)
+	case job.Tidy:
+		err = t.tidy(ctx)
 	case job.Rerun:
 		err = t.rerun(ctx)
 	case job.Close:
@@ -90,32 +94,21 @@ func (r *Reviewer) Handle(ctx context.Context, j job.Job, attempt job.Attempt) e
 
 // GiveUp fails the job's check run with the cause or, for a command, replies with it.
 func (r *Reviewer) GiveUp(ctx context.Context, j job.Job, cause error) error {
-	t := r.task(j, job.Attempt{Repeated: true})
+	t := r.task(j, job.Attempt{Repeated: true, Failing: github.SettlingTime})
 	var err error
 	switch j.Kind {
 	case job.Review, job.MergeGroup, job.Rerun:
 		if err = t.resumeRun(ctx); err == nil {
 			err = t.completeRun(ctx, review.CouldNotRun(cause), nil)
 		}
-	case job.Command:
+	case job.Command, job.Allow:
 		err = t.reply(ctx, review.CommandFailed(cause))
 	}
-	if err = t.unlessGone(ctx, err); github.Refused(err) {
-		zerolog.Ctx(ctx).Error().Err(err).Msg("GitHub refuses to take word of the failure")
-		return nil
+	// Any other refusal may end, as when an IP allow list is mended, and the check is still wanted then.
+	if err = t.unlessGone(ctx, err); github.Invalid(err) && !github.TooQuick(err) {
+		return job.Permanent(err)
 	}
 	return err
-}
-
-// unlessGone ends a job whose repository is out of reach for good. That is not
-// believed at the first attempt: GitHub is slow to learn of what is brand new.
-func (t *task) unlessGone(ctx context.Context, err error) error {
-	if err == nil || !t.attempt.Repeated || !t.repo.Gone(ctx, err) {
-		return err
-	}
-	zerolog.Ctx(ctx).Info().Err(err).Msg("the repository is deleted or the App uninstalled")
-	t.forget(t.job)
-	return nil
 }
 
 func (r *Reviewer) forget(j job.Job) {

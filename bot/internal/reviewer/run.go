@@ -25,7 +25,7 @@ func (t *task) resumeRun(ctx context.Context) error {
 		return nil
 	}
 	runs, err := t.repo.Runs(ctx, t.job.HeadSHA)
-	if github.Refused(err) {
+	if github.Invalid(err) || t.believes(err) {
 		return nil // GitHub does not know the commit, so it has no run.
 	}
 	for _, run := range runs {
@@ -74,7 +74,7 @@ func (t *task) completeRun(ctx context.Context, result github.Result, report *ru
 // abandon ends a job whose verdict is no longer wanted, and leaves no run in progress.
 func (t *task) abandon(ctx context.Context) error {
 	zerolog.Ctx(ctx).Info().Msg("the pull request is closed, or another job takes over")
-	if t.run == nil || t.completed() && t.run.Conclusion != github.Cancelled {
+	if t.run == nil || (t.completed() && t.run.Conclusion != github.Cancelled) {
 		return nil
 	}
 	if err := t.completeRun(ctx, review.Abandoned(), nil); err != nil {

@@ -54,15 +54,23 @@ var queueDepth = regexp.MustCompile(`(?m)^archbot_queue_depth\S* (\S+)$`)
 func (s *scenario) settle() {
 	s.t.Helper()
 	s.waitUntil("the queue is empty", func() bool {
-		resp, err := http.Get(s.bot.URL + "/metrics")
-		if err != nil {
-			s.t.Fatal(err)
-		}
-		defer resp.Body.Close()
-		metrics, err := io.ReadAll(resp.Body)
-		depth := queueDepth.FindSubmatch(metrics)
-		return err == nil && depth != nil && string(depth[1]) == "0"
+		depth := queueDepth.FindStringSubmatch(s.metrics())
+		return depth != nil && depth[1] == "0"
 	})
+}
+
+func (s *scenario) metrics() string {
+	s.t.Helper()
+	resp, err := http.Get(s.bot.URL + "/metrics")
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	defer resp.Body.Close()
+	metrics, err := io.ReadAll(resp.Body)
+	if err != nil {
+		s.t.Fatal(err)
+	}
+	return string(metrics)
 }
 
 // pauseAt holds the next such request up. The result waits for it, plays a step meanwhile, and lets it go on.
@@ -110,11 +118,13 @@ func (s *scenario) wantRuns(n int) []fakegithub.CheckRun {
 
 func (s *scenario) wantThreads(pull *fakegithub.Pull, n int) []fakegithub.ReviewComment {
 	s.t.Helper()
+	s.settle()
 	return wantCount(s.t, "threads", pull.Threads(), n)
 }
 
 func (s *scenario) wantReviews(pull *fakegithub.Pull, n int) []fakegithub.Review {
 	s.t.Helper()
+	s.settle()
 	return wantCount(s.t, "reviews", pull.Reviews(), n)
 }
 
@@ -129,6 +139,15 @@ func (s *scenario) wantText(text string, parts ...string) {
 	for _, part := range parts {
 		if !strings.Contains(text, part) {
 			s.t.Errorf("%q is missing from:\n%.3000s", part, text)
+		}
+	}
+}
+
+func (s *scenario) wantNoText(text string, parts ...string) {
+	s.t.Helper()
+	for _, part := range parts {
+		if strings.Contains(text, part) {
+			s.t.Errorf("%q is in:\n%.3000s", part, text)
 		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/rs/zerolog"
 
@@ -17,12 +18,14 @@ import (
 func (t *task) withSharers(ctx context.Context, own review.Change, pr github.PullRequest) ([]review.Change, error) {
 	sharers, err := t.sharers(ctx, func(other github.PullRequest) bool {
 		// Pull requests from one branch move together, also while the API shows the old head.
-		return other.Head.SHA == t.job.HeadSHA || other.Head.Label != "" && other.Head == pr.Head
+		return other.Head.SHA == t.job.HeadSHA || (other.Head.Label != "" && other.Head == pr.Head)
 	})
-	if err != nil {
-		return nil, err
-	}
 	changes := []review.Change{own}
+	if err != nil && (job.IsPostponed(err) || !t.outOfPatience()) {
+		return nil, err
+	} else if err != nil {
+		return changes, optional(ctx, err, "look for pull requests with the same head")
+	}
 	for _, other := range sharers {
 		var change review.Change
 		if i := slices.IndexFunc(changes, func(c review.Change) bool { return c.BaseRef == other.Base.Ref }); i >= 0 {
@@ -36,25 +39,30 @@ func (t *task) withSharers(ctx context.Context, own review.Change, pr github.Pul
 	return changes, nil
 }
 
-// sharers finds open pull requests other than the job's. GitHub's own look-up
-// by commit misses forks, so it takes the recent ones and, in a repository
-// with more, those that the commit's check runs were made for.
+// listingTimeout is short, since a busy repository's list can take longer than GitHub itself waits.
+const listingTimeout = 3 * time.Second
+
+// sharers finds open pull requests other than the job's. GitHub's own look-up by commit misses forks, so it takes
+// the recent ones and, if there are more or no list is to be had, those that the commit's check runs were made for.
 func (t *task) sharers(ctx context.Context, shares func(github.PullRequest) bool) ([]github.PullRequest, error) {
-	candidates, more, err := t.repo.RecentPullRequests(ctx)
-	if err != nil {
+	listing, cancel := context.WithTimeout(ctx, listingTimeout)
+	defer cancel()
+	candidates, more, err := t.repo.RecentPullRequests(listing)
+	if err := optional(ctx, err, "list the pull requests"); err != nil {
 		return nil, err
 	}
-	if more {
+	if more || err != nil {
 		judged, err := t.judgedOn(ctx, t.job.HeadSHA)
 		if err != nil {
 			return nil, err
 		}
 		for _, number := range judged {
-			if number == t.job.PullRequest || slices.ContainsFunc(candidates, func(pr github.PullRequest) bool { return pr.Number == number }) {
+			listed := slices.ContainsFunc(candidates, func(pr github.PullRequest) bool { return pr.Number == number })
+			if number == t.job.PullRequest || listed {
 				continue
 			}
 			pr, err := t.repo.PullRequest(ctx, number)
-			if err != nil && !github.Refused(err) {
+			if err != nil && !t.believes(err) {
 				return nil, err
 			}
 			candidates = append(candidates, pr)

@@ -18,13 +18,16 @@ func TestAViolationGetsOneCommentAndFailsTheCheck(t *testing.T) {
 	before := s.APICalls()
 	pull := s.repo.Open(bottest.Violation("a"))
 
-	run := s.wantCheck(pull, "failure", "1 new finding (1 critical)")
+	run := s.wantCheck(pull, "failure", "1 critical finding")
 	thread := s.wantThreads(pull, 1)[0]
 	if thread.Path != fileA || thread.Line != bottest.ViolationLine || thread.CommitID != pull.Head() {
 		t.Errorf("the comment is on %s:%d of %s", thread.Path, thread.Line, thread.CommitID)
 	}
 	s.wantText(thread.Body, "ARCH-02", "critical", "adapters", "Why it matters", "How to fix it", "//archbot:ignore ARCH-02")
-	s.wantText(s.wantReviews(pull, 1)[0].Body, "1 new finding", "```mermaid", "forbidden")
+	s.wantText(thread.Body, "[ARCH-02](https://", "rules.md#arch-02)")
+	s.wantText(run.Summary, "To pass, fix ARCH-02 in `a.go:3`")
+	s.wantNoText(run.Summary, "1 critical finding")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "1 critical finding", "```mermaid", "forbidden")
 	s.wantText(run.Summary, "ARCH-02", fmt.Sprintf("/blob/%s/%s#L%d", pull.Head(), fileA, bottest.ViolationLine), "What was checked")
 	if len(run.Annotations) != 1 || run.Annotations[0].Path != fileA || run.Annotations[0].Level != "failure" {
 		t.Errorf("annotations: %+v", run.Annotations)
@@ -94,10 +97,10 @@ func TestAFixedFindingIsTakenBackAndCanReturn(t *testing.T) {
 func TestAnOldCopyIsToldFromTheFindingItself(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	s.repo.Push(fakegithub.DefaultBranch, bottest.Violation("old"))
-	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
-	s.wantCheck(pull, "failure", "2 new findings")
+	pull := s.repo.Open(bottest.Violation("a").With(bottest.OtherViolation("b")))
+	s.wantCheck(pull, "failure", "2 critical findings")
 
-	s.repo.Push(fakegithub.DefaultBranch, bottest.Violation("b"))
+	s.repo.Push(fakegithub.DefaultBranch, bottest.OtherViolation("b"))
 	pull.ForcePush(s.repo.Commit(fakegithub.DefaultBranch, bottest.Harmless("a")))
 	s.wantCheck(pull, "success")
 	threads := s.wantThreads(pull, 2)
@@ -108,11 +111,11 @@ func TestAnOldCopyIsToldFromTheFindingItself(t *testing.T) {
 func TestAnIgnoredFindingIsResolvedWherePermitted(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	s.repo.Grant("contents", "write")
-	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
+	pull := s.repo.Open(bottest.Violation("a").With(bottest.OtherViolation("b")))
 	s.wantCheck(pull, "failure")
 
 	pull.Push(fakegithub.Files{fileA: ignoring("it goes next week")})
-	run := s.wantCheck(pull, "failure", "1 new finding")
+	run := s.wantCheck(pull, "failure", "1 critical finding")
 	s.wantText(run.Summary, "Ignore comments added (1)", "it goes next week")
 	threads := s.wantThreads(pull, 2)
 	s.wantText(threads[0].Body, "Ignored", "it goes next week")
@@ -142,6 +145,7 @@ func TestOnlyTheAppsOwnMarkersCount(t *testing.T) {
 
 	pull.Push(bottest.Harmless("a"))
 	s.wantCheck(pull, "success")
+	s.settle()
 	if edits := s.Requests(fakegithub.EditReviewComment, fakegithub.EditReview); len(edits) != 1 {
 		t.Errorf("edits: %+v", edits)
 	}
@@ -196,7 +200,7 @@ func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
 	s.needCleanup()
 	broken := strings.NewReplacer(deferring, "", "cleanup :=", "_ :=").Replace(withCleanup)
 	pull := s.repo.Open(fakegithub.Files{mainFile: broken})
-	s.wantText(pull.WaitForCheck().Title, "1 new finding")
+	s.wantText(pull.WaitForCheck().Summary, "cleanup")
 
 	thread := s.wantThreads(pull, 1)[0]
 	_, suggested, _ := strings.Cut(thread.Body, "```suggestion\n")
@@ -213,19 +217,11 @@ func TestADeletedLineGetsASuggestionThatMendsIt(t *testing.T) {
 	}
 }
 
-func TestARefusedReviewStillDeliversEveryFinding(t *testing.T) {
+func TestAReviewThatIsRefusedForGoodLeavesEveryFindingInTheCheck(t *testing.T) {
 	s := start(t, fakegithub.Options{})
-	both := bottest.Violation("a").With(bottest.Violation("b"))
-	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusUnprocessableEntity, Times: 1})
-	pull := s.repo.Open(both)
-	s.wantCheck(pull, "failure", "2 new findings")
-	pull.Push(bottest.Harmless("c"))
-	s.wantCheck(pull, "failure")
-	s.wantText(s.wantReviews(pull, 1)[0].Body, "a.go#L3", "b.go#L3")
-
-	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusUnprocessableEntity})
-	run := s.wantCheck(s.repo.Open(both.With(bottest.Harmless("d"))), "failure", "2 new findings")
-	s.wantText(run.Summary, "a.go#L3", "b.go#L3")
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusForbidden})
+	pull := s.repo.Open(bottest.Violation("a").With(bottest.Violation("b")))
+	s.wantText(s.wantCheck(pull, "failure", "2 critical findings").Summary, "a.go#L3", "b.go#L3")
 }
 
 func TestTheCapsHoldForAHugeChange(t *testing.T) {
@@ -241,8 +237,8 @@ func TestTheCapsHoldForAHugeChange(t *testing.T) {
 	s.Inject(fakegithub.Fault{Operation: fakegithub.UpdateCheckRun, Status: http.StatusBadGateway, AfterStoring: true, Skip: 3, Times: 1})
 	pull := s.repo.Open(files)
 
-	run := s.wantCheck(pull, "failure", "2000 new findings")
-	s.wantText(run.Summary, "2000 new findings", " more", "What was checked")
+	run := s.wantCheck(pull, "failure", "2000 critical findings")
+	s.wantText(run.Summary, "(2000)", "not shown", "What was checked")
 	annotated := map[string]bool{}
 	for _, annotation := range run.Annotations {
 		annotated[annotation.Path] = true
@@ -250,15 +246,15 @@ func TestTheCapsHoldForAHugeChange(t *testing.T) {
 	if len(run.Annotations) != 500 || len(annotated) != 500 {
 		t.Errorf("%d annotations on %d files", len(run.Annotations), len(annotated))
 	}
-	s.wantThreads(pull, 25)
-	s.wantText(s.wantReviews(pull, 1)[0].Body, "2000 new findings", "other 1975")
+	s.wantText(s.wantThreads(pull, 1)[0].Body, "99 other places")
+	s.wantText(s.wantReviews(pull, 1)[0].Body, "2000 critical findings", "other 1900")
 }
 
 func TestTextFromThePullRequestStaysText(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	const odd = bottest.Domain + "a b@team|<img src=x>ü#1.go"
 	const forged = "<!-- archbot:v1 open forged -->"
-	pull := s.repo.Open(fakegithub.Files{odd: bottest.Violation("b")[bottest.Domain+"b.go"]}.With(bottest.Violation("a")))
+	pull := s.repo.Open(fakegithub.Files{odd: bottest.OtherViolation("b")[bottest.Domain+"b.go"]}.With(bottest.Violation("a")))
 	s.wantCheck(pull, "failure")
 	if path := s.wantThreads(pull, 2)[0].Path; path != odd {
 		t.Errorf("the comment is on %q", path)

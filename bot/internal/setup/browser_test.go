@@ -44,16 +44,18 @@ func TestFromNothingToAReviewInABrowser(t *testing.T) {
 
 	b.do(chromedp.Navigate(b.evaluate(`document.getElementById("install").href`)), chromedp.Click(css("#confirm")))
 	pull := gh.NewRepository("acme/shop", bottest.Sample()).Open(bottest.Violation("cache"))
-	if run := pull.WaitForCheck(); run.Conclusion != "failure" || len(pull.Threads()) != 1 {
-		t.Errorf("without a restart: %s with %d comments\n%s", run.Title, len(pull.Threads()), run.Summary)
+	if run := pull.WaitForCheck(); run.Conclusion != "failure" {
+		t.Errorf("without a restart: %s\n%s", run.Title, run.Summary)
 	}
+	gh.WaitFor("the comment", func() bool { return len(pull.Threads()) == 1 })
 
 	bot.Stop()
 	bot.Start()
 	pull.Push(bottest.Harmless("cache"))
-	if run := pull.WaitForCheck(); run.Conclusion != "success" || pull.Threads()[0].ResolvedBy == "" {
-		t.Errorf("after a restart: %s, thread resolved by %q", run.Title, pull.Threads()[0].ResolvedBy)
+	if run := pull.WaitForCheck(); run.Conclusion != "success" {
+		t.Errorf("after a restart: %s", run.Title)
 	}
+	gh.WaitFor("the thread to be resolved", func() bool { return pull.Threads()[0].ResolvedBy != "" })
 	b.do(chromedp.Navigate(link))
 	if page := b.evaluate("document.body.innerText"); !strings.Contains(page, "404") {
 		t.Errorf("the link still opens a page: %s", page)

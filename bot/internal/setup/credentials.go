@@ -43,16 +43,22 @@ func Load(dataDir string) (Credentials, bool, error) {
 	switch err := json.Unmarshal(data, &file); {
 	case file.Version > credentialsVersion:
 		return Credentials{}, false, fmt.Errorf("%s has version %d and needs a newer archbot", path, file.Version)
-	case err != nil || file.Version < 1 || file.AppID <= 0 || file.WebhookSecret == "" || file.PrivateKey == "":
+	case err != nil || file.Version < 1 || !file.complete():
 		// The decoder's error is left out because it can quote the secrets.
 		return Credentials{}, false, fmt.Errorf("%s is damaged: restore it, or delete it to set up a new App", path)
 	}
-	return Credentials{AppID: file.AppID, WebhookSecret: file.WebhookSecret, PrivateKey: []byte(file.PrivateKey)}, true, nil
+	saved := Credentials{AppID: file.AppID, WebhookSecret: file.WebhookSecret, PrivateKey: []byte(file.PrivateKey)}
+	return saved, true, nil
+}
+
+func (f credentialsFile) complete() bool {
+	return f.AppID > 0 && f.WebhookSecret != "" && f.PrivateKey != ""
 }
 
 // save writes the file whole or not at all, for its owner alone.
 func save(dataDir string, c Credentials) error {
-	data, err := json.MarshalIndent(credentialsFile{credentialsVersion, c.AppID, c.WebhookSecret, string(c.PrivateKey)}, "", "  ")
+	content := credentialsFile{credentialsVersion, c.AppID, c.WebhookSecret, string(c.PrivateKey)}
+	data, err := json.MarshalIndent(content, "", "  ")
 	if err != nil {
 		return err
 	}

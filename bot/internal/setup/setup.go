@@ -57,7 +57,8 @@ func New(config Config) (*Handler, error) {
 
 // Link returns the page's secret address, on the public URL or else on the address that the server listens on.
 func (h *Handler) Link(listening string) string {
-	if host, port, err := net.SplitHostPort(listening); err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
+	host, port, err := net.SplitHostPort(listening)
+	if err == nil && (host == "" || net.ParseIP(host).IsUnspecified()) {
 		listening = "localhost:" + port
 	}
 	return cmp.Or(h.config.PublicURL, "http://"+listening) + "/setup?token=" + h.token

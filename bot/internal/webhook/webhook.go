@@ -118,7 +118,8 @@ func (h *handler) verifiedBody(w http.ResponseWriter, r *http.Request) ([]byte, 
 	}
 	digits, isSHA256 := strings.CutPrefix(r.Header.Get("X-Hub-Signature-256"), "sha256=")
 	signature, err := hex.DecodeString(digits)
-	if h.secret == "" || !isSHA256 || err != nil || len(signature) != sha256.Size {
+	wellFormed := isSHA256 && err == nil && len(signature) == sha256.Size
+	if h.secret == "" || !wellFormed {
 		return nil, badSignature
 	}
 	if r.ContentLength < 0 || r.ContentLength > largeBody {
