@@ -16,7 +16,7 @@ type File struct {
 	imports    []*Import
 	lines      []string
 	byName     *importNames
-	uses       *importUses
+	uses       map[*Import][]*ast.SelectorExpr
 	funcs      []*Func
 	parts      []*part
 	calls      []Call

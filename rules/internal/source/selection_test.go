@@ -13,7 +13,7 @@ func TestWhatIsRead(t *testing.T) {
 		"tools/a.go", "tools/lint/a.go",
 	}
 	skipped := []string{
-		"vendor/lib/a.go", "bank/vendor/lib/a.go", "pay/vendor/lib/a.go", "shop/vendor/example.com/lib/a.go", 
+		"vendor/lib/a.go", "bank/vendor/lib/a.go", "pay/vendor/lib/a.go", "shop/vendor/example.com/lib/a.go",
 		"scripts/a.go", "_old/a.go", "tools/testdata/a.go", "tools/_a.go", ".cache/a.go", "web/node_modules/a.go", "a.txt",
 	}
 	tree := fstest.MapFS{}

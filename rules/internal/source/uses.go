@@ -5,55 +5,25 @@ import (
 	"iter"
 )
 
-// importUses is where a file may refer to its imports.
-type importUses struct {
-	selectors map[*Import][]*ast.SelectorExpr
-	// shadowed has the imports whose name also stands alone in a part. Only there does it take types to tell.
-	shadowed map[shadow]bool
-}
-
-type shadow struct {
-	imp  *Import
-	part *part
-}
-
-func (f *File) usesOfImports() *importUses {
+// selectorsByImport returns where the file refers to its imports. It needs no types.
+func (f *File) selectorsByImport() map[*Import][]*ast.SelectorExpr {
 	if f.uses != nil {
 		return f.uses
 	}
-	f.uses = &importUses{make(map[*Import][]*ast.SelectorExpr), make(map[shadow]bool)}
-	named := f.importsByName().named
-	var current *part
-	var visit func(ast.Node) bool
-	visit = func(node ast.Node) bool {
-		switch node := node.(type) {
-		case *ast.Ident:
-			if imp := named[node.Name]; imp != nil {
-				f.uses.shadowed[shadow{imp, current}] = true
+	f.uses = make(map[*Import][]*ast.SelectorExpr)
+	for _, part := range f.allParts() {
+		shadows := shadows{imports: f.importsByName().named}
+		ast.PreorderStack(part.decl, nil, func(node ast.Node, stack []ast.Node) bool {
+			selector, isSelector := node.(*ast.SelectorExpr)
+			if !isSelector {
+				shadows.add(node, stack)
+			} else if imp := f.qualifiedBy(selector); imp != nil && !shadows.hide(imp, selector.Pos()) {
+				f.uses[imp] = append(f.uses[imp], selector)
 			}
-		case *ast.SelectorExpr:
-			if imp := f.qualifiedBy(node); imp != nil {
-				f.uses.selectors[imp] = append(f.uses.selectors[imp], node)
-			} else {
-				ast.Inspect(node.X, visit)
-			}
-			return false
-		}
-		return true
-	}
-	for _, current = range f.allParts() {
-		ast.Inspect(current.decl, visit)
+			return true
+		})
 	}
 	return f.uses
-}
-
-// member is SymbolOf for a selector on an unshadowed import.
-func (i *Import) member(selector ast.Expr) Symbol {
-	pkg := i.Symbol()
-	if i.Package != nil {
-		pkg = i.Package.Symbol()
-	}
-	return pkg.Member(NameIn(selector).Name)
 }
 
 // Uses yields each place where the file refers to a name of the imported package.
@@ -63,14 +33,12 @@ func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 			i.dottedUses(yield)
 			return
 		}
-		f := i.File
-		uses := f.usesOfImports()
-		for _, selector := range uses.selectors[i] {
-			symbol := i.member(selector)
-			if uses.shadowed[shadow{i, f.partOf(selector)}] {
-				symbol = f.SymbolOf(selector)
-			}
-			if i.declares(symbol) && !yield(selector, symbol) {
+		pkg := i.Symbol()
+		if i.Package != nil {
+			pkg = i.Package.Symbol()
+		}
+		for _, selector := range i.File.selectorsByImport()[i] {
+			if !yield(selector, pkg.Member(selector.Sel.Name)) {
 				return
 			}
 		}
