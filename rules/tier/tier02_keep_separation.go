@@ -3,13 +3,11 @@ package tier
 import (
 	"fmt"
 	"go/types"
-	"slices"
+	"reflect"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
-	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -17,6 +15,8 @@ import (
 // enoughFiles is how many files must keep a separation before it counts as one.
 const enoughFiles = 3
 
+// TIER-02 compares each import with the files that its tier had at the base. This file has the entry that skips the
+// service tier, and tier02_libraries.go the libraries that belong to another tier.
 var keepSeparation = &rule.Rule{
 	ID:         "TIER-02",
 	Title:      "Keep a separation that you have",
@@ -27,8 +27,10 @@ var keepSeparation = &rule.Rule{
 	Details: `
 Only in a change, and only where the service had no import of that kind at the base:
 
-- The entry tier imports the store, where three or more of its files use the service tier. Errors, constants and plain structs of the store are fine.
-- The service or model tier, with three or more files, imports a web framework or a database library. ´net/http´, HTTP clients and the Null types of ´database/sql´ are fine, and so is anything in go-zero's ´svc´.`,
+- The entry tier imports the store, where three or more of its files use the service tier. Errors, constants, and structs of the store that have no methods or are records with field tags, are fine.
+- The service or model tier, with three or more files, imports a web framework or a database library. ´net/http´, HTTP clients and a database library's plain values, such as ´sql.NullString´, are fine. So is anything in go-zero's ´svc´.
+
+A database library is also fine where the service has no store tier, and in a model whose structs already have the tags of an ORM.`,
 	Wrong: `
 -- internal/handler/vacancies.go --
 package handler
@@ -87,11 +89,12 @@ func checkSkippedService(p *rule.Pass, imp *source.Import) {
 		Import: imp, Kind: "imports store",
 		Message: fmt.Sprintf("`%s` imports `%s`. Until now no file of the entry tier did: %d go through the service tier.",
 			p.Pkg.Dir, imp.Dir, delegating),
-		Fix: fmt.Sprintf("Move the use of `%s` to `%s`, and call that from `%s`.", imp.Symbol().PackageName(), services, p.Pkg.Name()),
+		Fix: fmt.Sprintf("Move the use of `%s` to `%s`, and call that from `%s`.",
+			imp.Symbol().PackageName(), services, p.Pkg.Name()),
 	})
 }
 
-// usesOnlyData reports whether a file takes only errors, constants and types without behaviour from a package.
+// usesOnlyData reports whether a file takes only errors, constants, records and types without behaviour from a package.
 func usesOnlyData(imp *source.Import) bool {
 	used := false
 	for _, symbol := range imp.Uses() {
@@ -111,50 +114,23 @@ func isData(obj types.Object) bool {
 		return idiom.IsErrorValue(obj)
 	case *types.TypeName:
 		named := source.Named(obj.Type())
-		return named != nil && !types.IsInterface(named) && types.NewMethodSet(types.NewPointer(named)).Len() == 0
+		if named == nil || types.IsInterface(named) {
+			return false
+		}
+		return isRecord(named) || types.NewMethodSet(types.NewPointer(named)).Len() == 0
 	}
 	return false
 }
 
-// library is a sort of library that belongs to one tier.
-type library struct {
-	name  string
-	home  layout.Layer
-	match func(*source.Import) bool
-}
-
-var libraries = []library{
-	{"web framework", layout.EntryTier, layout.IsWebFramework},
-	{"database library", layout.Store, isDatabaseLibrary},
-}
-
-func isDatabaseLibrary(imp *source.Import) bool {
-	return imp.Kind() == catalog.Database && !purity.OnlyNullTypes(imp)
-}
-
-func checkLibrary(p *rule.Pass, imp *source.Import) {
-	i := slices.IndexFunc(libraries, func(l library) bool { return l.match(imp) })
-	if i < 0 || p.Place.Service.HoldsClients(p.Pkg.Dir) {
-		return
+// isRecord tells a row or a document, which may have methods too, from a repository by the tags of its fields.
+func isRecord(t types.Type) bool {
+	fields, isStruct := t.Underlying().(*types.Struct)
+	for i := 0; isStruct && i < fields.NumFields(); i++ {
+		if tag := reflect.StructTag(fields.Tag(i)); hasKey(tag, ormTags...) || hasKey(tag, "json", "db", "bson") {
+			return true
+		}
 	}
-	lib, before, files := libraries[i], serviceAtBase(p), filesAtBase(p)
-	isKept := len(files) >= enoughFiles && countImporters(files, lib.match) == 0
-	if !isKept || !before.Confirms(p.Pkg.Dir) {
-		return
-	}
-	home := fmt.Sprintf("the %s tier", lib.home)
-	if dirs := p.Place.Service.Dirs(lib.home); len(dirs) == 1 {
-		home = "`" + dirs[0] + "`"
-	} else if len(dirs) == 0 {
-		home = "a package of its own"
-	}
-	p.Report(rule.Finding{
-		Import: imp, Kind: "imports " + lib.name,
-		Message: fmt.Sprintf("`%s` imports the %s `%s`. Until now none of the %d files of the %s tier needed one.",
-			p.Pkg.Dir, lib.name, imp.Path, len(files), p.Place.Layer),
-		Fix: fmt.Sprintf("Move the code that needs `%s` to %s, and let `%s` work with plain values.",
-			imp.Symbol().PackageName(), home, p.Pkg.Name()),
-	})
+	return false
 }
 
 // filesAtBase returns the files that the package's tier had before the change.
