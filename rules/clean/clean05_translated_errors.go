@@ -103,8 +103,9 @@ func noRowsUses(f *source.File) iter.Seq2[ast.Expr, source.Symbol] {
 			if imp.Kind() != catalog.Database && imp.Kind() != catalog.Cache {
 				continue
 			}
-			for use, symbol := range imp.Uses() {
-				if symbol.Role() == catalog.NoRows && !yield(use, symbol) {
+			isNoRows := func(name string) bool { return imp.Symbol().Member(name).Role() == catalog.NoRows }
+			for use, symbol := range imp.UsesOf(isNoRows) {
+				if !yield(use, symbol) {
 					return
 				}
 			}
@@ -229,6 +230,9 @@ func isWrapperName(name string) bool {
 
 func singleRowReads(r *facts.Repo, f *source.File) []source.Call {
 	mayUseSqlx := f.Package.Imports(func(imp *source.Import) bool { return imp.Symbol().In(sqlx) })
+	if !mayUseSqlx && !f.Contains("QueryRow") {
+		return nil
+	}
 	calls := flow.CallsNamed(f, func(name string) bool {
 		return strings.HasPrefix(name, "QueryRow") || (mayUseSqlx && words.Listed("Get GetContext", name))
 	})

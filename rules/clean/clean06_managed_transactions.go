@@ -69,6 +69,9 @@ func (r *PostgreSQLBookRepository) Delete(ctx context.Context, isbn string) erro
 			}
 		}
 		for _, f := range cleanarch.Files(p, layout.Usecase, layout.HTTP) {
+			if !f.Contains("Begin") {
+				continue
+			}
 			for _, call := range flow.CallsNamed(f, persistence.NamedLikeBegin) {
 				checkBegin(p, call)
 			}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"path"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/idiom"
@@ -11,6 +13,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 var useCaseInterfaces = &rule.Rule{
@@ -22,7 +25,7 @@ var useCaseInterfaces = &rule.Rule{
 	Fix:        "Give the field or parameter the use case's interface as its type.",
 	Details: `
 - A field, parameter, variable or type assertion in http has a type of the usecase layer that is no interface and has methods other than ´Validate´. This is a house rule: it applies where the usecase layer declares an interface that the type implements, or under strict.
-- Http calls a repository, also through an interface of its own that only a repository implements, or runs a query on a database. A ping or ´SELECT 1´ is none.`,
+- Http calls a repository, also through an interface of its own that only a repository implements, or runs a query on a database. A ping or ´SELECT 1´ is none. Where the usecase layer holds nothing but a ´repository´ package, handlers may call that.`,
 	Wrong: `
 -- internal/book/http/import_handler.go --
 package http
@@ -49,7 +52,9 @@ type ImportHandler struct{ books usecase.UseCase }
 			}
 		}
 		for _, shortcut := range persistence.Shortcuts(p.Repo, p.Pkg) {
-			reportShortcut(p, shortcut)
+			if !shortcut.Repository.Known() || hasUseCases(p.Place.Service) {
+				reportShortcut(p, shortcut)
+			}
 		}
 	},
 }
@@ -145,6 +150,13 @@ func interfaceOf(p *rule.Pass, useCase source.Symbol) source.Symbol {
 		}
 	}
 	return widest
+}
+
+// hasUseCases is false for a service whose usecase layer only declares repositories, for handlers to call.
+func hasUseCases(s *layout.Service) bool {
+	return slices.ContainsFunc(s.Packages(layout.Usecase), func(pkg *source.Package) bool {
+		return !words.Listed("repository repo", path.Base(pkg.Dir)) && len(pkg.Reportable()) > 0
+	})
 }
 
 func reportShortcut(p *rule.Pass, shortcut persistence.Shortcut) {

@@ -196,8 +196,8 @@ func checkPlainErrors(p *rule.Pass, f *source.File) {
 	if imp == nil {
 		return
 	}
-	for use, symbol := range imp.Uses() {
-		if symbol.Name != "Error" || isErrorHelper(f.FuncAt(use)) || !cleanarch.HandleError.Applies(p) {
+	for use, symbol := range imp.UsesOf(func(name string) bool { return name == "Error" }) {
+		if !cleanarch.HandleError.Applies(p) || isErrorHelper(f.FuncAt(use)) {
 			continue
 		}
 		p.Report(rule.Finding{

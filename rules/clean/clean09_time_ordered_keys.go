@@ -74,11 +74,14 @@ func Draft(title string) *Book {
 // generatorsIn returns, by their spelling alone, the places where a file names a function that may make an unordered key.
 func generatorsIn(f *source.File) (found []flow.Reference) {
 	for _, imp := range f.Imports() {
-		if !imp.Own() && imp.Symbol().PackageName() != "uuid" {
-			continue
-		}
-		for use, symbol := range imp.Uses() {
-			if isUnorderedUUID(symbol) || mayBeOwnGenerator(f, use, symbol) {
+		if imp.Own() {
+			for use, symbol := range imp.UsesOf(func(name string) bool { return namedLikeGenerator(imp.Dir, name) }) {
+				if call, isCall := f.Parent(use).(*ast.CallExpr); isCall && len(call.Args) == 0 {
+					found = append(found, flow.Reference{File: f, Expr: use, Symbol: symbol})
+				}
+			}
+		} else if imp.Symbol().PackageName() == "uuid" {
+			for use, symbol := range imp.UsesOf(makesUnorderedUUID) {
 				found = append(found, flow.Reference{File: f, Expr: use, Symbol: symbol})
 			}
 		}
@@ -91,19 +94,16 @@ func generatorsIn(f *source.File) (found []flow.Reference) {
 	return found
 }
 
-func isUnorderedUUID(s source.Symbol) bool {
-	isOfLibrary := s.Known() && s.Package == nil && s.PackageName() == "uuid"
-	return isOfLibrary && words.Listed("New NewString NewRandom NewUUID NewV4", s.Local())
+func makesUnorderedUUID(name string) bool {
+	return words.Listed("New NewString NewRandom NewUUID NewV4", name)
 }
 
-func mayBeOwnGenerator(f *source.File, use ast.Expr, s source.Symbol) bool {
-	if s.Package == nil || !words.StartsWith(s.Name, "New", "Next", "Gen", "Generate", "Must", "Random", "UUID", "ID") {
+func namedLikeGenerator(dir, name string) bool {
+	if !words.StartsWith(name, "New", "Next", "Gen", "Generate", "Must", "Random", "UUID") {
 		return false
 	}
-	spoken := slices.Concat(words.Split(s.Name), words.Split(path.Base(s.Path)))
-	isAboutKeys := slices.ContainsFunc(spoken, func(word string) bool { return words.Listed("id ids idgen uid uuid key", word) })
-	call, isCall := f.Parent(use).(*ast.CallExpr)
-	return isAboutKeys && isCall && len(call.Args) == 0
+	spoken := slices.Concat(words.Split(name), words.Split(path.Base(dir)))
+	return slices.ContainsFunc(spoken, func(word string) bool { return words.Listed("id ids idgen uid uuid key", word) })
 }
 
 func checkGenerator(p *rule.Pass, generator flow.Reference) {
@@ -123,6 +123,9 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 			Message: fmt.Sprintf("`%s` gives `%s` an `%s` that is no version 7 UUID, so it does not sort by time among those that are.",
 				source.Brief(generator.Expr), p.TypeSymbol(owner), field.Name()),
 			Fix: "Make the key with `uuid.Must(uuid.NewV7())`.",
+		}
+		if generator.Symbol.Package != nil {
+			finding.Fix = fmt.Sprintf("Let `%s` use `uuid.NewV7`, unless its other callers need a random value.", generator.Symbol)
 		}
 		if call.Callee == generator.Symbol {
 			finding.At = call.Pos()
@@ -162,17 +165,21 @@ func keyFedBy(r *facts.Repo, call source.Call) (flow.Value, bool) {
 }
 
 // returnsUnreportedUUID reports whether a function of another package returns an unordered UUID
-// that is no finding in that package already.
-func returnsUnreportedUUID(p *rule.Pass, call source.Call) bool {
+// that is no finding in that package already. One that only falls back on it does not count.
+func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
 	trace := flow.Trace{Through: keyTrace(p.Repo).Through, SkipCallers: true}
-	return slices.ContainsFunc(trace.Origins(flow.At(call.File, call.Expr)), func(origin flow.Value) bool {
-		made, ok := origin.Call()
-		if !ok || !isUnorderedUUID(made.Callee) {
+	for _, origin := range trace.Origins(flow.At(call.File, call.Expr)) {
+		made, _ := origin.Call()
+		switch name := made.Callee.Local(); {
+		case made.Callee.Package != nil || made.Callee.PackageName() != "uuid":
+		case name == "NewV7":
 			return false
+		case makesUnorderedUUID(name):
+			_, isReported := keyFedBy(p.Repo, made)
+			unordered = unordered || !isReported
 		}
-		_, isReported := keyFedBy(p.Repo, made)
-		return !isReported
-	})
+	}
+	return unordered
 }
 
 // editKey returns nil where the library may be too old for NewV7, and in a helper that returns the

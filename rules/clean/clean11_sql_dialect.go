@@ -31,7 +31,7 @@ var sqlDialect = &rule.Rule{
 	Why:        "MySQL takes `?` and PostgreSQL takes `$1`. A query copied from one repository to the other compiles, and fails only when it runs.",
 	Fix:        "Use `?` in MySQL queries, and `$1`, `$2` and so on in PostgreSQL queries.",
 	Details: `
-A literal or constant query has ´$1´, ´ON CONFLICT´ or ´ILIKE´ in code named for MySQL, or a ´?´ placeholder, ´ON DUPLICATE KEY´ or ´INSERT IGNORE´ in code named for PostgreSQL. The nearest name counts: the method's type, then the file, then the package. A constant from a file that is named for neither is reported where it is used.
+A literal or constant query has ´$1´, ´ON CONFLICT´ or ´ILIKE´ in code named for MySQL, or a ´?´ placeholder, ´ON DUPLICATE KEY´ or ´INSERT IGNORE´ in code named for PostgreSQL. The nearest name counts: a repository's type, then the file, then the package. A constant from a file that is named for neither is reported where it is used.
 
 Quoted text, comments and JSONB's ´?´ operators are left alone, and so is a query that goes through ´Rebind´, an ORM, a query builder or anything else that may rewrite it. One that is stored or exported is judged only if the repository has none of those.
 
@@ -51,6 +51,9 @@ const deleteBook = "DELETE FROM books WHERE id = $1"
 	Package: func(p *rule.Pass) {
 		for _, f := range cleanarch.Files(p) {
 			ofFile := dialectOf(f)
+			if ofFile == nil && p.Place.Layer != layout.Repository {
+				continue
+			}
 			for _, decl := range source.Declarations(f.Syntax()) {
 				receiver := source.Symbol{}.Member(decl.Name).Receiver
 				if d := cmp.Or(dialectNamedBy(receiver), ofFile); d != nil {

@@ -34,9 +34,6 @@ func libraryBehind(r *facts.Repo, call source.Call) source.Symbol {
 	return source.Symbol{}
 }
 
-// NamedLikeQuery reports whether a driver's or GORM's method of that name runs a statement.
-func NamedLikeQuery(name string) bool { return namedLikeSend(name) || namedLikeFinisher(name) }
-
 func namedLikeSend(name string) bool {
 	return words.StartsWith(name, "Query", "Queryx", "Exec", "MustExec", "Prepare", "Preparex", "Get", "Select",
 		"NamedExec", "NamedQuery", "SendBatch", "CopyFrom")

@@ -4,9 +4,11 @@ import (
 	"go/types"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -44,13 +46,17 @@ func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 	return nil
 }
 
-// PackageRunsQueries needs the types of the whole package, so ask it last.
+// PackageRunsQueries may need the types of the whole package, so ask it last.
 func PackageRunsQueries(r *facts.Repo, pkg *source.Package) bool {
+	runsQueryNamed := func(accept func(name string) bool) bool {
+		return slices.ContainsFunc(pkg.Reportable(), func(f *source.File) bool {
+			return slices.ContainsFunc(flow.CallsNamed(f, accept), func(call source.Call) bool { return RunsQuery(r, call) })
+		})
+	}
+	isLikely := func(name string) bool { return words.StartsWith(name, "Query", "Exec", "All", "Only", "First", "Save") }
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() bool {
-		return slices.ContainsFunc(pkg.Reportable(), func(f *source.File) bool {
-			return slices.ContainsFunc(f.Calls(), func(call source.Call) bool { return RunsQuery(r, call) })
-		})
+		return runsQueryNamed(isLikely) || runsQueryNamed(func(string) bool { return true })
 	})
 }
 
@@ -61,11 +67,8 @@ func namedLikeHandles(r *facts.Repo, imp *source.Import) iter.Seq[source.Symbol]
 		if imp.Package == nil {
 			return
 		}
-		for _, symbol := range imp.Uses() {
-			makesOne := words.Listed("New Open Use GetTx", symbol.Name)
-			if !makesOne && !isHandleName(symbol.Name) {
-				continue
-			}
+		mayGiveOne := func(name string) bool { return isHandleName(name) || words.Listed("New Open Use GetTx", name) }
+		for _, symbol := range imp.UsesOf(mayGiveOne) {
 			if handle := r.TypeSymbol(typeGivenBy(symbol)); isHandleName(handle.Name) && !yield(handle) {
 				return
 			}
@@ -87,15 +90,19 @@ func typeGivenBy(symbol source.Symbol) types.Type {
 
 // isWrapperName knows the names that people give to a type around a database connection.
 func isWrapperName(name string) bool {
-	return endsInWord(name, "db dbtx database querier queries pool postgres mysql")
+	return endsInWord(name, "DB Db DBTX Database Querier Queries Pool Postgres MySQL")
 }
 
 // isHandleName adds the names that ent, GORM's generator and gRPC give.
-func isHandleName(name string) bool { return isWrapperName(name) || endsInWord(name, "client query") }
+func isHandleName(name string) bool { return isWrapperName(name) || endsInWord(name, "Client Query") }
 
 func endsInWord(name, list string) bool {
-	parts := words.Split(name)
-	return len(parts) > 0 && words.Listed(list, parts[len(parts)-1])
+	for word := range strings.FieldsSeq(list) {
+		if strings.HasSuffix(name, word) {
+			return true
+		}
+	}
+	return false
 }
 
 func isGenerated(symbol source.Symbol) bool {

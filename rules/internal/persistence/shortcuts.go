@@ -28,16 +28,14 @@ type Shortcut struct {
 // package imports, since the rules on direction report that import.
 func Shortcuts(r *facts.Repo, pkg *source.Package) (found []Shortcut) {
 	h := handlers{r, pkg, r.PlaceOf(pkg)}
-	mayLeadToData := h.spellingsOfShortcuts()
+	mayBeShortcut := h.spellingOfShortcuts()
 	for _, f := range h.place.LayerFiles(pkg) {
-		for _, decl := range f.Syntax().Decls {
-			if !flow.Spells(decl, mayLeadToData) {
+		for expr := range source.Nodes[*ast.CallExpr](f.Syntax()) {
+			if !mayBeShortcut(expr) {
 				continue
 			}
-			for _, call := range f.CallsIn(decl) {
-				if shortcut, ok := h.shortcut(call); ok {
-					found = append(found, shortcut)
-				}
+			if shortcut, ok := h.shortcut(f.Call(expr)); ok {
+				found = append(found, shortcut)
 			}
 		}
 	}
@@ -50,9 +48,45 @@ type handlers struct {
 	place layout.Place
 }
 
-// spellingsOfShortcuts returns a test for the identifiers of which a shortcut needs one, to spare the
-// types of all other declarations.
-func (h handlers) spellingsOfShortcuts() func(name string) bool {
+// spellingOfShortcuts returns a test that needs no types of the calls, and that most of them fail.
+func (h handlers) spellingOfShortcuts() func(*ast.CallExpr) bool {
+	if h.pkg.Imports(h.givesDatabase) {
+		return func(*ast.CallExpr) bool { return true }
+	}
+	methods := h.repositoryMethods()
+	return func(call *ast.CallExpr) bool {
+		method, ok := call.Fun.(*ast.SelectorExpr)
+		if !ok {
+			return false
+		}
+		receiver := lastName(method.X)
+		// A repository or a database may also be borrowed from a use case or a container.
+		isBorrowed := idiom.NamedLikeRepository(receiver) || words.Listed("DB db Pool Queries", receiver)
+		return isBorrowed || (methods[method.Sel.Name] && !namedLikeUseCase(receiver))
+	}
+}
+
+// lastName returns the c of a.b.c or of a.c(), or "".
+func lastName(expr ast.Expr) string {
+	if getter, ok := expr.(*ast.CallExpr); ok {
+		expr = getter.Fun
+	}
+	if name := source.NameIn(expr); name != nil {
+		return name.Name
+	}
+	return ""
+}
+
+func namedLikeUseCase(name string) bool {
+	return words.ContainsAny(strings.ToLower(name), "usecase", "service", "interactor")
+}
+
+func (h handlers) givesDatabase(imp *source.Import) bool {
+	return imp.Kind() == catalog.Database || SharedHandle(h.Repo, imp) != nil
+}
+
+// repositoryMethods has the names of the methods of the repositories that the package declares or names.
+func (h handlers) repositoryMethods() map[string]bool {
 	methods := make(map[string]bool)
 	addMethods := func(symbol source.Symbol) {
 		if obj := symbol.Object(); obj != nil && h.isRepository(obj.Type()) {
@@ -68,21 +102,21 @@ func (h handlers) spellingsOfShortcuts() func(name string) bool {
 			}
 		}
 		for _, imp := range f.Imports() {
-			if imp.Kind() == catalog.Database || SharedHandle(h.Repo, imp) != nil {
-				return func(string) bool { return true }
+			if imp.Package == nil {
+				continue
 			}
-			layer := h.PlaceOfImport(imp).Layer
-			for _, symbol := range imp.Uses() {
-				if facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer) || idiom.NamedLikeRepository(symbol.Name) {
-					addMethods(symbol)
-				}
+			inLayer := holdsRepositories(h.PlaceOfImport(imp).Layer)
+			mayBeOne := func(name string) bool { return idiom.NamedLikeRepository(name) || (inLayer && !namedLikeUseCase(name)) }
+			for _, symbol := range imp.UsesOf(mayBeOne) {
+				addMethods(symbol)
 			}
 		}
 	}
-	return func(name string) bool {
-		// A repository or a database may also be borrowed from a use case or a container.
-		return methods[name] || idiom.NamedLikeRepository(name) || words.Listed("DB Db Pool Queries", name)
-	}
+	return methods
+}
+
+func holdsRepositories(layer layout.Layer) bool {
+	return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
 }
 
 func isInterfaceSpec(spec *ast.TypeSpec) bool {
@@ -133,18 +167,19 @@ func (h handlers) handsDatabaseToHelper(call source.Call) bool {
 	return givesDatabase && flow.Makes(call.Func(), func(inner source.Call) bool { return RunsQuery(h.Repo, inner) })
 }
 
-// isRepository reports whether t is an interface that stands for a repository. The handlers or shared
-// code may declare one too, but there its name is not enough.
+// isRepository reports whether t is an interface that stands for a repository. The handlers may declare
+// one too, but there its name is not enough, and nor is "Store" in shared code.
 func (h handlers) isRepository(t types.Type) bool {
 	symbol := h.TypeSymbol(t)
 	if symbol.Package == nil || !types.IsInterface(t) {
 		return false
 	}
 	layer, named := h.PlaceOf(symbol.Package).Layer, idiom.NamedLikeRepository(symbol.Name)
-	if named && (facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)) {
+	isSharedRepository := layer == "" && !strings.HasSuffix(symbol.Name, "Store")
+	if named && (holdsRepositories(layer) || isSharedRepository) {
 		return true
 	}
-	if words.ContainsAny(strings.ToLower(symbol.Name), "usecase", "service", "interactor") {
+	if namedLikeUseCase(symbol.Name) {
 		return false
 	}
 	type key struct {

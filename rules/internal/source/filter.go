@@ -48,6 +48,26 @@ func (p *Package) Mentions(words ...string) bool {
 	return slices.ContainsFunc(p.Files(), func(f *File) bool { return f.Mentions(words...) })
 }
 
+// maySelect is a filter: the import's name may stand before a dot and a name that is accepted.
+func (i *Import) maySelect(accept func(name string) bool) bool {
+	text, qualifier := i.File.Bytes(), []byte(i.Name())
+	for !i.File.Package.Program.unfiltered {
+		_, after, found := bytes.Cut(text, qualifier)
+		if !found {
+			return false
+		}
+		text = bytes.TrimLeft(after, " \t")
+		rest, selects := bytes.CutPrefix(text, []byte("."))
+		end := bytes.IndexFunc(rest, SeparatesWords)
+		// A comment or a line break may stand between the parts.
+		isInterrupted := bytes.HasPrefix(text, []byte("/*")) || (selects && end <= 0)
+		if isInterrupted || (selects && accept(string(rest[:end]))) {
+			return true
+		}
+	}
+	return true
+}
+
 // MayRequire is a filter: go.mod names a module whose path starts so, or requires none at all.
 func (m *Module) MayRequire(pathPrefix string) bool {
 	data := m.file.Bytes()

@@ -28,9 +28,17 @@ func (f *File) selectorsByImport() map[*Import][]*ast.SelectorExpr {
 
 // Uses yields each place where the file refers to a name of the imported package.
 func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
+	return i.UsesOf(func(string) bool { return true })
+}
+
+// UsesOf is Uses for the names that are accepted. A file that spells none of them is not even parsed.
+func (i *Import) UsesOf(accept func(name string) bool) iter.Seq2[ast.Expr, Symbol] {
 	return func(yield func(ast.Expr, Symbol) bool) {
 		if i.Alias == "." {
-			i.dottedUses(yield)
+			i.dottedUses(func(use ast.Expr, symbol Symbol) bool { return !accept(symbol.Name) || yield(use, symbol) })
+			return
+		}
+		if !i.maySelect(accept) {
 			return
 		}
 		pkg := i.Symbol()
@@ -38,7 +46,7 @@ func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 			pkg = i.Package.Symbol()
 		}
 		for _, selector := range i.File.selectorsByImport()[i] {
-			if !yield(selector, pkg.Member(selector.Sel.Name)) {
+			if name := selector.Sel.Name; accept(name) && !yield(selector, pkg.Member(name)) {
 				return
 			}
 		}
