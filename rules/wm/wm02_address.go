@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/types"
+	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
@@ -104,10 +105,16 @@ func isConstantAddress(v flow.Value) bool {
 	return text != "" || v.File.SymbolOf(v.Expr).Is(natsPath, "DefaultURL")
 }
 
-// isSetElsewhere tells a field or a package's variable, which anyone may set.
+// isSetElsewhere tells a field or a package's variable, as far as code that a trace does not see may set it.
 func isSetElsewhere(v flow.Value) bool {
 	variable, ok := v.File.ObjectOf(v.Expr).(*types.Var)
-	return ok && (variable.IsField() || variable.Kind() == types.PackageVar)
+	if !ok || variable.Kind() != types.PackageVar {
+		return ok && variable.IsField()
+	}
+	_, isFixed := flow.Text(v, nil)
+	return !isFixed || variable.Exported() || slices.ContainsFunc(v.File.Package.Files(), func(f *source.File) bool {
+		return f.Mentions(variable.Name()) && flow.IsAddressTaken(f, variable)
+	})
 }
 
 // isConfigurable reports whether a part of an address comes from outside the factory's package.

@@ -112,9 +112,8 @@ func watermillBehindImports(p *rule.Pass, f *source.File) (*source.Import, purit
 			continue
 		}
 		for _, used := range imp.Uses() {
-			alias, isType := used.Object().(*types.TypeName)
-			if isType && alias.IsAlias() && threedots.FromWatermill(p.TypeSymbol(alias.Type())) {
-				return imp, purity.Chain{{Symbol: used}, {Symbol: p.TypeSymbol(alias.Type()), At: alias.Pos()}}
+			if t := watermillTypeOf(p, used.Object()); t.Known() {
+				return imp, purity.Chain{{Symbol: used}, {Symbol: t, At: used.Object().Pos()}}
 			}
 		}
 		if chain := purity.Behind(p.Repo, imp); chain != nil && threedots.FromWatermill(chain[len(chain)-1].Symbol) {
@@ -122,6 +121,23 @@ func watermillBehindImports(p *rule.Pass, f *source.File) (*source.Import, purit
 		}
 	}
 	return nil, nil
+}
+
+// watermillTypeOf returns the type of Watermill's that an alias stands for or a function returns, or the zero Symbol.
+func watermillTypeOf(p *rule.Pass, obj types.Object) source.Symbol {
+	var given []types.Type
+	switch obj := obj.(type) {
+	case *types.TypeName:
+		given = []types.Type{obj.Type()}
+	case *types.Func:
+		given = source.TupleTypes(obj.Signature().Results())
+	}
+	for _, t := range given {
+		if symbol := p.TypeSymbol(t); threedots.FromWatermill(symbol) {
+			return symbol
+		}
+	}
+	return source.Symbol{}
 }
 
 func reportAdaptersWithoutInterface(p *rule.Pass) {

@@ -115,13 +115,23 @@ func payloadFieldUses(f *source.File) (set, readInto []flow.Value) {
 			if isPayload(node.Lhs[0]) {
 				set = append(set, flow.At(f, node.Rhs[0]))
 			}
-		case *ast.CallExpr:
-			if len(node.Args) == 2 && isPayload(node.Args[0]) && f.Call(node).Name() == "Unmarshal" {
-				readInto = append(readInto, flow.At(f, node.Args[1]))
+		case *ast.SelectorExpr:
+			if isPayload(node) {
+				readInto = append(readInto, unmarshalledInto(flow.At(f, node))...)
 			}
 		}
 	}
 	return set, readInto
+}
+
+// unmarshalledInto follows a payload through helpers and use cases to what it is decoded into.
+func unmarshalledInto(payload flow.Value) (targets []flow.Value) {
+	for _, use := range (flow.Trace{SkipCallers: true}).Uses(payload) {
+		if call, index, ok := use.Argument(); ok && index == 0 && call.Name() == "Unmarshal" {
+			targets = append(targets, use.At(call.Arg(1)))
+		}
+	}
+	return targets
 }
 
 // encodedBy returns the values whose encoding a call returns.

@@ -9,6 +9,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/watermill"
 )
 
 var publisherShutdown = &rule.Rule{
@@ -19,7 +20,7 @@ var publisherShutdown = &rule.Rule{
 	Why:        "A publisher that is closed too early, or never, loses the events of the last requests, and nobody notices.",
 	Fix:        "Create the publisher in the application constructor, close it in the cleanup, and run the cleanup only after every transport has stopped.",
 	Details: `
-- An entry point creates a publisher, directly or through a factory.
+- An entry point or ports creates a publisher, directly or through a factory.
 - The production constructor creates one that its cleanup does not release, in any of the ways that ARCH-05 lists.
 - The service publishes, and its cleanup runs in a ´StopFunc´ before a later ´Stop´.
 
@@ -68,12 +69,13 @@ func checkPublisherShutdown(p *rule.Pass) {
 			p.Report(threedots.LeakFinding(leak, "the publisher is never closed and may lose its last events"))
 		}
 	}
+	if p.Place.In(layout.Threedots, layout.Ports) && watermill.Reaches(p.Repo, p.Pkg) {
+		reportCreatedPublishers(p, "in ports", "A port")
+	}
 	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 		return
 	}
-	for _, f := range p.Pkg.Reportable() {
-		reportPublishersInEntryPoint(p, f)
-	}
+	reportCreatedPublishers(p, "in entry point", "The entry point")
 	for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
 		for _, index := range threedots.EarlyCleanups(p.Repo, u, true) {
 			p.Report(threedots.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
@@ -81,19 +83,33 @@ func checkPublisherShutdown(p *rule.Pass) {
 	}
 }
 
-func reportPublishersInEntryPoint(p *rule.Pass, f *source.File) {
-	for _, call := range f.Calls() {
-		// A helper of the entry point is reported where it creates the publisher, and an adapter by ARCH-03.
-		isHelper := call.Callee.Package != nil && threedots.RoleOf(p.Repo, call.Callee.Package) == threedots.EntryPoint
+func reportCreatedPublishers(p *rule.Pass, kind, who string) {
+	leadsToWatermill := func(imp *source.Import) bool {
+		if imp.Package == nil {
+			return isTransport(imp)
+		}
+		return watermill.Reaches(p.Repo, imp.Package)
+	}
+	var calls []source.Call
+	for _, f := range p.Pkg.Reportable() {
+		if p.Place.Layer == layout.Ports && f.FirstImport(leadsToWatermill) == nil {
+			continue
+		}
+		calls = append(calls, f.Calls()...)
+	}
+	for _, call := range calls {
+		// A helper is reported where it creates the publisher, and an adapter by ARCH-03.
+		own := call.Callee.Package
+		isHelper := own == p.Pkg || (own != nil && threedots.RoleOf(p.Repo, own) == threedots.EntryPoint)
 		buildsApplication := threedots.CarriesApplication(p.Repo, call.Results()...)
 		if isHelper || buildsApplication || threedots.BuildsAdapter(p.Repo, call) {
 			continue
 		}
 		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {
 			p.Report(rule.Finding{
-				At: call.Pos(), Kind: "in entry point", Subject: call.Callee,
-				Message: fmt.Sprintf("The entry point creates a publisher with `%s`, "+
-					"so nothing makes sure that it is closed after the transports stop.", call.Callee),
+				At: call.Pos(), Kind: kind, Subject: call.Callee,
+				Message: fmt.Sprintf("%s creates a publisher with `%s`, "+
+					"so nothing makes sure that it is closed after the transports stop.", who, call.Callee),
 				Fix: fmt.Sprintf("Call `%s` in %s, and close the publisher in a cleanup function that this returns.",
 					call.Callee, constructorOf(p, threedots.ServicesOf(p.Repo, p.Pkg)[0])),
 			})

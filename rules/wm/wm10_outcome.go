@@ -80,7 +80,11 @@ func returnsError(call source.Call) bool {
 }
 
 func dropsError(call source.Call) bool {
-	return returnsError(call) && len(readsOf(call, len(call.Results())-1)) == 0
+	isHeeded := func(read ast.Expr) bool {
+		test, ok := flow.At(call.File, read).Test().(*ast.IfStmt)
+		return !ok || len(test.Body.List) > 0 || test.Else != nil
+	}
+	return returnsError(call) && !slices.ContainsFunc(readsOf(call, len(call.Results())-1), isHeeded)
 }
 
 // isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.

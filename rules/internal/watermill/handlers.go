@@ -101,7 +101,9 @@ func onlyDelivers(r *facts.Repo, f *source.File, loop ast.Node) bool {
 			return true
 		}
 		_, isCallback := f.ObjectOf(call.Expr.Fun).(*types.Var)
-		handsOn = handsOn || (isCallback && call.Func() == nil && call.Arg(0) != nil)
+		if isCallback && call.Func() == nil && call.Arg(0) != nil {
+			handsOn = true
+		}
 		works = works || runsUseCase(r, call)
 	}
 	return handsOn && !works
