@@ -227,3 +227,11 @@ func TestChangeCannotLoosenGoArchLint(t *testing.T) {
 		}
 	}
 }
+
+func TestStarterDoesNotPinAGuess(t *testing.T) {
+	files := packages("domain:", "application: domain postgres", "postgres: database/sql")
+	want := []string{"application/f1.go:3 ARCH-02 warning"}
+	if got := marks(check(t, withStarter(t, files), rules.Options{}), rules.New); !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

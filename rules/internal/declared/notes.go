@@ -124,7 +124,7 @@ func (n *notes) misleadingImports(key string, patterns config.ImportPatterns) {
 			continue
 		}
 		name := config.Pattern{Glob: pattern.Glob}.FixedPart()
-		isStandard := slices.ContainsFunc(standardNames, func(standard string) bool { return source.Under(name, standard) })
+		isStandard := slices.ContainsFunc(standardNames, func(root string) bool { return source.Under(name, root) })
 		if !config.IsStandard(name) || isStandard || n.isModulePath(name) {
 			continue
 		}
