@@ -29,13 +29,13 @@ var inwardDependencies = &rule.Rule{
 - Domain imports usecase, repository or http.
 - Usecase or repository imports http.
 - Usecase or http uses something concrete from a repository layer: a function, a variable other than an error, or a type with methods. A warning only where the service declares no repository interface; in a change, the base decides that.
-- A warning only: usecase uses a database or HTTP library, or runs queries on a database handle from shared code, such as one that sqlc or ent generates. It may use a library's plain values, and begin a transaction and hand it on.
+- A warning only: usecase uses a database or HTTP library, or a database handle from shared code: one that sqlc or ent generates, or a wrapper on which it runs queries. It may use a library's plain values, and begin a transaction and hand it on.
 
 All of this holds across features. Another feature's domain and usecase, and shared code, may be imported. A file under the ´wireinject´ tag is wiring, and is left alone.
 
 Strict also counts a repository layer's interfaces, constants, errors and plain structs, and cache, RPC, messaging and cloud libraries in usecase.
 
-Not checked: that all wiring happens in one container, and where business logic stands.`,
+Not checked: that all wiring happens in one container, that commands in ´cmd´ go through use cases, and where business logic stands.`,
 	Wrong: `
 -- internal/book/usecase/stocktake.go --
 package usecase
@@ -119,7 +119,7 @@ func checkUseCaseImport(p *rule.Pass, imp *source.Import) {
 	finding := rule.Finding{Import: imp, Lowered: true}
 	if chain := persistence.SharedHandle(p.Repo, imp); chain != nil {
 		finding.Kind, finding.Related = "uses database handle", chain.Related()
-		finding.Message = fmt.Sprintf("`%s` runs queries of its own through %s, so its use cases cannot run without a database.",
+		finding.Message = fmt.Sprintf("`%s` works on the database itself, through %s, so its use cases cannot run without a database.",
 			p.Pkg.Dir, chain)
 	} else if usesInfrastructure(p, imp) {
 		finding.Kind = "uses library"

@@ -21,6 +21,8 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// CLEAN-05 follows an error from the driver to the handler. This file has the repository's duty to translate
+// it, and clean05_above_repositories.go what use cases and handlers must not do with it.
 var translatedErrors = &rule.Rule{
 	ID:         "CLEAN-05",
 	Title:      "Repositories translate errors",
@@ -32,6 +34,7 @@ var translatedErrors = &rule.Rule{
 - Usecase or http uses a driver's no-rows error, such as ´sql.ErrNoRows´, or looks for a driver's wording in an error's text, such as "duplicate key". A method of a type that is named like a repository may.
 - A repository method that returns a domain type calls ´QueryRow…´ or sqlx's ´Get´, and never tests for no rows, itself or through a helper. An unexported one may leave that to its callers.
 - An exported repository method returns the no-rows error, or tests for it and passes it on all the same.
+- A use case formats a domain error or a repository's with ´Errorf´ and no ´%w´, which loses its kind. House rule: the repository has an ´errors´ package with ´Wrap´.
 
 An ´INSERT´, an ungrouped aggregate, and a query whose text is not known are left alone.
 
@@ -83,7 +86,7 @@ func (r *PostgreSQLBookRepository) GetByISBN(ctx context.Context, isbn string) (
 		for _, f := range cleanarch.Files(p, layout.Usecase, layout.HTTP) {
 			checkDriverErrors(p, f)
 			checkDriverWording(p, f)
-			if p.Strict && p.Place.Layer == layout.Usecase {
+			if p.Place.Layer == layout.Usecase {
 				checkRewrapping(p, f)
 			}
 		}
@@ -111,60 +114,6 @@ func noRowsUses(f *source.File) iter.Seq2[ast.Expr, source.Symbol] {
 			}
 		}
 	}
-}
-
-func checkDriverErrors(p *rule.Pass, f *source.File) {
-	for use, symbol := range noRowsUses(f) {
-		if !cleanarch.InRepository(f.FuncAt(use)) {
-			p.Report(rule.Finding{
-				At: use.Pos(), Kind: "driver error", Subject: symbol,
-				Message: fmt.Sprintf("`%s` uses the driver's `%s`, so it stops noticing a missing record "+
-					"as soon as the repository or its driver changes.", p.Pkg.Dir, symbol),
-				Fix: fmt.Sprintf("Turn `%s` into a domain error in %s, and test for that error here.",
-					symbol, rule.Where(p.Place.Service, layout.Repository)),
-			})
-		}
-	}
-}
-
-// driverWording has phrases of the errors of MySQL, PostgreSQL and their drivers.
-var driverWording = []string{"no rows", "duplicate key", "duplicate entry", "Duplicate entry", "unique constraint"}
-
-func checkDriverWording(p *rule.Pass, f *source.File) {
-	if !f.Contains(driverWording...) {
-		return
-	}
-	for literal := range source.Nodes[*ast.BasicLit](f.Syntax()) {
-		isWording := words.ContainsAny(literal.Value, driverWording...)
-		if isWording && isComparedWithError(f, literal) && !cleanarch.InRepository(f.FuncAt(literal)) {
-			p.Report(rule.Finding{
-				At: literal.Pos(), Kind: "driver wording",
-				Message: fmt.Sprintf("`%s` looks for a database's wording in an error, "+
-					"so it stops noticing that failure as soon as the database or its driver changes.", p.Pkg.Dir),
-				Fix: fmt.Sprintf("Turn that failure into a domain error in %s, and test for it here with `errors.Is`.",
-					rule.Where(p.Place.Service, layout.Repository)),
-			})
-		}
-	}
-}
-
-func isComparedWithError(f *source.File, text ast.Expr) bool {
-	var other ast.Expr
-	switch parent := f.Parent(text).(type) {
-	case *ast.BinaryExpr:
-		if parent.Op == token.EQL || parent.Op == token.NEQ {
-			other = parent.X
-		}
-	case *ast.CallExpr:
-		if f.Call(parent).Callee.In("strings") {
-			other = parent.Args[0]
-		}
-	}
-	trace := flow.Trace{SkipCallers: true, Through: func(call source.Call) bool { return call.Callee.In("strings") }}
-	return slices.ContainsFunc(trace.Origins(flow.At(f, other)), func(origin flow.Value) bool {
-		call, ok := origin.Call()
-		return ok && call.Name() == "Error"
-	})
 }
 
 func checkReturnedErrors(p *rule.Pass, f *source.File) {
@@ -329,30 +278,4 @@ func namesNoRows(fn *source.Func) bool {
 		}
 	}
 	return false
-}
-
-func checkRewrapping(p *rule.Pass, f *source.File) {
-	direct := flow.Trace{SkipCallers: true, Enter: func(*source.Func) bool { return false }}
-	for _, call := range flow.CallsNamed(f, isWrapperName) {
-		if !slices.ContainsFunc(call.Results(), idiom.IsErrorType) {
-			continue
-		}
-		for _, arg := range call.Expr.Args {
-			for _, origin := range direct.Origins(flow.At(f, arg)) {
-				if failed, ok := origin.Call(); ok && isErrorOf(failed, origin) && cleanarch.CallsRepository(p.Repo, failed) {
-					p.Report(rule.Finding{
-						At: call.Pos(), Kind: "wrapped again", Subject: failed.Callee,
-						Message: fmt.Sprintf("`%s` wraps the error of `%s`, "+
-							"so callers get a longer text in place of the domain error itself.", call, failed),
-						Fix: fmt.Sprintf("Return the error of `%s` as it is.", failed),
-					})
-				}
-			}
-		}
-	}
-}
-
-func isErrorOf(call source.Call, v flow.Value) bool {
-	results := call.Results()
-	return v.Result < len(results) && source.IsError(results[v.Result])
 }

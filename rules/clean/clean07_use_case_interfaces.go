@@ -143,10 +143,10 @@ func interfaceOf(p *rule.Pass, useCase source.Symbol) source.Symbol {
 	}
 	var widest source.Symbol
 	methods := 0
-	for _, named := range r.NamedTypes(r.PlaceOf(useCase.Package).Service.Packages(layout.Usecase)...) {
-		iface, ok := named.Underlying().(*types.Interface)
-		if ok && iface.NumMethods() > methods && facts.Implements(useCase.Object().Type(), named) {
-			widest, methods = r.TypeSymbol(named), iface.NumMethods()
+	packages := r.PlaceOf(useCase.Package).Service.Packages(layout.Usecase)
+	for _, iface := range facts.InterfacesOf(useCase.Object().Type(), packages...) {
+		if n := iface.Underlying().(*types.Interface).NumMethods(); n > methods {
+			widest, methods = r.TypeSymbol(iface), n
 		}
 	}
 	return widest

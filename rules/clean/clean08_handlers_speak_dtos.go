@@ -183,12 +183,11 @@ func marshalsItself(t types.Type) bool {
 // isWireValue reports whether a domain struct has its JSON form on purpose. CLEAN-03 reports the tags of such a value.
 func isWireValue(t types.Type) bool {
 	structure := t.Underlying().(*types.Struct)
-	hasTags, hasID := false, false
+	hasTags := false
 	for i := range structure.NumFields() {
 		hasTags = hasTags || strings.Contains(structure.Tag(i), "json:")
-		hasID = hasID || strings.EqualFold(structure.Field(i).Name(), "ID")
 	}
-	return marshalsItself(t) || len(jsonFields(t)) == 0 || (hasTags && !hasID)
+	return marshalsItself(t) || len(jsonFields(t)) == 0 || (hasTags && !cleanarch.HasID(t))
 }
 
 func checkPlainErrors(p *rule.Pass, f *source.File) {

@@ -151,7 +151,7 @@ func keyTrace(r *facts.Repo) flow.Trace {
 
 func isKey(r *facts.Repo, v flow.Value) bool {
 	field, owner := v.Field()
-	return field != nil && strings.EqualFold(field.Name(), "ID") && cleanarch.IsModel(r, r.TypeSymbol(owner).Package)
+	return cleanarch.IsID(field) && cleanarch.IsModel(r, r.TypeSymbol(owner).Package)
 }
 
 // keyFedBy returns the place where a call's result becomes the key of an entity, if it does.

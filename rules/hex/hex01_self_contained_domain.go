@@ -2,12 +2,16 @@ package hex
 
 import (
 	"fmt"
+	"go/types"
+	"path"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 var selfContainedDomain = &rule.Rule{
@@ -18,11 +22,14 @@ var selfContainedDomain = &rule.Rule{
 	Why:        "Every other layer is built on the domain. Once it imports one of them, business rules can no longer be read, tested or reused alone.",
 	Fix:        "Move the type that the domain needs into the domain, or declare an interface there and let `main` pass an implementation in.",
 	Details: `
-Domain imports the application, presentation, infrastructure or main layer of any hexagonal service. Main takes in ´cmd´ and all below it, in the service's root and in its module.
+- Domain imports the application, presentation, infrastructure or main layer of any hexagonal service. Main takes in ´cmd´ and all below it, in the service's root and in its module.
+- A warning only: domain takes more than interfaces and constants from a package named ´config´ or ´settings´, since configuration belongs to main.
 
-Other domain packages and code that is in no layer may be imported. So may a port: a package of infrastructure that declares interfaces and nothing concrete, and imports no infrastructure.
+Other domain packages and other code that is in no layer may be imported. So may a port: a package of infrastructure that declares interfaces and nothing concrete, and imports no infrastructure.
 
-Strict reports ports too.`,
+Strict reports ports too.
+
+Not checked: how much third-party code the domain uses. ´domain_imports´ can deny it.`,
 	Wrong: `
 -- internal/domain/transfer.go --
 package domain
@@ -39,14 +46,16 @@ type Transfers struct{ accounts AccountStore }
 `,
 	Package: func(p *rule.Pass) {
 		for imp, to := range hexagonal.Imports(p, layout.Domain) {
-			if to == "" || to == layout.Domain || hexagonal.IsPort(p.Repo, imp.Package) {
-				continue
+			switch {
+			case to == "":
+				checkSharedImport(p, imp)
+			case to != layout.Domain && !hexagonal.IsPort(p.Repo, imp.Package):
+				p.Report(rule.Finding{
+					Import: imp, Kind: "imports " + string(to), Fix: freeDomainFrom(p, imp, to),
+					Message: fmt.Sprintf("%s imports `%s` from the %s layer, "+
+						"so it cannot be built or tested without that outer layer.", hexagonal.Who(p), imp.Dir, to),
+				})
 			}
-			p.Report(rule.Finding{
-				Import: imp, Kind: "imports " + string(to), Fix: freeDomainFrom(p, imp, to),
-				Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
-					hexagonal.Who(p), imp.Dir, to),
-			})
 		}
 	},
 	// A port stops being one with its first function, which none of its importers mentions.
@@ -60,12 +69,43 @@ type Transfers struct{ accounts AccountStore }
 	},
 }
 
-func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
-	if _, isConcrete := p.ConcreteUse(imp, nil); isConcrete && to == layout.Infrastructure {
-		return rule.InvertImport(p, imp)
+// checkSharedImport leaves shared code that leads to infrastructure to HEX-02.
+func checkSharedImport(p *rule.Pass, imp *source.Import) {
+	isConfiguration := words.Listed("config configs configuration conf settings", path.Base(imp.Dir))
+	isShared := imp.Package != nil && p.PlaceOfImport(imp).Layer == ""
+	if !isConfiguration || !isShared {
+		return
 	}
+	if !readsSettings(imp) || purity.Behind(p.Repo, imp) != nil {
+		return
+	}
+	p.Report(rule.Finding{
+		Import: imp, Kind: "imports configuration", Lowered: true,
+		Message: fmt.Sprintf("%s imports the configuration in `%s`, so its rules depend on how one program is set up.",
+			hexagonal.Who(p), imp.Dir),
+		Fix: fmt.Sprintf("Let `main` read the settings, and pass `%s` the values that it needs.", p.Pkg.Name()),
+	})
+}
+
+// readsSettings is false for a file that takes only interfaces and constants from an import.
+func readsSettings(imp *source.Import) bool {
+	for _, symbol := range imp.Uses() {
+		obj := symbol.Object()
+		if _, isConstant := obj.(*types.Const); obj != nil && !isConstant && !types.IsInterface(obj.Type()) {
+			return true
+		}
+	}
+	return false
+}
+
+func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
 	if imp.Alias == "_" {
 		return "Move the import to where the program starts."
+	}
+	if to == layout.Infrastructure {
+		if _, isConcrete := p.ConcreteUse(imp, nil); isConcrete {
+			return rule.InvertImport(p, imp)
+		}
 	}
 	return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.",
 		p.Pkg.Name(), imp.Dir, p.Pkg.Dir, imp.Dir)

@@ -2,8 +2,12 @@ package hex
 
 import (
 	"fmt"
+	"go/types"
 
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/hexagonal"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/persistence"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -20,6 +24,7 @@ var onlyMainKnowsInfrastructure = &rule.Rule{
 	Details: `
 - Application or presentation uses something concrete from infrastructure: a function, a variable other than an error, or a type with methods. The finding points at the import.
 - A warning only: it uses a database handle or a client that is generated there, as by sqlc, ent or gRPC.
+- A warning only: it calls a function of shared code that builds an adapter.
 - A warning only: the application package does no more than assemble the service. Main imports it, and it only builds, starts and stops the other parts.
 
 Interfaces, constants, error values, plain structs and generated messages may be used. A file that imports ´testing´ or testify is a fixture, and is left alone.
@@ -28,7 +33,7 @@ A file under the ´wireinject´ tag counts as ´main´. So does a package under 
 
 Strict allows only generated messages, and also judges fixtures and every package under ´app´.
 
-Not checked: shared code that imports infrastructure, since wiring often lives there.`,
+Not checked: that shared code imports no infrastructure, since wiring often lives there.`,
 	Wrong: `
 -- internal/application/closing.go --
 package application
@@ -47,9 +52,12 @@ type Closing struct{ accounts domain.AccountStore }
 `,
 	Package: func(p *rule.Pass) {
 		for imp, to := range hexagonal.Imports(p, layout.Application, layout.Presentation) {
-			isFixture := !p.Strict && supportsTests(imp.File)
-			if to == layout.Infrastructure && !isFixture {
+			switch {
+			case !p.Strict && supportsTests(imp.File):
+			case to == layout.Infrastructure:
 				checkInfrastructureUse(p, imp)
+			case imp.Package != nil && p.PlaceOfImport(imp).Layer == "":
+				checkFactories(p, imp)
 			}
 		}
 	},
@@ -62,10 +70,14 @@ func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 			Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.",
 				hexagonal.Who(p), used, imp.Dir),
 		}
-		if finding.Lowered {
+		switch s := p.Place.Service; {
+		case finding.Lowered:
 			finding.Fix = fmt.Sprintf("`%s` only assembles the service, so move it to %s.",
-				p.Pkg.Name(), rule.Where(p.Place.Service, layout.Main))
-		} else {
+				p.Pkg.Name(), rule.Where(s, layout.Main))
+		case p.Place.Layer == layout.Presentation:
+			finding.Fix = fmt.Sprintf("Do this in a service in %s, or take an interface that `main` fills with `%s`.",
+				rule.Where(s, layout.Application), used)
+		default:
 			finding.Fix = rule.InvertImport(p, imp)
 		}
 		p.Report(finding)
@@ -78,6 +90,43 @@ func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 				p.Pkg.Name(), chain[0].Symbol, rule.Where(p.Place.Service, layout.Infrastructure)),
 		})
 	}
+}
+
+// checkFactories looks for a function of shared code that builds infrastructure for its caller.
+func checkFactories(p *rule.Pass, imp *source.Import) {
+	isInfrastructure := p.ImportsLayer(layout.Hexagonal, layout.Infrastructure)
+	if !imp.Package.Imports(isInfrastructure) {
+		return
+	}
+	search := flow.Search{
+		Enter: flow.Helpers(func(pkg *source.Package) bool { return pkg == imp.Package }),
+		Wanted: func(call source.Call) bool {
+			inInfrastructure := p.PlaceOf(call.Callee.Package).In(layout.Hexagonal, layout.Infrastructure)
+			return inInfrastructure && idiom.IsNewFunc(call.Callee) && buildsAdapter(p.Repo, call)
+		},
+	}
+	for _, factory := range imp.Uses() {
+		if way := search.Shortest(factory.Func()); way != nil {
+			p.Report(rule.Finding{
+				Import: imp, Kind: "uses factory", Lowered: true,
+				Message: fmt.Sprintf("%s builds infrastructure through `%s` → `%s`, so it cannot be given another implementation.",
+					hexagonal.Who(p), factory, way.Callee),
+				Fix:     fmt.Sprintf("Call `%s` in `main`, and pass the result in.", factory),
+				Related: []rule.Related{{At: way.Pos(), Message: fmt.Sprintf("`%s` is called here.", way.Callee)}},
+			})
+			return
+		}
+	}
+}
+
+// buildsAdapter tells a constructor of something with behaviour from one of an error or a plain value.
+func buildsAdapter(r *facts.Repo, call source.Call) bool {
+	results := call.Results()
+	if len(results) == 0 || idiom.IsErrorType(results[0]) || r.TypeSymbol(results[0]).Package == nil {
+		return false
+	}
+	built := source.Named(results[0])
+	return isHandWritten(call.Callee) && (types.IsInterface(built) || built.NumMethods() > 0)
 }
 
 // supportsTests reports whether a file is a fixture that the tests of several packages share.

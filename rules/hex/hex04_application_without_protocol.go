@@ -2,8 +2,10 @@ package hex
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/persistence"
@@ -21,7 +23,8 @@ var applicationWithoutProtocol = &rule.Rule{
 	Fix:        "Take and return domain types. Map them to the protocol in `presentation`, and reach storage through an interface.",
 	Details: `
 - Application imports the presentation layer, or a database, cache, HTTP, RPC, messaging or cloud library.
-- Application runs queries on a database handle from shared code, such as one that sqlc or ent generates.
+- Application uses a database handle from shared code: one that sqlc or ent generates, or a wrapper on which it runs queries.
+- Application starts a process or opens a socket. Strict adds files and the environment.
 
 Loggers are allowed, and so is ´database/sql´ for its Null types.
 
@@ -57,6 +60,8 @@ func (l *Ledger) Rename(owner string) {
 				})
 			case imp.Own():
 				checkSharedHandle(p, imp)
+			case imp.Path == "os/exec", imp.Path == "net", p.Strict && imp.Path == "os":
+				checkIO(p, imp)
 			case kind != "" && kind != catalog.Logger && !purity.OnlyNullTypes(imp):
 				p.Report(rule.Finding{
 					Import: imp, Kind: "imports library", Fix: moveLibraryOut(p, imp),
@@ -72,11 +77,28 @@ func checkSharedHandle(p *rule.Pass, imp *source.Import) {
 	if chain := persistence.SharedHandle(p.Repo, imp); chain != nil {
 		p.Report(rule.Finding{
 			Import: imp, Kind: "uses database handle", Related: chain.Related(),
-			Message: fmt.Sprintf("%s runs queries of its own through %s, which ties its use cases to one database.",
+			Message: fmt.Sprintf("%s works on the database itself, through %s, which ties its use cases to one database.",
 				hexagonal.Who(p), chain),
 			Fix: fmt.Sprintf("Create an interface for the queries in `%s` or in the domain, and implement it in %s.",
 				p.Pkg.Name(), rule.Where(p.Place.Service, layout.Infrastructure)),
 		})
+	}
+}
+
+func checkIO(p *rule.Pass, imp *source.Import) {
+	doesIO := func(name string) bool {
+		return slices.Contains([]catalog.Role{catalog.IO, catalog.Client, catalog.Listener}, imp.Symbol().Member(name).Role())
+	}
+	for use, symbol := range imp.UsesOf(doesIO) {
+		if _, isCalled := (flow.Reference{File: imp.File, Expr: use}).Call(); isCalled {
+			p.Report(rule.Finding{
+				At: use.Pos(), Kind: "does I/O", Subject: symbol,
+				Message: fmt.Sprintf("%s calls `%s`, so its use cases cannot be tested apart from the machine.",
+					hexagonal.Who(p), symbol),
+				Fix: fmt.Sprintf("Create an interface in `%s` for what the call achieves, and implement it in %s.",
+					p.Pkg.Name(), rule.Where(p.Place.Service, layout.Infrastructure)),
+			})
+		}
 	}
 }
 

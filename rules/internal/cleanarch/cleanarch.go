@@ -31,6 +31,14 @@ func IsModel(r *facts.Repo, pkg *source.Package) bool {
 	return place.In(layout.Clean, layout.Domain) && len(dtoAbove(pkg.Dir)) <= len(place.Service.Root)
 }
 
+// HasID tells an entity from a value object.
+func HasID(t types.Type) bool {
+	return slices.ContainsFunc(slices.Collect(source.Fields(t)), IsID)
+}
+
+// IsID reports whether a field, which may be nil, is its struct's key.
+func IsID(field *types.Var) bool { return field != nil && strings.EqualFold(field.Name(), "ID") }
+
 // dtoAbove returns the nearest directory named dto that is dir or holds it, or "".
 func dtoAbove(dir string) string {
 	if i := strings.LastIndex("/"+dir+"/", "/dto/"); i >= 0 {

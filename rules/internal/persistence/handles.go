@@ -8,7 +8,6 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
-	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
@@ -29,8 +28,8 @@ func GeneratedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 }
 
 // SharedHandle returns the way from a database handle that a file takes from shared code to the
-// library behind it, or nil. It is nil unless the file's package runs queries, since a use case may
-// hold a handle only to open transactions.
+// library behind it, or nil. A hand-written one counts only if the file's package runs queries,
+// since it may be a transaction manager too.
 func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 	if r.PlaceOfImport(imp).Layer != "" {
 		return nil
@@ -39,7 +38,8 @@ func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 		if !isGenerated(handle) && !isWrapperName(handle.Name) {
 			continue
 		}
-		if chain := handleIn(r, handle); endsInDatabase(chain) && PackageRunsQueries(r, imp.File.Package) {
+		chain := handleIn(r, handle)
+		if endsInDatabase(chain) && (isGenerated(handle) || PackageRunsQueries(r, imp.File.Package)) {
 			return chain
 		}
 	}
@@ -48,15 +48,11 @@ func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 
 // PackageRunsQueries may need the types of the whole package, so ask it last.
 func PackageRunsQueries(r *facts.Repo, pkg *source.Package) bool {
-	runsQueryNamed := func(accept func(name string) bool) bool {
-		return slices.ContainsFunc(pkg.Reportable(), func(f *source.File) bool {
-			return slices.ContainsFunc(flow.CallsNamed(f, accept), func(call source.Call) bool { return RunsQuery(r, call) })
-		})
-	}
-	isLikely := func(name string) bool { return words.StartsWith(name, "Query", "Exec", "All", "Only", "First", "Save") }
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() bool {
-		return runsQueryNamed(isLikely) || runsQueryNamed(func(string) bool { return true })
+		return slices.ContainsFunc(pkg.Reportable(), func(f *source.File) bool {
+			return slices.ContainsFunc(f.Calls(), func(call source.Call) bool { return RunsQuery(r, call) })
+		})
 	})
 }
 
