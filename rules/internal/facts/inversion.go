@@ -4,10 +4,12 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // Inversion says which interface would let a package do without a concrete type that it imports.
@@ -41,12 +43,28 @@ func (r *Repo) InversionOf(imp *source.Import) Inversion {
 			continue
 		}
 		lacks := func(name string) bool { return MethodOf(candidate, nil, name) == nil }
-		if !slices.ContainsFunc(members, lacks) {
+		if slices.ContainsFunc(members, lacks) {
+			continue
+		}
+		// A small interface may fit by its shape alone, so one that is named like the type comes first.
+		if shareWord(symbol.Name, inversion.Concrete.Name) {
 			inversion.Existing = symbol
 			break
 		}
+		if !inversion.Existing.Known() {
+			inversion.Existing = symbol
+		}
 	}
 	return inversion
+}
+
+// shareWord reports whether two names have a word in common, in the singular or the plural.
+func shareWord(a, b string) bool {
+	others := words.Split(b)
+	return slices.ContainsFunc(words.Split(a), func(word string) bool {
+		singular := strings.TrimSuffix(word, "s")
+		return slices.Contains(others, singular) || slices.Contains(others, singular+"s")
+	})
 }
 
 // concreteType returns the first type with methods that a file names through an import, or gets from its functions.
