@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path"
 	"slices"
 	"strings"
 
@@ -128,31 +129,32 @@ func calledByMethods(r *facts.Repo, t types.Type, user *source.File) Chain {
 
 // calledBy returns the calls by which a function comes to infrastructure, or nil.
 func calledBy(r *facts.Repo, symbol source.Symbol) Chain {
-	type key struct{}
-	search := facts.Once(r, key{}, func() *flow.Search {
-		return &flow.Search{
-			Wanted: func(call source.Call) bool { return reachedBy(r, call) != nil },
-			Enter:  flow.Helpers(func(pkg *source.Package) bool { return !inDomain(r, pkg) && mayReach(r, pkg) }),
-		}
-	})
 	if symbol.Package == nil || !mayReach(r, symbol.Package) {
 		return nil
 	}
-	path := search.Shortest(symbol.Func())
-	if path == nil {
+	type key struct{ logging bool }
+	logging := loggingCounts(r, symbol.Package)
+	search := facts.Once(r, key{logging}, func() *flow.Search {
+		return &flow.Search{
+			Wanted: func(call source.Call) bool { return reachedBy(r, call, logging) != nil },
+			Enter:  flow.Helpers(func(pkg *source.Package) bool { return !inDomain(r, pkg) && mayReach(r, pkg) }),
+		}
+	})
+	shortest := search.Shortest(symbol.Func())
+	if shortest == nil {
 		return nil
 	}
 	chain := Chain{{Symbol: symbol}}
-	for _, call := range path.Caller.Calls() {
+	for _, call := range shortest.Caller.Calls() {
 		if call.Callee.Package != nil {
 			chain = append(chain, Link{call.Callee, call.Pos()})
 		}
 	}
-	return append(chain, reachedBy(r, path.Call)...)
+	return append(chain, reachedBy(r, shortest.Call, logging)...)
 }
 
 // reachedBy returns the end of a chain for a call that itself uses infrastructure, or nil.
-func reachedBy(r *facts.Repo, call source.Call) Chain {
+func reachedBy(r *facts.Repo, call source.Call, logging bool) Chain {
 	callee := call.Callee
 	direct := Chain{{callee, call.Pos()}}
 	if callee.Package != nil {
@@ -165,8 +167,7 @@ func reachedBy(r *facts.Repo, call source.Call) Chain {
 		}
 		return nil
 	}
-	logs := callee.Kind() == catalog.Logger || callee.In("log")
-	if r.Strict && (logs || isStandardIO(callee)) {
+	if (logging && isLogging(callee)) || countsAsIO(r, callee) {
 		return direct
 	}
 	if !isInfrastructure(callee) {
@@ -174,10 +175,29 @@ func reachedBy(r *facts.Repo, call source.Call) Chain {
 	}
 	opens := slices.Contains([]catalog.Role{catalog.Client, catalog.Publisher, catalog.Subscriber}, callee.Role())
 	fetches := callee.Is("net/http", "Get", "Head", "Post", "PostForm")
-	if opens || fetches || IsHandle(callee.Owner()) {
+	if opens || fetches || isConnected(callee.Owner()) {
 		return direct
 	}
 	return nil
+}
+
+// isConnected tells a handle, or the context in which a web framework holds a request.
+func isConnected(t source.Symbol) bool {
+	return IsHandle(t) || (t.Kind() == catalog.HTTP && words.Listed("Context Ctx RequestContext", t.Name))
+}
+
+// loggingCounts tells a package that is there to log from a helper that logs in passing, which only strict minds.
+func loggingCounts(r *facts.Repo, pkg *source.Package) bool {
+	return r.Strict || words.Listed("log logs logger logging logutil logx", path.Base(pkg.Dir))
+}
+
+func isLogging(s source.Symbol) bool { return s.Kind() == catalog.Logger || s.In("log") }
+
+// countsAsIO leaves the process's own settings to strict, since most helpers that read them only compute.
+func countsAsIO(r *facts.Repo, s source.Symbol) bool {
+	const settings = "Getenv ExpandEnv LookupEnv Environ Getwd Hostname Executable TempDir Exit " +
+		"UserHomeDir UserCacheDir UserConfigDir"
+	return isStandardIO(s) && (r.Strict || !s.In("os") || !words.Listed(settings, s.Name))
 }
 
 func isInfrastructure(s source.Symbol) bool { return s.Kind() != "" && s.Kind() != catalog.Logger }
@@ -283,8 +303,8 @@ func mayReach(r *facts.Repo, pkg *source.Package) bool {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() bool {
 		direct := pkg.Imports(func(imp *source.Import) bool {
-			strictOnly := imp.Kind() == catalog.Logger || imp.Path == "log" || mayDoIO(imp)
-			return isInfrastructure(imp.Symbol()) || (r.Strict && strictOnly)
+			logs := isLogging(imp.Symbol()) && loggingCounts(r, pkg)
+			return isInfrastructure(imp.Symbol()) || logs || mayDoIO(imp)
 		})
 		return direct || slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool {
 			return !inDomain(r, imported) && mayReach(r, imported)

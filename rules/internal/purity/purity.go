@@ -24,7 +24,7 @@ type Policy struct {
 // Details is the part of a rule's description that the conventions share.
 const Details = `
 - A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector.
-- A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate. It goes by the names used, so error values from a package that also has a client are fine. Strict counts loggers and the standard library's I/O there too.
+- A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate, a web framework's request context, files, sockets and processes, and a package of yours that is named for logging. It goes by the names used, so error values from a package that also has a client are fine. Strict also counts a helper that reads the environment or logs in passing.
 
 Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values.`
 

@@ -52,6 +52,9 @@ func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
 	}
 	receiver := f.TypeOf(selector.X)
 	owner := program.TypeSymbol(receiver)
+	if receiver == nil {
+		owner = f.assertedOutsideType(selector.X)
+	}
 	if owner.Known() && (owner.Package == nil || types.IsInterface(receiver)) {
 		return owner.method(selector.Sel.Name)
 	}
@@ -61,6 +64,25 @@ func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
 	// The checker cannot see a method promoted from a stub.
 	if embedded := program.embeddedOutsideTypes(receiver, 0); len(embedded) == 1 {
 		return embedded[0].method(selector.Sel.Name)
+	}
+	return Symbol{}
+}
+
+// assertedOutsideType names the library's type that a value was asserted to.
+// The checker drops an assertion on a stub, which it does not know to be an interface.
+func (f *File) assertedOutsideType(value ast.Expr) Symbol {
+	assertion, ok := f.Resolve(value).(*ast.TypeAssertExpr)
+	if !ok {
+		return Symbol{}
+	}
+	typ := assertion.Type
+	if pointer, ok := typ.(*ast.StarExpr); ok {
+		typ = pointer.X
+	}
+	if name, ok := typ.(*ast.SelectorExpr); ok {
+		if imp := f.qualifiedBy(name); imp != nil && imp.Package == nil {
+			return Symbol{Path: imp.Path, Name: name.Sel.Name}
+		}
 	}
 	return Symbol{}
 }
