@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
@@ -36,7 +37,7 @@ var dependencyDirection = &rule.Rule{
 
 Ports that only declare interfaces are an inner layer, and a file under the ´wireinject´ tag is wiring wherever it lies outside a domain. This is the one rule that also applies to ´layered´ services.
 
-Strict also reports app code that uses infrastructure other than a logger, itself or through shared code, and a domain that imports generated code or a support directory of its service, such as ´config´.
+Strict also reports app code that uses infrastructure other than a logger, itself or through shared code, and a domain that imports generated messages, a library for telemetry or settings, or a support directory of its service, such as ´config´.
 
 Not checked: ´_test.go´ files, since a test may build what it needs.`,
 	Wrong: `
@@ -137,12 +138,21 @@ func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import) {
 			return
 		}
 		isForSharing := words.Listed("common shared pkg internal", path.Base(dir))
-		if p.Strict && !isForSharing && purity.Behind(p.Repo, imp) == nil {
+		isBarred := p.Strict && !isForSharing && !isConfigured(p, imp)
+		if isBarred && purity.Behind(p.Repo, imp) == nil {
 			p.Report(finding)
 			return
 		}
 	}
-	if p.Strict && isGeneratedContract(imp.Package) && purity.Behind(p.Repo, imp) == nil {
+	switch {
+	case !p.Strict || isConfigured(p, imp):
+	case !imp.Own() && words.ContainsAny(imp.Path, ambientLibraries...):
+		finding.Kind = "imports ambient library"
+		finding.Message = fmt.Sprintf("%s imports `%s`, so its business rules depend on how the program is set up.",
+			importer(p), imp.Path)
+		finding.Fix = fmt.Sprintf("Pass settings into `%s`, and measure it from the app layer or a decorator.", p.Pkg.Name())
+		p.Report(finding)
+	case isGeneratedContract(imp.Package) && purity.Behind(p.Repo, imp) == nil:
 		finding.Kind = "imports generated code"
 		finding.Message = fmt.Sprintf("%s imports the generated package `%s`, so its model changes with a wire format.",
 			importer(p), imp.Dir)
@@ -150,6 +160,18 @@ func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import) {
 			p.Pkg.Name(), imp.Dir)
 		p.Report(finding)
 	}
+}
+
+// isConfigured reports whether domain_imports allows or denies an import, which settles it.
+func isConfigured(p *rule.Pass, imp *source.Import) bool {
+	covers := func(entry string) bool { return config.CoversImport(entry, imp.Path) }
+	return slices.ContainsFunc(slices.Concat(p.Config.DomainImports.Allow, p.Config.DomainImports.Deny), covers)
+}
+
+// ambientLibraries are parts of the paths of libraries for telemetry and settings. They are no infrastructure, nor pure.
+var ambientLibraries = []string{
+	"go.opentelemetry.io", "go.opencensus.io", "/opentracing", "/prometheus/", "statsd", "/spf13/viper", "/knadh/koanf",
+	"/envconfig", "/caarlos0/env", "/godotenv",
 }
 
 // isGeneratedContract tells the output of protoc or an OpenAPI generator from that of stringer. pkg may be nil.

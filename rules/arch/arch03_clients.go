@@ -5,24 +5,28 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 func (c wiringCheck) checkClients() {
 	files, opens := c.Place.LayerFiles(c.Pkg), false
-	mayOpen := func(imp *source.Import) bool { return threedots.MayLeadTo(c.Repo, imp, catalog.Client) }
-	isCandidate := func(s source.Symbol) bool { return s.Package != nil || s.Role() == catalog.Client }
+	mayOpen := func(imp *source.Import) bool {
+		return mayNameClient(imp) || threedots.MayLeadTo(c.Repo, imp, catalog.Client)
+	}
 	for _, f := range files {
-		for _, call := range c.callsThrough(f, mayOpen, isCandidate) {
+		for _, call := range c.callsThrough(f, mayOpen) {
 			opens = c.checkOpening(call) || opens
 		}
-		c.reportHTTPClients(f)
+		opens = c.checkLiterals(f) || opens
 	}
 	if opens {
 		return
@@ -31,8 +35,8 @@ func (c wiringCheck) checkClients() {
 		if imp := f.FirstImport(c.isMisplacedStore); imp != nil {
 			c.Report(rule.Finding{
 				Import: imp, Kind: "imports " + string(imp.Kind()), Lowered: true,
-				Message: fmt.Sprintf("`%s` imports the %s library `%s`, so it has to change when the application's infrastructure does.",
-					packageName(c.Pass), imp.Kind(), imp.Path),
+				Message: fmt.Sprintf("%s imports the %s library `%s`, so it has to change when the application's infrastructure does.",
+					c.who(), imp.Kind(), imp.Path),
 				Fix: fmt.Sprintf("Move the import, and the code that needs it, to %s or behind an adapter.",
 					compositionRoot(c.Pass, c.service())),
 			})
@@ -54,6 +58,9 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 		return false
 	}
 	if creation, opens := threedots.Creation(c.Repo, call, catalog.Client); opens {
+		if c.isIn(layout.Adapters) && c.onlyOpens(call.File.FuncAt(call.Expr)) {
+			return false
+		}
 		finding := c.clientFinding(call.Pos(), call.Callee)
 		if creation.Expr != call.Expr {
 			finding.Lowered = true
@@ -62,14 +69,24 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 		c.Report(finding)
 		return true
 	}
+	if isNamedLikeOpening(call.Callee) {
+		finding := c.clientFinding(call.Pos(), call.Callee)
+		finding.Lowered = true
+		c.Report(finding)
+		return true
+	}
 	chain := threedots.Behind(c.Repo, call, catalog.Client)
 	if chain == nil {
 		return false
 	}
+	// Tracing, error reports and service discovery are set up like that, and are an entry point's business.
+	if library := chain[len(chain)-1].Symbol; c.isEntry() && !isStore(library.Kind()) && library.Kind() != catalog.Broker {
+		return false
+	}
 	finding := c.clientFinding(call.Pos(), call.Callee)
 	finding.Lowered, finding.Related = true, chain.Related()
-	finding.Message = fmt.Sprintf("`%s` opens a client through %s and leaves it in a package-level variable, "+
-		"where tests cannot swap it and no cleanup closes it.", packageName(c.Pass), chain)
+	finding.Message = fmt.Sprintf("%s opens a client through %s and leaves it in a package-level variable, "+
+		"where tests cannot swap it and no cleanup closes it.", c.who(), chain)
 	c.Report(finding)
 	return true
 }
@@ -82,6 +99,9 @@ func (c wiringCheck) isJudgedElsewhere(call source.Call) bool {
 		return false
 	}
 	at := c.PlaceOf(helper)
+	if c.isIn(layout.Adapters) && at.Layer == layout.Adapters && c.onlyOpens(call.Func()) {
+		return false
+	}
 	isReportedInside := helper == c.Pkg || at.In(layout.Threedots, layout.Ports, layout.App) ||
 		threedots.RoleOf(c.Repo, helper) == threedots.EntryPoint
 	isForbiddenImport := !c.isEntry() && at.Layer != ""
@@ -91,41 +111,70 @@ func (c wiringCheck) isJudgedElsewhere(call source.Call) bool {
 	return threedots.BuildsAdapter(c.Repo, call) || threedots.CarriesApplication(c.Repo, call.Results()...)
 }
 
+// onlyOpens reports whether a function, which may be nil, returns a library's client. Its caller does the wiring.
+func (c wiringCheck) onlyOpens(fn *source.Func) bool {
+	return fn != nil && slices.ContainsFunc(fn.Results(), func(result source.Param) bool {
+		return c.TypeSymbol(result.Type).Role() == catalog.Client
+	})
+}
+
 func (c wiringCheck) clientFinding(at token.Pos, opener source.Symbol) rule.Finding {
 	hasRoot := func(s *layout.Service) bool { return !c.standsInForRoot(s) }
 	return rule.Finding{
 		At: at, Kind: "opens client", Subject: opener, Lowered: !slices.ContainsFunc(c.started, hasRoot),
-		Message: fmt.Sprintf("`%s` opens a client with `%s`, so it has to know the application's infrastructure, "+
-			"and tests cannot swap that.", packageName(c.Pass), opener),
+		Message: fmt.Sprintf("%s opens a client with `%s`, so it has to know the application's infrastructure, "+
+			"and tests cannot swap that.", c.who(), opener),
 		Fix: fmt.Sprintf("Open the client in %s, hand it to an adapter, and let the application's cleanup release it.",
 			compositionRoot(c.Pass, c.service())),
 	}
 }
 
-// reportHTTPClients finds the one common client that has no constructor.
-func (c wiringCheck) reportHTTPClients(f *source.File) {
-	imp := f.FirstImport(func(imp *source.Import) bool { return imp.Path == "net/http" })
-	if imp == nil || !f.Mentions("Client") {
-		return
-	}
-	for use, symbol := range imp.Uses() {
-		if literal, ok := f.Parent(use).(*ast.CompositeLit); ok && symbol.Name == "Client" {
-			finding := c.clientFinding(literal.Pos(), symbol)
-			finding.Lowered = true
-			c.Report(finding)
+// checkLiterals reports the clients that need no constructor, such as http.Client, and says whether there are any.
+func (c wiringCheck) checkLiterals(f *source.File) (found bool) {
+	for _, imp := range f.Imports() {
+		if !mayNameClient(imp) {
+			continue
+		}
+		for use, symbol := range imp.Uses() {
+			literal, ok := f.Parent(use).(*ast.CompositeLit)
+			if ok && literal.Type == use && symbol.Role() == catalog.Client {
+				finding := c.clientFinding(literal.Pos(), symbol)
+				finding.Lowered, found = true, true
+				c.Report(finding)
+			}
 		}
 	}
+	return found
 }
+
+// mayNameClient is a filter that spares the syntax of the many files which import net/http for its handlers.
+func mayNameClient(imp *source.Import) bool {
+	isInfrastructure := imp.Kind() != "" && imp.Kind() != catalog.Logger && !threedots.IsWatermill(imp)
+	return isInfrastructure && (imp.Kind() != catalog.HTTP || imp.File.Contains("Client"))
+}
+
+// isNamedLikeOpening serves the cloud SDKs and brokers of which the catalogue knows no more than their kind.
+func isNamedLikeOpening(callee source.Symbol) bool {
+	isService := callee.Kind() == catalog.Cloud || callee.Kind() == catalog.Broker
+	if !isService || !idiom.IsNewFunc(callee) || threedots.FromWatermill(callee) {
+		return false
+	}
+	return strings.HasSuffix(callee.Name, "Client") || callee.PackageName() == "client"
+}
+
+func isStore(kind catalog.Kind) bool { return kind == catalog.Database || kind == catalog.Cache }
 
 // isMisplacedStore reports whether an import is of a database or cache library that the package should not know.
 func (c wiringCheck) isMisplacedStore(imp *source.Import) bool {
-	if imp.Kind() != catalog.Database && imp.Kind() != catalog.Cache {
+	if !isStore(imp.Kind()) {
 		return false
 	}
 	if c.isEntry() {
 		onlyValues := purity.OnlyNullTypes(imp) || purity.OnlyValues(imp)
 		namesNoProduct := imp.Path == "database/sql" && !c.Strict
-		return !onlyValues && !namesNoProduct && !c.standsInForRoot(c.service())
+		onlyMigrates := words.ContainsAny(imp.Path, "migrate", "goose") && !c.Strict
+		isHarmless := onlyValues || namesNoProduct || onlyMigrates
+		return !isHarmless && !c.standsInForRoot(c.service())
 	}
 	if c.Strict && c.isIn(layout.Ports) {
 		for _, symbol := range imp.Uses() {

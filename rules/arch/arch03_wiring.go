@@ -30,16 +30,16 @@ var wiringInCompositionRoot = &rule.Rule{
 Both are warnings in the entry point of a service that has no composition root, since ´main´ then is one. These always are:
 
 - The adapter takes the application: it is a port in the wrong place.
-- An entry point opens its client through a function of yours, or writes an ´http.Client´.
+- An entry point opens its client through a function of yours, or as a literal, such as that of ´http.Client´.
 - Ports or app open a client in any of these ways.
 - Ports or shared code build a handler, or any of the three writes a handler, an adapter or the application as a literal.
-- An entry point takes an adapter or a repository from the composition root.
+- An entry point takes an adapter or a repository from the composition root, or replaces a part of the application.
 - A file of an entry point or of ports imports adapters without building one, or an entry point imports a database driver or a cache library without opening a client.
 - A service has a ´service´ layer but no function that returns the application.
 
 A file under the ´wireinject´ tag may wire. So may packages named wiring, wire, di or bootstrap, and the root's own package unless it is ´main´; under strict they may not. A ´main´ that imports only adapters, such as a migration tool, is no entry point, nor is one under the ´mage´, ´generate´ or ´tools´ tag. Watermill objects belong to WM-01 and WM-08.
 
-Strict also reports adapters that open a client or build another package's adapter, ports that hold a database or cache client, and ´database/sql´ in an entry point.
+Strict also reports adapters that open a client and do not just return it, or build another package's adapter, ports that hold a database or cache client, and ´database/sql´ or a migration library in an entry point.
 
 Not checked: what else ´main´ does, such as reading its configuration or loading fixtures through the application.`,
 	Wrong: `
@@ -77,6 +77,14 @@ func (c wiringCheck) isEntry() bool { return len(c.started) > 0 }
 
 func (c wiringCheck) isIn(layers ...layout.Layer) bool {
 	return c.Place.In(layout.Threedots, layers...)
+}
+
+// who names the package for the start of a sentence.
+func (c wiringCheck) who() string {
+	if c.isEntry() {
+		return "The entry point"
+	}
+	return "`" + packageName(c.Pass) + "`"
 }
 
 // standsInForRoot reports whether the package is an entry point that has to wire a service, since nothing else does.
@@ -143,8 +151,8 @@ func (c wiringCheck) checkAdapters(f *source.File) (builds bool) {
 	case !builds:
 		c.Report(rule.Finding{
 			Import: imp, Kind: "imports adapters", Lowered: true,
-			Message: fmt.Sprintf("`%s` imports `%s`, so it can reach infrastructure without going through the application.",
-				packageName(c.Pass), imp.Dir),
+			Message: fmt.Sprintf("%s imports `%s`, so it can reach infrastructure without going through the application.",
+				c.who(), imp.Dir),
 			Fix: fmt.Sprintf("Offer what it needs from `%s` as a command or query, or as a function of %s.",
 				imp.Dir, compositionRoot(c.Pass, c.PlaceOfImport(imp).Service)),
 		})
@@ -171,8 +179,8 @@ func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.
 	finding := rule.Finding{
 		At: at, Kind: "builds adapter", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
 		Import: f.FirstImport(func(imp *source.Import) bool { return imp.Package == builder.Package }),
-		Message: fmt.Sprintf("`%s` builds an adapter with `%s`, outside a composition root, where tests cannot swap it.",
-			packageName(c.Pass), builder),
+		Message: fmt.Sprintf("%s builds an adapter with `%s`, outside a composition root, where tests cannot swap it.",
+			c.who(), builder),
 		Fix: fmt.Sprintf("Build the adapter in %s, and hand it to the command or query that needs it.", compositionRoot(c.Pass, s)),
 	}
 	if threedots.TakesApplication(c.Repo, builder) {
@@ -186,17 +194,20 @@ func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.
 func (c wiringCheck) checkHandlers(f *source.File) {
 	isApp := c.ImportsLayer(layout.Threedots, layout.App)
 	builds := false
-	for _, call := range c.callsThrough(f, isApp, idiom.IsNewFunc) {
+	for _, call := range c.callsThrough(f, isApp) {
 		if threedots.BuildsHandler(c.Repo, call) {
 			builds = true
-			c.reportHandler(call.Pos(), call.Callee, !c.isEntry())
+			c.reportHandler(call.Pos(), call.Callee, !c.isEntry() || !idiom.IsNewFunc(call.Callee))
 		}
 		if c.isEntry() {
 			c.checkTakenAdapter(call)
 		}
 	}
 	if builds {
-		return // the literals hold what was reported
+		return // literals and assignments only pass on what was reported
+	}
+	if c.isEntry() {
+		c.checkReplacedParts(f)
 	}
 	for _, imp := range f.Imports() {
 		if !isApp(imp) {
@@ -211,14 +222,33 @@ func (c wiringCheck) checkHandlers(f *source.File) {
 	}
 }
 
+// checkReplacedParts reports assignments such as application.Commands.Refund = audited{…}.
+func (c wiringCheck) checkReplacedParts(f *source.File) {
+	for assignment := range source.Nodes[*ast.AssignStmt](f.Syntax()) {
+		target, isField := assignment.Lhs[0].(*ast.SelectorExpr)
+		if !isField || !threedots.IsHandler(f.TypeOf(target)) {
+			continue
+		}
+		owner := f.TypeSymbolOf(target.X)
+		if at := c.PlaceOf(owner.Package); at.In(layout.Threedots, layout.App) && !c.standsInForRoot(at.Service) {
+			c.Report(rule.Finding{
+				At: target.Pos(), Kind: "replaces handler", Subject: owner, Lowered: true,
+				Message: fmt.Sprintf("The entry point replaces `%s`, so production runs another application than tests do.",
+					source.Brief(target)),
+				Fix: fmt.Sprintf("Set it in %s.", compositionRoot(c.Pass, at.Service)),
+			})
+		}
+	}
+}
+
 func (c wiringCheck) isHandlerType(symbol source.Symbol) bool {
 	declared := symbol.Object()
 	return declared != nil && (threedots.IsHandler(declared.Type()) || threedots.IsApplication(c.Repo, declared.Type()))
 }
 
-// callsThrough returns a file's calls of the accepted functions of the accepted imports, which spares the types of
-// the rest. Entry points are small, so there it returns all calls, those of methods and function values too.
-func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) bool, of func(source.Symbol) bool) []source.Call {
+// callsThrough returns a file's calls of the functions of some imports, which spares the types of the rest.
+// Entry points are small, so there it returns all calls, those of methods and function values too.
+func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) bool) []source.Call {
 	if c.isEntry() {
 		return f.Calls()
 	}
@@ -228,7 +258,12 @@ func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) b
 			continue
 		}
 		for use, symbol := range imp.Uses() {
-			if call := source.Enclosing[*ast.CallExpr](f, use); call != nil && call.Pos() == use.Pos() && of(symbol) {
+			mayBuild := symbol.Package != nil || symbol.Role() != "" || isNamedLikeOpening(symbol)
+			if !mayBuild {
+				continue
+			}
+			// Calls in a chain start at the same place, and the nearest is that of the function.
+			if call := source.Enclosing[*ast.CallExpr](f, use); call != nil && call.Pos() == use.Pos() {
 				calls = append(calls, f.Call(call))
 			}
 		}
@@ -240,8 +275,8 @@ func (c wiringCheck) reportHandler(at token.Pos, builder source.Symbol, lowered 
 	s := c.PlaceOf(builder.Package).Service
 	c.Report(rule.Finding{
 		At: at, Kind: "builds handler", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
-		Message: fmt.Sprintf("`%s` assembles the application itself with `%s`, so tests have to repeat that wiring.",
-			packageName(c.Pass), builder),
+		Message: fmt.Sprintf("%s assembles the application itself with `%s`, so tests have to repeat that wiring.",
+			c.who(), builder),
 		Fix: fmt.Sprintf("Move the use of `%s` to %s, and take the finished application from there.",
 			builder, compositionRoot(c.Pass, s)),
 	})

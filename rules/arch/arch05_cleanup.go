@@ -29,6 +29,8 @@ A resource is a client with a close method, one that is closed through another a
 
 Left alone: a getter of a shared instance, a connection that a helper opens, uses and closes, and a cleanup that is handed on. Publishers belong to WM-08.
 
+Not checked: files, tickers and clients that are written as a literal, since most of those are not meant to last.
+
 Strict allows only an error check between the call and the ´defer´.
 
 ´--fix´ adds a dropped close function to the cleanup, and defers the cleanup, where that leaves the order of all else as it is.`,
@@ -112,13 +114,10 @@ func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 			"so nothing closes the application's connections.", constructor)
 		finding.Fix = fmt.Sprintf("Keep the cleanup in a variable, and defer it directly after `%s` and its error check.",
 			constructor)
-	case local != nil && outlivesFunction(p, c.Call):
+	case local != nil && runsAlways(local) && returnsApplication(p, receiver, c.Call):
 		finding.Kind = "early defer"
 		finding.Message = fmt.Sprintf("%s defers the cleanup from `%s` and returns the application, "+
 			"so its caller gets it with closed connections.", rule.Sentence(rule.FuncName(receiver)), constructor)
-		finding.Fix = "Return the cleanup too, and defer it in the function that runs the server."
-		p.Report(finding)
-		return
 	case local != nil && !c.HandedOn() && serverRunsBetween(p, c.Call, local):
 		finding.Message = fmt.Sprintf("The cleanup from `%s` is deferred only after the server has run, "+
 			"so a panic or an exit before that skips it.", constructor)
@@ -132,19 +131,23 @@ func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 		finding.Message = fmt.Sprintf("The cleanup from `%s` is neither deferred nor a shutdown step, "+
 			"so an early return or a panic skips it.", constructor)
 	}
+	if receiver != nil && returnsApplication(p, receiver, c.Call) {
+		finding.Fix = fmt.Sprintf("Let the cleanup leave %s with the application, and defer it in the function that runs the server.",
+			rule.FuncName(receiver))
+	}
 	finding.Edit = threedots.DeferCleanup(c)
 	p.Report(finding)
 }
 
-// outlivesFunction reports whether the function that calls a constructor returns the application.
-func outlivesFunction(p *rule.Pass, constructor source.Call) bool {
-	fn := constructor.File.FuncAt(constructor.Expr)
-	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.Body) {
-		if _, isClosure := deferred.Call.Fun.(*ast.FuncLit); isClosure {
-			return false // it may clean up only after a failure
-		}
-	}
+// returnsApplication reports whether the function that calls a constructor hands the application on.
+func returnsApplication(p *rule.Pass, fn *source.Func, constructor source.Call) bool {
 	return threedots.CarriesApplication(p.Repo, source.TypesOf(fn.Results())...) && threedots.HandsBack(fn, constructor)
+}
+
+// runsAlways leaves out a deferred closure, which may clean up only after a failure.
+func runsAlways(deferred *ast.DeferStmt) bool {
+	_, isClosure := deferred.Call.Fun.(*ast.FuncLit)
+	return !isClosure
 }
 
 func serverRunsBetween(p *rule.Pass, constructor source.Call, deferred *ast.DeferStmt) bool {

@@ -11,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
+	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
@@ -81,10 +82,8 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	f, callee := call.File, call.Callee
 	isOutside := callee.Known() && callee.Package == nil
 	if signature, ok := underlying(f.TypeOf(call.Expr.Fun)).(*types.Signature); ok && !isOutside {
-		isHandler := func(t types.Type) bool { return isHandlerType(p.TypeSymbol(t)) }
-		takesHandler := slices.ContainsFunc(source.TupleTypes(signature.Params()), isHandler)
 		buildsPort := idiom.IsNewFunc(callee) && signature.Params().Len() > 1 && p.PlaceOf(callee.Package).Layer != ""
-		return takesHandler && !buildsPort && slices.ContainsFunc(call.Results(), isHandler)
+		return !buildsPort && isMiddlewareType(p.Program, signature)
 	}
 	// The signature of a library's function is not known, so what goes in and where the result goes must tell.
 	onlyRoutes := callee.Is("net/http", "StripPrefix", "HandlerFunc") || words.ContainsAny(call.Name(), "Mux", "Register")
@@ -93,6 +92,15 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	}
 	takesHandler := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return isHandlerValue(p, f, arg) })
 	return takesHandler && isUsedAsHandler(p, call)
+}
+
+// isMiddlewareType reports whether t, which may be nil, is a function that takes a handler and returns one.
+func isMiddlewareType(program *source.Program, t types.Type) bool {
+	hasHandler := func(tuple *types.Tuple) bool {
+		return slices.ContainsFunc(source.TupleTypes(tuple), func(t types.Type) bool { return isHandlerType(program.TypeSymbol(t)) })
+	}
+	signature, ok := underlying(t).(*types.Signature)
+	return ok && hasHandler(signature.Params()) && hasHandler(signature.Results())
 }
 
 func underlying(t types.Type) types.Type {
@@ -153,28 +161,37 @@ func isInlineWrapper(call source.Call) bool {
 	return isHandler && !isGiven
 }
 
-// passesMiddleware reports whether a call into the shared server package is given middleware or an interceptor.
+// passesMiddleware reports whether a call into the shared server package or into ports is given middleware or an interceptor.
 func passesMiddleware(p *rule.Pass, call source.Call) bool {
-	isServerCall := call.Callee.Known() && call.Callee.PackageName() == "server" && call.Callee.Kind() == ""
-	if !isServerCall || words.StartsWith(call.Name(), "WithWatermill") {
+	callee := call.Callee
+	isServerCall := callee.Known() && callee.PackageName() == "server" && callee.Kind() == ""
+	if !isServerCall && p.PlaceOf(callee.Package).Layer != layout.Ports {
 		return false
 	}
-	if words.ContainsAny(call.Name(), "Middleware", "Interceptor") {
+	if words.ContainsAny(call.Name(), "Watermill") {
+		return false // WM-07's
+	}
+	if isServerCall && words.ContainsAny(call.Name(), "Middleware", "Interceptor") {
 		return words.StartsWith(call.Name(), "With")
 	}
-	trace := flow.Trace{Enter: func(fn *source.Func) bool { return fn.File.Package == p.Pkg }}
+	trace := flow.Trace{Derived: true, Enter: func(fn *source.Func) bool { return fn.File.Package == p.Pkg }}
 	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
-		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isLibraryMiddleware)
+		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isMiddleware)
 	})
 }
 
-func isLibraryMiddleware(v flow.Value) bool {
+// isMiddleware goes by the type, and for a library's by the name.
+func isMiddleware(v flow.Value) bool {
+	if isMiddlewareType(v.File.Package.Program, v.File.TypeOf(v.Expr)) {
+		return true
+	}
 	symbol := v.File.SymbolOf(v.Expr)
 	if call, ok := v.Call(); ok {
 		symbol = call.Callee
 	}
 	isTransport := symbol.Kind() == catalog.HTTP || symbol.Kind() == catalog.RPC
-	return isTransport && (words.ContainsAny(symbol.Path, "middleware", "cors") || strings.Contains(symbol.Name, "Interceptor"))
+	isNamedSo := words.ContainsAny(symbol.Path, "middleware", "cors") || strings.Contains(symbol.Name, "Interceptor")
+	return isTransport && isNamedSo && !words.StartsWith(symbol.Name, "Get")
 }
 
 // middlewareInHelper returns where a function of another package adds middleware to the router that it is given.

@@ -29,13 +29,13 @@ var serverStart = &rule.Rule{
 An entry point, callbacks included:
 
 - Creates an HTTP router or server or a gRPC server, or listens.
-- Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server.
-- Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler.
+- Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server or of ports.
+- Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler, or gives ´Run…Server´ a constant address.
 - Calls a function that serves by itself, although the repository has a shared ´server´ package.
 
 Importing a transport's package for the callback's types is fine, and so are registering routes and middleware on a router that ´Group´, ´Route´ or ´With´ made. Starting a server whose creation is reported adds no finding.
 
-Strict also reports middleware on such a group or in the ports that are given the router, a route other than a probe whose handler is not from ports, an address that is passed to ´Run…Server´, and an entry point that imports ports and does not end in a ´Run…Server´ function or the unified server.`,
+Strict also reports middleware on such a group or in the ports that are given the router, a route other than a probe whose handler is not from ports, any other choice of the address, and an entry point that imports ports and does not end in a ´Run…Server´ function or the unified server.`,
 	Wrong: `
 -- internal/orders/serve.go --
 package main
@@ -147,11 +147,10 @@ func checkRouting(p *rule.Pass, call source.Call) {
 
 // isProbe recognises a route for an orchestrator or a monitor, which is no part of the service's API.
 func isProbe(route source.Call) bool {
-	if route.Arg(0) == nil {
-		return false
-	}
-	pattern, _ := route.File.StringValue(route.Arg(0))
-	return words.Listed("health healthz ready readyz live livez ping metrics", path.Base(pattern))
+	return slices.ContainsFunc(flow.Trace{}.Origins(flow.At(route.File, route.Arg(0))), func(v flow.Value) bool {
+		pattern, _ := v.File.StringValue(v.Expr)
+		return words.Listed("health healthz ready readyz live livez ping metrics", path.Base(pattern))
+	})
 }
 
 // takesPort reports whether a route's handler comes from ports. A literal is the entry point's own, whatever it calls.
@@ -193,18 +192,22 @@ func checkServingHelper(p *rule.Pass, call source.Call) {
 }
 
 func checkAddress(p *rule.Pass, call source.Call) {
-	if !p.Strict || !threedots.IsRunServer(call) {
-		return
+	constantWith := func(parts ...string) func(ast.Expr) bool {
+		return func(arg ast.Expr) bool {
+			text, isConstant := call.File.StringValue(call.File.Resolve(arg))
+			return isConstant && words.ContainsAny(text, parts...)
+		}
 	}
-	isAddress := func(arg ast.Expr) bool {
-		text, isConstant := call.File.StringValue(call.File.Resolve(arg))
-		return isConstant && strings.Contains(text, ":")
-	}
-	if words.ContainsAny(call.Name(), "Addr", "Port") || slices.ContainsFunc(call.Expr.Args, isAddress) {
+	isRunner := threedots.IsRunServer(call)
+	passesConstant := isRunner && slices.ContainsFunc(call.Expr.Args, constantWith(":"))
+	passesAny := isRunner && words.ContainsAny(call.Name(), "Addr", "Port")
+	setsVariable := call.Callee.Is("os", "Setenv") && slices.ContainsFunc(call.Expr.Args, constantWith("PORT"))
+	picksOtherwise := passesAny || setsVariable
+	if passesConstant || (p.Strict && picksOtherwise) {
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "address", Subject: call.Callee,
-			Message: fmt.Sprintf("The entry point gives `%s` an address to listen on, "+
-				"so this service is deployed in a way of its own.", call),
+			Message: fmt.Sprintf("The entry point picks an address to listen on with `%s`, "+
+				"so a deployment cannot set it in the usual way.", call),
 			Fix: fmt.Sprintf("Let %s take the address from the environment.", serverPackage(p)),
 		})
 	}

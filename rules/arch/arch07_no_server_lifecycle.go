@@ -27,7 +27,7 @@ In a ´service´ composition root:
 - Creating a server or a router (Watermill's forwarder is one), listening, serving, handling signals, or stopping a server or router.
 - An import of ports.
 - A parameter that is a server, a listener or a router.
-- A warning only: a call of a helper that serves or handles signals.
+- A warning only: a call of a helper that serves or handles signals, and a field or result that is a server, listener, router or HTTP handler.
 
 HTTP and gRPC clients, and closing them, are fine. A ´service´ layer that imports neither app, adapters nor ports wires nothing, and is left alone. Strict reports in it too, and also a file named ´server.go´.
 
@@ -65,6 +65,9 @@ func serve(ctx context.Context) error {
 		}
 		for _, f := range p.Pkg.Reportable() {
 			findings := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
+			if len(findings) == 0 {
+				findings = keptTransports(p, f)
+			}
 			if len(findings) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
 				findings = append(findings, rule.Finding{
 					At: f.PackagePos(), Kind: "file name",
@@ -155,6 +158,28 @@ func serverParameters(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 					Fix: fmt.Sprintf("Move what needs the `%s` to ports, and call it from the entry point with the finished application.", symbol),
 				})
 			}
+		}
+	}
+	return findings
+}
+
+// keptTransports returns the fields and results by which a composition root holds or hands out a transport.
+func keptTransports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
+	var declared []source.Param
+	for structure := range source.Nodes[*ast.StructType](f.Syntax()) {
+		declared = append(declared, f.ParamsOf(structure.Fields)...)
+	}
+	for _, fn := range f.Funcs() {
+		declared = append(declared, fn.Results()...)
+	}
+	for _, d := range declared {
+		if symbol := p.TypeSymbol(d.Type); slices.Contains(transportRoles, symbol.Role()) || isHandlerType(symbol) {
+			findings = append(findings, rule.Finding{
+				At: d.Pos(), Kind: "kept transport", Subject: symbol, Lowered: true,
+				Message: fmt.Sprintf("Composition root `%s` holds or hands out a `%s`, so the wiring is tied to that transport.",
+					p.Pkg.Dir, symbol),
+				Fix: "Return only the application and its cleanup, and build the transport from those in the entry point.",
+			})
 		}
 	}
 	return findings

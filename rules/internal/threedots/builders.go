@@ -76,10 +76,10 @@ func decodes(function source.Symbol) bool {
 	return slices.ContainsFunc(fn.Params(), isPayload) && flow.Makes(fn, unmarshals)
 }
 
-// BuildsHandler reports whether a call is of a New… function of the app layer that makes the application or a part
+// BuildsHandler reports whether a call is of a function of the app layer that makes the application or a part
 // of it. The constructor of a command, an event or an error does not: it is given no dependency.
 func BuildsHandler(r *facts.Repo, call source.Call) bool {
-	if !idiom.IsNewFunc(call.Callee) || !r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App) {
+	if call.Callee.Receiver != "" || !r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App) {
 		return false
 	}
 	results := call.Results()
@@ -89,7 +89,8 @@ func BuildsHandler(r *facts.Repo, call source.Call) bool {
 	if IsApplication(r, results[0]) || IsHandler(results[0]) {
 		return true
 	}
-	return slices.ContainsFunc(ParameterTypes(call.Callee), func(t types.Type) bool { return isDependency(r, t) })
+	isGiven := func(t types.Type) bool { return isDependency(r, t) }
+	return idiom.IsNewFunc(call.Callee) && slices.ContainsFunc(ParameterTypes(call.Callee), isGiven)
 }
 
 // IsHandler reports whether a type has the Handle method of a command or query handler.

@@ -39,6 +39,11 @@ func LeakFinding(leak Leak, consequence string) rule.Finding {
 			"so the application gets it closed.", opening)
 		finding.Fix = fmt.Sprintf("Remove the `defer`, and call %s in the cleanup that `%s` returns.", release, constructor)
 	}
+	// The cleanup cannot name what is local to a helper.
+	if opener := leak.call.File.FuncAt(leak.call.Expr).Declared(); opener != leak.constructor {
+		finding.Fix = fmt.Sprintf("Let %s also return a function that calls %s, and run that only in a cleanup that `%s` returns.",
+			rule.FuncName(opener), release, constructor)
+	}
 	return finding
 }
 

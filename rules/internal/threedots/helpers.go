@@ -42,6 +42,9 @@ func Behind(r *facts.Repo, call source.Call, role catalog.Role) purity.Chain {
 			chain = append(chain, purity.Link{Symbol: step.Callee, At: step.Pos()})
 		}
 	}
+	if creation, _ := Creation(r, path.Call, role); creation.Expr != path.Expr {
+		chain = append(chain, purity.Link{Symbol: creation.Callee, At: creation.Pos()})
+	}
 	return chain
 }
 

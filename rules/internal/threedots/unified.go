@@ -119,6 +119,8 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 			u.Opaque = true
 		case option.Name() == "OnShutdown":
 			u.readPlan(option)
+		case mayHidePlan(option):
+			u.Opaque = true
 		case words.StartsWith(option.Name(), "With") && option.Arg(0) != nil:
 			options = append(options, option)
 		}
@@ -131,6 +133,14 @@ func readUnifiedServer(call source.Call) *UnifiedServer {
 		return nil
 	}
 	return u
+}
+
+// mayHidePlan reports whether an option of the server package may bring an OnShutdown of its own.
+func mayHidePlan(option source.Call) bool {
+	if option.Callee.Package == nil {
+		return !words.StartsWith(option.Name(), "With")
+	}
+	return flow.Makes(option.Func(), func(call source.Call) bool { return call.Name() == "OnShutdown" })
 }
 
 // readOption tells a component from a setting such as WithAddr(":80"). Where only plain values
