@@ -216,13 +216,14 @@ func isBarredFromApp(library source.Symbol) bool {
 func checkOuterImport(p *rule.Pass, imp *source.Import) {
 	to := p.PlaceOfImport(imp)
 	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer), Lowered: true}
+	isComposition := imp.Package != nil && to.In(layout.Threedots, layout.Composition)
 	switch {
 	case p.Place.Layer == layout.Adapters && to.Layer == layout.Ports && isOutward(layout.App, to):
 		finding.Message = fmt.Sprintf("%s imports `%s` from the ports layer, "+
 			"so calling out to other systems now depends on how requests come in.", importer(p), imp.Dir)
 		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to the app or domain layer, and let both import it from there.",
 			p.Pkg.Name(), imp.Dir)
-	case to.In(layout.Threedots, layout.Composition) && imp.Package != nil && threedots.MayHaveConstructor(p.Repo, imp.Package):
+	case isComposition && threedots.MayHaveConstructor(p.Repo, imp.Package):
 		finding.Message = fmt.Sprintf("%s imports the composition root `%s`, so it depends on all that is wired there.",
 			importer(p), imp.Dir)
 		finding.Fix = fmt.Sprintf("Let `%s` take what it needs as a parameter.", p.Pkg.Name())

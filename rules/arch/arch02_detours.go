@@ -73,7 +73,8 @@ func innerUsersOfDetour(p *rule.Pass) (users []*source.Package) {
 	}
 	source.ReadAhead(users)
 	isDetour := func(imp *source.Import) bool {
-		return imp.Package != nil && p.PlaceOfImport(imp).Layer == "" && detourFrom(p.Repo, imp.Package, layout.Domain) != nil
+		inNoLayer := imp.Package != nil && p.PlaceOfImport(imp).Layer == ""
+		return inNoLayer && detourFrom(p.Repo, imp.Package, layout.Domain) != nil
 	}
 	return slices.DeleteFunc(users, func(pkg *source.Package) bool { return !pkg.Imports(isDetour) })
 }

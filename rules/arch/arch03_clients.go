@@ -80,7 +80,7 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 		return false
 	}
 	// Tracing, error reports and service discovery are set up like that, and are an entry point's business.
-	if library := chain[len(chain)-1].Symbol; c.isEntry() && !isStore(library.Kind()) && library.Kind() != catalog.Broker {
+	if kind := chain[len(chain)-1].Symbol.Kind(); c.isEntry() && !isStore(kind) && kind != catalog.Broker {
 		return false
 	}
 	finding := c.clientFinding(call.Pos(), call.Callee)

@@ -126,7 +126,8 @@ func servicesStartedBy(p *rule.Pass) []*layout.Service {
 		if !threedots.MayWire(p.Repo, imported) {
 			continue
 		}
-		if services := threedots.ServicesOf(p.Repo, imported); len(services) > 0 && threedots.MayHaveConstructor(p.Repo, imported) {
+		services := threedots.ServicesOf(p.Repo, imported)
+		if len(services) > 0 && threedots.MayHaveConstructor(p.Repo, imported) {
 			return services
 		}
 	}
@@ -215,7 +216,8 @@ func (c wiringCheck) checkHandlers(f *source.File) {
 		}
 		for use, symbol := range imp.Uses() {
 			literal, ok := f.Parent(use).(*ast.CompositeLit)
-			if ok && literal.Type == use && len(literal.Elts) > 0 && c.isHandlerType(symbol) {
+			isFilled := ok && literal.Type == use && len(literal.Elts) > 0
+			if isFilled && c.isHandlerType(symbol) {
 				c.reportHandler(literal.Pos(), symbol, true)
 			}
 		}
@@ -247,9 +249,9 @@ func (c wiringCheck) isHandlerType(symbol source.Symbol) bool {
 }
 
 // callsThrough returns a file's calls of the functions of some imports, which spares the types of the rest.
-// Entry points are small, so there it returns all calls, those of methods and function values too.
+// Of an entry point, and of adapters under strict, it returns all calls: their own helpers count too.
 func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) bool) []source.Call {
-	if c.isEntry() {
+	if c.isEntry() || c.isIn(layout.Adapters) {
 		return f.Calls()
 	}
 	var calls []source.Call

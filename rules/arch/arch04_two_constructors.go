@@ -164,7 +164,8 @@ func ownDependency(p *rule.Pass, constructor *source.Func) source.Symbol {
 	}
 	for _, fn := range flow.Reach(constructor, isWiring) {
 		for _, call := range fn.Calls() {
-			if threedots.BuildsAdapter(p.Repo, call) || threedots.Creates(p.Repo, call, catalog.Client, catalog.Publisher) {
+			opens := threedots.Creates(p.Repo, call, catalog.Client, catalog.Publisher)
+			if opens || threedots.BuildsAdapter(p.Repo, call) {
 				return call.Callee
 			}
 		}

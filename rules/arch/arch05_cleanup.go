@@ -104,7 +104,8 @@ func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 	}
 	receiver, defers := f.FuncAt(c.Call.Expr), c.Defers()
 	var local *ast.DeferStmt
-	if i := slices.IndexFunc(defers, func(d *ast.DeferStmt) bool { return receiver != nil && f.FuncAt(d) == receiver }); i >= 0 {
+	isLocal := func(d *ast.DeferStmt) bool { return receiver != nil && f.FuncAt(d) == receiver }
+	if i := slices.IndexFunc(defers, isLocal); i >= 0 {
 		local = defers[i]
 		finding.Related = []rule.Related{{At: local.Pos(), Message: "deferred here"}}
 	}
@@ -153,7 +154,8 @@ func runsAlways(deferred *ast.DeferStmt) bool {
 func serverRunsBetween(p *rule.Pass, constructor source.Call, deferred *ast.DeferStmt) bool {
 	f := constructor.File
 	serves := func(call source.Call) bool {
-		return threedots.StartsTransport(call) || threedots.IsRunWatermill(call) || threedots.RunsUnifiedServer(p.Repo, call)
+		runsAlone := threedots.StartsTransport(call) || threedots.IsRunWatermill(call)
+		return runsAlone || threedots.RunsUnifiedServer(p.Repo, call)
 	}
 	receiver := f.FuncAt(deferred)
 	return slices.ContainsFunc(receiver.Calls(), func(call source.Call) bool {

@@ -55,12 +55,13 @@ func makesGroup(call source.Call) bool {
 	return call.Expr != nil && call.Receiver() != nil && words.Listed("Group Route With Subrouter Party", call.Name())
 }
 
+func declaredIn(pkg *source.Package) func(*source.Func) bool {
+	return func(fn *source.Func) bool { return fn.File.Package == pkg }
+}
+
 // isGroup reports whether a router may be a route group.
 func isGroup(router flow.Value) bool {
-	trace := flow.Trace{
-		Through: isOnRouter,
-		Enter:   func(fn *source.Func) bool { return fn.File.Package == router.File.Package },
-	}
+	trace := flow.Trace{Through: isOnRouter, Enter: declaredIn(router.File.Package)}
 	isGivenToGroup := func(v flow.Value) bool {
 		call, _, isArgument := v.Argument()
 		return isArgument && makesGroup(call)
@@ -96,9 +97,8 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 
 // isMiddlewareType reports whether t, which may be nil, is a function that takes a handler and returns one.
 func isMiddlewareType(program *source.Program, t types.Type) bool {
-	hasHandler := func(tuple *types.Tuple) bool {
-		return slices.ContainsFunc(source.TupleTypes(tuple), func(t types.Type) bool { return isHandlerType(program.TypeSymbol(t)) })
-	}
+	isHandler := func(t types.Type) bool { return isHandlerType(program.TypeSymbol(t)) }
+	hasHandler := func(tuple *types.Tuple) bool { return slices.ContainsFunc(source.TupleTypes(tuple), isHandler) }
 	signature, ok := underlying(t).(*types.Signature)
 	return ok && hasHandler(signature.Params()) && hasHandler(signature.Results())
 }
@@ -127,7 +127,7 @@ func isHandlerValue(p *rule.Pass, f *source.File, expr ast.Expr) bool {
 func isUsedAsHandler(p *rule.Pass, call source.Call) bool {
 	trace := flow.Trace{
 		Through: func(c source.Call) bool { return c.Callee.Package == nil && !idiom.FormatsOrLogs(c.Callee) },
-		Enter:   func(fn *source.Func) bool { return fn.File.Package == p.Pkg },
+		Enter:   declaredIn(p.Pkg),
 	}
 	return slices.ContainsFunc(trace.Uses(flow.At(call.File, call.Expr)), func(v flow.Value) bool {
 		if fn, index, ok := v.Returned(); ok {
@@ -136,7 +136,8 @@ func isUsedAsHandler(p *rule.Pass, call source.Call) bool {
 		if taker, index, ok := v.Argument(); ok {
 			params := threedots.ParameterTypes(taker.Callee)
 			isOwnTaker := index < len(params) && isHandlerType(p.TypeSymbol(params[index]))
-			return isOwnTaker || taker.Callee.Role() == catalog.Serve || (isOnRouter(taker) && index > 0)
+			isRouted := isOnRouter(taker) && index > 0
+			return isOwnTaker || isRouted || taker.Callee.Role() == catalog.Serve
 		}
 		if method, ok := v.Receiver(); ok {
 			return method.Name() == "ServeHTTP"
@@ -174,7 +175,7 @@ func passesMiddleware(p *rule.Pass, call source.Call) bool {
 	if isServerCall && words.ContainsAny(call.Name(), "Middleware", "Interceptor") {
 		return words.StartsWith(call.Name(), "With")
 	}
-	trace := flow.Trace{Derived: true, Enter: func(fn *source.Func) bool { return fn.File.Package == p.Pkg }}
+	trace := flow.Trace{Derived: true, Enter: declaredIn(p.Pkg)}
 	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
 		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isMiddleware)
 	})
@@ -198,7 +199,8 @@ func isMiddleware(v flow.Value) bool {
 // One that also registers routes is a port, which may guard its own, except under strict.
 func middlewareInHelper(p *rule.Pass, call source.Call) (use source.Call, found bool) {
 	f := call.File
-	index := slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return f.TypeSymbolOf(arg).Role() == catalog.Router })
+	isRouter := func(arg ast.Expr) bool { return f.TypeSymbolOf(arg).Role() == catalog.Router }
+	index := slices.IndexFunc(call.Expr.Args, isRouter)
 	if index < 0 || call.Callee.Package == nil || call.Callee.Package == p.Pkg {
 		return use, false
 	}

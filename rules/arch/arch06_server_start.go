@@ -156,7 +156,7 @@ func isProbe(route source.Call) bool {
 // takesPort reports whether a route's handler comes from ports. A literal is the entry point's own, whatever it calls.
 func takesPort(p *rule.Pass, route source.Call) bool {
 	isOutside := func(call source.Call) bool { return call.Callee.Package != p.Pkg }
-	trace := flow.Trace{Derived: true, Through: isOutside, Enter: func(fn *source.Func) bool { return fn.File.Package == p.Pkg }}
+	trace := flow.Trace{Derived: true, Through: isOutside, Enter: declaredIn(p.Pkg)}
 	isPort := func(v flow.Value) bool {
 		named := v.File.SymbolOf(v.Expr)
 		if call, ok := v.Call(); ok {

@@ -64,7 +64,8 @@ func serve(ctx context.Context) error {
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
-			findings := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
+			findings := slices.Concat(
+				portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
 			if len(findings) == 0 {
 				findings = keptTransports(p, f)
 			}
@@ -99,7 +100,8 @@ func portImports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 }
 
 func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
-	uses := threedots.Uses(f, slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})...)
+	roles := slices.Concat(transportRoles, []catalog.Role{catalog.Serve, catalog.Signal, catalog.Stop})
+	uses := threedots.Uses(f, roles...)
 	for _, call := range f.Calls() {
 		isUnified := func(u *threedots.UnifiedServer) bool { return u.New.Expr == call.Expr }
 		if slices.ContainsFunc(threedots.UnifiedServers(p.Repo, p.Pkg), isUnified) {

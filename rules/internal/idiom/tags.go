@@ -22,7 +22,8 @@ func Tags(f *source.File) iter.Seq2[*ast.Ident, reflect.StructTag] {
 				if field.Tag == nil {
 					continue
 				}
-				if tag, err := strconv.Unquote(field.Tag.Value); err == nil && !yield(spec.Name, reflect.StructTag(tag)) {
+				tag, err := strconv.Unquote(field.Tag.Value)
+				if err == nil && !yield(spec.Name, reflect.StructTag(tag)) {
 					return
 				}
 			}

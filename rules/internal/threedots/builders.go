@@ -38,7 +38,8 @@ func ReturnsAdapter(r *facts.Repo, call source.Call) bool {
 		return !isPlainData && !idiom.IsErrorType(t)
 	}
 	results := call.Results()
-	isMisplacedPort := len(results) > 0 && r.PlaceOfType(results[0]).Layer == layout.Adapters && TakesApplication(r, callee)
+	returnsOwnType := len(results) > 0 && r.PlaceOfType(results[0]).Layer == layout.Adapters
+	isMisplacedPort := returnsOwnType && TakesApplication(r, callee)
 	return isMisplacedPort || (slices.ContainsFunc(results, isAdapter) && !decodes(callee))
 }
 

@@ -106,7 +106,8 @@ func ownsApplication(call source.Call) bool {
 		variable := variableIn(f, v.Target())
 		return variable != nil && (variable.Kind() != types.LocalVar || variable.Pos() < fn.Node.Pos())
 	}
-	returnsValue := slices.ContainsFunc(fn.Results(), func(result source.Param) bool { return !source.IsError(result.Type) })
+	isValue := func(result source.Param) bool { return !source.IsError(result.Type) }
+	returnsValue := slices.ContainsFunc(fn.Results(), isValue)
 	// The callback of a server hands the application to the router that it is given.
 	isCallback := slices.ContainsFunc(fn.Params(), func(param source.Param) bool {
 		return f.Package.Program.TypeSymbol(param.Type).Role() != ""

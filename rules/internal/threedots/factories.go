@@ -70,8 +70,8 @@ func mayCall(r *facts.Repo, pkg *source.Package, role catalog.Role) bool {
 		}
 		// What inner layers and ports build is no factory of another package's client.
 		layer := r.PlaceOf(pkg).Layer
-		return !facts.IsInnerLayer(layer) && layer != layout.Ports &&
-			slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool { return mayCall(r, imported, role) })
+		leadsThere := func(imported *source.Package) bool { return mayCall(r, imported, role) }
+		return !facts.IsInnerLayer(layer) && layer != layout.Ports && slices.ContainsFunc(pkg.Imported(), leadsThere)
 	})
 }
 
@@ -82,9 +82,10 @@ func MayLeadTo(r *facts.Repo, imp *source.Import, role catalog.Role) bool {
 
 func mayUse(imp *source.Import, role catalog.Role) bool {
 	isCatalogued := imp.Kind() != "" || imp.Path == "os/signal"
-	return isCatalogued && !imp.File.Generated() && slices.ContainsFunc(catalog.Funcs(imp.Path), func(fn catalog.Func) bool {
+	isMentioned := func(fn catalog.Func) bool {
 		return catalog.RoleOf(imp.Path, fn.Receiver, fn.Name) == role && imp.File.Mentions(fn.Name)
-	})
+	}
+	return isCatalogued && !imp.File.Generated() && slices.ContainsFunc(catalog.Funcs(imp.Path), isMentioned)
 }
 
 // HandsBack reports whether fn returns the value that call makes, bare or inside something
@@ -117,7 +118,8 @@ func heldWithin(fn *source.Func, call source.Call) []flow.Value {
 		if field, isField := v.Target().(*ast.SelectorExpr); isField {
 			return laterReads(v, field)
 		}
-		if closure := source.Enclosing[*ast.FuncLit](v.File, v.Expr); closure != nil && IsCloseFunc(v.File.TypeOf(closure)) {
+		closure := source.Enclosing[*ast.FuncLit](v.File, v.Expr)
+		if closure != nil && IsCloseFunc(v.File.TypeOf(closure)) {
 			return []flow.Value{v.At(closure)}
 		}
 		return nil
@@ -142,7 +144,8 @@ func isGetter(fn *source.Func) bool {
 		}
 		return variable.Kind() != types.ParamVar || fn.ParamIndex(variable) >= 0
 	}
-	trace := flow.Trace{Stop: isKept, SkipCallers: true, Enter: func(fn *source.Func) bool { return fn.File.Authored() }}
+	isAuthored := func(fn *source.Func) bool { return fn.File.Authored() }
+	trace := flow.Trace{Stop: isKept, SkipCallers: true, Enter: isAuthored}
 	return slices.ContainsFunc(fn.Returns(), func(ret *ast.ReturnStmt) bool {
 		returned := fn.Returned(ret)
 		return len(returned) > 0 && slices.ContainsFunc(trace.Origins(flow.At(fn.File, returned[0])), isKept)

@@ -128,7 +128,8 @@ func (o *ownership) returnsResource(r *facts.Repo, helper *source.Func) bool {
 // anyResult reports whether fn returns one of the values as a result whose type is accepted.
 func anyResult(fn *source.Func, values []flow.Value, accept func(types.Type) bool) bool {
 	results := source.TypesOf(fn.Results())
-	return slices.ContainsFunc(returnedAs(fn, values), func(i int) bool { return i < len(results) && accept(results[i]) })
+	isAccepted := func(i int) bool { return i < len(results) && accept(results[i]) }
+	return slices.ContainsFunc(returnedAs(fn, values), isAccepted)
 }
 
 // isRegisteredWithParameter reports whether the caller's own list of closers gets one, such as an fx.Lifecycle.

@@ -82,7 +82,8 @@ func wrapsArgument(r *facts.Repo, call source.Call) bool {
 
 // borrowsConnection is wrapsArgument at any depth, as in gorm.Open(postgres.New(postgres.Config{Conn: db})).
 func borrowsConnection(r *facts.Repo, call source.Call) bool {
-	trace := flow.Trace{Derived: true, SkipCallers: true, Through: func(c source.Call) bool { return c.Callee.Package == nil }}
+	isOfLibrary := func(c source.Call) bool { return c.Callee.Package == nil }
+	trace := flow.Trace{Derived: true, SkipCallers: true, Through: isOfLibrary}
 	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
 		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), func(v flow.Value) bool {
 			return IsClosableClient(r, v.File.TypeOf(v.Expr))

@@ -144,7 +144,8 @@ func modesOf(path *flow.Path) map[string]string {
 	modes := make(map[string]string)
 	for _, call := range path.Calls() {
 		f := call.File
-		for test := source.Enclosing[*ast.IfStmt](f, call.Expr); test != nil; test = source.Enclosing[*ast.IfStmt](f, test) {
+		ifAround := source.Enclosing[*ast.IfStmt]
+		for test := ifAround(f, call.Expr); test != nil; test = ifAround(f, test) {
 			comparison, ok := ast.Unparen(test.Cond).(*ast.BinaryExpr)
 			if !ok || comparison.Op != token.EQL || !source.Encloses(test.Body, call.Expr) {
 				continue

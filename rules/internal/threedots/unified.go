@@ -231,7 +231,8 @@ func CallsUnifiedServer(r *facts.Repo) bool {
 			return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
 		})
 		source.ReadAhead(candidates)
-		return slices.ContainsFunc(candidates, func(pkg *source.Package) bool { return len(UnifiedServers(r, pkg)) > 0 })
+		hasOne := func(pkg *source.Package) bool { return len(UnifiedServers(r, pkg)) > 0 }
+		return slices.ContainsFunc(candidates, hasOne)
 	})
 }
 
