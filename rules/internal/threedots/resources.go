@@ -1,6 +1,7 @@
 package threedots
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -138,7 +139,7 @@ func (res resource) release() string {
 		method = "`" + source.Brief(value) + "." + first + "`"
 	}
 	if res.closesThroughAnother() {
-		return "`" + second + "` on the result of " + method
+		return fmt.Sprintf("`%s` on the result of %s", second, method)
 	}
 	return method
 }
