@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // The findings below are shared by an ARCH rule and a WM rule, which split them by whether Watermill is involved.
@@ -30,8 +31,8 @@ func LeakFinding(leak Leak, consequence string) rule.Finding {
 		finding.Fix = fmt.Sprintf("Keep it in a variable, and call it in the cleanup that `%s` returns.", constructor)
 		finding.Edit = callCloseFunc(leak)
 	case overwritten:
-		finding.Message = fmt.Sprintf("%s, the close function from `%s`, is overwritten before anything calls it, so %s.",
-			release, opening, consequence)
+		finding.Message = fmt.Sprintf("`%s`, the close function from `%s`, is overwritten before anything calls it, so %s.",
+			source.Brief(leak.target(leak.closer)), opening, consequence)
 		finding.Fix = fmt.Sprintf("Give each close function a variable of its own, "+
 			"and call them all in the cleanup that `%s` returns.", constructor)
 	case closedOnTheSpot:
