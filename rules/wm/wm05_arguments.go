@@ -99,7 +99,7 @@ func namesOf(argument topicArgument, outermost source.Call) (topics []topic) {
 		if slices.Contains(outermost.Expr.Args, origin.Expr) {
 			args = append(args, origin)
 		}
-		if _, inList := origin.File.Parent(origin.Expr).(*ast.CompositeLit); inList && len(args) > 0 {
+		if len(args) > 0 && source.Enclosing[*ast.CompositeLit](origin.File, origin.Expr) != nil {
 			items = append(items, origin)
 		}
 		if constant, ok := origin.File.ObjectOf(origin.Expr).(*types.Const); ok && related == nil {

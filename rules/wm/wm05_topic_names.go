@@ -22,13 +22,13 @@ var topicNames = &rule.Rule{
 	Why:        "A topic is a contract between teams. Named for what happened in the business, it tells a consumer what to expect without reading the publisher.",
 	Fix:        "Name the topic `aggregate.event` with the event in the past tense, such as `order.placed`, and move its publishers and consumers together.",
 	Details: `
-A topic is given to Watermill's ´Publish´, ´Subscribe´, ´AddHandler´, ´AddNoPublisherHandler´ or ´AddConsumerHandler´, directly or through your own functions, in a service or in shared code. It is a constant, a variable with one value, an item of a written-out list or map, or is joined or formatted from these. And
+A topic is given to Watermill's ´Publish´, ´Subscribe´, ´AddHandler´, ´AddNoPublisherHandler´ or ´AddConsumerHandler´, directly or through your own functions, in a service or in shared code. It is a constant, a variable with one value, an item, key or field in a written-out table, or is joined or formatted from these. And
 
 - it is not two lower snake_case parts joined by a full stop, or
 - its first part is a technical word, such as ´events´ or ´queue´, or
 - its second part has no word in the past tense, or is just ´created´, ´updated´ or ´deleted´.
 
-Lowered where the topic is only consumed. Handler names, empty topics, those that are computed at run time or pass through a struct field or an interface of your own, and the topics of an SQL outbox are left alone. No edit is offered, since a new name is a new queue.`,
+Lowered where the topic is only consumed. Handler names, empty topics, those that are computed at run time or pass through any other struct field or an interface of your own, and the topics of an SQL outbox are left alone. No edit is offered, since a new name is a new queue.`,
 	Wrong: `
 -- internal/orders/adapters/cancellations.go --
 package adapters

@@ -18,10 +18,15 @@ import (
 type typeName struct{ dir, name string }
 
 // payloadUse has the first place where a type is put into a message, and the first where it is read from one.
-type payloadUse struct{ encoded, decoded token.Pos }
+type payloadUse struct {
+	encoded, decoded token.Pos
+	// toAdapter says that a publishing adapter takes it, to encode it or to copy it into a payload of its own.
+	toAdapter bool
+}
 
 func (u payloadUse) isLike(other payloadUse) bool {
-	return u.encoded.IsValid() == other.encoded.IsValid() && u.decoded.IsValid() == other.decoded.IsValid()
+	return u.encoded.IsValid() == other.encoded.IsValid() && u.decoded.IsValid() == other.decoded.IsValid() &&
+		u.toAdapter == other.toAdapter
 }
 
 // payloadsOf returns the types of domain and app that a service's messages carry. s may be nil.
@@ -37,10 +42,30 @@ func payloadsOf(r *facts.Repo, s *layout.Service) map[typeName]payloadUse {
 			payloads[t] = payloadUse{encoded: at}
 		}
 		for t, at := range innerTypesOf(r, decoded, code) {
-			payloads[t] = payloadUse{payloads[t].encoded, at}
+			payloads[t] = payloadUse{encoded: payloads[t].encoded, decoded: at}
+		}
+		for _, t := range typesGivenToPublishers(r, s) {
+			payloads[t] = payloadUse{payloads[t].encoded, payloads[t].decoded, true}
 		}
 		return payloads
 	})
+}
+
+func typesGivenToPublishers(r *facts.Repo, s *layout.Service) (given []typeName) {
+	var params []source.Param
+	for _, pkg := range s.Packages(layout.Adapters) {
+		for _, adapter := range watermill.PublishingTypes(r, pkg) {
+			for _, method := range adapter.Methods {
+				params = append(params, method.Params()...)
+			}
+		}
+	}
+	for _, param := range params {
+		if t := r.TypeSymbol(watermill.ElementOf(param.Type)); watermill.IsInner(r, t.Package) {
+			given = append(given, typeName{t.Package.Dir, t.Name})
+		}
+	}
+	return given
 }
 
 // innerTypesOf traces values of an interface or generic type back to where their type is known.

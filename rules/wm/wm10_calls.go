@@ -40,7 +40,7 @@ func searchesIn(r *facts.Repo, fn *source.Func) *useCaseSearches {
 func effectsOf(r *facts.Repo, s *layout.Service, call source.Call) watermill.Effects {
 	effects := watermill.Behind(r, s, call)
 	if effects.Publish != nil && r.Writes(call) {
-		effects.Publish = nil // a repository that also fills an outbox is still a repository
+		effects.Publish, effects.EitherOr = nil, false // a repository that also fills an outbox is still a repository
 	}
 	return effects
 }

@@ -34,9 +34,10 @@ In the app layer, a publish is a call on a dependency whose adapter sends a Wate
 - A function drops a publish's error (a bare call, ´_ =´, ´go´, an empty ´if´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it. Lowered where it is the adapter that drops the error.
 - In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. Lowered where its error was only returned at the end.
 - In a change: the same, but the function stays and its adapter now publishes.
+- Lowered, in a change: such a remote call stays, but some runs now publish in its place, as behind a feature flag in the use case, the adapter or the wiring.
 - Lowered, in a change: such a remote call goes, and a publish that was already there stays, as in the second step of a migration.
 
-Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish beside a remote call that is still there. Declare a saga with ´//archbot:ignore WM-10´ and the reason.
+Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish that runs beside the remote call. Declare a saga with ´//archbot:ignore WM-10´ and the reason.
 
 Not checked: whether a use case that never made the remote call can tolerate eventual consistency, which its code does not say.`,
 	Wrong: `
@@ -105,11 +106,11 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 		i := slices.IndexFunc(replaced, func(c replacedCall) bool { return c.now.Path == publish.Path })
 		isNew := i >= 0 && replaced[i].by == byNewPublish
 		switch {
-		case isNew && isDropped:
+		case isNew && isDropped && !replaced[i].isOptional:
 			finding := replacedFinding(fn, replaced[i], dropped)
 			finding.Lowered = false
 			p.Report(finding)
-		case isNew:
+		case isNew && !isDropped:
 			p.Report(replacedFinding(fn, replaced[i], newestCall(p, publish.Path)))
 		case isDropped:
 			p.Report(droppedFinding(dropped, write.Call))
@@ -197,12 +198,21 @@ const (
 	declareSaga = "or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason."
 )
 
+func (c replacedCall) isLowered() bool { return c.outcome == returned || c.isOptional }
+
+func (c replacedCall) action() string {
+	if c.isOptional {
+		return "can now publish"
+	}
+	return "now publishes"
+}
+
 func replacedFinding(fn *source.Func, c replacedCall, publish source.Call) rule.Finding {
 	return rule.Finding{
 		At: publish.Pos(), AlsoAt: positionsOf(c.now.Path), Kind: "replaced", Subject: publish.Callee,
-		Lowered: c.outcome == returned, Absence: true,
-		Message: fmt.Sprintf("%s now publishes with `%s` in place of the remote call `%s`, %s. %s",
-			rule.Sentence(rule.FuncName(fn)), c.now.Call, c.old.Call, c.outcome, noAnswer),
+		Lowered: c.isLowered(), Absence: true,
+		Message: fmt.Sprintf("%s %s with `%s` in place of the remote call `%s`, %s. %s",
+			rule.Sentence(rule.FuncName(fn)), c.action(), c.now.Call, c.old.Call, c.outcome, noAnswer),
 		Fix:     fmt.Sprintf("Keep `%s`, %s", c.old.Call, declareSaga),
 		Related: placesAlong(c.now.Publish),
 	}
@@ -232,9 +242,9 @@ func reportSwitchedAdapters(p *rule.Pass, fn *source.Func) {
 		caller, name := c.now.Call, rule.FuncName(method)
 		p.Report(rule.Finding{
 			At: newestCall(p, c.now.Publish).Pos(), AlsoAt: append(positionsOf(c.now.Publish), caller.Pos()),
-			Kind: "adapter switched", Subject: method.Symbol(), Lowered: c.outcome == returned, Absence: true,
-			Message: fmt.Sprintf("%s now publishes in place of the remote call behind `%s` in %s, %s. %s",
-				rule.Sentence(name), caller, rule.FuncName(fn), c.outcome, noAnswer),
+			Kind: "adapter switched", Subject: method.Symbol(), Lowered: c.isLowered(), Absence: true,
+			Message: fmt.Sprintf("%s %s in place of the remote call behind `%s` in %s, %s. %s",
+				rule.Sentence(name), c.action(), caller, rule.FuncName(fn), c.outcome, noAnswer),
 			Fix:     fmt.Sprintf("Keep the remote call in %s, %s", name, declareSaga),
 			Related: []rule.Related{{At: caller.Pos(), Message: "This call still expects an answer."}},
 		})

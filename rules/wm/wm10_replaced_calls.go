@@ -16,6 +16,8 @@ type replacedCall struct {
 	old, now outbound
 	outcome  outcome
 	by       replacement
+	// isOptional says that the remote call is still there, but that some runs publish in its place.
+	isOptional bool
 }
 
 // replacement says where that publish comes from.
@@ -66,9 +68,15 @@ func (c comparison) replacedCalls() (replaced []replacedCall) {
 	gained := c.gainedPublishes()
 	for _, found := range c.decidingCalls() {
 		same := slices.IndexFunc(c.now, func(now outbound) bool { return c.isSameMethod(found.old, now.Call) })
+		alternatives := c.alternativesTo(found.old, gained)
 		switch {
 		case same >= 0 && c.now[same].Publish != nil && !c.now[same].Remote:
 			found.now, found.by = c.now[same], byAdapter
+		case same >= 0 && c.now[same].EitherOr && !found.old.EitherOr:
+			found.now, found.by, found.isOptional = c.now[same], byAdapter, true
+		case same >= 0 && len(alternatives) > 0:
+			found.now, found.isOptional = c.nearest(alternatives, found.old), true
+			gained = without(gained, found.now)
 		case same >= 0 || c.staysRemote(found.old):
 			continue
 		case len(gained) > 0:
@@ -82,6 +90,23 @@ func (c comparison) replacedCalls() (replaced []replacedCall) {
 		replaced = append(replaced, found)
 	}
 	return replaced
+}
+
+// alternativesTo returns the publishes after which the use case can succeed without a remote call that it still has,
+// as behind a feature flag.
+func (c comparison) alternativesTo(old outbound, publishes []outbound) []outbound {
+	return slices.DeleteFunc(slices.Clone(publishes), func(publish outbound) bool {
+		runsBeside := func(now outbound) bool { return c.isSameMethod(old, now.Call) && !publish.Excludes(now.Path) }
+		doesTheWork := watermill.MaySucceedAfter(publish.Path) && c.writesBeside(publish)
+		return !doesTheWork || slices.ContainsFunc(c.now, runsBeside)
+	})
+}
+
+// writesBeside tells a branch that does the use case's work from one that only announces that it will not.
+func (c comparison) writesBeside(publish outbound) bool {
+	return slices.ContainsFunc(searchesIn(c.Repo, c.fn).writes.Paths(c.fn), func(write *flow.Path) bool {
+		return !publish.Excludes(write)
+	})
 }
 
 // decidingCalls returns the base's remote calls whose outcome mattered, the weightiest first.

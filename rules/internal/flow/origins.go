@@ -36,8 +36,11 @@ func (t Trace) sources(v Value) []Value {
 	case *ast.CallExpr:
 		return t.results(v, v.File.Call(expr))
 	case *ast.Ident:
-		return t.stored(v)
+		return append(t.stored(v), t.column(v)...)
 	case *ast.SelectorExpr:
+		if cells := t.column(v); cells != nil && !t.Derived {
+			return append(cells, t.stored(v)...)
+		}
 		if t.Derived && !v.File.SymbolOf(expr).Known() {
 			return append(t.stored(v), v.At(expr.X))
 		}

@@ -12,7 +12,7 @@ import (
 
 // Text returns the string that a value is certain to be: a constant, or constants that are joined or formatted on
 // their way through helpers and variables with one value. A parameter is known only in a helper that a trace went into.
-// Of the items of a list or of a variadic parameter, the one that is in via is taken.
+// Of several sources, such as the items of a list, the one that is in via is taken.
 func Text(v Value, via []Value) (string, bool) {
 	reader := textReader{via: via, budget: budgetIn(v.File), reading: make(map[ast.Expr]bool)}
 	return reader.read(v)
@@ -67,6 +67,9 @@ func (r textReader) read(v Value) (string, bool) {
 			return r.onlySource(v)
 		}
 	case *ast.Ident, *ast.SelectorExpr:
+		if cells := (Trace{SkipCallers: true}).column(v); len(cells) > 0 {
+			return r.oneOf(cells)
+		}
 		if isKnownHere(v) {
 			return r.onlySource(v)
 		}
@@ -91,9 +94,11 @@ func isKnownHere(v Value) bool {
 
 func (r textReader) onlySource(v Value) (string, bool) {
 	sources := slices.DeleteFunc(Trace{SkipCallers: true}.sources(v), func(s Value) bool { return s.Expr == nil })
-	_, _, isParam := v.Param()
-	_, isLiteral := v.Expr.(*ast.CompositeLit)
-	if (isParam || isLiteral) && len(sources) > 1 {
+	return r.oneOf(sources)
+}
+
+func (r textReader) oneOf(sources []Value) (string, bool) {
+	if len(sources) > 1 {
 		sources = slices.DeleteFunc(sources, func(s Value) bool {
 			return !slices.ContainsFunc(r.via, func(passed Value) bool { return passed.Expr == s.Expr })
 		})

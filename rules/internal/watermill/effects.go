@@ -2,6 +2,7 @@ package watermill
 
 import (
 	"cmp"
+	"go/ast"
 	"go/types"
 	"slices"
 
@@ -18,6 +19,9 @@ type Effects struct {
 	Publish *flow.Path
 	// Remote says that it makes a request by HTTP or RPC.
 	Remote bool
+	// EitherOr says that it has both, and that some runs publish without the request: by a branch, or
+	// because the wiring chooses between adapters.
+	EitherOr bool
 }
 
 // Any reports whether there is any effect.
@@ -76,6 +80,7 @@ func PublishIn(r *facts.Repo, fn *source.Func) *flow.Path { return searchesOf(r)
 func ClientIn(r *facts.Repo, fn *source.Func) *flow.Path { return searchesOf(r).client.Shortest(fn) }
 
 func effectsOf(r *facts.Repo, funcs []*source.Func) (all Effects) {
+	var onlyPublishes, isDecorated bool
 	for _, fn := range funcs {
 		publish := PublishIn(r, fn)
 		all.Publish = cmp.Or(all.Publish, publish)
@@ -84,8 +89,36 @@ func effectsOf(r *facts.Repo, funcs []*source.Func) (all Effects) {
 		holdsClient := owner != nil && r.HasField(owner.Type(), isRemoteClient)
 		mayCallUnseen := holdsClient && publish == nil && ClientIn(r, fn) == nil
 		all.Remote = all.Remote || mayCallUnseen || searchesOf(r).remote.Reaches(fn)
+		if publish != nil && publishesInstead(r, fn, publish) {
+			onlyPublishes = true
+		}
+		isDecorated = isDecorated || delegates(r, fn)
 	}
+	all.EitherOr = all.Remote && onlyPublishes && !isDecorated
 	return all
+}
+
+// publishesInstead reports whether a publish excludes every request of its function, and can be all that a
+// run does. One that only announces a refusal cannot.
+func publishesInstead(r *facts.Repo, fn *source.Func, publish *flow.Path) bool {
+	mayRunToo := func(remote *flow.Path) bool { return !publish.Excludes(remote) }
+	return !slices.ContainsFunc(searchesOf(r).remote.Paths(fn), mayRunToo) && MaySucceedAfter(publish)
+}
+
+// MaySucceedAfter reports whether the function that makes the first call of a path can then end without an error of its own.
+func MaySucceedAfter(path *flow.Path) bool {
+	call := path.Calls()[0]
+	fn := call.File.FuncAt(call.Expr)
+	return fn.Type.Results == nil || slices.ContainsFunc(fn.Returns(), func(ret *ast.ReturnStmt) bool {
+		return source.Encloses(ret, call.Expr) || (flow.MayPrecede(fn.File, call.Expr, ret) && !flow.Fails(fn, ret))
+	})
+}
+
+// delegates tells the method of a decorator, which calls the same method of the interface that it implements.
+func delegates(r *facts.Repo, fn *source.Func) bool {
+	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+		return call.Name() == fn.Symbol().Name && IsInner(r, call.Callee.Package)
+	})
 }
 
 // Behind returns what a service's adapters do for a call on a dependency: a method of an interface, named or not,
