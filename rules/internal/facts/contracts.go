@@ -1,6 +1,7 @@
 package facts
 
 import (
+	"go/ast"
 	"go/types"
 	"slices"
 
@@ -22,33 +23,43 @@ func IsInnerLayer(layer layout.Layer) bool { return slices.Contains(innerLayers,
 
 // NamedTypes returns the types that the packages declare, test doubles and aliases aside.
 func (r *Repo) NamedTypes(packages ...*source.Package) []*types.Named {
-	source.ReadAhead(packages)
-	var all []*types.Named
+	return namedTypes(packages, func(source.Excerpt) bool { return true })
+}
+
+// namedTypes is NamedTypes for those that accept takes by their text, which spares the types of all others.
+func namedTypes(packages []*source.Package, accept func(source.Excerpt) bool) (all []*types.Named) {
+	source.ScanAhead(packages)
 	for _, pkg := range packages {
-		scope := pkg.Types().Scope()
-		for _, name := range scope.Names() {
-			if typeName, ok := scope.Lookup(name).(*types.TypeName); ok {
-				named, ok := typeName.Type().(*types.Named)
-				if file := r.FileAt(typeName.Pos()); ok && file != nil && !file.IsTestDouble() {
-					all = append(all, named)
-				}
+		for _, typeName := range pkg.TypeNames(func(e source.Excerpt) bool { return !e.File.IsTestDouble() && accept(e) }) {
+			if named, ok := typeName.Type().(*types.Named); ok {
+				all = append(all, named)
 			}
 		}
 	}
 	return all
 }
 
-// Implementers returns the types of a service's adapter layer that implement an interface. None
-// implements an empty one.
+// ImplementersIn returns the types of the packages that implement an interface. None implements an empty one.
+func ImplementersIn(packages []*source.Package, iface types.Type) []*types.Named {
+	contract, ok := iface.Underlying().(*types.Interface)
+	if !ok || contract.NumMethods() == 0 {
+		return nil
+	}
+	candidates := namedTypes(packages, func(e source.Excerpt) bool {
+		_, isInterface := e.Type().(*ast.InterfaceType)
+		return !isInterface && e.MayHaveMethod(contract.Method(0).Name())
+	})
+	return slices.DeleteFunc(candidates, func(t *types.Named) bool { return types.IsInterface(t) || !Implements(t, iface) })
+}
+
+// Implementers is ImplementersIn for a service's adapter layer.
 func (r *Repo) Implementers(s *layout.Service, iface types.Type) []*types.Named {
 	type key struct {
 		service *layout.Service
 		iface   types.Type
 	}
 	return Once(r, key{s, iface}, func() []*types.Named {
-		return slices.DeleteFunc(r.NamedTypes(s.Packages(adapterLayers...)...), func(t *types.Named) bool {
-			return types.IsInterface(t) || !Implements(t, iface)
-		})
+		return ImplementersIn(s.Packages(adapterLayers...), iface)
 	})
 }
 

@@ -32,11 +32,12 @@ func (r *Repo) InversionOf(imp *source.Import) Inversion {
 	}
 	user := imp.File.Package
 	inversion := Inversion{Concrete: r.TypeSymbol(concrete)}
-	members := membersUsed(user, inversion.Concrete)
+	members := r.membersUsed(user, concrete)
 	inversion.Methods = slices.DeleteFunc(slices.Clone(members), func(name string) bool {
 		return MethodOf(concrete, nil, name) == nil
 	})
-	for _, candidate := range r.NamedTypes(r.contractPackages(user)...) {
+	mayServe := func(e source.Excerpt) bool { return r.mayBeContractOf(concrete, e.Type()) }
+	for _, candidate := range namedTypes(r.contractPackages(user), mayServe) {
 		symbol := r.TypeSymbol(candidate)
 		isVisible := symbol.Package == user || candidate.Obj().Exported()
 		if !isVisible || !types.IsInterface(candidate) || !Implements(concrete, candidate) {
@@ -90,17 +91,37 @@ func (r *Repo) concreteType(imp *source.Import) *types.Named {
 }
 
 // membersUsed returns the methods and fields that a package selects from values of a type.
-func membersUsed(user *source.Package, owner source.Symbol) []string {
+func (r *Repo) membersUsed(user *source.Package, t *types.Named) []string {
+	owner, hasUnknownMembers := r.TypeSymbol(t), len(r.EmbeddedOutsideTypes(t)) > 0
+	// A name mostly rules a selector out, and one that is settled needs no second look. Both spare types.
+	open := make(map[string]bool)
 	var names []string
 	for _, f := range user.Reportable() {
 		for selector := range source.Nodes[*ast.SelectorExpr](f.Syntax()) {
-			if f.TypeSymbolOf(selector.X) == owner {
-				names = append(names, selector.Sel.Name)
+			name := selector.Sel.Name
+			if _, asked := open[name]; !asked {
+				open[name] = r.MemberOf(t, name) != nil || hasUnknownMembers
+			}
+			if open[name] && f.TypeSymbolOf(selector.X) == owner {
+				names, open[name] = append(names, name), false
 			}
 		}
 	}
 	slices.Sort(names)
-	return slices.Compact(names)
+	return names
+}
+
+// mayBeContractOf tells by the right side of a type's declaration whether it can be an interface that t implements.
+func (r *Repo) mayBeContractOf(t types.Type, declared ast.Expr) bool {
+	switch declared := declared.(type) {
+	case *ast.InterfaceType:
+		return !slices.ContainsFunc(declared.Methods.List, func(method *ast.Field) bool {
+			return len(method.Names) > 0 && r.MemberOf(t, method.Names[0].Name) == nil
+		})
+	case *ast.StructType:
+		return false
+	}
+	return true
 }
 
 // contractPackages returns the packages from which one may take an interface, itself first: those of

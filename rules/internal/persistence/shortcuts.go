@@ -192,7 +192,6 @@ func (h handlers) isRepository(t types.Type) bool {
 			return named || endsInDatabase(purity.HandleIn(h.Repo, adapter))
 		})
 		// A use case often has the same methods as its repository.
-		isUseCase := func(other *types.Named) bool { return !types.IsInterface(other) && facts.Implements(other, t) }
-		return stores && !slices.ContainsFunc(h.NamedTypes(service.Packages(layout.Usecase, layout.Application)...), isUseCase)
+		return stores && len(facts.ImplementersIn(service.Packages(layout.Usecase, layout.Application), t)) == 0
 	})
 }

@@ -114,8 +114,8 @@ func calledByMethods(r *facts.Repo, t types.Type, user *source.File) Chain {
 		return nil
 	}
 	for selector := range source.Nodes[*ast.SelectorExpr](user.Syntax()) {
-		method := facts.MethodOf(t, nil, selector.Sel.Name)
-		if method == nil {
+		method, isMethod := r.MemberOf(t, selector.Sel.Name).(*types.Func)
+		if !isMethod || !method.Exported() {
 			continue
 		}
 		// The name alone mostly rules a method out, which spares the file's types.
@@ -287,10 +287,8 @@ func generatedImplementers(r *facts.Repo, iface types.Type) (parts []part) {
 	if file := symbol.File(); file == nil || !file.Generated() {
 		return nil
 	}
-	for _, t := range r.NamedTypes(symbol.Package) {
-		if !types.IsInterface(t) && facts.Implements(t, iface) {
-			parts = append(parts, part{t, t.Obj().Pos()})
-		}
+	for _, t := range facts.ImplementersIn([]*source.Package{symbol.Package}, iface) {
+		parts = append(parts, part{t, t.Obj().Pos()})
 	}
 	return parts
 }

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"iter"
+	"slices"
 )
 
 // Excerpt is the text of one top-level name's declaration. Finding it needs no parse of the file.
@@ -49,6 +50,16 @@ func (e Excerpt) Type() ast.Expr {
 		}
 	}
 	return nil
+}
+
+// MayHaveMethod reports whether a type declares a method, or embeds or stands for another type that could.
+func (e Excerpt) MayHaveMethod(name string) bool {
+	if _, declares := e.File.Package.declarations().find(e.Name, name); declares {
+		return true
+	}
+	structure, isStruct := e.Type().(*ast.StructType)
+	isEmbedded := func(field *ast.Field) bool { return len(field.Names) == 0 }
+	return !isStruct || slices.ContainsFunc(structure.Fields.List, isEmbedded)
 }
 
 // Text returns the source of a node of [Excerpt.Type].

@@ -62,7 +62,7 @@ func (f *File) methodSymbol(selector *ast.SelectorExpr) Symbol {
 		return program.SymbolFor(selected)
 	}
 	// The checker cannot see a method promoted from a stub.
-	if embedded := program.embeddedOutsideTypes(receiver, 0); len(embedded) == 1 {
+	if embedded := program.EmbeddedOutsideTypes(receiver); len(embedded) == 1 {
 		return embedded[0].method(selector.Sel.Name)
 	}
 	return Symbol{}
@@ -86,6 +86,9 @@ func (f *File) assertedOutsideType(value ast.Expr) Symbol {
 	}
 	return Symbol{}
 }
+
+// EmbeddedOutsideTypes returns the outside types whose members a struct gets, though a stub does not show them.
+func (p *Program) EmbeddedOutsideTypes(t types.Type) []Symbol { return p.embeddedOutsideTypes(t, 0) }
 
 func (p *Program) embeddedOutsideTypes(t types.Type, depth int) []Symbol {
 	const maxDepth = 4

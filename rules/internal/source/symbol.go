@@ -99,10 +99,8 @@ func (s Symbol) Object() types.Object {
 	if found := s.Package.lookup(s.Receiver, s.Name); found != nil || s.Receiver == "" {
 		return found
 	}
-	s.Package.Program.wantMethodsNamed(s.Name)
 	if owner := s.Owner().Object(); owner != nil { // an interface, or a type that embeds the method
-		found, _, _ := types.LookupFieldOrMethod(owner.Type(), true, owner.Pkg(), s.Name)
-		return found
+		return s.Package.Program.MemberOf(owner.Type(), s.Name)
 	}
 	return nil
 }
