@@ -148,6 +148,17 @@ func TestWhatAChangeAddsToWhatIsWrong(t *testing.T) {
 				"app/command/mail.go":   "./adapters/imap|type Reply struct{ In imap.Inbox }",
 			},
 		},
+		"one adapter gives way to another": {
+			before: tree{
+				"adapters/mail/mail.go": "|type Sender struct{}",
+				"app/command/mail.go":   "./adapters/mail|type Reply struct{ Out mail.Sender }",
+			},
+			after: tree{
+				"adapters/mail/mail.go": "|type Sender struct{}",
+				"adapters/post/post.go": "|type Office struct{}",
+				"app/command/mail.go":   "./adapters/post|type Reply struct{ Out post.Office }",
+			},
+		},
 		"a second adapter is imported": {
 			before: tree{
 				"adapters/mail/mail.go": "|type Sender struct{}",

@@ -42,14 +42,7 @@ func (c *comparison) findFixed(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	remains := make(map[*judge.Result]bool)
-	for _, earlier := range c.earlier {
-		remains[earlier] = true
-	}
-	gone := c.base.side()
-	gone.Results = slices.DeleteFunc(slices.Clone(gone.Results), func(r *judge.Result) bool {
-		return remains[r] || r.IgnoredBy != nil
-	})
+	gone := identity.Side{Repo: c.base.Repo, Results: c.gone()}
 	hiddenIn := make(map[*judge.Result]string)
 	for now, earlier := range identity.Pair(gone, spots.revealed, c.changed) {
 		hiddenIn[earlier] = now.Position.Filename
@@ -68,6 +61,21 @@ func (c *comparison) findFixed(ctx context.Context) error {
 	c.describeBroken(spots)
 	c.describeHidden(spots)
 	return nil
+}
+
+// gone returns the findings of the base that the head has in no form.
+func (c *comparison) gone() []*judge.Result {
+	remains := make(map[*judge.Result]bool)
+	var added []*judge.Result
+	for _, result := range c.head.results {
+		if earlier := c.earlier[result]; earlier != nil {
+			remains[earlier] = true
+		} else {
+			added = append(added, result)
+		}
+	}
+	stays := func(r *judge.Result) bool { return remains[r] || r.IgnoredBy != nil }
+	return identity.WithoutWorsened(slices.DeleteFunc(slices.Clone(c.base.results), stays), added)
 }
 
 func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {

@@ -53,6 +53,14 @@ func TestOutOfSightIsNotFixed(t *testing.T) {
 	}
 }
 
+func TestWorseIsNotFixed(t *testing.T) {
+	before := sample(t, "shop").without("internal/orders/service", "internal/orders/main.go")
+	report := compare(t, before, before.without("internal/orders/adapters"), rules.Options{})
+	if len(report.Findings) != 1 || report.Findings[0].Status != rules.New {
+		t.Errorf("a service that lacks one more layer: %+v", report.Findings)
+	}
+}
+
 func TestGeneratedHeaderOnANewFileIsNoted(t *testing.T) {
 	const code = generatedHeader + "package p\n\nimport _ \"example.com/shop/internal/orders/adapters\"\n"
 	shop := sample(t, "shop")

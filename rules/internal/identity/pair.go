@@ -78,6 +78,16 @@ func PairInPlace(other, old, added []*judge.Result) map[*judge.Result]*judge.Res
 	return p.earlier
 }
 
+// WithoutWorsened returns the findings that are gone, less those that an added one repeats in a worse form.
+func WithoutWorsened(gone, added []*judge.Result) []*judge.Result {
+	p := newPairing(gone)
+	p.after = p.describeAll(added)
+	p.pairBy(func(t *traits) string { return join(t.inPackage(), t.decl) }, func(before, after *traits) bool {
+		return !noWorse(before, after)
+	})
+	return slices.DeleteFunc(gone, func(r *judge.Result) bool { return p.paired[r] })
+}
+
 type pairing struct {
 	describer
 	base, head    *facts.Repo

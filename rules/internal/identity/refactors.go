@@ -3,7 +3,6 @@ package identity
 import (
 	"go/ast"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -17,33 +16,48 @@ func (p *pairing) followRefactors() {
 	p.pairBy(inDeclaration, isRespelled)
 	p.pairBy(func(t *traits) string { return join(t.result.Rule.ID, t.dir) }, p.isBehindHelper)
 	p.pairBy(func(t *traits) string { return join(t.clause(), t.result.Subject.Local()) }, p.isMoved)
+	p.pairBy(inDeclaration, p.isSwapped)
 	p.followMovedUses()
 	p.followParameters()
 }
 
-func inDeclaration(t *traits) string { return join(t.clause(), t.file, t.decl) }
-
-// isRespelled reports whether a library has given way to another that does the same job, as log to log/slog.
-func isRespelled(before, after *traits) bool {
-	old, now := before.result.Subject, after.result.Subject
-	if !isOutside(old) || !isOutside(now) || !noWorse(before, after) {
-		return false
-	}
-	if jobOf(old) != jobOf(now) || old.Role() != now.Role() {
-		return false
-	}
-	if jobOf(old) != "" {
-		return true
-	}
-	// The catalogue gives the standard library's I/O no job, so the line must show that it is the same.
-	return !before.atImport && (wordOverlap(before.text, after.text) >= alike || shareString(before.text, after.text))
+// inDeclaration is equal for the findings of one clause in one declaration, unless its file has changed layers.
+func inDeclaration(t *traits) string {
+	return join(t.clause(), string(t.result.Place.Layer), t.file, t.decl)
 }
 
-// shareString reports whether the first string literal of one line of code is in the other too.
-func shareString(line, other string) bool {
-	_, rest, _ := strings.Cut(line, `"`)
-	literal, _, closed := strings.Cut(rest, `"`)
-	return closed && literal != "" && strings.Contains(other, `"`+literal+`"`)
+// isRespelled reports whether a library has given way to another that does the same job, as log to log/slog,
+// or a function to another of its library.
+func isRespelled(before, after *traits) bool {
+	old, now := before.result.Subject, after.result.Subject
+	switch {
+	case !isOutside(old) || !isOutside(now) || !noWorse(before, after):
+		return false
+	case old.Path == now.Path:
+		return true
+	case jobOf(old) != jobOf(now) || old.Role() != now.Role():
+		return false
+	}
+	// The catalogue gives the standard library's I/O no job, so the line must have stayed much the same.
+	return jobOf(old) != "" || haveLikeLines(before, after)
+}
+
+// isSwapped reports whether the same code uses another of the repository's packages or functions from the same
+// layer, as where a repository in memory gives way to one in PostgreSQL.
+func (p *pairing) isSwapped(before, after *traits) bool {
+	bothOwn := before.subjectDir != "" && after.subjectDir != ""
+	if !bothOwn || before.self || after.self {
+		return false
+	}
+	layer := LayerOf(p.head, after.subjectDir)
+	sameLayer := layer != "" && layer == LayerOf(p.base, before.result.Subject.Package.Dir)
+	sameCode := shareUser(before, after) || haveLikeLines(before, after)
+	return sameLayer && sameCode && noWorse(before, after)
+}
+
+// haveLikeLines reports whether two findings stand on much the same line of a declaration.
+func haveLikeLines(before, after *traits) bool {
+	return before.decl != "" && wordOverlap(before.text, after.text) >= alike
 }
 
 func isOutside(s source.Symbol) bool { return s.Known() && s.Package == nil }
@@ -111,7 +125,8 @@ func (p *pairing) isMoved(before, after *traits) bool {
 // mayMove reports whether a finding could go from one place to the other without getting worse.
 func (p *pairing) mayMove(before, after *traits) bool {
 	from, to := before.result.Place, after.result.Place
-	intoDomain := to.Layer == layout.Domain && from.Layer != layout.Domain
+	// What a domain uses matters more than what other code does. A misplaced declaration is as wrong as before.
+	intoDomain := to.Layer == layout.Domain && from.Layer != layout.Domain && !after.self
 	if intoDomain || !noWorse(before, after) {
 		return false
 	}
