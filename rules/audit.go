@@ -7,6 +7,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -41,6 +42,24 @@ func loadRun(tree fs.FS, opts Options) (*run, error) {
 		return nil, err
 	}
 	return newRun(program, cfg, opts), nil
+}
+
+// twin returns a run on a tree that is much like r's, with r's configuration, services and dependencies. It reuses
+// the files that r has read. The revealed ones are checked whatever their header, name or the configuration says.
+func (r *run) twin(tree fs.FS, revealed ...string) (*run, error) {
+	program, err := source.Load(tree, r.Repo.Fset, r.Repo.Config.NamedDirs()...)
+	if err != nil {
+		return nil, err
+	}
+	program.Share(r.Repo.Program)
+	program.Dependencies, program.Revealed = r.Repo.Dependencies, make(map[string]bool)
+	for _, name := range revealed {
+		program.Revealed[name] = true
+	}
+	twin := newRun(program, r.Repo.Config, r.opts)
+	twin.Repo.Layout.Adopt(r.Repo.Layout)
+	program.Excluded = func(name string) bool { return !program.Revealed[name] && r.Repo.Excluded(name) }
+	return twin, nil
 }
 
 func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
@@ -96,8 +115,11 @@ func (r *run) judge(ctx context.Context) (err error) {
 }
 
 func progress(opts Options, total int) func() {
+	var mu sync.Mutex
 	done := 0
 	return func() {
+		mu.Lock()
+		defer mu.Unlock()
 		done++
 		if opts.Progress != nil {
 			opts.Progress(done, total)

@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"go/token"
@@ -49,18 +50,30 @@ func runComparison(ctx context.Context, baseTree, headTree fs.FS, opts Options) 
 	if opts.everywhere {
 		base.scope, head.scope = base.wholeScope(), head.wholeScope()
 	}
-	base.Done = progress(opts, len(base.scope.Packages)+len(head.scope.Packages))
-	head.Done = base.Done
-	if err := base.judge(ctx); err != nil {
-		return nil, err
-	}
-	if err := head.judge(ctx); err != nil {
+	if err := c.judgeSides(ctx); err != nil {
 		return nil, err
 	}
 	if base.hasRules() || head.hasRules() {
 		err = c.attribute(ctx)
 	}
-	return c, errors.Join(err, base.Repo.Err(), head.Repo.Err())
+	return c, errors.Join(err, c.base.Repo.Err(), head.Repo.Err())
+}
+
+// judgeSides judges the base and the head at the same time. A program is for one goroutine, and the head's rules
+// ask about the base too, so the base is judged in a twin of its program.
+func (c *comparison) judgeSides(ctx context.Context) error {
+	twin, err := c.base.twin(c.base.Repo.Tree)
+	if err != nil {
+		return err
+	}
+	twin.scope = c.base.scope.In(twin.Repo)
+	c.base = twin
+	c.head.Done = progress(c.head.opts, len(c.base.scope.Packages)+len(c.head.scope.Packages))
+	c.base.Done = c.head.Done
+
+	var judging errgroup.Group
+	judging.Go(func() error { return c.base.judge(ctx) })
+	return cmp.Or(c.head.judge(ctx), judging.Wait())
 }
 
 // attribute works out what the change did to each finding.

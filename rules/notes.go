@@ -20,7 +20,11 @@ func (r *run) noteGaps() {
 	for _, dir := range r.Repo.Denied {
 		r.note(Skipped, "`%s` was skipped: permission denied.", dir)
 	}
-	for _, gap := range r.Repo.Gaps {
+	gaps := r.Repo.Gaps
+	if r.Base != nil {
+		gaps = slices.Concat(gaps, r.Base.Gaps) // the head's rules ask about the base too
+	}
+	for _, gap := range slices.Compact(slices.Sorted(slices.Values(gaps))) {
 		r.note(Skipped, "%s", gap)
 	}
 	inModule := func(pkg *source.Package) bool { return r.Repo.ModuleOf(pkg.Dir) != nil }

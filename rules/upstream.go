@@ -37,25 +37,14 @@ func (c *comparison) pairWithUpstream(ctx context.Context, tree fs.FS) error {
 }
 
 // judgeBesideHead judges some directories of a further tree, and their services, as the head was judged.
-// The revealed files are checked whatever their header, their name or the configuration says.
 func (c *comparison) judgeBesideHead(ctx context.Context, tree fs.FS, dirs, revealed []string) (*run, error) {
-	head := c.head.Repo
-	program, err := source.Load(tree, head.Fset, head.Config.NamedDirs()...)
+	r, err := c.head.twin(tree, revealed...)
 	if err != nil {
 		return nil, err
 	}
-	program.Dependencies, program.Revealed = head.Dependencies, make(map[string]bool)
-	for _, name := range revealed {
-		program.Revealed[name] = true
-	}
-	program.Share(head.Program)
-	r := newRun(program, head.Config, c.head.opts)
-	r.Repo.Layout.Adopt(head.Layout)
-	excluded := program.Excluded
-	program.Excluded = func(name string) bool { return !program.Revealed[name] && excluded(name) }
 	slices.Sort(dirs)
 	for _, dir := range slices.Compact(dirs) {
-		if pkg := program.Package(dir); pkg != nil {
+		if pkg := r.Repo.Package(dir); pkg != nil {
 			r.scope.Packages = append(r.scope.Packages, pkg)
 		}
 		if s := r.Repo.Layout.PlaceByPath(dir).Service; s != nil && !slices.Contains(r.scope.Services, s) {

@@ -38,6 +38,21 @@ type Scope struct {
 	Rule *rule.Rule
 }
 
+// In returns the same packages and services of another tree, as far as it has them.
+func (s Scope) In(repo *facts.Repo) (same Scope) {
+	for _, pkg := range s.Packages {
+		if other := repo.Package(pkg.Dir); other != nil {
+			same.Packages = append(same.Packages, other)
+		}
+	}
+	for _, service := range s.Services {
+		if other := repo.Layout.Service(service.Root); other != nil {
+			same.Services = append(same.Services, other)
+		}
+	}
+	return same
+}
+
 // Judge runs rules on one tree.
 type Judge struct {
 	Repo  *facts.Repo
