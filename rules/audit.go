@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"go/token"
 	"io/fs"
@@ -72,7 +73,7 @@ func runAudit(ctx context.Context, tree fs.FS, opts Options) (*run, error) {
 		r.loadDependencies(ctx, nil)
 	}
 	r.Done = progress(opts, len(r.scope.Packages))
-	return r, r.judge(ctx)
+	return r, cmp.Or(r.judge(ctx), r.Repo.Err())
 }
 
 func (r *run) wholeScope() judge.Scope {
@@ -108,8 +109,19 @@ func (r *run) hasRules() bool {
 }
 
 func (r *run) judge(ctx context.Context) (err error) {
-	if r.results, err = r.Run(ctx, r.scope); err != nil {
-		return err
+	r.results, err = r.Run(ctx, r.scope)
+	return err
+}
+
+// advise works out the fixes of the findings that a reader is to act on.
+func (r *run) advise(ctx context.Context, isNew func(*judge.Result) bool) error {
+	for _, result := range r.results {
+		if !isNew(result) {
+			continue
+		}
+		if err := cmp.Or(ctx.Err(), result.WorkOutFix()); err != nil {
+			return err
+		}
 	}
 	return r.Repo.Err()
 }

@@ -55,7 +55,7 @@ func (b *builder) finding(from *run, result *judge.Result, status Status) Findin
 		Rule: result.Rule.ID, Kind: identity.Kind(from.Repo, result),
 		Severity: Severity(result.Severity), Status: status,
 		Path: at.Filename, Line: at.Line, Column: at.Column,
-		Message: result.Message, Fix: result.Fix, Related: []Place{},
+		Message: result.Message, Fix: cmp.Or(result.Fix, withBackticks(result.Rule.Fix)), Related: []Place{},
 	}
 	f.ID, f.Fingerprint = b.namer.Name(result)
 	if result.IgnoredBy != nil {

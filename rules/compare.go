@@ -87,6 +87,9 @@ func (c *comparison) attribute(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	if err := c.head.advise(ctx, c.isNew); err != nil {
+		return err
+	}
 	if c.downgraded, err = c.findPrecedents(ctx); err != nil {
 		return err
 	}

@@ -130,10 +130,11 @@ type Finding struct {
 	Precedents int `json:"precedents,omitempty"`
 	// Path, Line and Column are a place at the head; for a fixed finding, at the base.
 	// Lines and columns count from 1, columns in bytes.
-	Path    string  `json:"path"`
-	Line    int     `json:"line"`
-	Column  int     `json:"column"`
-	Message string  `json:"message"`
+	Path    string `json:"path"`
+	Line    int    `json:"line"`
+	Column  int    `json:"column"`
+	Message string `json:"message"`
+	// Fix says what to do. For a finding that is not new, it may be only the rule's general advice.
 	Fix     string  `json:"fix"`
 	Related []Place `json:"related"`
 	// Source is the text of the line.

@@ -66,6 +66,9 @@ var ErrInput = errors.New("the input cannot be checked")
 // Check audits a tree.
 func Check(ctx context.Context, tree fs.FS, opts Options) (*Report, error) {
 	audit, err := runAudit(ctx, tree, opts)
+	if err == nil {
+		err = audit.advise(ctx, func(result *judge.Result) bool { return result.IgnoredBy == nil })
+	}
 	if err != nil {
 		return nil, classify(err)
 	}

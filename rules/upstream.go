@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"io/fs"
 	"slices"
@@ -51,5 +52,5 @@ func (c *comparison) judgeBesideHead(ctx context.Context, tree fs.FS, dirs, reve
 			r.scope.Services = append(r.scope.Services, s)
 		}
 	}
-	return r, r.judge(ctx)
+	return r, cmp.Or(r.judge(ctx), r.Repo.Err())
 }

@@ -97,13 +97,15 @@ func checkInnerImport(p *rule.Pass, imp *source.Import) {
 	to := p.PlaceOfImport(imp)
 	switch {
 	case isOutward(p.Place.Layer, to):
-		fix := fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%[2]s` import it from there.",
-			p.Pkg.Name(), imp.Dir, p.Pkg.Dir)
-		if to.Layer == layout.Adapters {
-			fix = rule.InvertImport(p, imp)
+		advise := func() string {
+			if to.Layer == layout.Adapters {
+				return rule.InvertImport(p, imp)
+			}
+			return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%[2]s` import it from there.",
+				p.Pkg.Name(), imp.Dir, p.Pkg.Dir)
 		}
 		p.Report(rule.Finding{
-			Import: imp, Kind: "imports " + string(to.Layer), Fix: fix,
+			Import: imp, Kind: "imports " + string(to.Layer), Advise: advise,
 			Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
 				importer(p), imp.Dir, to.Layer),
 		})

@@ -95,7 +95,7 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 			finding.Fix = fmt.Sprintf("Do this in a use case in %s, and give that its repository where the service is wired.",
 				rule.Where(s, layout.Usecase))
 		} else {
-			finding.Fix = rule.InvertImport(p, imp)
+			finding.Advise = func() string { return rule.InvertImport(p, imp) }
 		}
 	default:
 		return

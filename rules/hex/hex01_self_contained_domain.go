@@ -51,7 +51,8 @@ type Transfers struct{ accounts AccountStore }
 				checkSharedImport(p, imp)
 			case to != layout.Domain && !hexagonal.IsPort(p.Repo, imp.Package):
 				p.Report(rule.Finding{
-					Import: imp, Kind: "imports " + string(to), Fix: freeDomainFrom(p, imp, to),
+					Import: imp, Kind: "imports " + string(to),
+					Advise: func() string { return freeDomainFrom(p, imp, to) },
 					Message: fmt.Sprintf("%s imports `%s` from the %s layer, "+
 						"so it cannot be built or tested without that outer layer.", hexagonal.Who(p), imp.Dir, to),
 				})

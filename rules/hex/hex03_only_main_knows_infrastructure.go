@@ -78,7 +78,7 @@ func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 			finding.Fix = fmt.Sprintf("Do this in a service in %s, or take an interface that `main` fills with `%s`.",
 				rule.Where(s, layout.Application), used)
 		default:
-			finding.Fix = rule.InvertImport(p, imp)
+			finding.Advise = func() string { return rule.InvertImport(p, imp) }
 		}
 		p.Report(finding)
 	} else if chain := persistence.GeneratedHandle(p.Repo, imp); chain != nil {

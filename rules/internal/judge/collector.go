@@ -2,7 +2,6 @@ package judge
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -62,7 +61,7 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 	var current *rule.Rule
 	defer func() {
 		if value := recover(); value != nil {
-			err = &PanicError{Rule: current.ID, Where: where, Value: fmt.Sprintf("%v at %s", value, panicSite())}
+			err = newPanicError(current, where, value)
 		}
 	}()
 	pass := &rule.Pass{

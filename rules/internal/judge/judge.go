@@ -30,6 +30,19 @@ type Result struct {
 	IgnoredBy *ignore.Comment
 }
 
+// WorkOutFix completes a finding whose rule has put off its advice.
+func (r *Result) WorkOutFix() (err error) {
+	defer func() {
+		if value := recover(); value != nil {
+			err = newPanicError(r.Rule, r.Position.Filename, value)
+		}
+	}()
+	if r.Advise != nil {
+		r.Fix = r.Advise()
+	}
+	return nil
+}
+
 // Scope is what the rules run on.
 type Scope struct {
 	Packages []*source.Package

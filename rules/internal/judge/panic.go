@@ -5,12 +5,19 @@ import (
 	"path"
 	"runtime"
 	"strings"
+
+	"github.com/archbot/archbot/rules/internal/rule"
 )
 
 // PanicError says that a rule broke. The run then has no verdict.
 type PanicError struct {
 	Rule, Where string
 	Value       string
+}
+
+// newPanicError is for the deferred function that has recovered the value.
+func newPanicError(r *rule.Rule, where string, value any) *PanicError {
+	return &PanicError{Rule: r.ID, Where: where, Value: fmt.Sprintf("%v at %s", value, panicSite())}
 }
 
 func (e *PanicError) Error() string {
@@ -20,7 +27,7 @@ func (e *PanicError) Error() string {
 
 // panicSite names the first frame of our own code below a panic, for the bug report.
 func panicSite() string {
-	const skip = 3 // Callers, panicSite and the deferred function
+	const skip = 4 // Callers, panicSite, newPanicError and the deferred function
 	callers := make([]uintptr, 64)
 	frames := runtime.CallersFrames(callers[:runtime.Callers(skip, callers)])
 	for {

@@ -9,6 +9,7 @@ import (
 
 // InvertImport advises how a package can do without an import of an outer layer of the repository's
 // own. It names the interface that would serve, or else the methods that a new one needs.
+// That takes types, so call it in [Finding.Advise].
 func InvertImport(p *Pass, imp *source.Import) string {
 	const passIn = "pass the implementation in where the service is wired."
 	user, inversion := imp.File.Package, p.InversionOf(imp)

@@ -107,6 +107,9 @@ type Finding struct {
 	// Message names the user's identifiers and the consequence; Fix says what to do, in their
 	// paths. Both are full sentences of plain text, with `backticks` around code.
 	Message, Fix string
+	// Advise stands in for Fix where that needs types. It is called only for a new finding, since nobody acts
+	// on the others: they get the rule's own Fix.
+	Advise func() string
 	// Lowered puts it one level below the rule's severity, except under strict.
 	Lowered bool
 	// Severity is what the configuration gives the layer or the entry that is broken. It wins over the rule's.
