@@ -27,6 +27,11 @@ func (r *run) newReport() *builder {
 		FailOn:   cmp.Or(r.opts.FailOn, Severity(cfg.FailOn)),
 		Comments: CommentPolicy{Max: cfg.Comments.Max, MinSeverity: Severity(cfg.Comments.MinSeverity)},
 	}
+	for _, each := range r.Rules {
+		if r.IsOff(each) {
+			report.RulesOff = append(report.RulesOff, each.ID)
+		}
+	}
 	for _, s := range r.Repo.Layout.Services() {
 		report.Services = append(report.Services, Service{s.Root, string(s.Convention)})
 	}

@@ -59,6 +59,8 @@ type Report struct {
 	Graphs []Graph `json:"graphs"`
 	// Unseen lists the files that a change takes out of the rules' sight; see [Report.OutOfSight].
 	Unseen []UnseenFile `json:"unseen"`
+	// RulesOff lists the ids of the rules that the configuration switches off. Their findings are not fixed either.
+	RulesOff []string `json:"rules_off,omitempty"`
 	// IgnoresOff is true where the configuration does not let comments silence findings.
 	IgnoresOff bool `json:"ignores_off,omitempty"`
 	// FailOn is the lowest severity at which a new finding fails the check.
@@ -170,8 +172,8 @@ type Edit struct {
 // UnseenFile is a changed file that is not checked in full.
 type UnseenFile struct {
 	Path string `json:"path"`
-	// Broken is true if it does not parse or is too large. Otherwise it is generated, a
-	// test double, excluded or never built.
+	// Broken is true if it does not parse, is too large, or is a go.mod that has left its packages
+	// without a module. Otherwise it is generated, a test double, excluded or never built.
 	Broken bool `json:"broken"`
 	// Fingerprints are those of findings that it is known to hide.
 	Fingerprints []string `json:"fingerprints"`

@@ -3,6 +3,7 @@ package rules
 import (
 	"context"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -21,7 +22,8 @@ import (
 func (r *Report) OutOfSight(fingerprint string) bool {
 	return slices.ContainsFunc(r.Unseen, func(file UnseenFile) bool {
 		// Of a broken file the imports are still read, but any other finding may rest on its declarations.
-		mayRestOnIt := file.Broken && !identity.AtImport(fingerprint)
+		// Without go.mod not even an import is followed.
+		mayRestOnIt := file.Broken && (!identity.AtImport(fingerprint) || path.Base(file.Path) == "go.mod")
 		movedThere := identity.Match(file.Fingerprints, []string{fingerprint})[0] >= 0
 		return identity.InFile(fingerprint, file.Path) || mayRestOnIt || movedThere
 	})
@@ -58,6 +60,7 @@ func (c *comparison) findFixed(ctx context.Context) error {
 			c.fixed = append(c.fixed, result)
 		}
 	}
+	c.describeLostModules()
 	c.describeBroken(spots)
 	c.describeHidden(spots)
 	return nil
@@ -135,8 +138,19 @@ func (c *comparison) blindSpotOf(spots blindSpots, old *judge.Result) (file stri
 		}
 	}
 	// Without go.mod no import is followed, of which a note speaks already.
-	lostModule := c.base.Repo.ModuleOf(dir) != nil && c.head.Repo.ModuleOf(dir) == nil
-	return "", lostModule && hasLine(now)
+	return "", c.lostModule(dir) && hasLine(now)
+}
+
+func (c *comparison) lostModule(dir string) bool {
+	return c.base.Repo.ModuleOf(dir) != nil && c.head.Repo.ModuleOf(dir) == nil
+}
+
+func (c *comparison) describeLostModules() {
+	for _, m := range c.base.Repo.Modules {
+		if c.lostModule(m.Dir) && len(c.head.Repo.PackagesUnder(m.Dir)) > 0 {
+			c.unseen = append(c.unseen, UnseenFile{Path: path.Join(m.Dir, "go.mod"), Broken: true, Fingerprints: []string{}})
+		}
+	}
 }
 
 func (c *comparison) describeBroken(spots blindSpots) {

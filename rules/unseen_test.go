@@ -53,6 +53,24 @@ func TestOutOfSightIsNotFixed(t *testing.T) {
 	}
 }
 
+func TestDeletingGoModFixesNothing(t *testing.T) {
+	shop, wrong := sample(t, "shop"), inOrders(t, tree{"app/command/cancel.go": "./adapters|" + cancelOrder})
+	if fixed := marks(compare(t, wrong, wrong.without("go.mod"), rules.Options{}), rules.Fixed); len(fixed) > 0 {
+		t.Errorf("fixed: %v", fixed)
+	}
+	fingerprint := check(t, wrong, rules.Options{}).Findings[0].Fingerprint
+	if !compare(t, shop, wrong.without("go.mod"), rules.Options{}).OutOfSight(fingerprint) {
+		t.Error("its thread would be called fixed")
+	}
+}
+
+func TestReportNamesTheRulesThatAreOff(t *testing.T) {
+	report := check(t, tree{".archbot.yml": "rules: {wm-05: off, ARCH-04: info}\n"}, rules.Options{})
+	if !slices.Equal(report.RulesOff, []string{"WM-05"}) {
+		t.Errorf("got %v", report.RulesOff)
+	}
+}
+
 func TestWorseIsNotFixed(t *testing.T) {
 	before := sample(t, "shop").without("internal/orders/service", "internal/orders/main.go")
 	report := compare(t, before, before.without("internal/orders/adapters"), rules.Options{})

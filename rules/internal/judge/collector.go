@@ -70,7 +70,7 @@ func (c *collector) run(where string, pkg *source.Package, service *layout.Servi
 		Report: func(f rule.Finding) { c.add(current, service, f) },
 	}
 	for _, current = range j.Rules {
-		if !j.isOff(current) && (c.only == nil || c.only == current) {
+		if !j.IsOff(current) && (c.only == nil || c.only == current) {
 			take(current, pass)
 		}
 	}

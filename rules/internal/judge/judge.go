@@ -134,7 +134,7 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
 		for _, c := range comments {
 			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool {
-				return (r.KeepsUnusedIgnores || j.isOff(r)) && slices.Contains(c.Rules, r.ID)
+				return (r.KeepsUnusedIgnores || j.IsOff(r)) && slices.Contains(c.Rules, r.ID)
 			})
 		}
 		j.comments[f] = comments
@@ -142,4 +142,5 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 	return comments
 }
 
-func (j *Judge) isOff(r *rule.Rule) bool { return j.Repo.Config.Rules[r.ID] == "off" }
+// IsOff reports whether the configuration switches a rule off.
+func (j *Judge) IsOff(r *rule.Rule) bool { return j.Repo.Config.Rules[r.ID] == "off" }
