@@ -129,14 +129,18 @@ func checkFlattening(p *rule.Pass, call source.Call) {
 	if !makesFreshError(call) {
 		return // a logger
 	}
-	isDomainError := func(v flow.Value) bool {
+	hasKind := func(v flow.Value) bool {
 		symbol := v.File.SymbolOf(v.Expr)
-		return cleanarch.IsModel(p.Repo, symbol.Package) && idiom.IsErrorValue(symbol.Object())
+		isDomainError := cleanarch.IsModel(p.Repo, symbol.Package) && idiom.IsErrorValue(symbol.Object())
+		return isDomainError || isRepositoryError(p.Repo, v)
 	}
-	trace := flow.Trace{Stop: isDomainError, Through: func(text source.Call) bool { return text.Name() == "Error" }}
+	budget := cleanarch.Budget(p, "CLEAN-05")
+	trace := flow.Trace{
+		Through: func(text source.Call) bool { return text.Name() == "Error" },
+		Stop:    func(v flow.Value) bool { return hasKind(v) || !budget.Spend(1) },
+	}
 	for _, arg := range call.Expr.Args {
-		origins := trace.Origins(flow.At(call.File, arg))
-		if slices.ContainsFunc(origins, func(v flow.Value) bool { return isDomainError(v) || isRepositoryError(p.Repo, v) }) {
+		if slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), hasKind) {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: "flattened", Subject: call.Callee,
 				Message: fmt.Sprintf("`%s` keeps only the text of `%s`, so a domain error reaches the client as an internal one.",

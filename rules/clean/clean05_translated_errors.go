@@ -204,8 +204,8 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 	}
 	fn = fn.Declared()
 	entity := returnedDomainType(p.Repo, fn)
-	translates := func(fn *source.Func) bool { return testsForNoRows(p.Repo, fn) }
-	if !entity.Known() || !mayComeBackEmpty(p.Repo, fn, call) || translates(fn) {
+	translates := func(fn *source.Func) bool { return testsForNoRows(p, fn) }
+	if !entity.Known() || !mayComeBackEmpty(p, fn, call) || translates(fn) {
 		return
 	}
 	if !fn.Name.IsExported() && cleanarch.AllCallers(fn, translates) {
@@ -242,28 +242,30 @@ func notFoundError(p *rule.Pass, entity source.Symbol) string {
 
 // mayComeBackEmpty judges a call's query, or where that is a parameter of fn, those of fn's
 // callers that leave the test for no rows to it.
-func mayComeBackEmpty(r *facts.Repo, fn *source.Func, call source.Call) bool {
+func mayComeBackEmpty(p *rule.Pass, fn *source.Func, call source.Call) bool {
 	if known := sqltext.RunBy(call); len(known) > 0 {
 		return known.MayYieldNoRow()
 	}
 	i := fn.ParamIndex(call.File.ObjectOf(sqltext.QueryArg(call)))
 	return i >= 0 && slices.ContainsFunc(flow.Callers(fn), func(given source.Call) bool {
-		caller := given.File.FuncAt(given.Expr)
-		return caller != nil && sqltext.Of(given.File, given.Arg(i)).MayYieldNoRow() && !testsForNoRows(r, caller.Declared())
+		caller, query := given.File.FuncAt(given.Expr), sqltext.Of(given.File, given.Arg(i))
+		return caller != nil && query.MayYieldNoRow() && !testsForNoRows(p, caller.Declared())
 	})
 }
 
-// testsForNoRows reports whether a function or one of its helpers names the no-rows error in any way.
-// Another exported lookup is no helper: it tests for its own query.
-func testsForNoRows(r *facts.Repo, fn *source.Func) bool {
+// testsForNoRows reports whether a function or one of its helpers names the no-rows error in any way, or
+// may. Another exported lookup is no helper: it tests for its own query.
+func testsForNoRows(p *rule.Pass, fn *source.Func) bool {
+	budget := cleanarch.Budget(p, "CLEAN-05")
 	isHelper := func(symbol source.Symbol) bool {
 		helper := symbol.Func()
-		if helper == nil || symbol.Receiver == "" || !ast.IsExported(symbol.Name) {
-			return true
+		if helper == nil || !budget.Spend(len(helper.Calls())) {
+			return false
 		}
-		return !slices.ContainsFunc(helper.Calls(), func(call source.Call) bool { return readsSingleRow(r, call) })
+		readsRow := func(call source.Call) bool { return readsSingleRow(p.Repo, call) }
+		return symbol.Receiver == "" || !helper.Name.IsExported() || !slices.ContainsFunc(helper.Calls(), readsRow)
 	}
-	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, isHelper), namesNoRows)
+	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, isHelper), namesNoRows) || budget.Exhausted()
 }
 
 func namesNoRows(fn *source.Func) bool {

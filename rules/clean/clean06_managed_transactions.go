@@ -103,7 +103,8 @@ func queriedHandle(r *facts.Repo, call source.Call) ast.Expr {
 	case persistence.FinishesGormQuery(call):
 		return call.Receiver()
 	case !persistence.SendsSQL(r, call):
-		return call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return isQueriedInHelper(r, call, arg) }))
+		isQueried := func(arg ast.Expr) bool { return isQueriedInHelper(r, call, arg) }
+		return call.Arg(slices.IndexFunc(call.Expr.Args, isQueried))
 	case isPreparedForLater(call) || words.ContainsAny(call.Callee.Receiver, "Stmt", "Row"):
 		return nil
 	case call.Receiver() == nil: // as in sqlx.GetContext(ctx, r.db, …)
@@ -127,8 +128,8 @@ func isQueriedInHelper(r *facts.Repo, call source.Call, arg ast.Expr) bool {
 		if !isReceiver || !isParam || !persistence.SendsSQL(r, query) {
 			return false
 		}
-		isUnconditional := len(use.File.Assignments(use.File.ObjectOf(use.Expr))) == 0 && !flow.MayBeSkipped(use.File, query.Expr)
-		return isUnconditional && queriedHandle(r, query) != nil
+		mayBeReplaced := len(use.File.Assignments(use.File.ObjectOf(use.Expr))) > 0
+		return !mayBeReplaced && !flow.MayBeSkipped(use.File, query.Expr) && queriedHandle(r, query) != nil
 	})
 }
 

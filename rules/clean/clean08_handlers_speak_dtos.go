@@ -81,7 +81,7 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 					continue
 				}
 				for _, call := range f.CallsIn(decl) {
-					for _, found := range payloadsOf(p.Repo, call) {
+					for _, found := range payloadsOf(p, call) {
 						checkPayload(p, found, wantsDTOs)
 					}
 				}
@@ -187,7 +187,8 @@ func isWireValue(t types.Type) bool {
 	for i := range structure.NumFields() {
 		hasTags = hasTags || strings.Contains(structure.Tag(i), "json:")
 	}
-	return marshalsItself(t) || len(jsonFields(t)) == 0 || (hasTags && !cleanarch.HasID(t))
+	isTaggedValue := hasTags && !cleanarch.HasID(t)
+	return isTaggedValue || marshalsItself(t) || len(jsonFields(t)) == 0
 }
 
 func checkPlainErrors(p *rule.Pass, f *source.File) {
@@ -218,8 +219,7 @@ func checkErrorResponse(p *rule.Pass, call source.Call) {
 		operands = slices.Concat(chained.Args, operands)
 	}
 	i := slices.IndexFunc(operands, func(arg ast.Expr) bool {
-		literal, isLiteral := arg.(*ast.BasicLit)
-		return words.Listed(failureStatuses, f.SymbolOf(arg).Name) || (isLiteral && words.Listed(failureStatuses, literal.Value))
+		return words.Listed(failureStatuses, cmp.Or(f.SymbolOf(arg).Name, source.Brief(arg)))
 	})
 	goesThroughHelper := call.Callee.Package != nil && strings.Contains(call.Name(), "Err")
 	if i < 0 || goesThroughHelper || isErrorHelper(f.FuncAt(call.Expr)) {

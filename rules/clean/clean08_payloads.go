@@ -12,6 +12,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -28,7 +29,7 @@ type payload struct {
 }
 
 // payloadsOf returns the payloads of a call of a library, or of a helper of the repository's own.
-func payloadsOf(r *facts.Repo, call source.Call) (found []payload) {
+func payloadsOf(p *rule.Pass, call source.Call) (found []payload) {
 	add := func(calls ...source.Call) {
 		at := flow.At(call.File, call.Expr)
 		var helpers []*source.Func
@@ -43,10 +44,15 @@ func payloadsOf(r *facts.Repo, call source.Call) (found []payload) {
 		}
 	}
 	add(call)
-	search := codecSearch(r)
+	search, budget := codecSearch(p.Repo), cleanarch.Budget(p, "CLEAN-08")
 	for _, helper := range search.Enter(call) {
+		if budget.Exhausted() {
+			break
+		}
 		for _, way := range search.Paths(helper) {
-			add(append([]source.Call{call}, way.Calls()...)...)
+			if calls := append([]source.Call{call}, way.Calls()...); budget.Spend(len(calls)) {
+				add(calls...)
+			}
 		}
 	}
 	return found
@@ -89,8 +95,8 @@ func codecHelper(r *facts.Repo, call source.Call) *source.Func {
 		}
 		return helper
 	}
-	takesAnyType := slices.ContainsFunc(helper.Params(), func(param source.Param) bool { return isOpen(r, param.Type) })
-	if takesAnyType || helper.Type.TypeParams != nil {
+	takesAnyType := func(param source.Param) bool { return isOpen(r, param.Type) }
+	if slices.ContainsFunc(helper.Params(), takesAnyType) || helper.Type.TypeParams != nil {
 		return helper
 	}
 	return nil
@@ -110,7 +116,8 @@ func codecOperands(call source.Call) (operands []ast.Expr, decoded bool) {
 	case maker.Callee.Kind() == catalog.HTTP && maker.Name() == "Bind": // Fiber's c.Bind().JSON(v)
 		return args, true
 	case isFramework && words.ContainsAny(name, "Bind", "Decode", "Read", "Parse"):
-		return slices.DeleteFunc(slices.Clone(args), func(arg ast.Expr) bool { return !mayBeFilled(f.TypeOf(arg)) }), true
+		isOnlyRead := func(arg ast.Expr) bool { return !mayBeFilled(f.TypeOf(arg)) }
+		return slices.DeleteFunc(slices.Clone(args), isOnlyRead), true
 	case isFramework && words.ContainsAny(name, "JSON", "Json"):
 		return args, false
 	case !isJSONLibrary(call.Callee.Path):
@@ -158,7 +165,8 @@ func isBytesOrReader(f *source.File, expr ast.Expr) bool {
 	return f.TypeSymbolOf(expr).In("io") || (t != nil && t.String() == "[]byte")
 }
 
-// isResponseWriter reports whether a writer is the response or a buffer for it. One that comes in as a parameter is taken to be.
+// isResponseWriter reports whether a writer is the response or a buffer for it. One that comes in as a
+// parameter is taken to be.
 func isResponseWriter(writer flow.Value) bool {
 	if writer.Expr == nil {
 		return false
@@ -172,9 +180,11 @@ func isResponseWriter(writer flow.Value) bool {
 
 // reachesResponse reports whether bytes come to a call together with the response.
 func reachesResponse(data flow.Value) bool {
-	trace := flow.Trace{SkipCallers: true, Enter: func(*source.Func) bool { return false }, Through: func(call source.Call) bool {
-		return words.Listed("Bytes String NewReader NewBuffer", call.Name())
-	}}
+	trace := flow.Trace{
+		SkipCallers: true,
+		Enter:       func(*source.Func) bool { return false },
+		Through:     func(call source.Call) bool { return words.Listed("Bytes String NewReader NewBuffer", call.Name()) },
+	}
 	return slices.ContainsFunc(trace.Uses(data), func(use flow.Value) bool {
 		call, _, ok := use.Argument()
 		if !ok {
@@ -232,7 +242,9 @@ func (p payload) parts(r *facts.Repo) []flow.Value {
 		return isSelector || isSkipped(v) || !isOpen(r, typeOf(v))
 	})
 	trace.Derived = true
-	parts := slices.DeleteFunc(trace.Origins(p.value), func(v flow.Value) bool { return isSkipped(v) || p.isJudgedInHelper(r, v) })
+	parts := slices.DeleteFunc(trace.Origins(p.value), func(v flow.Value) bool {
+		return isSkipped(v) || p.isJudgedInHelper(r, v)
+	})
 	if p.decoded && len(p.helpers) > 0 && p.helpers[0].Type.TypeParams != nil {
 		parts = append(parts, flow.At(p.call.File, p.call.Expr)) // it returns what it decoded
 	}
@@ -300,5 +312,7 @@ func jsonFields(t types.Type) (fields []*types.Var) {
 }
 
 func isInJSON(field *types.Var, owner types.Type) bool {
-	return slices.ContainsFunc(jsonFields(cleanarch.ItemType(owner)), func(shown *types.Var) bool { return shown.Origin() == field })
+	return slices.ContainsFunc(jsonFields(cleanarch.ItemType(owner)), func(shown *types.Var) bool {
+		return shown.Origin() == field
+	})
 }

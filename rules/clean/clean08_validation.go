@@ -181,8 +181,10 @@ func (v validation) follows(start flow.Value) bool {
 		switch parent := f.Parent(use.Expr).(type) {
 		case *ast.SelectorExpr:
 			field, _ := f.ObjectOf(parent).(*types.Var)
-			isEmbedded := field != nil && field.Embedded() && v.TypeSymbol(field.Type()) == v.request
-			return parent.Sel.Name == "Validate" || (isEmbedded && v.follows(use.At(parent))) || callsValidator(use)
+			if field == nil {
+				return isValidateName(parent.Sel.Name)
+			}
+			return field.Embedded() && v.TypeSymbol(field.Type()) == v.request && v.follows(use.At(parent))
 		case *ast.TypeAssertExpr: // the variable of a type switch has no one declaration to follow
 			return parent.Type == nil && flow.Spells(source.Enclosing[*ast.TypeSwitchStmt](f, parent), isValidateName)
 		}
@@ -192,12 +194,6 @@ func (v validation) follows(start flow.Value) bool {
 
 func isValidateName(name string) bool { return words.StartsWith(name, "Validate") }
 
-// callsValidator recognises a method such as ValidateWithContext, which is not read.
-func callsValidator(request flow.Value) bool {
-	call, ok := request.Receiver()
-	return ok && isValidateName(call.Name())
-}
-
 // happensInUseCase reports whether a use case, behind the interface that is called, validates an argument.
 func (v validation) happensInUseCase(call source.Call, index int) bool {
 	if call.Callee.Package == nil || call.Callee.Receiver == "" {
@@ -206,7 +202,8 @@ func (v validation) happensInUseCase(call source.Call, index int) bool {
 	service := cmp.Or(v.PlaceOf(call.Callee.Package).Service, v.Place.Service)
 	for _, pkg := range service.Packages(layout.Usecase) {
 		for _, decl := range declarationsMentioning(pkg.Files(), call.Name()) {
-			if strings.HasSuffix(decl.Name, "."+call.Name()) && v.validatesParam(pkg.Symbol().Member(decl.Name).Func(), index) {
+			method := pkg.Symbol().Member(decl.Name)
+			if method.Receiver != "" && method.Name == call.Name() && v.validatesParam(method.Func(), index) {
 				return true
 			}
 		}

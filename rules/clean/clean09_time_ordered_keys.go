@@ -113,7 +113,7 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 		if !isCalled || (generator.Symbol.Package != nil && !returnsUnreportedUUID(p, call)) {
 			continue
 		}
-		key, ok := keyFedBy(p.Repo, call)
+		key, ok := keyFedBy(p, call)
 		if !ok {
 			continue
 		}
@@ -138,14 +138,15 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 }
 
 // keyTrace follows a UUID into its text, and no further than an entity's key.
-func keyTrace(r *facts.Repo) flow.Trace {
+func keyTrace(p *rule.Pass) flow.Trace {
+	budget := cleanarch.Budget(p, "CLEAN-09")
 	return flow.Trace{
 		Through: func(call source.Call) bool {
 			keepsUUID := call.Callee.PackageName() == "uuid" && words.Listed("Must Parse MustParse String", call.Name())
 			isFormatted := call.Callee.Is("fmt", "Sprintf", "Sprint") || call.Callee.Is("strings", "ReplaceAll", "ToUpper")
 			return keepsUUID || isFormatted
 		},
-		Stop: func(v flow.Value) bool { return isKey(r, v) },
+		Stop: func(v flow.Value) bool { return isKey(p.Repo, v) || !budget.Spend(1) },
 	}
 }
 
@@ -155,9 +156,9 @@ func isKey(r *facts.Repo, v flow.Value) bool {
 }
 
 // keyFedBy returns the place where a call's result becomes the key of an entity, if it does.
-func keyFedBy(r *facts.Repo, call source.Call) (flow.Value, bool) {
-	for _, use := range keyTrace(r).Uses(flow.At(call.File, call.Expr)) {
-		if isKey(r, use) {
+func keyFedBy(p *rule.Pass, call source.Call) (flow.Value, bool) {
+	for _, use := range keyTrace(p).Uses(flow.At(call.File, call.Expr)) {
+		if isKey(p.Repo, use) {
 			return use, true
 		}
 	}
@@ -167,7 +168,7 @@ func keyFedBy(r *facts.Repo, call source.Call) (flow.Value, bool) {
 // returnsUnreportedUUID reports whether a function of another package returns an unordered UUID
 // that is no finding in that package already. One that only falls back on it does not count.
 func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
-	trace := flow.Trace{Through: keyTrace(p.Repo).Through, SkipCallers: true}
+	trace := flow.Trace{Through: keyTrace(p).Through, SkipCallers: true}
 	for _, origin := range trace.Origins(flow.At(call.File, call.Expr)) {
 		made, _ := origin.Call()
 		switch name := made.Callee.Local(); {
@@ -175,7 +176,7 @@ func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
 		case name == "NewV7":
 			return false
 		case makesUnorderedUUID(name):
-			_, isReported := keyFedBy(p.Repo, made)
+			_, isReported := keyFedBy(p, made)
 			unordered = unordered || !isReported
 		}
 	}
@@ -187,7 +188,7 @@ func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
 func editKey(p *rule.Pass, call source.Call, key flow.Value) *rule.Edit {
 	f := call.File
 	fn := f.FuncAt(call.Expr)
-	inHelper := slices.ContainsFunc(keyTrace(p.Repo).Uses(flow.At(f, call.Expr)), func(use flow.Value) bool {
+	inHelper := slices.ContainsFunc(keyTrace(p).Uses(flow.At(f, call.Expr)), func(use flow.Value) bool {
 		returner, _, isReturned := use.Returned()
 		return isReturned && returner == fn && key.File.FuncAt(key.Expr) != fn
 	})

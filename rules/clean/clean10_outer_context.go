@@ -7,16 +7,30 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/cleanarch"
-	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
+// contextCheck judges the contexts that repositories are given within transactions.
+type contextCheck struct {
+	*rule.Pass
+	// stores finds the calls of repositories and outboxes.
+	stores  *flow.Search
+	visited map[*source.Func]bool
+}
+
+func newContextCheck(p *rule.Pass) contextCheck {
+	return contextCheck{Pass: p, visited: make(map[*source.Func]bool), stores: &flow.Search{
+		Wanted: func(call source.Call) bool { return cleanarch.CallsRepository(p.Repo, call) || isEvent(p.Repo, call) },
+		Enter:  flow.Helpers(func(pkg *source.Package) bool { return pkg == p.Pkg }),
+	}}
+}
+
 // checkCallbacks judges the closures that take a context and nothing else, since only there does
 // a transaction travel in the context.
-func checkCallbacks(p *rule.Pass, f *source.File) {
+func (c contextCheck) checkCallbacks(f *source.File) {
 	for _, fn := range f.Funcs() {
 		if fn.Name != nil || fn.Type.Params.NumFields() != 1 {
 			continue
@@ -26,13 +40,13 @@ func checkCallbacks(p *rule.Pass, f *source.File) {
 		}
 		for _, ref := range flow.References(fn) {
 			if opener, ok := ref.PassedTo(); ok && idiom.OpensTransaction(opener) {
-				checkCallback(p, opener, fn)
+				c.checkCallback(opener, fn)
 			}
 		}
 	}
 }
 
-func checkCallback(p *rule.Pass, opener source.Call, callback *source.Func) {
+func (c contextCheck) checkCallback(opener source.Call, callback *source.Func) {
 	f := callback.File
 	isOuter := func(v flow.Value) bool {
 		variable, ok := f.ObjectOf(v.Expr).(*types.Var)
@@ -44,37 +58,35 @@ func checkCallback(p *rule.Pass, opener source.Call, callback *source.Func) {
 			return source.Encloses(callback.Node, a.Node)
 		})
 	}
-	repositories, newContexts := repositorySearches(p)
 	for _, call := range callback.Calls() {
-		if ctx := contextOf(call); cleanarch.DescendsFrom(flow.At(f, ctx), isOuter) && repositories.LeadsTo(call) {
-			reportOuterContext(p, call, callback.Params()[0].Name, editContext(opener, callback, ctx))
-			continue
-		}
-		for _, helper := range newContexts.Enter(call) {
-			if way := newContexts.Shortest(helper); way != nil {
-				reportOuterContext(p, way.Call, nil, nil)
-			}
+		if ctx := contextOf(call); cleanarch.DescendsFrom(flow.At(f, ctx), isOuter) && c.stores.LeadsTo(call) {
+			reportOuterContext(c.Pass, call, callback.Params()[0].Name, editContext(opener, callback, ctx))
+		} else {
+			c.checkHelpers(call)
 		}
 	}
 }
 
-// repositorySearches find the package's calls of repositories: all, and those that are given a new context.
-func repositorySearches(p *rule.Pass) (all, newContexts *flow.Search) {
-	type key struct{ *source.Package }
-	searches := facts.Once(p.Repo, key{p.Pkg}, func() [2]*flow.Search {
-		helpers := flow.Helpers(func(pkg *source.Package) bool { return pkg == p.Pkg })
-		stores := func(call source.Call) bool { return cleanarch.CallsRepository(p.Repo, call) || isEvent(p.Repo, call) }
-		storesApart := func(call source.Call) bool {
-			return cleanarch.IsNewContext(flow.At(call.File, contextOf(call))) && stores(call)
+// checkHelpers looks for new contexts in the functions that a call in a transaction runs.
+func (c contextCheck) checkHelpers(call source.Call) {
+	for _, helper := range c.stores.Enter(call) {
+		if c.visited[helper] || !c.stores.Reaches(helper) {
+			continue
 		}
-		return [2]*flow.Search{{Wanted: stores, Enter: helpers}, {Wanted: storesApart, Enter: helpers}}
-	})
-	return searches[0], searches[1]
+		c.visited[helper] = true
+		for _, inner := range helper.Calls() {
+			if cleanarch.IsNewContext(flow.At(inner.File, contextOf(inner))) && c.stores.LeadsTo(inner) {
+				reportOuterContext(c.Pass, inner, nil, nil)
+			}
+			c.checkHelpers(inner)
+		}
+	}
 }
 
 // contextOf returns the first argument that is a context, or nil.
 func contextOf(call source.Call) ast.Expr {
-	return call.Arg(slices.IndexFunc(call.Expr.Args, func(arg ast.Expr) bool { return idiom.IsContext(call.File, arg) }))
+	isContext := func(arg ast.Expr) bool { return idiom.IsContext(call.File, arg) }
+	return call.Arg(slices.IndexFunc(call.Expr.Args, isContext))
 }
 
 // reportOuterContext takes the name of the callback's context, which is nil where the call cannot see one.

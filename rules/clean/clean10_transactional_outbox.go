@@ -1,7 +1,6 @@
 package clean
 
 import (
-	"cmp"
 	"fmt"
 	"go/ast"
 	"go/types"
@@ -76,8 +75,9 @@ func (uc *BookUseCase) Donate(ctx context.Context, book *domain.Book) error {
 `,
 	Package: func(p *rule.Pass) {
 		files := cleanarch.Files(p, layout.Usecase)
+		contexts := newContextCheck(p)
 		for _, f := range files {
-			checkCallbacks(p, f)
+			contexts.checkCallbacks(f)
 		}
 		if !slices.ContainsFunc(files, func(f *source.File) bool { return f.Contains("Outbox", "outbox") }) {
 			return
@@ -133,10 +133,11 @@ func newOutboxCheck(p *rule.Pass) *outboxCheck {
 	o.loneEvents = &flow.Search{
 		Wanted: func(call source.Call) bool { return isEvent(p.Repo, call) && !o.runsWithWrite(call.File, call.Expr) },
 		Enter: func(call source.Call) []*source.Func {
-			if found := helpers(call); len(found) > 0 && !o.opensWithWrite(call) && !o.runsWithWrite(call.File, call.Expr) {
-				return found
+			found := helpers(call)
+			if len(found) == 0 || o.opensWithWrite(call) || o.runsWithWrite(call.File, call.Expr) {
+				return nil
 			}
-			return nil
+			return found
 		},
 	}
 	return o
@@ -151,7 +152,10 @@ func (o *outboxCheck) visit(fn *source.Func, above *separateWrite) {
 		if !o.loneEvents.LeadsTo(call) {
 			continue
 		}
-		write := cmp.Or(above, o.writeBeside(fn, call))
+		write := above
+		if write == nil {
+			write = o.writeBeside(fn, call)
+		}
 		if write != nil && o.loneEvents.Wanted(call) {
 			o.report(call, write)
 		}

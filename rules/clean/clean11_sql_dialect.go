@@ -99,7 +99,8 @@ func (d *dialect) isNamedBy(name string) bool {
 // dialectNamedBy goes by the first name that mentions a database. It returns nil for none, or for both.
 func dialectNamedBy(names ...string) *dialect {
 	for _, name := range names {
-		switch named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !d.isNamedBy(name) }); {
+		named := slices.DeleteFunc(slices.Clone(dialects), func(d *dialect) bool { return !d.isNamedBy(name) })
+		switch {
 		case len(named) == 1:
 			return named[0]
 		case len(named) > 1:

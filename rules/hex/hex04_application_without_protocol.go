@@ -2,7 +2,6 @@ package hex
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -87,7 +86,8 @@ func checkSharedHandle(p *rule.Pass, imp *source.Import) {
 
 func checkIO(p *rule.Pass, imp *source.Import) {
 	doesIO := func(name string) bool {
-		return slices.Contains([]catalog.Role{catalog.IO, catalog.Client, catalog.Listener}, imp.Symbol().Member(name).Role())
+		role := imp.Symbol().Member(name).Role()
+		return role == catalog.IO || role == catalog.Client || role == catalog.Listener
 	}
 	for use, symbol := range imp.UsesOf(doesIO) {
 		if _, isCalled := (flow.Reference{File: imp.File, Expr: use}).Call(); isCalled {

@@ -54,14 +54,14 @@ func suitesIn(r *facts.Repo, files []*source.File) []suite {
 
 // mayDeclareSuite spares the types of test files that hold only plain tests.
 func mayDeclareSuite(f *source.File) bool {
-	return f.FirstImport(isTesting) != nil &&
-		slices.ContainsFunc(f.Outline().Decls, func(decl ast.Decl) bool {
-			fn, ok := decl.(*ast.FuncDecl)
-			return ok && fn.Type.Params.NumFields() > 1 && slices.ContainsFunc(fn.Type.Params.List, func(field *ast.Field) bool {
-				name := source.NameIn(field.Type)
-				return name != nil && name.Name == "T"
-			})
-		})
+	isT := func(field *ast.Field) bool {
+		name := source.NameIn(field.Type)
+		return name != nil && name.Name == "T"
+	}
+	return f.FirstImport(isTesting) != nil && slices.ContainsFunc(f.Outline().Decls, func(decl ast.Decl) bool {
+		fn, ok := decl.(*ast.FuncDecl)
+		return ok && fn.Type.Params.NumFields() > 1 && slices.ContainsFunc(fn.Type.Params.List, isT)
+	})
 }
 
 // testedContract returns the interface of which a function is a suite, or nil.

@@ -3,6 +3,7 @@
 package cleanarch
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -81,6 +82,21 @@ func AllCallers(fn *source.Func, accept func(caller *source.Func) bool) bool {
 	return len(calls) > 0 && !slices.ContainsFunc(calls, func(call source.Call) bool {
 		caller := call.File.FuncAt(call.Expr)
 		return caller == nil || !accept(caller.Declared())
+	})
+}
+
+// Budget returns the one budget for all that a rule follows from a package. Without it, each of
+// a thousand functions in a chain would be followed to the chain's end.
+func Budget(p *rule.Pass, id string) *flow.Budget {
+	type key struct {
+		pkg *source.Package
+		id  string
+	}
+	return facts.Once(p.Repo, key{p.Pkg, id}, func() *flow.Budget {
+		return flow.NewBudget(p.Program, func() string {
+			return fmt.Sprintf("Code in `%s` takes too many steps to follow, so findings of %s may be missing there.",
+				p.Pkg.Dir, id)
+		})
 	})
 }
 

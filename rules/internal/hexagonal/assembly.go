@@ -81,9 +81,8 @@ func doesWork(p *rule.Pass, call source.Call) bool {
 	if callee.Package == p.Pkg && call.Func() != nil {
 		return false // its body is judged with the rest
 	}
-	// Of the functions, only the domain's do the work of a use case. Those of other layers set things up.
-	mayWork := callee.Receiver != "" || p.PlaceOf(callee.Package).Layer == layout.Domain
-	return mayWork && !words.StartsWith(callee.Name, "New", "With", "Init", "Setup", "Register", "Use", "Routes", "Router",
+	setsUp := callee.Receiver == "" && words.StartsWith(callee.Name, "Open", "Load", "Must", "Make", "Build", "Provide")
+	return !setsUp && !words.StartsWith(callee.Name, "New", "With", "Init", "Setup", "Register", "Use", "Routes", "Router",
 		"Handler", "Mount", "Connect", "Migrate", "Ping", "Start", "Run", "Serve", "Listen", "Stop", "Shutdown", "Close")
 }
 

@@ -95,11 +95,8 @@ func DomainMethods(r *facts.Repo, s *layout.Service) map[string]bool {
 		source.ReadAhead(packages)
 		for _, pkg := range packages {
 			for _, f := range pkg.Files() {
-				if f.IsTestDouble() || !f.Mentions("interface") {
-					continue
-				}
-				for _, decl := range slices.DeleteFunc(source.Declarations(f.Outline()), isNoInterface) {
-					addMethods(names, pkg.Symbol().Member(decl.Name), decl.Node.(*ast.TypeSpec).Type.(*ast.InterfaceType))
+				if !f.IsTestDouble() && f.Mentions("interface") {
+					addMethods(names, f)
 				}
 			}
 		}
@@ -107,15 +104,19 @@ func DomainMethods(r *facts.Repo, s *layout.Service) map[string]bool {
 	})
 }
 
-func isNoInterface(decl source.Declaration) bool { return !isInterface(decl) }
-
-func addMethods(names map[string]bool, iface source.Symbol, listed *ast.InterfaceType) {
-	for _, field := range listed.Methods.List {
-		if len(field.Names) > 0 {
-			names[field.Names[0].Name] = true
-		} else if obj := iface.Object(); obj != nil { // it embeds another
-			for method := range types.NewMethodSet(obj.Type()).Methods() {
-				names[method.Obj().Name()] = true
+func addMethods(names map[string]bool, f *source.File) {
+	for spec := range source.Nodes[*ast.TypeSpec](f.Outline()) {
+		listed, ok := spec.Type.(*ast.InterfaceType)
+		if !ok {
+			continue
+		}
+		for _, field := range listed.Methods.List {
+			if len(field.Names) > 0 {
+				names[field.Names[0].Name] = true
+			} else if obj := f.Package.Symbol().Member(spec.Name.Name).Object(); obj != nil { // it embeds another
+				for method := range types.NewMethodSet(obj.Type()).Methods() {
+					names[method.Obj().Name()] = true
+				}
 			}
 		}
 	}

@@ -106,7 +106,9 @@ func (h handlers) repositoryMethods() map[string]bool {
 				continue
 			}
 			inLayer := holdsRepositories(h.PlaceOfImport(imp).Layer)
-			mayBeOne := func(name string) bool { return idiom.NamedLikeRepository(name) || (inLayer && !namedLikeUseCase(name)) }
+			mayBeOne := func(name string) bool {
+				return idiom.NamedLikeRepository(name) || (inLayer && !namedLikeUseCase(name))
+			}
 			for _, symbol := range imp.UsesOf(mayBeOne) {
 				addMethods(symbol)
 			}
