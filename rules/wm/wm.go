@@ -47,6 +47,26 @@ var derivedInFunc = flow.Trace{
 	Through: func(source.Call) bool { return true },
 }
 
+// isPrivateStep reports whether fn is unexported, and only used by functions that are accepted or by their steps.
+func isPrivateStep(fn *source.Func, accept func(*source.Func) bool) bool {
+	steps := []*source.Func{fn}
+	for i := 0; i < len(steps); i++ {
+		if steps[i].Name == nil || steps[i].Name.IsExported() || len(flow.References(steps[i])) == 0 {
+			return false
+		}
+		for _, ref := range flow.References(steps[i]) {
+			user := ref.File.FuncAt(ref.Expr)
+			if user == nil {
+				return false
+			}
+			if !accept(user.Declared()) && !slices.Contains(steps, user.Declared()) {
+				steps = append(steps, user.Declared())
+			}
+		}
+	}
+	return true
+}
+
 // sharedHelper returns the function of shared code that a call runs, or nil. One that is given a function only
 // wraps it, as middleware or a retry does.
 func sharedHelper(p *rule.Pass, call source.Call) *source.Func {

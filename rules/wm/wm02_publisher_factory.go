@@ -191,7 +191,7 @@ func reportResults(p *rule.Pass, made factory, creation source.Call) {
 	if !isBare || slices.Contains(results, nil) {
 		return
 	}
-	if returnsTriple(p.Program, made.Func) || isPrivateStep(p.Program, made.Func, nil) {
+	if returnsTriple(made.Func) || isPrivateStep(made.Func, returnsTriple) {
 		return
 	}
 	var written []string
@@ -220,28 +220,13 @@ func reportResults(p *rule.Pass, made factory, creation source.Call) {
 	p.Report(finding)
 }
 
-func returnsTriple(program *source.Program, fn *source.Func) bool {
-	results := source.TypesOf(fn.Results())
+func returnsTriple(fn *source.Func) bool {
+	program, results := fn.File.Package.Program, source.TypesOf(fn.Results())
 	if len(results) != 3 || !program.TypeSymbol(results[0]).Is(watermill.MessagePath, "Publisher") {
 		return false
 	}
 	closer := watermill.SignatureOf(program, results[1])
 	return closer != nil && types.TypeString(closer, nil) == "func() error" && source.IsError(results[2])
-}
-
-// isPrivateStep reports whether fn is unexported, and only called by factories with the right results or their steps.
-func isPrivateStep(program *source.Program, fn *source.Func, below []*source.Func) bool {
-	if fn.Name == nil || fn.Name.IsExported() || slices.Contains(below, fn) {
-		return false
-	}
-	references := flow.References(fn)
-	return len(references) > 0 && !slices.ContainsFunc(references, func(ref flow.Reference) bool {
-		user := ref.File.FuncAt(ref.Expr)
-		if user == nil {
-			return true
-		}
-		return !returnsTriple(program, user.Declared()) && !isPrivateStep(program, user.Declared(), append(below, fn))
-	})
 }
 
 // hasClosingFactory reports whether a repository keeps the convention anywhere: a function outside the
@@ -300,7 +285,7 @@ func isOfAMQP(s source.Symbol) bool { return strings.HasPrefix(s.Path, watermill
 // readsAMQPVariable also asks the factories of which fn is a private step.
 func readsAMQPVariable(fn *source.Func) bool {
 	reached := flow.Reach(fn, flow.Everywhere)
-	if isPrivateStep(fn.File.Package.Program, fn, nil) {
+	if isPrivateStep(fn, returnsTriple) {
 		for _, ref := range flow.References(fn) {
 			reached = append(reached, flow.Reach(ref.File.FuncAt(ref.Expr).Declared(), flow.Everywhere)...)
 		}

@@ -26,7 +26,7 @@ In an entry point, a composition root or any layer,
 - ´AddMiddleware´ is called on a Watermill router or handler, directly or by a function of shared code that is given the router, or
 - a handler is wrapped in middleware: Watermill's, or a function of your own from ´message.HandlerFunc´ to ´message.HandlerFunc´.
 
-Shared code may add middleware anywhere; under strict, only inside ´WithWatermillRouter´.`,
+Shared code may add middleware anywhere; under strict, only inside ´WithWatermillRouter´ and its unexported helpers.`,
 	Wrong: `
 -- internal/orders/ports/refunds.go --
 package ports
@@ -69,11 +69,16 @@ func checkMiddleware(p *rule.Pass) {
 		}
 	}
 	for _, call := range calls {
-		fn := flow.DeclaredAround(call)
-		if inOption := isShared && fn != nil && fn.Symbol().Name == routerOption; !inOption {
+		if !isShared || !servesRouterOption(flow.DeclaredAround(call)) {
 			reportMiddleware(p, call)
 		}
 	}
+}
+
+// servesRouterOption reports whether fn, which may be nil, is the option or a private step of it.
+func servesRouterOption(fn *source.Func) bool {
+	isOption := func(fn *source.Func) bool { return fn.Symbol().Name == routerOption }
+	return fn != nil && (isOption(fn) || isPrivateStep(fn, isOption))
 }
 
 func reportMiddleware(p *rule.Pass, call source.Call) {

@@ -2,6 +2,8 @@ package wm
 
 import (
 	"cmp"
+	"go/ast"
+	"go/token"
 	"slices"
 	"strings"
 
@@ -93,13 +95,33 @@ func (c comparison) replacedCalls() (replaced []replacedCall) {
 }
 
 // alternativesTo returns the publishes after which the use case can succeed without a remote call that it still has,
-// as behind a feature flag.
+// as behind a feature flag, or in spite of its error.
 func (c comparison) alternativesTo(old outbound, publishes []outbound) []outbound {
 	return slices.DeleteFunc(slices.Clone(publishes), func(publish outbound) bool {
-		runsBeside := func(now outbound) bool { return c.isSameMethod(old, now.Call) && !publish.Excludes(now.Path) }
+		runsBeside := func(now outbound) bool {
+			isNewFallback := isFallback(publish, now.Call) && slices.ContainsFunc(usesOfError(old.Call), goesToCaller)
+			return c.isSameMethod(old, now.Call) && !publish.Excludes(now.Path) && !isNewFallback
+		}
 		doesTheWork := watermill.MaySucceedAfter(publish.Path) && c.writesBeside(publish)
 		return !doesTheWork || slices.ContainsFunc(c.now, runsBeside)
 	})
+}
+
+// isFallback reports whether a publish stands under the `if err != nil` of a remote call, other than in a return
+// of that error.
+func isFallback(publish outbound, remote source.Call) bool {
+	f, first := remote.File, publish.Calls()[0].Expr
+	isUnderCheck := false
+	for _, use := range usesOfError(remote) {
+		if ret := source.Enclosing[*ast.ReturnStmt](f, use.Expr); ret != nil && source.Encloses(ret, first) {
+			return false
+		}
+		check, isIf := use.Test().(*ast.IfStmt)
+		if test, isTest := use.Expr.(*ast.BinaryExpr); isIf && isTest && check.Cond == test {
+			isUnderCheck = isUnderCheck || (test.Op == token.NEQ && source.Encloses(check.Body, first))
+		}
+	}
+	return isUnderCheck
 }
 
 // writesBeside tells a branch that does the use case's work from one that only announces that it will not.
