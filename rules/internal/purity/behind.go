@@ -92,6 +92,9 @@ func behindName(r *facts.Repo, symbol source.Symbol, user *source.File) Chain {
 		given = source.TupleTypes(fn.Signature().Results())
 	}
 	for _, t := range given {
+		if library := r.TypeSymbol(t); isLogging(library) && loggingCounts(r, symbol.Package) {
+			return Chain{{Symbol: symbol}, {library, obj.Pos()}}
+		}
 		chain := HandleIn(r, t)
 		if chain == nil {
 			chain = calledByMethods(r, t, user)
@@ -167,6 +170,9 @@ func reachedBy(r *facts.Repo, call source.Call, logging bool) Chain {
 		}
 		return nil
 	}
+	if client := defaultClientOf(call); client.Known() {
+		return Chain{{client, call.Pos()}}
+	}
 	if (logging && isLogging(callee)) || countsAsIO(r, callee) {
 		return direct
 	}
@@ -179,6 +185,16 @@ func reachedBy(r *facts.Repo, call source.Call, logging bool) Chain {
 		return direct
 	}
 	return nil
+}
+
+// defaultClientOf returns net/http's own client if the call is made on it. No constructor gives that one away.
+func defaultClientOf(call source.Call) source.Symbol {
+	if selector, ok := call.Expr.Fun.(*ast.SelectorExpr); ok && !call.Callee.Known() {
+		if receiver := call.File.SymbolOf(call.File.Resolve(selector.X)); receiver.Is("net/http", "DefaultClient") {
+			return receiver
+		}
+	}
+	return source.Symbol{}
 }
 
 // isConnected tells a handle, or the context in which a web framework holds a request.
@@ -195,9 +211,8 @@ func isLogging(s source.Symbol) bool { return s.Kind() == catalog.Logger || s.In
 
 // countsAsIO leaves the process's own settings to strict, since most helpers that read them only compute.
 func countsAsIO(r *facts.Repo, s source.Symbol) bool {
-	const settings = "Getenv ExpandEnv LookupEnv Environ Getwd Hostname Executable TempDir Exit " +
-		"UserHomeDir UserCacheDir UserConfigDir"
-	return isStandardIO(s) && (r.Strict || !s.In("os") || !words.Listed(settings, s.Name))
+	inPassing := readsSetting(s) || s.Is("os", "Exit")
+	return isStandardIO(s) && (r.Strict || !inPassing)
 }
 
 func isInfrastructure(s source.Symbol) bool { return s.Kind() != "" && s.Kind() != catalog.Logger }

@@ -109,11 +109,16 @@ func (c checker) checkCalls(f *source.File) {
 		if allowed, denied := c.verdict(call.Callee.Path); allowed || denied {
 			continue
 		}
+		fix := fmt.Sprintf("Move the call of `%s` to %s, and pass its result in or declare an interface for it in `%s`.",
+			call.Callee, c.outer(), c.Pkg.Name())
+		if readsSetting(call.Callee) {
+			fix = fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", call.Callee, c.outer())
+		}
 		c.Report(rule.Finding{
 			At: call.Pos(), Kind: kind, Subject: call.Callee, Lowered: !c.policy.BlocksIO,
 			Message: fmt.Sprintf("Domain package `%s` calls `%s`, so its result depends on the machine that it runs on.",
 				c.Pkg.Name(), call.Callee),
-			Fix: fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", call.Callee, c.outer()),
+			Fix: fix,
 		})
 	}
 }
@@ -155,6 +160,11 @@ var ioPackages = []string{
 
 func mayDoIO(imp *source.Import) bool {
 	return imp.Kind() == "" && slices.ContainsFunc(ioPackages, func(p string) bool { return source.Under(imp.Path, p) })
+}
+
+func readsSetting(s source.Symbol) bool {
+	return s.Is("os", "Getenv", "ExpandEnv", "LookupEnv", "Environ", "Getwd", "Hostname", "Executable", "TempDir",
+		"UserHomeDir", "UserCacheDir", "UserConfigDir")
 }
 
 // isStandardIO leaves out what is infrastructure by its package, where the import is the finding.
