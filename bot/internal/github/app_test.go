@@ -160,3 +160,16 @@ func TestDeliveriesAreListedAcrossPagesAndSentAgain(t *testing.T) {
 		return slices.ContainsFunc(gh.Deliveries(), func(d fakegithub.Delivery) bool { return d.Redelivery && d.GUID == deliveries[0].GUID })
 	})
 }
+
+func TestTheHoursLimitPostponesWrites(t *testing.T) {
+	gh := bottest.GitHub(t, fakegithub.Options{WritesPerHour: 1})
+	pull := gh.NewRepository("acme/shop", bottest.Sample()).Open(bottest.Harmless("a"))
+	repo := open(newApp(t, gh, github.Config{}), pull.Repository)
+	if err := repo.Reply(t.Context(), pull.Number, "one"); err != nil {
+		t.Fatal(err)
+	}
+	postponed, ok := errors.AsType[*job.Postponed](repo.Reply(t.Context(), pull.Number, "two"))
+	if !ok || time.Until(postponed.Until) < 50*time.Minute {
+		t.Errorf("got %v, want a wait for the rest of the hour", postponed)
+	}
+}

@@ -88,7 +88,7 @@ func (r *Repository) CompleteRun(ctx context.Context, run Run, result Result) er
 	pending := result.Annotations[min(run.Output.Annotations, len(result.Annotations)):]
 	for ; len(pending) > annotationsPerRequest; pending = pending[annotationsPerRequest:] {
 		update := gh.UpdateCheckRunOptions{Output: output(result.Title, "Adding annotations…", pending[:annotationsPerRequest])}
-		if err := r.updateRun(ctx, run, update); err != nil && !Invalid(err) {
+		if err := r.updateRun(ctx, run, update); err != nil && !refusesContent(err) {
 			return err
 		}
 	}
@@ -100,7 +100,7 @@ func (r *Repository) CompleteRun(ctx context.Context, run Run, result Result) er
 		Actions:     []*gh.CheckRunAction{{Label: "Recheck", Description: "Review this commit again", Identifier: job.RecheckAction}},
 	}
 	err := r.updateRun(ctx, run, last)
-	if Invalid(err) && len(pending) > 0 {
+	if refusesContent(err) && len(pending) > 0 {
 		// The verdict must not hang on an annotation.
 		last.Output.Annotations = nil
 		return r.updateRun(ctx, run, last)
@@ -108,9 +108,19 @@ func (r *Repository) CompleteRun(ctx context.Context, run Run, result Result) er
 	return err
 }
 
+// updateRun tries a refused update once more, since a 422 may only mean that it came too quickly.
 func (r *Repository) updateRun(ctx context.Context, run Run, update gh.UpdateCheckRunOptions) error {
 	update.Name = job.CheckName // go-github sends the name even when it is empty.
-	return r.client.add(ctx, http.MethodPatch, r.path("/check-runs/%d", run.ID), update, nil)
+	send := func() error {
+		return r.client.add(ctx, http.MethodPatch, r.path("/check-runs/%d", run.ID), update, nil)
+	}
+	if err := send(); !Invalid(err) {
+		return err
+	}
+	if err := sleep(ctx, time.Second); err != nil {
+		return err
+	}
+	return send()
 }
 
 func output(title, summary string, annotations []Annotation) *gh.CheckRunOutput {

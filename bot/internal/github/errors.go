@@ -71,14 +71,16 @@ func Unauthorized(err error) bool { return statusOf(err) == http.StatusUnauthori
 // Invalid reports whether GitHub refused what a request holds, or that it came too quickly.
 func Invalid(err error) bool { return statusOf(err) == http.StatusUnprocessableEntity }
 
+// refusesContent reports whether GitHub refused a request, and did not say that this will pass.
+func refusesContent(err error) bool { return Invalid(err) && !TooQuick(err) }
+
 var anchorWords = lazy.Regexp(`(?i)\b(diff|hunk|line|path|position)\b`)
 
 // BlamesAnchor reports whether a refusal speaks of a comment's place.
 // GitHub's wording is not documented, so false proves nothing.
 func BlamesAnchor(err error) bool {
 	answer, ok := errors.AsType[*statusError](err)
-	lasting := Invalid(err) && !TooQuick(err)
-	return ok && lasting && anchorWords().MatchString(answer.message)
+	return ok && refusesContent(err) && anchorWords().MatchString(answer.message)
 }
 
 // TooQuick reports whether a refusal says that it will pass.

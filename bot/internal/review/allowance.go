@@ -61,8 +61,7 @@ func (c Change) allowances(posted Posted) (all []Allowance) {
 		return nil
 	}
 	for _, comment := range posted.InlineComments {
-		m, _ := commentMarker(comment.Body)
-		if a, genuine := c.Seal.open(m); genuine && a.PullRequest == c.PullRequest {
+		if a, genuine := c.Seal.open(commentMarker(comment.Body)); genuine && a.PullRequest == c.PullRequest {
 			all = append(all, a)
 		}
 	}
@@ -137,8 +136,7 @@ func (c Change) Allow(command job.Comment, posted Posted) Decision {
 		return refusal("this repository has `inline_ignores: false`, which turns `/archbot allow` off.")
 	}
 	for _, comment := range posted.InlineComments {
-		m, _ := commentMarker(comment.Body)
-		if a, genuine := c.Seal.open(m); genuine && a.Command == command.ID {
+		if a, genuine := c.Seal.open(commentMarker(comment.Body)); genuine && a.Command == command.ID {
 			return Decision{Reply: comment.Body, Recorded: true, Rule: a.Rule}
 		}
 	}

@@ -161,7 +161,10 @@ func (p Posted) duplicateReview(id int64) []string {
 func closedEntry(line, ending string) string {
 	text, m := cutMarker(line)
 	indent, item, _ := strings.Cut(text, "- ")
-	heading, _, _ := strings.Cut(item, "<br>")
+	heading, _, shedsText := strings.Cut(item, "<br>")
+	if !shedsText { // A long list has no room for a reason on each line.
+		ending, _, _ = strings.Cut(ending, ": ")
+	}
 	return indent + "- ~~" + strings.TrimSpace(heading) + "~~ <br>" + ending + " " + marker{closedFinding, m.key}.String()
 }
 

@@ -40,15 +40,14 @@ func cutMarker(line string) (string, marker) {
 	return strings.TrimSuffix(line, match[0]), marker{kind: markerKind(match[1]), key: match[2]}
 }
 
-// commentMarker splits a comment into its marker and the lines after it.
-func commentMarker(body string) (marker, string) {
-	first, rest, _ := strings.Cut(body, "\n")
+// commentMarker returns the marker of a comment's first line.
+func commentMarker(body string) marker {
+	first, _, _ := strings.Cut(body, "\n")
 	_, m := cutMarker(first)
-	return m, strings.TrimSpace(rest)
+	return m
 }
 
 // MarkerOf returns a comment's marker, without the text.
 func MarkerOf(body string) string {
-	m, _ := commentMarker(body)
-	return m.String()
+	return commentMarker(body).String()
 }

@@ -20,7 +20,7 @@ func TestStoredMarkersAreRead(t *testing.T) {
 		"text\n<!-- archbot:v1 open ab.12 -->":     {},
 		"`<!-- archbot:v1 open ab.12 -->`":         {},
 	} {
-		if got, _ := commentMarker(body); got != want {
+		if got := commentMarker(body); got != want {
 			t.Errorf("%q has the marker %v, want %v", body, got, want)
 		}
 	}

@@ -132,3 +132,21 @@ func TestEveryTextFitsItsLimit(t *testing.T) {
 		}
 	}
 }
+
+func TestALongListStillFitsWhenItIsTakenBack(t *testing.T) {
+	c := change()
+	for i := range 150 {
+		f := finding("X-1", rules.Critical, "b.go", i%99+1)
+		f.ID, f.Fingerprint, f.Kind = fmt.Sprint(i), fmt.Sprintf("1.%012x.%044d", 1, i), "one"
+		c.Report.Findings = append(c.Report.Findings, f)
+	}
+	comments := review.NewPlan(c, review.Posted{}).Review.Comments
+	posted := review.Posted{InlineComments: []github.Post{{ID: 1, Body: comments[0].Body}}}
+	for i := range c.Report.Findings {
+		c.Report.Findings[i].Status, c.Report.Findings[i].Reason = rules.Ignored, strings.Repeat("<", 200)
+	}
+	closed := review.Cleanups(review.NewPlan(c, posted).Endings, c.Head, posted)[0].Comments[0].Body
+	if len(comments) != 1 || len(closed) > 65535 || strings.Count(closed, "**Ignored**") != 100 {
+		t.Errorf("%d comments; closed, the first has %d bytes:\n%.2000s", len(comments), len(closed), closed)
+	}
+}

@@ -66,7 +66,7 @@ func (c Change) pair(posted Posted, allowances []Allowance) []remark {
 			others = append(others, r)
 		}
 	}
-	remarks := append(allowed, others...)
+	remarks := slices.Concat(allowed, others)
 
 	candidates, bystanders := c.candidates()
 	fingerprints := make([]string, len(remarks))

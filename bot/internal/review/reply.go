@@ -81,7 +81,7 @@ func Reply(to job.Comment, text string, earlier []github.Post) (body string, nee
 	topic, asked := fmt.Sprintf("%x", digest[:8]), fmt.Sprint(to.ID)
 	recent := 0
 	for _, post := range earlier {
-		m, _ := commentMarker(post.Body)
+		m := commentMarker(post.Body)
 		if m.kind != reply || post.InReplyTo != to.Thread {
 			continue
 		}

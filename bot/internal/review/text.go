@@ -23,9 +23,14 @@ type page struct {
 	limit int
 }
 
-// add appends a block and a blank line, and reports whether they fit.
-func (p *page) add(block string) bool { return block == "" || p.addLine(block+"\n") }
+// add appends a block and a blank line, if they fit.
+func (p *page) add(block string) {
+	if block != "" {
+		p.addLine(block + "\n")
+	}
+}
 
+// addLine reports whether the line fits.
 func (p *page) addLine(line string) bool {
 	if p.Len()+len(line)+1 > p.limit {
 		return false

@@ -45,10 +45,11 @@ func (t *task) obeyCommands(ctx context.Context) error {
 	}
 	if !isAuthor && !canWrite {
 		zerolog.Ctx(ctx).Info().Str("user", comment.Author).Msg("a command from neither the author nor a writer")
-		if objection == "" || t.repo.CheckTidyingBudget() != nil {
-			return nil // Strangers must not use up the writes.
+		writesToSpare := t.repo.CheckTidyingBudget() == nil // Strangers must not use them up.
+		if objection != "" && writesToSpare {
+			return t.reply(ctx, objection)
 		}
-		return t.reply(ctx, objection)
+		return nil
 	}
 
 	var next []job.Kind

@@ -83,8 +83,9 @@ func TestAPassingRefusalCostsNoThread(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := start(t, fakegithub.Options{})
 			s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusUnprocessableEntity, Body: body, Times: 2})
+			s.Inject(fakegithub.Fault{Operation: fakegithub.UpdateCheckRun, Status: http.StatusUnprocessableEntity, Body: body, Times: 1})
 			pull := s.repo.Open(bottest.Violation("a").With(bottest.OtherViolation("b")))
-			s.wantCheck(pull, "failure", "2 critical findings")
+			wantCount(t, "annotations", s.wantCheck(pull, "failure", "2 critical findings").Annotations, 2)
 			s.WaitFor("both threads", func() bool { return len(pull.Threads()) == 2 })
 			if reviews := wantCount(t, "reviews", pull.Reviews(), 1); pull.Threads()[1].ReviewID != reviews[0].ID {
 				t.Error("the comments are not the review's")
