@@ -18,6 +18,7 @@ var long = flag.Bool("long", false, "also run the tests that take minutes")
 func TestSoak(t *testing.T) {
 	t.Parallel()
 	t.Run("sqlite", func(t *testing.T) {
+		t.Parallel()
 		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
 		front := bottest.NewFront(t, gh)
 		pulls, rounds := 6, 5
@@ -29,6 +30,7 @@ func TestSoak(t *testing.T) {
 	})
 	t.Run("postgres", func(t *testing.T) {
 		needsLong(t)
+		t.Parallel()
 		gh := bottest.GitHub(t, fakegithub.Options{Patience: 5 * time.Minute})
 		front := bottest.NewFront(t, gh)
 		soak{gh, front, replicas(t, gh, front.Settings()...)}.run(t, 100, 10)
@@ -67,14 +69,18 @@ func (s soak) injectFaults() {
 	}
 }
 
-// showLate has the pull request's first review answered with an error, and listed only a while later.
+// showLate has the pull request's first review answered with an error, and listed only once it was posted again.
 func (s soak) showLate(pull *fakegithub.Pull) {
 	path := fmt.Sprintf("/%s/shop/pulls/%d/reviews", pull.Repository.Owner, pull.Number)
-	s.gh.Inject(fakegithub.Fault{
-		Operation: fakegithub.CreateReview, Times: 1, AfterStoring: true, Status: http.StatusBadGateway,
-		When: func(r fakegithub.Request) bool { return r.Status == http.StatusOK && strings.HasSuffix(r.Path, path) },
-		Call: func(fakegithub.Request) { time.AfterFunc(8*time.Second, pull.HideNewestReview()) },
-	})
+	stored := func(r fakegithub.Request) bool { return r.Status == http.StatusOK && strings.HasSuffix(r.Path, path) }
+	fault := fakegithub.Fault{Operation: fakegithub.CreateReview, Times: 1, AfterStoring: true, When: stored}
+	first, second := fault, fault
+	first.Status, first.Call = http.StatusBadGateway, func(fakegithub.Request) {
+		show := pull.HideNewestReview()
+		second.Call = func(fakegithub.Request) { show() }
+		s.gh.Inject(second)
+	}
+	s.gh.Inject(first)
 }
 
 // The pull requests whose index leaves these remainders meet a fault of their own.
@@ -158,6 +164,12 @@ func (s soak) run(t *testing.T, count, rounds int) {
 	})
 	awaitIdle(t, s.bots[0])
 
+	// A copy that a later push posted is found by the run after that.
+	for i := reviewShowsLate; i < count; i += groups {
+		pulls[i].Repository.RerunAll(pulls[i].Head())
+	}
+	awaitIdle(t, s.bots[0])
+
 	duplicates := 0
 	for i, pull := range pulls {
 		open, folded := expectTwoOpenThreads(t, pull)
@@ -173,7 +185,7 @@ func (s soak) run(t *testing.T, count, rounds int) {
 			want--
 		}
 		if last := len(runs) - 1; last < 0 || runs[last].Conclusion != "failure" || len(runs[last].Annotations) != want {
-			t.Errorf("the head of %s#%d has the runs %+.200v, want a failure with %d annotations",
+			t.Errorf("the head of %s#%d has the runs %+v, want a failure with %d annotations",
 				pull.Repository.Owner, pull.Number, runs, want)
 		}
 	}
@@ -195,7 +207,7 @@ func expectTwoOpenThreads(t *testing.T, pull *fakegithub.Pull) (open []fakegithu
 		}
 	}
 	if len(open) != 2 || open[0].Path == open[1].Path {
-		t.Errorf("%s has the open threads %+.100v, want one for each of two violations", name, open)
+		t.Errorf("%s has %d open threads, want one for each of two violations", name, len(open))
 	}
 	named := 0
 	for _, review := range pull.Reviews() {

@@ -68,11 +68,7 @@ func (r *Repository) CheckTidyingBudget() error { return r.client.limits.checkTi
 // The only evidence is that GitHub, asked for a token, says so: any other refusal has several causes.
 func (r *Repository) Gone(ctx context.Context, err error) bool {
 	if Refused(err) {
-		tokens := r.client.tokens
-		if token, err := tokens.get(ctx); err == nil && !token.young() {
-			tokens.drop(token)
-		}
-		_, err = tokens.get(ctx)
+		_, err = r.client.tokens.create(ctx)
 	}
 	return errors.Is(err, errNoAccess)
 }

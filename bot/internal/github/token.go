@@ -82,6 +82,17 @@ func (s *tokenSource) get(ctx context.Context) (*token, error) {
 	if time.Now().Before(s.renewAt) {
 		return s.current, nil
 	}
+	fresh, err := s.create(ctx)
+	if err != nil {
+		return nil, err
+	}
+	s.current = fresh
+	s.renewAt = fresh.ExpiresAt.Add(-min(tokenMargin, time.Until(fresh.ExpiresAt)/2))
+	return fresh, nil
+}
+
+// create asks GitHub for a token, and leaves the current one as it is.
+func (s *tokenSource) create(ctx context.Context) (*token, error) {
 	fresh := &token{issued: time.Now()}
 	err := s.app.do(ctx, request{
 		method: http.MethodPost,
@@ -97,12 +108,8 @@ func (s *tokenSource) get(ctx context.Context) (*token, error) {
 		return nil, fmt.Errorf("%w: %s", errNoAccess, err.Error())
 	case statusOf(err) != 0:
 		return nil, errors.New(err.Error())
-	case err != nil:
-		return nil, err
 	}
-	s.current = fresh
-	s.renewAt = fresh.ExpiresAt.Add(-min(tokenMargin, time.Until(fresh.ExpiresAt)/2))
-	return fresh, nil
+	return fresh, err
 }
 
 // deniesAccess reports whether a token was refused because the installation, or the repository in it, is no more.

@@ -100,7 +100,9 @@ func (q *Queue) attempt(ctx context.Context, s *stored) outcome {
 	wait := max(q.backoff(s), job.LeastWait(cause))
 	s.failures++
 	s.failing += time.Since(started) + wait
-	if s.fatal == "" && s.failing < q.patience {
+	// One connection that hangs can use up all patience. A second try follows if that ends within the deadline.
+	hungOnce := s.failures == 1 && s.failing < q.patience*7/6
+	if s.fatal == "" && (s.failing < q.patience || hungOnce) {
 		return outcome{Retried, cause, wait}
 	}
 

@@ -10,6 +10,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/job"
@@ -320,6 +321,22 @@ func TestAReviewWaitsForNoTidying(t *testing.T) {
 		enqueue(t, q, 1, "behind one that is put off")
 		enqueue(t, q, 3, "behind one that has no worker")
 		eventually(t, "both are reviewed", func() bool { return reviews.Load() == 2 })
+	})
+}
+
+func TestOneAttemptThatUsesUpThePatienceIsNotTheLast(t *testing.T) {
+	q := &Queue{timing: defaultTiming, handler: handler{
+		handle: func(context.Context, job.Job, job.Attempt) error {
+			time.Sleep(defaultTiming.patience)
+			return errors.New("fetching took too long")
+		},
+		giveUp: func(error) error { return nil },
+	}}
+	synctest.Test(t, func(t *testing.T) {
+		s := &stored{}
+		if first, second := q.attempt(t.Context(), s), q.attempt(t.Context(), s); first.result != Retried || second.result != GaveUp {
+			t.Errorf("the attempts ended as %s and %s", first.result, second.result)
+		}
 	})
 }
 

@@ -94,6 +94,16 @@ func TestAPassingRefusalCostsNoThread(t *testing.T) {
 	}
 }
 
+func TestAFirstRefusalIsNotBelievedAfterOtherFailures(t *testing.T) {
+	s := start(t, fakegithub.Options{})
+	mend := s.Inject(fakegithub.Fault{Operation: fakegithub.GetPull, Status: http.StatusInternalServerError})
+	s.Inject(fakegithub.Fault{Operation: fakegithub.CreateReview, Status: http.StatusGone, Times: 1})
+	pull := s.repo.Open(bottest.Violation("a"))
+	s.waitUntil("the fourth attempt has failed", func() bool { return s.logged(`"attempt":4`) })
+	mend()
+	s.WaitFor("the thread", func() bool { return len(pull.Threads()) == 1 })
+}
+
 func TestAPendingReviewIsDiscarded(t *testing.T) {
 	s := start(t, fakegithub.Options{})
 	first, _ := s.blocked(bottest.Violation("a"))

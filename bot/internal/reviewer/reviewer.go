@@ -41,11 +41,16 @@ type Outcome struct {
 type Reviewer struct {
 	config   Config
 	rechecks cooldown
+	refusals refusals
 }
 
 // New returns a reviewer, which is safe for concurrent use.
 func New(config Config) *Reviewer {
-	return &Reviewer{config: config, rechecks: cooldown{until: map[string]time.Time{}}}
+	return &Reviewer{
+		config:   config,
+		rechecks: cooldown{until: map[string]time.Time{}},
+		refusals: refusals{seen: map[refusal]period{}},
+	}
 }
 
 // task is one attempt at one job.
