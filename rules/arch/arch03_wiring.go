@@ -12,10 +12,11 @@ import (
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// ARCH-03 looks for the three things that only a composition root makes. This file has adapters and handlers,
-// and arch03_clients.go has clients.
+// ARCH-03 looks for the three things that only a composition root makes. This file has who may make them,
+// and adapters; handlers and clients are in arch03_handlers.go and arch03_clients.go.
 var wiringInCompositionRoot = &rule.Rule{
 	ID:         "ARCH-03",
 	Title:      "Wiring only in the composition root",
@@ -32,14 +33,15 @@ Both are warnings in the entry point of a service that has no composition root, 
 - The adapter takes the application: it is a port in the wrong place.
 - An entry point opens its client through a function of yours, or as a literal, such as that of ´http.Client´.
 - Ports or app open a client in any of these ways.
-- Ports or shared code build a handler, or any of the three writes a handler, an adapter or the application as a literal.
+- Ports, shared code or a ´Handle´ method build a handler.
+- An entry point, ports or shared code write a handler or the application as a literal, or shared code an adapter.
 - An entry point takes an adapter or a repository from the composition root, or replaces a part of the application.
 - A file of an entry point or of ports imports adapters without building one, or an entry point imports a database driver or a cache library without opening a client.
 - A service has a ´service´ layer but no function that returns the application.
 
 A file under the ´wireinject´ tag may wire. So may packages named wiring, wire, di or bootstrap, and the root's own package unless it is ´main´; under strict they may not. A ´main´ that imports only adapters, such as a migration tool, is no entry point, nor is one under the ´mage´, ´generate´ or ´tools´ tag. Watermill objects belong to WM-01 and WM-08.
 
-Strict also reports adapters that open a client and do not just return it, or build another package's adapter, ports that hold a database or cache client, and ´database/sql´ or a migration library in an entry point.
+Strict also reports adapters that open a client and do not just return it, or build another package's adapter outside a transaction, ports that hold a database or cache client, and ´database/sql´ or a migration library in an entry point.
 
 Not checked: what else ´main´ does, such as reading its configuration or loading fixtures through the application.`,
 	Wrong: `
@@ -101,8 +103,11 @@ func checkWiring(p *rule.Pass) {
 	isOuter := c.isEntry() || c.isIn(layout.Ports) || threedots.RoleOf(p.Repo, p.Pkg) == threedots.Shared
 	isStrictAdapter := p.Strict && c.isIn(layout.Adapters)
 	for _, f := range p.Place.LayerFiles(p.Pkg) {
+		if c.isIn(layout.App) {
+			c.checkHandlersInMethods(f)
+		}
 		if !isOuter && !isStrictAdapter {
-			break
+			continue
 		}
 		// Outside an entry point, one finding says that a file wires.
 		if buildsAdapter := c.checkAdapters(f); c.isEntry() || (isOuter && !buildsAdapter) {
@@ -140,7 +145,10 @@ func (c wiringCheck) checkAdapters(f *source.File) (builds bool) {
 		return false
 	}
 	for _, call := range f.Calls() {
-		if call.Callee.Package != c.Pkg && threedots.BuildsAdapter(c.Repo, call) {
+		if c.isIn(layout.Adapters) && (call.Callee.Package == c.Pkg || isInTransaction(call)) {
+			continue
+		}
+		if threedots.BuildsAdapter(c.Repo, call) {
 			builds = true
 			c.reportAdapter(f, call.Pos(), call.Callee, false)
 		}
@@ -159,6 +167,14 @@ func (c wiringCheck) checkAdapters(f *source.File) (builds bool) {
 		})
 	}
 	return builds
+}
+
+// isInTransaction recognises a unit of work, which has to build its repositories anew on each transaction.
+func isInTransaction(call source.Call) bool {
+	fn := call.File.FuncAt(call.Expr)
+	return fn != nil && slices.ContainsFunc(fn.Declared().Calls(), func(other source.Call) bool {
+		return words.StartsWith(other.Name(), "Begin") || idiom.OpensTransaction(other)
+	})
 }
 
 // reportAdaptersBuiltOtherwise serves shared code. Elsewhere the import is the finding.
@@ -192,62 +208,6 @@ func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.
 	c.Report(finding)
 }
 
-func (c wiringCheck) checkHandlers(f *source.File) {
-	isApp := c.ImportsLayer(layout.Threedots, layout.App)
-	builds := false
-	for _, call := range c.callsThrough(f, isApp) {
-		if threedots.BuildsHandler(c.Repo, call) {
-			builds = true
-			c.reportHandler(call.Pos(), call.Callee, !c.isEntry() || !idiom.IsNewFunc(call.Callee))
-		}
-		if c.isEntry() {
-			c.checkTakenAdapter(call)
-		}
-	}
-	if builds {
-		return // literals and assignments only pass on what was reported
-	}
-	if c.isEntry() {
-		c.checkReplacedParts(f)
-	}
-	for _, imp := range f.Imports() {
-		if !isApp(imp) {
-			continue
-		}
-		for use, symbol := range imp.Uses() {
-			literal, ok := f.Parent(use).(*ast.CompositeLit)
-			isFilled := ok && literal.Type == use && len(literal.Elts) > 0
-			if isFilled && c.isHandlerType(symbol) {
-				c.reportHandler(literal.Pos(), symbol, true)
-			}
-		}
-	}
-}
-
-// checkReplacedParts reports assignments such as application.Commands.Refund = audited{…}.
-func (c wiringCheck) checkReplacedParts(f *source.File) {
-	for assignment := range source.Nodes[*ast.AssignStmt](f.Syntax()) {
-		target, isField := assignment.Lhs[0].(*ast.SelectorExpr)
-		if !isField || !threedots.IsHandler(f.TypeOf(target)) {
-			continue
-		}
-		owner := f.TypeSymbolOf(target.X)
-		if at := c.PlaceOf(owner.Package); at.In(layout.Threedots, layout.App) && !c.standsInForRoot(at.Service) {
-			c.Report(rule.Finding{
-				At: target.Pos(), Kind: "replaces handler", Subject: owner, Lowered: true,
-				Message: fmt.Sprintf("The entry point replaces `%s`, so production runs another application than tests do.",
-					source.Brief(target)),
-				Fix: fmt.Sprintf("Set it in %s.", compositionRoot(c.Pass, at.Service)),
-			})
-		}
-	}
-}
-
-func (c wiringCheck) isHandlerType(symbol source.Symbol) bool {
-	declared := symbol.Object()
-	return declared != nil && (threedots.IsHandler(declared.Type()) || threedots.IsApplication(c.Repo, declared.Type()))
-}
-
 // callsThrough returns a file's calls of the functions of some imports, which spares the types of the rest.
 // Of an entry point, and of adapters under strict, it returns all calls: their own helpers count too.
 func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) bool) []source.Call {
@@ -271,17 +231,6 @@ func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) b
 		}
 	}
 	return calls
-}
-
-func (c wiringCheck) reportHandler(at token.Pos, builder source.Symbol, lowered bool) {
-	s := c.PlaceOf(builder.Package).Service
-	c.Report(rule.Finding{
-		At: at, Kind: "builds handler", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
-		Message: fmt.Sprintf("%s assembles the application itself with `%s`, so tests have to repeat that wiring.",
-			c.who(), builder),
-		Fix: fmt.Sprintf("Move the use of `%s` to %s, and take the finished application from there.",
-			builder, compositionRoot(c.Pass, s)),
-	})
 }
 
 // checkTakenAdapter reports a function of the composition root that gives an entry point more than the application.

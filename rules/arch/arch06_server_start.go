@@ -30,7 +30,7 @@ An entry point, callbacks included:
 
 - Creates an HTTP router or server or a gRPC server, or listens.
 - Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server or of ports.
-- Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler, or gives ´Run…Server´ a constant address.
+- Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler, or passes a constant to a variant such as ´RunHTTPServerOnAddr´.
 - Calls a function that serves by itself, although the repository has a shared ´server´ package.
 
 Importing a transport's package for the callback's types is fine, and so are registering routes and middleware on a router that ´Group´, ´Route´ or ´With´ made. Starting a server whose creation is reported adds no finding.
@@ -138,7 +138,7 @@ func checkRouting(p *rule.Pass, call source.Call) {
 		}
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "route", Subject: call.Callee,
-			Message: fmt.Sprintf("The entry point adds a route of its own with `%s`, which no test of the ports covers.", call),
+			Message: fmt.Sprintf("The entry point adds a route with `%s` whose handler is not from ports, where readers will look for it.", call),
 			Fix: fmt.Sprintf("Move the route and its handler to %s.",
 				rule.Where(threedots.ServicesOf(p.Repo, p.Pkg)[0], layout.Ports)),
 		})
@@ -162,7 +162,8 @@ func takesPort(p *rule.Pass, route source.Call) bool {
 		if call, ok := v.Call(); ok {
 			named = call.Callee
 		}
-		return p.PlaceOf(named.Package).Layer == layout.Ports
+		isDeclaredThere := p.PlaceOf(named.Package).Layer == layout.Ports
+		return isDeclaredThere || p.PlaceOfType(v.File.TypeOf(v.Expr)).Layer == layout.Ports
 	}
 	return slices.ContainsFunc(route.Expr.Args, func(arg ast.Expr) bool {
 		return slices.ContainsFunc(trace.Origins(flow.At(route.File, arg)), isPort)
@@ -185,7 +186,7 @@ func checkServingHelper(p *rule.Pass, call source.Call) {
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "serving helper", Subject: call.Callee, Related: chain.Related(),
 			Message: fmt.Sprintf("The entry point starts a server through %s, so that does without the middleware "+
-				"and settings of %s.", chain, serverPackage(p)),
+				"and settings of the shared `server` package.", chain),
 			Fix: leaveToServerPackage(p),
 		})
 	}
@@ -199,15 +200,19 @@ func checkAddress(p *rule.Pass, call source.Call) {
 		}
 	}
 	isRunner := threedots.IsRunServer(call)
-	passesConstant := isRunner && slices.ContainsFunc(call.Expr.Args, constantWith(":"))
-	passesAny := isRunner && words.ContainsAny(call.Name(), "Addr", "Port")
+	// A name such as RunHTTPServerOnAddr shows that there is a usual way, which the call passes over.
+	overrides := isRunner && words.ContainsAny(call.Name(), "Addr", "Port")
+	isConstant := isRunner && slices.ContainsFunc(call.Expr.Args, constantWith(":"))
 	setsVariable := call.Callee.Is("os", "Setenv") && slices.ContainsFunc(call.Expr.Args, constantWith("PORT"))
-	picksOtherwise := passesAny || setsVariable
-	if passesConstant || (p.Strict && picksOtherwise) {
+	picksOne := overrides && isConstant
+	if p.Strict {
+		picksOne = overrides || isConstant || setsVariable
+	}
+	if picksOne {
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "address", Subject: call.Callee,
 			Message: fmt.Sprintf("The entry point picks an address to listen on with `%s`, "+
-				"so a deployment cannot set it in the usual way.", call),
+				"which is for the deployment to say.", call),
 			Fix: fmt.Sprintf("Let %s take the address from the environment.", serverPackage(p)),
 		})
 	}

@@ -30,7 +30,8 @@ func (r *Repo) NamedTypes(packages ...*source.Package) []*types.Named {
 func namedTypes(packages []*source.Package, accept func(source.Excerpt) bool) (all []*types.Named) {
 	source.ScanAhead(packages)
 	for _, pkg := range packages {
-		for _, typeName := range pkg.TypeNames(func(e source.Excerpt) bool { return !e.File.IsTestDouble() && accept(e) }) {
+		isWanted := func(e source.Excerpt) bool { return !e.File.IsTestDouble() && accept(e) }
+		for _, typeName := range pkg.TypeNames(isWanted) {
 			if named, ok := typeName.Type().(*types.Named); ok {
 				all = append(all, named)
 			}
@@ -49,7 +50,8 @@ func ImplementersIn(packages []*source.Package, iface types.Type) []*types.Named
 		_, isInterface := e.Type().(*ast.InterfaceType)
 		return !isInterface && e.MayHaveMethod(contract.Method(0).Name())
 	})
-	return slices.DeleteFunc(candidates, func(t *types.Named) bool { return types.IsInterface(t) || !Implements(t, iface) })
+	isOther := func(t *types.Named) bool { return types.IsInterface(t) || !Implements(t, iface) }
+	return slices.DeleteFunc(candidates, isOther)
 }
 
 // Implementers is ImplementersIn for a service's adapter layer.

@@ -22,7 +22,8 @@ func InterfacesOf(t types.Type, packages ...*source.Package) (found []*types.Nam
 				continue
 			}
 			for spec := range source.Nodes[*ast.TypeSpec](f.Outline()) {
-				if listed, ok := spec.Type.(*ast.InterfaceType); ok && !slices.ContainsFunc(listed.Methods.List, lacks) {
+				listed, ok := spec.Type.(*ast.InterfaceType)
+				if ok && !slices.ContainsFunc(listed.Methods.List, lacks) {
 					names = append(names, spec.Name.Name)
 				}
 			}
