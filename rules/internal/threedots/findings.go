@@ -50,15 +50,16 @@ func LeakFinding(leak Leak, consequence string) rule.Finding {
 
 // EarlyCleanupFinding words a shutdown step that runs the cleanup before a later Stop.
 func EarlyCleanupFinding(u *UnifiedServer, index int, consequence string) rule.Finding {
-	step, last := u.Steps[index], u.Steps[u.LastStop()]
+	step := u.Steps[index]
+	component, last := u.lastAtWork()
 	var edit *rule.Edit
 	if doesOneThing(step) {
-		edit = moveStep(u, index, u.LastStop()+1)
+		edit = moveStep(u, index, last+1)
 	}
 	return rule.Finding{
 		At: step.Call.Pos(), Kind: "early cleanup", Edit: edit,
-		Message: fmt.Sprintf("The application's cleanup runs while `%s` is still at work, so %s.", last.Stops[0], consequence),
-		Fix:     fmt.Sprintf("Move this `%s` behind the last `Stop`.", step.Call.Name()),
-		Related: []rule.Related{{At: last.Call.Pos(), Message: "stopped only here"}},
+		Message: fmt.Sprintf("The application's cleanup runs while `%s` is still at work, so %s.", component, consequence),
+		Fix:     fmt.Sprintf("Move this `%s` behind the `Stop` of `%s`.", step.Call.Name(), component),
+		Related: []rule.Related{{At: u.Steps[last].Call.Pos(), Message: "stopped only here"}},
 	}
 }

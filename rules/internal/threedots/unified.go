@@ -62,6 +62,24 @@ func (u *UnifiedServer) LastStop() int {
 	return -1
 }
 
+// lastAtWork returns the last name in a Stop, and its step, of a component that may use the application.
+// The step is -1 if there is none. A component that is given only plain values, such as an address, cannot.
+func (u *UnifiedServer) lastAtWork() (name string, step int) {
+	isIdle := func(c Component) bool {
+		f := c.Call.File
+		isGivenMore := func(arg ast.Expr) bool { return f.IsNil(arg) || !isPlain(types.Default(f.TypeOf(arg))) }
+		return !slices.ContainsFunc(c.Call.Expr.Args, isGivenMore)
+	}
+	for i, s := range slices.Backward(u.Steps) {
+		for _, stopped := range s.Stops {
+			if !slices.ContainsFunc(u.Components, func(c Component) bool { return c.Name == stopped && isIdle(c) }) {
+				return stopped, i
+			}
+		}
+	}
+	return "", -1
+}
+
 // Unknown returns the names in a step that no component has.
 func (u *UnifiedServer) Unknown(step Step) []string {
 	return slices.DeleteFunc(slices.Clone(step.Stops), func(name string) bool {
@@ -207,7 +225,8 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 // EarlyCleanups returns the indexes of the steps that run an application's cleanup before a later
 // Stop: those of services that publish, or the others.
 func EarlyCleanups(r *facts.Repo, u *UnifiedServer, publishing bool) (early []int) {
-	for i, step := range u.Steps[:max(u.LastStop(), 0)] {
+	_, last := u.lastAtWork()
+	for i, step := range u.Steps[:max(last, 0)] {
 		runs, publishes := false, false
 		for _, c := range Cleanups(r, u.New.File.Package) {
 			if slices.ContainsFunc(step.Call.Expr.Args, c.closes) {
