@@ -217,7 +217,7 @@ func lifecycleFinding(p *rule.Pass, at token.Pos, subject source.Symbol, action 
 // needsOneLifecycle reports whether the service starts several transports, or the repository has a unified server.
 func needsOneLifecycle(p *rule.Pass) bool {
 	entries := []*source.Package{p.Pkg}
-	if p.Place.Layer != "" {
+	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 		entries = threedots.EntryPoints(p.Repo, p.Place.Service)
 	}
 	startsSeveral := func(entry *source.Package) bool { return threedots.DoubleStartIn(p.Repo, entry) != nil }

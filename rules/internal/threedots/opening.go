@@ -39,8 +39,9 @@ func readOpening(call source.Call, index int) (o opening, ok bool) {
 	if !isFunc || signature.Params().Len() > 0 || mayBeNil {
 		return o, false
 	}
-	o.closeFunc, o.returnsError = targets[index].(*ast.Ident), signature.Results().Len() > 0
-	return o, f.Line(o.checked.End()) < f.Line(f.Parent(o.checked).End())
+	o.closeFunc, ok = targets[index].(*ast.Ident) // anything else does not compile
+	o.returnsError = signature.Results().Len() > 0
+	return o, ok && f.Line(o.checked.End()) < f.Line(f.Parent(o.checked).End())
 }
 
 // keepCloseFunc returns the close function's name, with the splice that gives it one if it is discarded.
