@@ -17,5 +17,5 @@ func (r *Repository) Commit(ctx context.Context, rev string) (*Tree, error) {
 		return nil, fmt.Errorf("read %s: %w", rev, err)
 	}
 	files, links := root.list()
-	return &Tree{files: files, links: links, objects: r.objects, rev: c.id}, nil
+	return &Tree{files: files, links: links, blobs: r.blobs, rev: c.id}, nil
 }

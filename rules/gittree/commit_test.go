@@ -122,6 +122,21 @@ func TestConcurrentReadsGetTheirOwnAnswers(t *testing.T) {
 	readers.Wait()
 }
 
+func TestReadsGoOnWhenMoreProcessesJoin(t *testing.T) {
+	s := newSandbox(t)
+	want := files{}
+	for i := range 12 {
+		want[fmt.Sprintf("f%d.go", i)] = strings.Repeat(fmt.Sprintln(i), 200_000)
+	}
+	s.commit(want)
+	tree := s.tree("HEAD")
+	for name, content := range want {
+		if got, err := fs.ReadFile(tree, name); err != nil || string(got) != content {
+			t.Errorf("%s: read %d bytes, error %v; want %d bytes", name, len(got), err, len(content))
+		}
+	}
+}
+
 func TestLevelWiderThanAPipe(t *testing.T) {
 	const directories = 2500
 	if listed := len(digests(t, monorepo(t, directories).tree("main"))); listed != directories {

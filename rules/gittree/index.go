@@ -32,7 +32,7 @@ func (r *Repository) Index(ctx context.Context) (tree *Tree, unmerged []string, 
 	}
 
 	const resolved, ours = "0", "2"
-	tree = &Tree{files: make(listing, 0, len(records)), objects: r.objects, rev: "HEAD"}
+	tree = &Tree{files: make(listing, 0, len(records)), blobs: r.blobs, rev: "HEAD"}
 	for _, record := range records {
 		if record.stage != resolved {
 			unmerged = append(unmerged, record.path)

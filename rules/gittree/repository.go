@@ -1,6 +1,6 @@
 // Package gittree presents a git commit, the index, or a work tree with its
 // uncommitted files, as an [io/fs.FS] for package rules. It runs the git program,
-// and reads all objects of a repository through one process.
+// and reads the objects of a repository through one process, or a few where there is much to read.
 //
 // A commit may come from a stranger. One that git would refuse to check out, or
 // that exceeds a limit, gives an error that matches [rules.ErrInput].
@@ -29,6 +29,7 @@ type Repository struct {
 	prefix string
 
 	objects *catFile
+	blobs   *blobReader
 	forest  *forest
 }
 
@@ -43,6 +44,7 @@ func Open(ctx context.Context, dir string) (*Repository, error) {
 		if top := isTop(at); top || isGitDir(at) {
 			r := &Repository{dir: at, bare: !top, named: at == start}
 			r.objects = newCatFile(ctx, r.command)
+			r.blobs = newBlobReader(ctx, r.objects, r.command)
 			r.forest = &forest{objects: r.objects, nodes: map[string]*node{}}
 			if top {
 				r.prefix = strings.TrimPrefix(filepath.ToSlash(start[len(at):]), "/")
@@ -90,9 +92,9 @@ func (r *Repository) fromTop(path string) string {
 	return filepath.Join(r.dir, path)
 }
 
-// Close ends the git process. It always returns nil.
+// Close ends the git processes. It always returns nil.
 func (r *Repository) Close() error {
-	r.objects.close()
+	r.blobs.close()
 	return nil
 }
 

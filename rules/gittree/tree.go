@@ -16,7 +16,7 @@ import (
 // names that are not UTF-8, so that no file can hide behind one. The zero Tree is empty.
 type Tree struct {
 	files, links listing
-	objects      *catFile
+	blobs        *blobReader
 	rev          string // the commit itself, or the one that a work tree is based on
 	top          string // where the files are on disk; "" for a commit
 }
@@ -75,16 +75,16 @@ func (t *Tree) ReadLink(name string) (string, error) {
 }
 
 func (t *Tree) openBlob(name, id string) (fs.File, error) {
-	found, err := t.objects.read(maxFileSize, id)
+	found, err := t.blobs.read(id)
 	switch {
 	case err != nil:
-	case found[0].kind == "":
+	case found.kind == "":
 		// Not fs.ErrNotExist: the file is there, and must not pass for deleted.
 		err = fmt.Errorf("the repository lacks blob %s", id)
-	case found[0].kind != "blob":
-		err = refuse("the file refers to %s %s", found[0].kind, id)
+	case found.kind != "blob":
+		err = refuse("the file refers to %s %s", found.kind, id)
 	default:
-		return &blob{name, found[0], bytes.NewReader(found[0].data)}, nil
+		return &blob{name, found, bytes.NewReader(found.data)}, nil
 	}
 	return nil, &fs.PathError{Op: "open", Path: name, Err: err}
 }

@@ -24,7 +24,7 @@ func (r *Repository) WorkTree(ctx context.Context) (*Tree, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Tree{files: make(listing, 0, len(records)), objects: r.objects, rev: "HEAD", top: r.dir}
+	t := &Tree{files: make(listing, 0, len(records)), blobs: r.blobs, rev: "HEAD", top: r.dir}
 	for i, record := range records {
 		// A modified file has a second record, and that is the one that counts.
 		if i+1 == len(records) || records[i+1].path != record.path {

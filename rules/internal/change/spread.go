@@ -64,7 +64,9 @@ func (s *scope) spreadFrom(dir string, changed []*declaration) {
 		readers.service = place.Service
 	}
 	knowsQualifier := s.keepsItsName(dir)
-	for _, user := range s.users.importersOf(dir, readers) {
+	importers := s.users.importersOf(dir, readers)
+	s.users.index(importers)
+	for _, user := range importers {
 		var relying []*declaration
 		index := s.users.wordsOf(user)
 		for _, d := range exported {
@@ -141,9 +143,11 @@ func (s *scope) addContractUsers(place layout.Place, changed []*declaration) {
 		return
 	}
 	packages := place.Service.Packages(place.Service.Convention.Layers()...)
+	packages = slices.DeleteFunc(packages, func(pkg *source.Package) bool { return s.dirs[pkg.Dir] })
 	source.ReadAhead(packages)
+	s.users.index(packages)
 	for _, pkg := range packages {
-		if !s.dirs[pkg.Dir] && s.users.wordsOf(pkg).hasAny(methods) {
+		if s.users.wordsOf(pkg).hasAny(methods) {
 			s.dirs[pkg.Dir] = true
 		}
 	}

@@ -103,22 +103,37 @@ type wordIndex struct {
 }
 
 func (u *users) wordsOf(pkg *source.Package) *wordIndex {
-	if u.words[pkg] != nil {
-		return u.words[pkg]
+	if u.words[pkg] == nil {
+		u.index([]*source.Package{pkg})
 	}
-	index := &wordIndex{plain: make(map[string]*[]use), selected: make(map[string]*[]use)}
-	files := handWritten(pkg)
+	return u.words[pkg]
+}
+
+// index reads the words of packages on all cores.
+func (u *users) index(packages []*source.Package) {
+	packages = slices.DeleteFunc(slices.Clone(packages), func(pkg *source.Package) bool { return u.words[pkg] != nil })
+	var files []*source.File
+	for _, pkg := range packages {
+		files = append(files, handWritten(pkg)...)
+	}
 	source.ScanFilesAhead(files)
+	declared := make(map[*source.Package][][]declaration)
 	for _, f := range files {
-		declarations := declarationsOf(u.repo, f)
-		for i := range declarations {
-			d := &declarations[i]
-			index.add(d.Head, use{by: d, shows: true})
-			index.add(d.Body, use{by: d, shows: d.showsBody})
-		}
+		f.DotImports() // names the imports, which only this goroutine may do
+		declared[f.Package] = append(declared[f.Package], declarationsOf(u.repo, f))
 	}
-	u.words[pkg] = index
-	return index
+	for _, pkg := range packages {
+		u.words[pkg] = &wordIndex{plain: make(map[string]*[]use), selected: make(map[string]*[]use)}
+	}
+	source.InParallel(packages, func(pkg *source.Package) {
+		for _, declarations := range declared[pkg] {
+			for i := range declarations {
+				d := &declarations[i]
+				u.words[pkg].add(d.Head, use{by: d, shows: true})
+				u.words[pkg].add(d.Body, use{by: d, shows: d.showsBody})
+			}
+		}
+	})
 }
 
 func (x *wordIndex) add(text []byte, at use) {

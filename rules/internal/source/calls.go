@@ -16,16 +16,28 @@ type Call struct {
 }
 
 // Calls returns the file's calls, ordered by where they start, outer ones first.
-// It needs the types of the whole file: prefer [File.CallsIn].
+// It needs the types of nearly the whole file: prefer [File.CallsIn].
 func (f *File) Calls() []Call {
 	if f.calls == nil {
-		f.Info()
+		// Checking several parts at once is quicker, and checking all at once takes much memory.
+		for batch := range slices.Chunk(slices.DeleteFunc(slices.Clone(f.allParts()), hasNoCalls), partsPerBatch) {
+			f.checkParts(batch)
+		}
 		f.calls = []Call{}
 		for _, part := range f.allParts() {
 			f.calls = append(f.calls, f.callsOf(part)...)
 		}
 	}
 	return f.calls
+}
+
+const partsPerBatch = 200
+
+func hasNoCalls(part *part) bool {
+	for range Nodes[*ast.CallExpr](part.decl) {
+		return false
+	}
+	return true
 }
 
 func (f *File) callsOf(part *part) []Call {

@@ -26,6 +26,8 @@ type content struct {
 	err      error
 	file     *token.File // gives every parse of the bytes the same positions
 
+	words sync.Map // whether a word stands in data
+
 	headerOnce sync.Once
 	head       *ast.File // the package clause and imports
 	generated  bool

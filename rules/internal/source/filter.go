@@ -18,8 +18,22 @@ type unfilteredTree struct{ fs.FS }
 
 // Mentions is a filter: one of the words may stand in the file, not as part of a longer identifier.
 func (f *File) Mentions(words ...string) bool {
-	return f.Package.Program.unfiltered ||
-		slices.ContainsFunc(words, func(word string) bool { return HasWord(f.Bytes(), word) })
+	return f.Package.Program.unfiltered || slices.ContainsFunc(words, f.content.hasWord)
+}
+
+// largeFile is the size from which a search of a file costs more than remembering its answer.
+const largeFile = 32 << 10
+
+func (c *content) hasWord(word string) bool {
+	if len(c.bytes()) < largeFile {
+		return HasWord(c.data, word)
+	}
+	has, known := c.words.Load(word)
+	if !known {
+		has = HasWord(c.data, word)
+		c.words.Store(word, has)
+	}
+	return has.(bool)
 }
 
 // Contains is Mentions for parts of identifiers.
@@ -50,22 +64,40 @@ func (p *Package) Mentions(words ...string) bool {
 
 // maySelect is a filter: the import's name may stand before a dot and a name that is accepted.
 func (i *Import) maySelect(accept func(name string) bool) bool {
-	text, qualifier := i.File.Bytes(), []byte(i.Name())
-	for !i.File.Package.Program.unfiltered {
-		_, after, found := bytes.Cut(text, qualifier)
-		if !found {
-			return false
-		}
-		text = bytes.TrimLeft(after, " \t")
-		rest, selects := bytes.CutPrefix(text, []byte("."))
-		end := bytes.IndexFunc(rest, SeparatesWords)
-		// A comment or a line break may stand between the parts.
-		isInterrupted := bytes.HasPrefix(text, []byte("/*")) || (selects && end <= 0)
-		if isInterrupted || (selects && accept(string(rest[:end]))) {
+	if i.spelled == nil {
+		i.spelled = namesAfter(i.File.Bytes(), []byte(i.Name()))
+	}
+	if i.spelled[anyName] || i.File.Package.Program.unfiltered {
+		return true
+	}
+	for name := range i.spelled {
+		if accept(name) {
 			return true
 		}
 	}
-	return true
+	return false
+}
+
+// anyName stands for a name that a comment or a line break parts from its qualifier.
+const anyName = ""
+
+func namesAfter(text, qualifier []byte) map[string]bool {
+	names := make(map[string]bool)
+	for len(qualifier) > 0 {
+		_, after, found := bytes.Cut(text, qualifier)
+		if !found {
+			break
+		}
+		text = bytes.TrimLeft(after, " \t")
+		if rest, selects := bytes.CutPrefix(text, []byte(".")); selects {
+			if name := rest[:wordEnd(rest, 0)]; !names[string(name)] {
+				names[string(name)] = true
+			}
+		} else if bytes.HasPrefix(text, []byte("/*")) {
+			names[anyName] = true
+		}
+	}
+	return names
 }
 
 // MayRequire is a filter: go.mod names a module whose path starts so, or requires none at all.

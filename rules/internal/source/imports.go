@@ -23,6 +23,8 @@ type Import struct {
 
 	spec *ast.ImportSpec
 	name string
+	// spelled has the names that stand behind this one and a dot, in code or not.
+	spelled map[string]bool
 }
 
 // Imports returns the imports in their order. It needs no full parse.
