@@ -127,7 +127,7 @@ func checkReturnedErrors(p *rule.Pass, f *source.File) {
 				At: ret.Pos(), Kind: "returns driver error", Subject: symbol,
 				Message: fmt.Sprintf("%s returns the driver's `%s`, so its callers must know the driver "+
 					"to notice a missing record.", rule.FuncName(fn), symbol),
-				Fix: fmt.Sprintf("Return %s in its place.", notFoundError(p, returnedDomainType(p.Repo, fn))),
+				Fix: fmt.Sprintf("Return %s in its place.", notFoundError(returnedDomainType(p.Repo, fn))),
 			})
 		}
 	}
@@ -216,7 +216,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 		Message: fmt.Sprintf("%s reads one row and never tests for none, "+
 			"so a missing `%s` reaches its callers as a driver's error.", rule.FuncName(fn), entity),
 		Fix: fmt.Sprintf("Test the error with `errors.Is` for the driver's `ErrNoRows`, and return %s.",
-			notFoundError(p, entity)),
+			notFoundError(entity)),
 	})
 }
 
@@ -231,7 +231,7 @@ func returnedDomainType(r *facts.Repo, fn *source.Func) source.Symbol {
 }
 
 // notFoundError names, for advice, the error that a missing entity should give. The entity may be unknown.
-func notFoundError(p *rule.Pass, entity source.Symbol) string {
+func notFoundError(entity source.Symbol) string {
 	for _, name := range []string{"Err" + entity.Name + "NotFound", "ErrNotFound"} {
 		if entity.Known() && entity.Package.Declares(name) {
 			return "`" + entity.Member(name).String() + "`"

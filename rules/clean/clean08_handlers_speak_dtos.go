@@ -81,9 +81,7 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 					continue
 				}
 				for _, call := range f.CallsIn(decl) {
-					for _, found := range payloadsOf(p, call) {
-						checkPayload(p, found, wantsDTOs)
-					}
+					checkPayloads(p, payloadsOf(p, call), wantsDTOs)
 				}
 			}
 		}
@@ -91,50 +89,68 @@ func writeCreated(w http.ResponseWriter, book *domain.Book) {
 	Affects: handlersValidatedElsewhere,
 }
 
-func checkPayload(p *rule.Pass, found payload, wantsDTOs bool) {
-	if wantsDTOs && reportsEntity(p, found) {
-		return
+// checkPayloads judges those of one call. A call gets one finding, so the gravest fault comes first.
+func checkPayloads(p *rule.Pass, payloads []payload, wantsDTOs bool) {
+	if wantsDTOs {
+		for _, found := range payloads {
+			checkEntities(p, found)
+		}
 	}
-	if found.decoded {
-		checkValidated(p, found)
-	} else if wantsDTOs {
-		checkErrorResponse(p, found.call)
+	for _, found := range payloads {
+		if found.decoded {
+			checkValidated(p, found)
+		}
+		if wantsDTOs {
+			checkNestedEntities(p, found)
+		}
+		if wantsDTOs && !found.decoded {
+			checkErrorResponse(p, found.call)
+		}
 	}
 }
 
-// reportsEntity reports the first entity in a payload, and says whether there is one.
-func reportsEntity(p *rule.Pass, found payload) bool {
+func checkEntities(p *rule.Pass, found payload) {
 	for _, part := range found.parts(p.Repo) {
-		t := typeOf(part)
-		entity, inside := domainStruct(p.Repo, t), ""
-		if !entity.Known() {
-			entity, inside = entityInside(p.Repo, t, make(map[types.Type]bool)), " inside another struct"
-			if holder := p.TypeSymbol(cleanarch.ItemType(t)); holder.Known() {
-				inside = fmt.Sprintf(" inside `%s`", holder)
-			}
+		if entity := domainStruct(p.Repo, typeOf(part)); entity.Known() {
+			p.Report(entityFinding(p, found, entity, ""))
 		}
+	}
+}
+
+func checkNestedEntities(p *rule.Pass, found payload) {
+	for _, part := range found.parts(p.Repo) {
+		entity := entityInside(p.Repo, typeOf(part), make(map[types.Type]bool))
 		if !entity.Known() {
 			continue
 		}
-		call := found.call
-		dtos, _ := cleanarch.DTOs(p)
-		finding := rule.Finding{At: call.Pos(), Subject: entity}
-		if found.decoded {
-			finding.Kind = "decodes entity"
-			finding.Message = fmt.Sprintf("`%s` decodes a request into the domain struct `%s`%s, "+
-				"so clients can set each field that it has or gains.", call, entity, inside)
-			finding.Fix = fmt.Sprintf("Decode into plain fields of a request type in %s, validate it, "+
-				"and map it to the use case's input.", dtos)
-		} else {
-			finding.Kind = "writes entity"
-			finding.Message = fmt.Sprintf("`%s` writes the domain struct `%s`%s as JSON, "+
-				"so clients see each field that it has or gains.", call, entity, inside)
-			finding.Fix = fmt.Sprintf("Map `%s` to a response type in %s, and write that.", entity, dtos)
+		inside := " inside another struct"
+		if holder := p.TypeSymbol(cleanarch.ItemType(typeOf(part))); holder.Known() {
+			inside = fmt.Sprintf(" inside `%s`", holder)
 		}
+		finding := entityFinding(p, found, entity, inside)
+		finding.Kind += " inside"
 		p.Report(finding)
-		return true
 	}
-	return false
+}
+
+func entityFinding(p *rule.Pass, found payload, entity source.Symbol, inside string) rule.Finding {
+	call := found.call
+	dtos, _ := cleanarch.DTOs(p)
+	if found.decoded {
+		return rule.Finding{
+			At: call.Pos(), Kind: "decodes entity", Subject: entity,
+			Message: fmt.Sprintf("`%s` decodes a request into the domain struct `%s`%s, "+
+				"so clients can set each field that it has or gains.", call, entity, inside),
+			Fix: fmt.Sprintf("Decode into plain fields of a request type in %s, validate it, "+
+				"and map it to the use case's input.", dtos),
+		}
+	}
+	return rule.Finding{
+		At: call.Pos(), Kind: "writes entity", Subject: entity,
+		Message: fmt.Sprintf("`%s` writes the domain struct `%s`%s as JSON, "+
+			"so clients see each field that it has or gains.", call, entity, inside),
+		Fix: fmt.Sprintf("Map `%s` to a response type in %s, and write that.", entity, dtos),
+	}
 }
 
 // domainStruct names the domain struct that t is, or is a collection of. t may be nil.

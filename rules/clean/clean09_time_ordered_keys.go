@@ -120,7 +120,8 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 		field, owner := key.Field()
 		finding := rule.Finding{
 			At: generator.Expr.Pos(), Kind: "random key", Subject: p.TypeSymbol(owner),
-			Message: fmt.Sprintf("`%s` gives `%s` an `%s` that is no version 7 UUID, so it does not sort by time among those that are.",
+			Message: fmt.Sprintf("`%s` gives `%s` an `%s` that is no version 7 UUID, "+
+				"the one kind of key that is unique everywhere and sorts by time.",
 				source.Brief(generator.Expr), p.TypeSymbol(owner), field.Name()),
 			Fix: "Make the key with `uuid.Must(uuid.NewV7())`.",
 		}
