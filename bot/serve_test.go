@@ -248,7 +248,7 @@ func TestOnlyMissesThatAskForWorkAreFetchedNewestFirst(t *testing.T) {
 	gh.WaitFor("the runs", func() bool { return len(repo.CheckRuns()) == len(want) })
 	awaitIdle(t, bot)
 
-	// The stand-in lists a 202 as "Accepted". A new process must not take that for a miss.
+	// The fake lists a 202 as "Accepted". A new process must not take that for a miss.
 	bot.Stop()
 	repo.Open(bottest.Harmless("d"))
 	want = append(want, gh.LastDelivery().GUID)

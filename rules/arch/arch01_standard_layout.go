@@ -20,8 +20,8 @@ var standardLayout = &rule.Rule{
 	Why:        "When every service has the same five directories, a reader knows where code is and what it may import. Code outside them falls under no dependency rule.",
 	Fix:        "Move the code into `domain`, `app`, `ports`, `adapters` or `service`. If a layer has another name on purpose, map it under `services` in `.archbot.yml`.",
 	Details: `
-- A child of the service's root that holds Go source and is no layer, no support directory and no service of its own. Lowered, unless it is named after a layer of another style: controller, handler, model, entity, repository, usecase, route, view or dao, singular or plural, or ´services´.
-- Lowered: missing layers, in one finding.
+- A child of the service's root that holds Go source and is no layer, no support directory and no service of its own. A warning only, unless it is named after a layer of another style: controller, handler, model, entity, repository, usecase, route, view or dao, singular or plural, or ´services´.
+- A warning only: missing layers, in one finding.
 
 Support directories are cmd, common, shared, pkg, internal, config, api, proto, gen, migrations, db, docs, wiring, wire, di, bootstrap, and any with only generated code or test doubles. A flat ´domain´ is fine, and so is a missing ´service´ where a ´service´ package elsewhere wires this app layer.
 

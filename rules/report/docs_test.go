@@ -41,6 +41,9 @@ const referenceHead = `<!-- Generated from the rules by "go test ./rules/report 
 Each rule is listed with its default severity, which [the configuration](configuration.md) can change. A rule of a
 convention runs only on the services that follow it. ` + "`archbot explain RULE`" + ` prints the same text in a terminal.
 
+What an entry calls "a warning only" is one level below the rule's severity, because teams often do it on purpose. Strict
+mode cancels that. See [when archbot blocks](blocking.md).
+
 | Rule | Severity | Convention | Title |
 |---|---|---|---|
 `

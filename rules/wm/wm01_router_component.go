@@ -24,8 +24,8 @@ var routerAsComponent = &rule.Rule{
 	Why:        "A consumer that runs beside the unified server, or stops after it, keeps taking messages while the service is going down, and fails them halfway.",
 	Fix:        "Add the consumer with `server.WithWatermillRouter(\"events\", …)`, and make `server.Stop(\"events\")` the first step of `OnShutdown`.",
 	Details: `
-- An entry point calls ´message.NewRouter´, a transport's ´NewSubscriber´, or a standalone ´Run…Watermill…´ function. Lowered for a router or subscriber in a repository that neither has nor imports a shared ´server´ package.
-- Lowered: a router or subscriber is made in ports or in shared code outside the ´server´ package, a router in adapters, or a subscriber in a composition root; or a service gets one from a factory or another runner of the ´server´ package. Strict: also a subscriber in adapters.
+- An entry point calls ´message.NewRouter´, a transport's ´NewSubscriber´, or a standalone ´Run…Watermill…´ function. A warning only for a router or subscriber in a repository that neither has nor imports a shared ´server´ package.
+- A warning only: a router or subscriber is made in ports or in shared code outside the ´server´ package, a router in adapters, or a subscriber in a composition root; or a service gets one from a factory or another runner of the ´server´ package. Strict: also a subscriber in adapters.
 - ´OnShutdown´ omits a consumer, or stops it in a later step than a server. Strict: also in the same step.
 
 Shared code that the ´server´ package calls counts as part of it. A router in a composition root is ARCH-07's, a missing ´OnShutdown´ ARCH-08's, and middleware WM-07's.`,

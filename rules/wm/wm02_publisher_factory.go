@@ -29,9 +29,9 @@ var publisherFactory = &rule.Rule{
 	Why:        "A publisher holds a connection and may buffer messages. Its caller needs a close function that is always safe to call, or shutdown loses messages or panics.",
 	Fix:        "Return `(message.Publisher, func() error, error)`, with a close function that does nothing on errors, and read the broker's address from the environment.",
 	Details: `
-- A function creates a transport's publisher and returns it as a Watermill type, but its results are not ´(message.Publisher, func() error, error)´. Lowered in a repository where no client factory returns a close function yet, and for a function that takes the publisher from another factory and drops the close function.
-- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result. Lowered: beside the publisher it returns one that does nothing, or beside an error the ´Close´ of the publisher that it failed to create.
-- Lowered: in such a function the broker's address is a constant.
+- A function creates a transport's publisher and returns it as a Watermill type, but its results are not ´(message.Publisher, func() error, error)´. A warning only in a repository where no client factory returns a close function yet, and for a function that takes the publisher from another factory and drops the close function.
+- A function that creates a publisher and returns it, bare or in an adapter, returns nil as its close function, literally or as an unset named result. A warning only: beside the publisher it returns one that does nothing, or beside an error the ´Close´ of the publisher that it failed to create.
+- A warning only: in such a function the broker's address is a constant.
 
 Shared code is covered too. ´gochannel´ and SQL publishers own no connection and are left alone, and so are the application's cleanup and an unexported step that only a correct factory calls. Under strict a publisher may only be created in ´common/client/watermill.go´, and one for AMQP must read ´AMQP_URI´.`,
 	Wrong: `

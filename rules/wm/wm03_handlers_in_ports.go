@@ -26,12 +26,12 @@ var handlersInPorts = &rule.Rule{
 	Details: `
 A handler takes a ´*message.Message´, after an optional context, and returns ´error´ or ´([]*message.Message, error)´; or it is given to ´cqrs.New…Handler´.
 
-- It is declared in domain, app, adapters, a composition root or an entry point. Lowered for a typed handler in app that ports registers and whose file does not import Watermill, and for one in shared code that uses a service's app or domain.
-- In ports it calls a repository, an adapter or a client, itself or through its package's helpers. Lowered where shared code calls the client for it.
-- Lowered: in ports it never calls the app layer.
-- Lowered: a ports file with a handler uses more of domain than its errors.
+- It is declared in domain, app, adapters, a composition root or an entry point. A warning only for a typed handler in app that ports registers and whose file does not import Watermill, and for one in shared code that uses a service's app or domain.
+- In ports it calls a repository, an adapter or a client, itself or through its package's helpers. A warning only where shared code calls the client for it.
+- A warning only: in ports it never calls the app layer.
+- A warning only: a ports file with a handler uses more of domain than its errors.
 
-The first two also hold, lowered, for a loop over the channel of ´Subscribe´, for the ´Handle´ of a type that implements a handler interface of ´cqrs´, and for a function outside app that is registered through a decoder of your own.
+The first two also hold, as warnings, for a loop over the channel of ´Subscribe´, for the ´Handle´ of a type that implements a handler interface of ´cqrs´, and for a function outside app that is registered through a decoder of your own.
 
 Middleware is no handler, nor is a function whose message only goes out through ´Publish´, nor a loop that only hands its messages to a callback or a channel. A helper that only other handlers call may live anywhere and need not call the app layer.
 

@@ -28,7 +28,7 @@ A topic is given to Watermill's ´Publish´, ´Subscribe´, ´AddHandler´, ´Ad
 - its first part is a technical word, such as ´events´ or ´queue´, or
 - its second part has no word in the past tense, or is just ´created´, ´updated´ or ´deleted´.
 
-Lowered where the topic is only consumed. Handler names, empty topics, those that are computed at run time or pass through any other struct field or an interface of your own, and the topics of an SQL outbox are left alone. No edit is offered, since a new name is a new queue.`,
+An info only where the topic is only consumed. Handler names, empty topics, those that are computed at run time or pass through any other struct field or an interface of your own, and the topics of an SQL outbox are left alone. No edit is offered, since a new name is a new queue.`,
 	Wrong: `
 -- internal/orders/adapters/cancellations.go --
 package adapters

@@ -66,7 +66,7 @@ func (r *Repo) Implementers(s *layout.Service, iface types.Type) []*types.Named 
 }
 
 // Implements reports whether t, or a pointer to it, has every known method of a non-empty
-// interface. Unlike types.Implements it gives the same answer with stand-ins as without.
+// interface. Unlike types.Implements it gives the same answer with stubs as without.
 func Implements(t, iface types.Type) bool {
 	contract, ok := iface.Underlying().(*types.Interface)
 	if !ok || contract.NumMethods() == 0 {
