@@ -196,7 +196,8 @@ func forwardingCall(fn *ast.FuncDecl, twin string) (stmt string, ok bool) {
 // synonyms do the same job as the library that they replace.
 var synonyms = map[string]string{
 	`"log"`: `"log/slog"`, `"log/slog"`: `"log"`, `"github.com/sirupsen/logrus"`: `"go.uber.org/zap"`,
-	`"github.com/jackc/pgx/v5"`: `"github.com/jackc/pgx/v4"`, `"gorm.io/gorm"`: `"github.com/jinzhu/gorm"`,
+	`"github.com/jackc/pgx/v5"`:      `"github.com/jackc/pgx/v4"`,
+	`"github.com/redis/go-redis/v9"`: `"github.com/go-redis/redis/v8"`,
 }
 
 // respell gives imports an alias, and swaps libraries for their synonyms.

@@ -226,7 +226,7 @@ func (p *pairing) claimOrigin(u user, donors []*donor) *donor {
 			origin, most = d, shared
 		}
 	}
-	if origin == nil || float64(most) < alike*float64(len(words)) {
+	if origin == nil || float64(most) <= alike*float64(len(words)) {
 		return nil
 	}
 	for _, word := range words {
