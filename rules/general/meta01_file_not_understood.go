@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/archbot/archbot/rules/internal/rule"
+	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
@@ -35,21 +36,22 @@ var maxItems = 10
 			return
 		}
 		for _, f := range p.Pkg.Reportable() {
-			switch fault := f.Fault(); {
-			case fault == nil:
-			case fault.TooLarge:
-				p.Report(rule.Finding{
-					At: fault.Pos, Kind: "size",
-					Message: fmt.Sprintf("Only the imports of `%s` were checked, because %s.", f.Path, fault.Message),
-					Fix:     "Split the file. If a program writes it, give it the standard `// Code generated … DO NOT EDIT.` header.",
-				})
-			default:
-				p.Report(rule.Finding{
-					At: fault.Pos, Kind: "syntax",
-					Message: fmt.Sprintf("`%s` has a syntax error (%s), so it was not checked from here on.", f.Path, fault.Message),
-					Fix:     fmt.Sprintf("Correct it; `gofmt -e %s` lists every error.", f.Path),
-				})
+			if fault := f.Fault(); fault != nil {
+				p.Report(faultFinding(f, fault))
 			}
 		}
 	},
+}
+
+func faultFinding(f *source.File, fault *source.Fault) rule.Finding {
+	kind, cause := "syntax", fmt.Sprintf("it has a syntax error here (%s)", fault.Message)
+	fix := fmt.Sprintf("Correct it; `gofmt -e %s` lists every error.", f.Path)
+	if fault.TooLarge {
+		kind, cause = "size", fault.Message
+		fix = "Split the file. If a program writes it, give it the standard `// Code generated … DO NOT EDIT.` header."
+	}
+	return rule.Finding{
+		At: fault.Pos, Kind: kind, Fix: fix,
+		Message: fmt.Sprintf("`%s` was checked only in part, because %s.", f.Path, cause),
+	}
 }
