@@ -17,6 +17,7 @@ func (c Change) endings(remarks []remark) []job.Ending {
 	for i, r := range remarks {
 		e := job.Ending{Post: r.post.ID, Number: r.number}
 		sameCode := r.post.InReplyTo == 0 && r.post.Commit() == c.Head
+		unchecked := slices.Contains(c.Report.RulesOff, r.rule) || c.noted(rules.NoService)
 		switch f := r.finding; {
 		case r.stands():
 			continue
@@ -24,7 +25,7 @@ func (c Change) endings(remarks []remark) []job.Ending {
 			e.Text, e.Duplicate = "♻️ **Duplicate** of an earlier comment.", true
 		case f == nil && c.Report.OutOfSight(r.fingerprint):
 			continue
-		case f == nil && (sameCode || c.noted(rules.NoService)):
+		case f == nil && (sameCode || unchecked):
 			e.Text = "☑️ **No longer reported**" + asOf + ": the base branch or the rules have changed."
 		case f == nil:
 			e.Text = "✅ **Fixed**" + asOf + "."

@@ -1,10 +1,12 @@
 package review
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/archbot/archbot/bot/internal/github"
+	"github.com/archbot/archbot/bot/internal/lazy"
 	"github.com/archbot/archbot/rules"
 )
 
@@ -22,6 +24,8 @@ type remark struct {
 	// number counts the findings of the post, closed ones too. Unlike the line, it outlasts edits.
 	number      int
 	fingerprint string
+	// rule is what the heading above it names, since a fingerprint does not tell.
+	rule string
 
 	// finding is what the remark is about at the head, or nil if the report does not have it.
 	finding *rules.Finding
@@ -31,29 +35,45 @@ func (r remark) stands() bool { return r.finding != nil && r.finding.Status == r
 
 func (p Posted) openRemarks() []remark {
 	var remarks []remark
+	ruleOfThread := map[int64]string{}
 	for _, comment := range p.InlineComments {
 		// Code is not escaped, so no marker counts from the first fence on.
 		text, _, _ := strings.Cut(comment.Body, "\n```")
-		remarks = append(remarks, remarksIn(comment, comment.Thread(), text)...)
+		thread := comment.Thread()
+		ruleOfThread[thread] = cmp.Or(ruleOfThread[thread], ruleIn(text))
+		for _, r := range remarksIn(comment, text) {
+			r.thread, r.rule = thread, ruleOfThread[thread]
+			remarks = append(remarks, r)
+		}
 	}
 	for _, review := range p.Reviews {
-		remarks = append(remarks, remarksIn(review, 0, review.Body)...)
+		remarks = append(remarks, remarksIn(review, review.Body)...)
 	}
 	return remarks
 }
 
-func remarksIn(post github.Post, thread int64, text string) (open []remark) {
-	number := 0
+func remarksIn(post github.Post, text string) (open []remark) {
+	number, rule := 0, ""
 	for i, line := range strings.Split(text, "\n") {
+		rule = cmp.Or(ruleIn(line), rule)
 		_, m := cutMarker(line)
 		if m.kind == openFinding {
-			open = append(open, remark{post: post, thread: thread, line: i, number: number, fingerprint: m.key})
+			open = append(open, remark{post: post, line: i, number: number, fingerprint: m.key, rule: rule})
 		}
 		if m.kind == openFinding || m.kind == closedFinding {
 			number++
 		}
 	}
 	return open
+}
+
+var ruleHeading = lazy.Regexp(`\*\*\[?([A-Z]+-[0-9]+)`)
+
+func ruleIn(text string) string {
+	if match := ruleHeading().FindStringSubmatch(text); match != nil {
+		return match[1]
+	}
+	return ""
 }
 
 // pair returns the open remarks, each with what it is about. Those that are allowed get the first choice.
