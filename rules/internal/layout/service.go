@@ -1,7 +1,6 @@
 package layout
 
 import (
-	"go/ast"
 	"maps"
 	"path"
 	"slices"
@@ -201,50 +200,6 @@ func (s *Service) HasUseCases(names ...string) bool {
 	return false
 }
 
-// ClassicPorts reports whether ports is an inner layer here: it declares interfaces, and imports
-// neither the app layer nor infrastructure. Inside a core, it only must not import the app layer.
-func (s *Service) ClassicPorts() bool {
-	switch {
-	case s.classic != nil:
-	case s.hasCore:
-		s.classic = new(!s.anyPortsFile(s.importsApp))
-	default:
-		looksOutward := func(f *source.File) bool { return importsInfrastructure(f) || s.importsApp(f) }
-		s.classic = new(!s.anyPortsFile(looksOutward) && s.anyPortsFile(declaresInterface))
-	}
-	return *s.classic
-}
-
-func (s *Service) anyPortsFile(ok func(*source.File) bool) bool {
-	return slices.ContainsFunc(s.dirs[Ports], func(dir string) bool {
-		return anyFile(s.program.PackagesUnder(dir), func(f *source.File) bool {
-			return !f.IsTestDouble() && ok(f) && s.layerAt(f.Package.Dir) == Ports
-		})
-	})
-}
-
-// importsApp leaves out a domain that lies below the app layer.
-func (s *Service) importsApp(f *source.File) bool {
-	return f.FirstImport(func(imp *source.Import) bool {
-		layer, dir := s.nearestLayer(imp.Dir)
-		return imp.Own() && layer == App && !hasSegment(dir, imp.Dir, "domain")
-	}) != nil
-}
-
-func importsInfrastructure(f *source.File) bool {
-	isInfrastructure := func(imp *source.Import) bool { return imp.Kind() != "" && imp.Kind() != catalog.Logger }
-	return f.FirstImport(isInfrastructure) != nil
-}
-
 func importsKind(f *source.File, kinds ...catalog.Kind) bool {
 	return f.FirstImport(func(imp *source.Import) bool { return slices.Contains(kinds, imp.Kind()) }) != nil
-}
-
-func declaresInterface(f *source.File) bool {
-	for spec := range source.Nodes[*ast.TypeSpec](f.Outline()) {
-		if _, ok := spec.Type.(*ast.InterfaceType); ok {
-			return true
-		}
-	}
-	return false
 }
