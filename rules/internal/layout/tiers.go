@@ -41,6 +41,8 @@ var (
 	// The children of these count as the root's own. A group may be a service by itself, and is tried first.
 	visibilityDirs = []string{"internal", "pkg"}
 	groupDirs      = []string{"app", "application", "server", "ee"} // ee: an enterprise edition
+	// The children of these are commands or adapters, named for what they work on.
+	neverTiered = []string{"cmd", "adapter", "infra", "infrastructure"}
 )
 
 func (n *scheme) tierOf(dir string) Layer {
@@ -102,8 +104,7 @@ func tierCandidates(dirs []string) []string {
 			roots = append(roots, skipVisibilityDirs(source.Parent(root)))
 		}
 	}
-	// The children of cmd are commands, named for what they work on.
-	return slices.DeleteFunc(roots, func(root string) bool { return path.Base(root) == "cmd" })
+	return slices.DeleteFunc(roots, func(root string) bool { return slices.Contains(neverTiered, Singular(root)) })
 }
 
 func skipVisibilityDirs(dir string) string {
