@@ -52,6 +52,14 @@ func (c wiringCheck) service() *layout.Service {
 	return c.Place.Service
 }
 
+// clientsHome names where the package's clients are to be opened. No one of several services owns them.
+func (c wiringCheck) clientsHome() string {
+	if len(c.started) > 1 {
+		return "the composition root of the service that uses it (create one if it has none)"
+	}
+	return compositionRoot(c.Pass, c.service())
+}
+
 // checkOpening reports a call that opens a client, and says whether it did.
 func (c wiringCheck) checkOpening(call source.Call) bool {
 	if c.isJudgedElsewhere(call) || threedots.Creates(c.Repo, call, catalog.Publisher) {
@@ -125,7 +133,7 @@ func (c wiringCheck) clientFinding(at token.Pos, opener source.Symbol) rule.Find
 		Message: fmt.Sprintf("%s opens a client with `%s`, so it has to know the application's infrastructure, "+
 			"and tests cannot swap that.", c.who(), opener),
 		Fix: fmt.Sprintf("Open the client in %s, hand it to an adapter, and let the application's cleanup release it.",
-			compositionRoot(c.Pass, c.service())),
+			c.clientsHome()),
 	}
 }
 

@@ -127,7 +127,7 @@ func checkReturnedErrors(p *rule.Pass, f *source.File) {
 				At: ret.Pos(), Kind: "returns driver error", Subject: symbol,
 				Message: fmt.Sprintf("%s returns the driver's `%s`, so its callers must know the driver "+
 					"to notice a missing record.", rule.FuncName(fn), symbol),
-				Fix: fmt.Sprintf("Return %s in its place.", notFoundError(returnedDomainType(p.Repo, fn))),
+				Fix: fmt.Sprintf("Instead, return %s.", notFoundError(returnedDomainType(p.Repo, fn))),
 			})
 		}
 	}
@@ -236,6 +236,9 @@ func notFoundError(entity source.Symbol) string {
 		if entity.Known() && entity.Package.Declares(name) {
 			return "`" + entity.Member(name).String() + "`"
 		}
+	}
+	if entity.Known() {
+		return fmt.Sprintf("a not-found error of `%s`, which you create if there is none", entity.Package.Dir)
 	}
 	return "a not-found error of the domain, which you create if there is none"
 }

@@ -21,6 +21,8 @@ type Inversion struct {
 	// Existing is an interface within the package's reach that the type implements and that has
 	// all that the package uses. It is the zero Symbol if there is none.
 	Existing source.Symbol
+	// Misplaced are the interfaces that the file takes from the imported package, if it uses no concrete type.
+	Misplaced []string
 }
 
 // InversionOf looks at an import of the repository's own. It needs the types of the importer and
@@ -28,7 +30,7 @@ type Inversion struct {
 func (r *Repo) InversionOf(imp *source.Import) Inversion {
 	concrete := r.concreteType(imp)
 	if concrete == nil {
-		return Inversion{}
+		return Inversion{Misplaced: interfacesUsed(imp)}
 	}
 	user := imp.File.Package
 	inversion := Inversion{Concrete: r.TypeSymbol(concrete)}
@@ -57,6 +59,16 @@ func (r *Repo) InversionOf(imp *source.Import) Inversion {
 		}
 	}
 	return inversion
+}
+
+func interfacesUsed(imp *source.Import) (names []string) {
+	for _, symbol := range imp.Uses() {
+		if name, isType := symbol.Object().(*types.TypeName); isType && types.IsInterface(name.Type()) {
+			names = append(names, symbol.String())
+		}
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
 }
 
 // shareWord reports whether two names have a word in common, in the singular or the plural.

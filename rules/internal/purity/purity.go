@@ -23,7 +23,7 @@ type Policy struct {
 
 // Details is the part of a rule's description that the conventions share.
 const Details = `
-- A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector.
+- A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector, or a logger's fields.
 - A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate, a web framework's request context, files, sockets and processes, and a package of yours that is named for logging. It goes by the names used, so error values from a package that also has a client are fine. Strict also counts a helper that reads the environment or logs in passing.
 
 Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values.`
@@ -63,6 +63,11 @@ func (c checker) checkImport(imp *source.Import) {
 	case imp.Own():
 		c.checkOwnImport(imp)
 		return
+	case imp.Kind() == catalog.Logger && usesOnlyValues(imp):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("Domain package `%s` describes log fields with `%s`, "+
+			"so its model changes with the logger.", name, imp.Path)
+		finding.Fix = fmt.Sprintf("Let `%s` return plain values, and turn them into fields where they are logged.", name)
 	case isLogger(imp):
 		finding.Lowered = imp.Kind() == "" || !c.policy.BlocksLoggers
 		finding.Message = fmt.Sprintf("Domain package `%s` imports the logger `%s`, "+

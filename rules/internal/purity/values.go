@@ -17,8 +17,11 @@ func OnlyNullTypes(imp *source.Import) bool {
 
 // OnlyValues reports whether a file takes nothing but plain values from a database library.
 func OnlyValues(imp *source.Import) bool {
-	return imp.Kind() == catalog.Database && imp.Alias != "_" &&
-		usesOnly(imp, func(name string) bool { return catalog.IsValue(imp.Path, name) })
+	return imp.Kind() == catalog.Database && usesOnlyValues(imp)
+}
+
+func usesOnlyValues(imp *source.Import) bool {
+	return imp.Alias != "_" && usesOnly(imp, func(name string) bool { return catalog.IsValue(imp.Path, name) })
 }
 
 // slogValues are the names of log/slog that describe a value or an attribute, and log nothing.

@@ -21,6 +21,9 @@ func InvertImport(p *Pass, imp *source.Import) string {
 	case len(inversion.Methods) > 0:
 		return fmt.Sprintf("Create an interface with %s in `%s`, use it in place of `%s`, and %s",
 			List(inversion.Methods...), user.Dir, inversion.Concrete, passIn)
+	case len(inversion.Misplaced) > 0:
+		return fmt.Sprintf("Move %s, and whatever else `%s` needs from `%s`, to `%s` or further in. "+
+			"An interface belongs with the code that calls it.", List(inversion.Misplaced...), user.Name(), imp.Dir, user.Dir)
 	}
 	return fmt.Sprintf("Create an interface in `%s` for what it needs from `%s`, and %s", user.Dir, imp.Dir, passIn)
 }
