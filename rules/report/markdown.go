@@ -21,10 +21,12 @@ func Markdown(w io.Writer, r *rules.Report) error {
 	if toPass := ToPass(r); toPass != "" {
 		fmt.Fprintf(&out, "%s\n\n", Escape(toPass))
 	}
+	explained := make(map[string]bool)
 	for _, group := range ByRule(r.With(rules.New)) {
 		rule, _ := rules.Lookup(group[0].Rule) // a later version's rule has its id alone
 		fmt.Fprintf(&out, "### %s (%s)\n\n", LinkedHeading(rule), group[0].Severity)
-		if rule.Why != "" {
+		if rule.Why != "" && !explained[rule.ID] {
+			explained[rule.ID] = true
 			fmt.Fprintf(&out, "%s\n\n", strings.TrimSpace(rule.Why))
 		}
 		out.WriteString(Bullets(group, findingsRoom-out.Len(), markdownFinding) + "\n\n")

@@ -166,3 +166,18 @@ func TestWriteErrorsAreReturned(t *testing.T) {
 		}
 	}
 }
+
+func TestMarkdownGivesARulesReasonOnce(t *testing.T) {
+	r := &rules.Report{FailOn: rules.Critical, Findings: []rules.Finding{
+		{Rule: "ARCH-02", Severity: rules.Critical, Status: rules.New},
+		{Rule: "ARCH-02", Severity: rules.Warning, Status: rules.New},
+	}}
+	rule, err := rules.Lookup("ARCH-02")
+	if err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	if err := report.Markdown(&out, r); err != nil || strings.Count(out.String(), rule.Why) != 1 {
+		t.Errorf("got %s, %v", out.String(), err)
+	}
+}
