@@ -207,3 +207,39 @@ func (*Session) Close() error { return nil }
 		t.Errorf("with a dependency that cannot be had: findings %v, notes %v", report.Findings, report.Notes)
 	}
 }
+
+func TestDepsKnowAPackageWhoseNameIsNotItsPath(t *testing.T) {
+	depstest.Proxy(t, `
+-- example.com/vault@v1.0.0/vault.go --
+package strongbox
+
+type Session struct{}
+
+func Dial() *Session { return new(Session) }
+
+func (*Session) Close() error { return nil }
+`)
+	const wiring = `package service
+
+import (
+	"example.com/keys/app"
+	"example.com/vault"
+)
+
+func NewApplication() app.Application {
+	_ = strongbox.Dial()
+	return app.Application{}
+}
+`
+	report := check(t, tree{
+		"go.mod":                 "module example.com/keys\n\ngo 1.22\n\nrequire example.com/vault v1.0.0\n",
+		"domain/key.go":          "package domain\n",
+		"app/app.go":             "package app\n\ntype Application struct{}\n",
+		"adapters/keys.go":       "package adapters\n",
+		"ports/cli.go":           "package ports\n",
+		"service/application.go": wiring,
+	}, rules.Options{Deps: true})
+	if diff := cmp.Diff([]string{"service/application.go:9 ARCH-05 warning"}, marks(report, rules.New)); diff != "" {
+		t.Errorf("findings (-want +got):\n%s", diff)
+	}
+}

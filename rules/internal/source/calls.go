@@ -16,13 +16,9 @@ type Call struct {
 }
 
 // Calls returns the file's calls, ordered by where they start, outer ones first.
-// It needs the types of nearly the whole file: prefer [File.CallsIn].
+// It needs the types of each declaration that calls a method: prefer [File.CallsIn].
 func (f *File) Calls() []Call {
 	if f.calls == nil {
-		// Checking several parts at once is quicker, and checking all at once takes much memory.
-		for batch := range slices.Chunk(slices.DeleteFunc(slices.Clone(f.allParts()), hasNoCalls), partsPerBatch) {
-			f.checkParts(batch)
-		}
 		f.calls = []Call{}
 		for _, part := range f.allParts() {
 			f.calls = append(f.calls, f.callsOf(part)...)
@@ -31,20 +27,11 @@ func (f *File) Calls() []Call {
 	return f.calls
 }
 
-const partsPerBatch = 200
-
-func hasNoCalls(part *part) bool {
-	for range Nodes[*ast.CallExpr](part.decl) {
-		return false
-	}
-	return true
-}
-
 func (f *File) callsOf(part *part) []Call {
 	if part.calls == nil {
 		part.calls = []Call{}
 		for expr := range Nodes[*ast.CallExpr](part.decl) {
-			if !f.InfoAt(expr).Types[expr.Fun].IsType() {
+			if !f.isConversion(expr) {
 				part.calls = append(part.calls, f.Call(expr))
 			}
 		}
@@ -75,11 +62,46 @@ func (f *File) CallsIn(node ast.Node) []Call {
 
 // Call describes a call expression of Syntax.
 func (f *File) Call(expr *ast.CallExpr) Call {
+	if callee, _, ok := f.calleeByName(expr); ok {
+		return Call{File: f, Expr: expr, Callee: callee}
+	}
 	callee := f.SymbolOf(expr.Fun)
 	if !callee.Known() {
 		callee = f.SymbolOf(f.Resolve(expr.Fun))
 	}
 	return Call{File: f, Expr: expr, Callee: callee}
+}
+
+func (f *File) isConversion(expr *ast.CallExpr) bool {
+	if _, isType, ok := f.calleeByName(expr); ok {
+		return isType
+	}
+	return f.InfoAt(expr).Types[expr.Fun].IsType()
+}
+
+// calleeByName resolves without types a call of a top-level or predeclared name. It fails for any other.
+func (f *File) calleeByName(expr *ast.CallExpr) (callee Symbol, isType, ok bool) {
+	if f.Package.Program.unfiltered || f.IsTest() {
+		return Symbol{}, false, false
+	}
+	switch called := expr.Fun.(type) {
+	case *ast.SelectorExpr:
+		if imp := f.importIn(called); imp != nil {
+			return imp.member(called.Sel.Name), len(expr.Args) == 1 && imp.declaresType(called.Sel.Name), true
+		}
+	case *ast.Ident:
+		if f.isLocal(called) {
+			break
+		}
+		if declared, isOwn := f.Package.declarations().byName[called.Name]; isOwn {
+			return f.Package.Symbol().Member(called.Name), declared.token == token.TYPE, true
+		}
+		if predeclared := types.Universe.Lookup(called.Name); predeclared != nil {
+			_, isType := predeclared.(*types.TypeName)
+			return Symbol{}, isType, true
+		}
+	}
+	return Symbol{}, false, false
 }
 
 // CallOf returns the call that an expression is, or that a variable was given once.

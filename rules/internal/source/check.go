@@ -59,7 +59,7 @@ func (f *File) checkParts(parts []*part) {
 	f.Package.Program.settle()
 	if f.info == nil {
 		f.info = newInfo(size)
-		f.declareOutsideTypes(f.Syntax().Decls)
+		f.declareAllOutsideTypes()
 	}
 	for i, decl := range decls {
 		decls[i] = f.withBlankNames(decl)

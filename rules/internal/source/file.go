@@ -22,6 +22,8 @@ type File struct {
 	calls      []Call
 	info       *types.Info
 	checkedAll bool
+
+	declaredOutside bool
 }
 
 // Generated reports whether the file has the standard header of generated code.

@@ -2,6 +2,8 @@ package source
 
 import (
 	"go/ast"
+	"go/token"
+	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
@@ -81,6 +83,29 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 			f.Package.Program.stub(imp.Path).named(expr.Name, typeParams)
 		}
 	}
+}
+
+// declareAllOutsideTypes is declareOutsideTypes for the whole file, once.
+func (f *File) declareAllOutsideTypes() {
+	if !f.declaredOutside {
+		f.declaredOutside = true
+		f.declareOutsideTypes(f.Syntax().Decls)
+	}
+}
+
+// declaresType reports whether a name of the imported package is known to be a type.
+func (i *Import) declaresType(name string) bool {
+	if i.Package != nil {
+		declared, found := i.Package.declarations().byName[name]
+		return found && declared.token == token.TYPE
+	}
+	pkg := i.File.Package.dependency(i.Path)
+	if pkg == nil {
+		i.File.declareAllOutsideTypes()
+		pkg = i.File.Package.Program.stub(i.Path).pkg
+	}
+	_, isType := pkg.Scope().Lookup(name).(*types.TypeName)
+	return isType
 }
 
 func (f *File) hasStub(imp *Import) bool {

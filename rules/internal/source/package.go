@@ -16,7 +16,7 @@ type Package struct {
 	listed, listedTests []*File
 
 	read       bool
-	name       string
+	name, path string
 	files      []*File
 	reportable []*File
 
@@ -119,6 +119,13 @@ func (p *Package) IsMain() bool { return p.firstName() == "main" && p.Name() == 
 
 // importPath is the directory for a package outside any module.
 func (p *Package) importPath() string {
+	if p.path == "" {
+		p.path = p.pathInModule()
+	}
+	return p.path
+}
+
+func (p *Package) pathInModule() string {
 	m := p.Program.ModuleOf(p.Dir)
 	switch {
 	case m == nil:

@@ -14,6 +14,8 @@ type part struct {
 	decl        ast.Decl
 	start, end  token.Pos
 	checked     bool
+	hasLocals   bool
+	locals      map[string][]extent
 	funcs       []*Func
 	calls       []Call
 	parents     map[ast.Node]ast.Node

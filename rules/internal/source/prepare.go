@@ -14,6 +14,11 @@ func (f *File) prepare(decls []ast.Decl) *ast.File {
 	imports := &ast.GenDecl{Tok: token.IMPORT, TokPos: start, Lparen: start, Rparen: start}
 	prepared := &ast.File{Package: start, FileStart: head.FileStart, FileEnd: head.FileEnd, Decls: []ast.Decl{imports}}
 	used := slices.Clone(f.importsByName().dotted)
+	for _, imp := range f.Imports() {
+		if pkg := f.Package.dependency(imp.Path); pkg != nil && imp.Alias == "" && pkg.Name() != imp.Name() {
+			used = append(used, imp) // its name is not the one that its path suggests
+		}
+	}
 	for _, decl := range decls {
 		ast.Inspect(decl, func(node ast.Node) bool {
 			if selector, ok := node.(*ast.SelectorExpr); ok {

@@ -25,9 +25,13 @@ func (f *File) SymbolOf(expr ast.Expr) Symbol {
 			return Symbol{Path: imp.Path, Name: expr.Name}
 		}
 	case *ast.SelectorExpr:
+		if imp := f.importIn(expr); imp != nil && !program.unfiltered {
+			return imp.member(expr.Sel.Name)
+		}
 		if qualifier, ok := expr.X.(*ast.Ident); ok {
 			if name, ok := f.InfoAt(expr).Uses[qualifier].(*types.PkgName); ok {
-				return Symbol{Path: name.Imported().Path(), Name: expr.Sel.Name, Package: program.byTypes[name.Imported()]}
+				imported := name.Imported()
+				return Symbol{Path: imported.Path(), Name: expr.Sel.Name, Package: program.byTypes[imported]}
 			}
 		}
 		return f.methodSymbol(expr)

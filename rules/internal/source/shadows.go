@@ -6,79 +6,65 @@ import (
 	"slices"
 )
 
-// shadows finds, by Go's rules of scope, where a local name hides an import's. Variables named
-// db or task are so common that asking the type checker would check most of a tree.
-type shadows struct {
-	imports map[string]*Import
-	hidden  map[*Import][]extent
-}
+// Most names can be resolved without types, once it is known that no local one hides them.
+// This file finds the local names by Go's rules of scope.
 
 // extent is the positions in which a name is in scope.
 type extent struct{ from, to token.Pos }
 
-// hide reports whether an import is hidden at a position, which must lie at or after all nodes that were added.
-func (s *shadows) hide(imp *Import, pos token.Pos) bool {
-	s.forget(imp, pos)
-	return slices.ContainsFunc(s.hidden[imp], func(e extent) bool { return e.from <= pos && pos < e.to })
-}
-
-// forget drops the scopes that have ended, so that a long function does not try them again at each use.
-func (s *shadows) forget(imp *Import, pos token.Pos) {
-	if len(s.hidden[imp]) > 0 {
-		s.hidden[imp] = slices.DeleteFunc(s.hidden[imp], func(e extent) bool { return e.to <= pos })
-	}
-}
-
-// add takes in the next node of a walk, below those of the stack.
-func (s *shadows) add(node ast.Node, stack []ast.Node) {
-	switch node := node.(type) {
-	case *ast.FuncDecl:
-		s.addFields(node, node.Type.TypeParams)
-		if node.Body != nil {
-			s.addFields(node.Body, node.Recv, node.Type.Params, node.Type.Results)
-		}
-	case *ast.FuncLit:
-		s.addFields(node.Body, node.Type.Params, node.Type.Results)
-	case *ast.RangeStmt:
-		if node.Tok == token.DEFINE {
-			s.declare(func() extent { return extent{node.Body.Pos(), node.End()} }, node.Key, node.Value)
-		}
-	case *ast.AssignStmt:
-		if node.Tok == token.DEFINE {
-			s.declare(func() extent { return extent{node.End(), blockEnd(stack)} }, node.Lhs...)
-		}
-	case *ast.ValueSpec:
-		s.declare(func() extent { return extent{node.End(), blockEnd(stack)} }, Expressions(node.Names)...)
-	case *ast.TypeSpec:
-		s.declare(func() extent { return extent{node.Pos(), blockEnd(stack)} }, node.Name)
-	}
-}
-
-func (s *shadows) addFields(within ast.Node, lists ...*ast.FieldList) {
-	for _, list := range lists {
-		if list == nil {
-			continue
-		}
-		for _, field := range list.List {
-			for _, name := range field.Names {
-				s.declare(func() extent { return extent{within.Pos(), within.End()} }, name)
+// declareLocals calls declare for each local name that a node declares. The stack has the nodes around it.
+func declareLocals(node ast.Node, stack []ast.Node, declare func(name string, scope extent)) {
+	names := func(scope extent, exprs ...ast.Expr) {
+		for _, expr := range exprs {
+			if name, isName := expr.(*ast.Ident); isName && scope.to.IsValid() {
+				declare(name.Name, scope)
 			}
 		}
 	}
+	fields := func(within ast.Node, lists ...*ast.FieldList) {
+		for _, list := range slices.DeleteFunc(lists, func(list *ast.FieldList) bool { return list == nil }) {
+			for _, field := range list.List {
+				names(extent{within.Pos(), within.End()}, Expressions(field.Names)...)
+			}
+		}
+	}
+	switch node := node.(type) {
+	case *ast.FuncDecl:
+		fields(node, node.Type.TypeParams)
+		names(extent{node.Pos(), node.End()}, receiverTypeParams(node)...)
+		if node.Body != nil {
+			fields(node.Body, node.Recv, node.Type.Params, node.Type.Results)
+		}
+	case *ast.FuncLit:
+		fields(node.Body, node.Type.Params, node.Type.Results)
+	case *ast.RangeStmt:
+		if node.Tok == token.DEFINE {
+			names(extent{node.Body.Pos(), node.End()}, node.Key, node.Value)
+		}
+	case *ast.AssignStmt:
+		if node.Tok == token.DEFINE {
+			names(extent{node.End(), blockEnd(stack)}, node.Lhs...)
+		}
+	case *ast.ValueSpec:
+		names(extent{node.End(), blockEnd(stack)}, Expressions(node.Names)...)
+	case *ast.TypeSpec:
+		names(extent{node.Pos(), blockEnd(stack)}, node.Name)
+	}
 }
 
-func (s *shadows) declare(scope func() extent, names ...ast.Expr) {
-	for _, expr := range names {
-		name, isName := expr.(*ast.Ident)
-		if !isName || s.imports[name.Name] == nil {
-			continue
-		}
-		if s.hidden == nil {
-			s.hidden = make(map[*Import][]extent)
-		}
-		imp := s.imports[name.Name]
-		s.hidden[imp] = append(s.hidden[imp], scope())
+func receiverTypeParams(fn *ast.FuncDecl) []ast.Expr {
+	if fn.Recv == nil {
+		return nil
 	}
+	for node := range ast.Preorder(fn.Recv) {
+		switch generic := node.(type) {
+		case *ast.IndexExpr:
+			return []ast.Expr{generic.Index}
+		case *ast.IndexListExpr:
+			return generic.Indices
+		}
+	}
+	return nil
 }
 
 // blockEnd returns the end of the innermost block, implicit ones included. Outside a function there is none.
@@ -91,4 +77,53 @@ func blockEnd(stack []ast.Node) token.Pos {
 		}
 	}
 	return token.NoPos
+}
+
+// isLocal reports whether a name that stands by itself in an expression of Syntax means a local declaration.
+func (f *File) isLocal(name *ast.Ident) bool {
+	part := f.partAt(name.Pos())
+	if part == nil {
+		return false
+	}
+	if !part.hasLocals {
+		part.hasLocals, part.locals = true, localsIn(part.decl)
+	}
+	scopes := part.locals[name.Name]
+	i, _ := slices.BinarySearchFunc(scopes, name.Pos()+1, func(e extent, pos token.Pos) int { return int(e.from - pos) })
+	return i > 0 && name.Pos() < scopes[i-1].to
+}
+
+// localsIn returns, for each local name of a declaration, where it is in scope: in order, and without overlap.
+func localsIn(decl ast.Decl) (locals map[string][]extent) {
+	declare := func(name string, scope extent) {
+		if locals == nil {
+			locals = make(map[string][]extent)
+		}
+		locals[name] = append(locals[name], scope)
+	}
+	ast.PreorderStack(decl, nil, func(node ast.Node, stack []ast.Node) bool {
+		declareLocals(node, stack, declare)
+		return true
+	})
+	for name, scopes := range locals {
+		slices.SortFunc(scopes, func(a, b extent) int { return int(a.from - b.from) })
+		merged := scopes[:1]
+		for _, scope := range scopes[1:] {
+			if last := &merged[len(merged)-1]; scope.from <= last.to {
+				last.to = max(last.to, scope.to)
+			} else {
+				merged = append(merged, scope)
+			}
+		}
+		locals[name] = merged
+	}
+	return locals
+}
+
+// importIn returns the import that a selector of Syntax takes a name from, or nil.
+func (f *File) importIn(selector *ast.SelectorExpr) *Import {
+	if imp := f.qualifiedBy(selector); imp != nil && !f.isLocal(selector.X.(*ast.Ident)) {
+		return imp
+	}
+	return nil
 }

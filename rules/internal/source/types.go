@@ -34,6 +34,12 @@ func (f *File) TypeOf(expr ast.Expr) types.Type {
 
 // TypeSymbolOf names the type of an expression of Syntax.
 func (f *File) TypeSymbolOf(expr ast.Expr) Symbol {
+	if literal, isLiteral := expr.(*ast.CompositeLit); isLiteral {
+		switch literal.Type.(type) {
+		case *ast.ArrayType, *ast.MapType:
+			return Symbol{} // a table can be long, and checking it would not give its type a name
+		}
+	}
 	return f.Package.Program.TypeSymbol(f.TypeOf(expr))
 }
 

@@ -5,23 +5,16 @@ import (
 	"iter"
 )
 
-// selectorsByImport returns where the file refers to its imports. It needs no types.
+// selectorsByImport returns where the file refers to its imports, or to locals that hide them.
 func (f *File) selectorsByImport() map[*Import][]*ast.SelectorExpr {
 	if f.uses != nil {
 		return f.uses
 	}
 	f.uses = make(map[*Import][]*ast.SelectorExpr)
-	for _, part := range f.allParts() {
-		shadows := shadows{imports: f.importsByName().named}
-		ast.PreorderStack(part.decl, nil, func(node ast.Node, stack []ast.Node) bool {
-			selector, isSelector := node.(*ast.SelectorExpr)
-			if !isSelector {
-				shadows.add(node, stack)
-			} else if imp := f.qualifiedBy(selector); imp != nil && !shadows.hide(imp, selector.Pos()) {
-				f.uses[imp] = append(f.uses[imp], selector)
-			}
-			return true
-		})
+	for selector := range Nodes[*ast.SelectorExpr](f.Syntax()) {
+		if imp := f.qualifiedBy(selector); imp != nil {
+			f.uses[imp] = append(f.uses[imp], selector)
+		}
 	}
 	return f.uses
 }
@@ -41,16 +34,21 @@ func (i *Import) UsesOf(accept func(name string) bool) iter.Seq2[ast.Expr, Symbo
 		if !i.maySelect(accept) {
 			return
 		}
-		pkg := i.Symbol()
-		if i.Package != nil {
-			pkg = i.Package.Symbol()
-		}
 		for _, selector := range i.File.selectorsByImport()[i] {
-			if name := selector.Sel.Name; accept(name) && !yield(selector, pkg.Member(name)) {
+			isUse := accept(selector.Sel.Name) && i.File.importIn(selector) != nil
+			if isUse && !yield(selector, i.member(selector.Sel.Name)) {
 				return
 			}
 		}
 	}
+}
+
+// member names a declaration of the imported package.
+func (i *Import) member(name string) Symbol {
+	if i.Package != nil {
+		return i.Package.Symbol().Member(name)
+	}
+	return i.Symbol().Member(name)
 }
 
 func (i *Import) dottedUses(yield func(ast.Expr, Symbol) bool) {
