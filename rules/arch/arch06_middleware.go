@@ -82,14 +82,19 @@ func isGroup(router flow.Value) bool {
 func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	f, callee := call.File, call.Callee
 	isOutside := callee.Known() && callee.Package == nil
-	if signature, ok := underlying(f.TypeOf(call.Expr.Fun)).(*types.Signature); ok && !isOutside {
-		buildsPort := idiom.IsNewFunc(callee) && signature.Params().Len() > 1 && p.PlaceOf(callee.Package).Layer != ""
-		return !buildsPort && isMiddlewareType(p.Program, signature)
+	if !isOutside {
+		if signature, ok := underlying(call.FuncType()).(*types.Signature); ok {
+			buildsPort := idiom.IsNewFunc(callee) && signature.Params().Len() > 1 && p.PlaceOf(callee.Package).Layer != ""
+			return !buildsPort && isMiddlewareType(p.Program, signature)
+		}
 	}
 	// The signature of a library's function is not known, so what goes in and where the result goes must tell.
 	onlyRoutes := callee.Is("net/http", "StripPrefix", "HandlerFunc") || words.ContainsAny(call.Name(), "Mux", "Register")
 	if onlyRoutes || callee.Role() != "" || isOnRouter(call) {
 		return false
+	}
+	if callee.In("fmt") || callee.In("log") {
+		return false // which spares the types of their many arguments
 	}
 	takesHandler := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return isHandlerValue(p, f, arg) })
 	return takesHandler && isUsedAsHandler(p, call)
@@ -200,8 +205,11 @@ func isMiddleware(v flow.Value) bool {
 func middlewareInHelper(p *rule.Pass, call source.Call) (use source.Call, found bool) {
 	f := call.File
 	isRouter := func(arg ast.Expr) bool { return f.TypeSymbolOf(arg).Role() == catalog.Router }
+	if call.Callee.Package == nil || call.Callee.Package == p.Pkg {
+		return use, false
+	}
 	index := slices.IndexFunc(call.Expr.Args, isRouter)
-	if index < 0 || call.Callee.Package == nil || call.Callee.Package == p.Pkg {
+	if index < 0 {
 		return use, false
 	}
 	router := flow.At(f, call.Arg(index))

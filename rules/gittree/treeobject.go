@@ -68,5 +68,6 @@ func inPathOrder(a, b entry) int {
 }
 
 func validName(name string) bool {
-	return name != "" && name != "." && name != ".." && !strings.Contains(name, "/")
+	isRelative := name == "." || name == ".."
+	return name != "" && !isRelative && !strings.Contains(name, "/")
 }

@@ -101,8 +101,7 @@ func reportCreatedPublishers(p *rule.Pass, kind, who string) {
 		// A helper is reported where it creates the publisher, and an adapter by ARCH-03.
 		own := call.Callee.Package
 		isHelper := own == p.Pkg || (own != nil && threedots.RoleOf(p.Repo, own) == threedots.EntryPoint)
-		buildsApplication := threedots.CarriesApplication(p.Repo, call.Results()...)
-		if isHelper || buildsApplication || threedots.BuildsAdapter(p.Repo, call) {
+		if isHelper || threedots.CarriesApplication(p.Repo, call.Results()...) || threedots.BuildsAdapter(p.Repo, call) {
 			continue
 		}
 		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {

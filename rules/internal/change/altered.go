@@ -28,7 +28,8 @@ func (d *declaration) key() name { return name{d.File.Package.Dir, d.Receiver, d
 // isQuiet reports whether rules, from other packages, only look at a layer's declarations. In
 // the others they follow calls, to find what a factory opens or where an adapter publishes.
 func isQuiet(layer layout.Layer) bool {
-	return facts.IsInnerLayer(layer) || slices.Contains([]layout.Layer{layout.Ports, layout.Presentation, layout.DTO}, layer)
+	facesOutward := layer == layout.Ports || layer == layout.Presentation || layer == layout.DTO
+	return facts.IsInnerLayer(layer) || facesOutward
 }
 
 func declarationsOf(repo *facts.Repo, f *source.File) []declaration {

@@ -103,7 +103,7 @@ func (s *scope) addModule(dir string) {
 		return
 	}
 	isRedirected := func(imp *source.Import) bool {
-		return slices.ContainsFunc(redirected, func(modulePath string) bool { return source.Under(imp.Path, modulePath) })
+		return slices.ContainsFunc(redirected, func(module string) bool { return source.Under(imp.Path, module) })
 	}
 	source.ReadAhead(s.head.Packages)
 	for _, pkg := range s.head.Packages {

@@ -86,7 +86,8 @@ func Load(ctx context.Context, head, base Tree) (atHead, atBase Packages, proble
 
 // modules returns the directories of those that want something.
 func (t Tree) modules() []string {
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.Wanted)), func(dir string) bool { return len(t.Wanted[dir]) == 0 })
+	wantsNothing := func(dir string) bool { return len(t.Wanted[dir]) == 0 }
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(t.Wanted)), wantsNothing)
 }
 
 // sameFiles reports whether two trees agree in the files that matter.

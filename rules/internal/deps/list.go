@@ -22,8 +22,11 @@ type listedPackage struct {
 	Error     *struct{ Err string }
 
 	// imported is keyed by the import as it is written.
-	imported map[string]*listedPackage
+	imported listing
 }
+
+// listing has packages by the paths that import them.
+type listing map[string]*listedPackage
 
 const listedFields = "ImportPath,Name,Dir,GoFiles,IgnoredGoFiles,Imports,ImportMap,Error"
 
@@ -33,7 +36,7 @@ const maxRetries = 8
 // listAvailable lists the imports that can be had. One requirement that cannot
 // be downloaded, such as a private module, can make the go command fail the
 // others too, so it is asked again without that one.
-func listAvailable(ctx context.Context, scratch *scratch, m *module, wanted []string) (map[string]*listedPackage, error) {
+func listAvailable(ctx context.Context, scratch *scratch, m *module, wanted []string) (listing, error) {
 	for retries := 0; ; retries++ {
 		asked, _ := m.split(wanted)
 		listed, err := list(ctx, scratch, m, asked)
@@ -51,7 +54,7 @@ func listAvailable(ctx context.Context, scratch *scratch, m *module, wanted []st
 }
 
 // blocker returns a required module that is blamed for another's package.
-func blocker(m *module, listed map[string]*listedPackage) (modulePath string, cause error) {
+func blocker(m *module, listed listing) (modulePath string, cause error) {
 	for pkg := range withImports(listed) {
 		if pkg.Error == nil {
 			continue
@@ -66,10 +69,10 @@ func blocker(m *module, listed map[string]*listedPackage) (modulePath string, ca
 }
 
 // withImports yields the packages and all that they import, each once and in a fixed order.
-func withImports(listed map[string]*listedPackage) iter.Seq[*listedPackage] {
+func withImports(listed listing) iter.Seq[*listedPackage] {
 	return func(yield func(*listedPackage) bool) {
 		seen := make(map[*listedPackage]bool)
-		for queue := []map[string]*listedPackage{listed}; len(queue) > 0; queue = queue[1:] {
+		for queue := []listing{listed}; len(queue) > 0; queue = queue[1:] {
 			for _, importPath := range slices.Sorted(maps.Keys(queue[0])) {
 				pkg := queue[0][importPath]
 				if seen[pkg] {
@@ -84,7 +87,7 @@ func withImports(listed map[string]*listedPackage) iter.Seq[*listedPackage] {
 }
 
 // list finds the files of the packages and of all that they import.
-func list(ctx context.Context, scratch *scratch, m *module, wanted []string) (map[string]*listedPackage, error) {
+func list(ctx context.Context, scratch *scratch, m *module, wanted []string) (listing, error) {
 	importer, err := scratch.addImporter(m.dir, wanted)
 	if err != nil {
 		return nil, err
@@ -113,9 +116,9 @@ func list(ctx context.Context, scratch *scratch, m *module, wanted []string) (ma
 // readListing links the packages and returns the last, which is the one that was asked for. Each
 // comes after its imports, so an import that would close a cycle stays unlinked.
 func readListing(output io.Reader) (last *listedPackage, err error) {
-	earlier := make(map[string]*listedPackage)
+	earlier := make(listing)
 	for decoder := json.NewDecoder(output); decoder.More(); {
-		last = &listedPackage{imported: make(map[string]*listedPackage)}
+		last = &listedPackage{imported: make(listing)}
 		if err := decoder.Decode(last); err != nil {
 			return nil, err
 		}

@@ -16,7 +16,8 @@ import (
 // directory outside the copy. One that cannot be parsed is not copied.
 func (s *scratch) addModules() error {
 	for _, name := range s.named("go.mod") {
-		m := &module{dir: path.Dir(name), unavailable: map[string]error{}, mode: "mod"} // which completes go.sum, in the copy
+		// -mod=mod completes go.sum, in the copy.
+		m := &module{dir: path.Dir(name), unavailable: map[string]error{}, mode: "mod"}
 		m.file, m.err = parseFile(s, name, modfile.Parse)
 		s.modules[m.dir] = m
 		if s.useVendor(m.dir) {
@@ -77,7 +78,9 @@ func (s *scratch) addWorkspace(name string) error {
 	return s.write(name, modfile.Format(work.Syntax))
 }
 
-func parseFile[F any](s *scratch, name string, parse func(string, []byte, modfile.VersionFixer) (*F, error)) (*F, error) {
+type parseFunc[F any] func(name string, data []byte, fix modfile.VersionFixer) (*F, error)
+
+func parseFile[F any](s *scratch, name string, parse parseFunc[F]) (*F, error) {
 	data, err := s.read(name)
 	if err != nil {
 		return nil, err

@@ -22,7 +22,8 @@ type module struct {
 func (m *module) provider(importPath string) string {
 	var provider string
 	for _, required := range m.file.Require {
-		if modulePath := required.Mod.Path; len(modulePath) > len(provider) && strings.HasPrefix(importPath+"/", modulePath+"/") {
+		modulePath := required.Mod.Path
+		if len(modulePath) > len(provider) && strings.HasPrefix(importPath+"/", modulePath+"/") {
 			provider = modulePath
 		}
 	}

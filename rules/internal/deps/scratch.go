@@ -34,7 +34,10 @@ func newScratch(tree fs.FS, files []string) (*scratch, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &scratch{dir: dir, tree: tree, files: map[string]bool{}, modules: map[string]*module{}, sources: map[string]bool{}}
+	s := &scratch{
+		dir: dir, tree: tree,
+		files: map[string]bool{}, modules: map[string]*module{}, sources: map[string]bool{},
+	}
 	for _, name := range files {
 		if _, err := filepath.Localize(name); err == nil {
 			s.files[name] = true
@@ -104,7 +107,7 @@ func (s *scratch) named(base string) []string {
 }
 
 // inputs returns a test for the files of the tree that the go command read in order to list a module's imports.
-func (s *scratch) inputs(m *module, listed map[string]*listedPackage) func(name string) bool {
+func (s *scratch) inputs(m *module, listed listing) func(name string) bool {
 	dirs := make(map[string]bool)
 	for pkg := range withImports(listed) {
 		if dir, err := filepath.Rel(s.path("."), pkg.Dir); err == nil {

@@ -72,38 +72,6 @@ func (f *File) Call(expr *ast.CallExpr) Call {
 	return Call{File: f, Expr: expr, Callee: callee}
 }
 
-func (f *File) isConversion(expr *ast.CallExpr) bool {
-	if _, isType, ok := f.calleeByName(expr); ok {
-		return isType
-	}
-	return f.InfoAt(expr).Types[expr.Fun].IsType()
-}
-
-// calleeByName resolves without types a call of a top-level or predeclared name. It fails for any other.
-func (f *File) calleeByName(expr *ast.CallExpr) (callee Symbol, isType, ok bool) {
-	if f.Package.Program.unfiltered || f.IsTest() {
-		return Symbol{}, false, false
-	}
-	switch called := expr.Fun.(type) {
-	case *ast.SelectorExpr:
-		if imp := f.importIn(called); imp != nil {
-			return imp.member(called.Sel.Name), len(expr.Args) == 1 && imp.declaresType(called.Sel.Name), true
-		}
-	case *ast.Ident:
-		if f.isLocal(called) {
-			break
-		}
-		if declared, isOwn := f.Package.declarations().byName[called.Name]; isOwn {
-			return f.Package.Symbol().Member(called.Name), declared.token == token.TYPE, true
-		}
-		if predeclared := types.Universe.Lookup(called.Name); predeclared != nil {
-			_, isType := predeclared.(*types.TypeName)
-			return Symbol{}, isType, true
-		}
-	}
-	return Symbol{}, false, false
-}
-
 // CallOf returns the call that an expression is, or that a variable was given once.
 func (f *File) CallOf(expr ast.Expr) (Call, bool) {
 	if call, ok := f.Resolve(expr).(*ast.CallExpr); ok {
@@ -144,6 +112,9 @@ func (c Call) Name() string {
 
 // Receiver returns the x of a method call x.m(), or nil.
 func (c Call) Receiver() ast.Expr {
+	if _, _, isTopLevel := c.File.calleeByName(c.Expr); isTopLevel {
+		return nil
+	}
 	if selector, ok := c.File.Resolve(c.Expr.Fun).(*ast.SelectorExpr); ok {
 		if _, isPackage := c.File.ObjectOf(selector.X).(*types.PkgName); !isPackage {
 			return selector.X
@@ -162,6 +133,9 @@ func (c Call) Arg(i int) ast.Expr {
 
 // Results returns the result types, or none where they are unknown.
 func (c Call) Results() []types.Type {
+	if c.isUnknownToStub() {
+		return nil
+	}
 	switch t := c.File.TypeOf(c.Expr).(type) {
 	case nil:
 		return nil
@@ -173,7 +147,22 @@ func (c Call) Results() []types.Type {
 }
 
 // Func returns the called function if it is the repository's own and has a body, or nil.
-func (c Call) Func() *Func { return c.File.FuncOf(c.Expr.Fun) }
+func (c Call) Func() *Func {
+	if callee, _, isTopLevel := c.File.calleeByName(c.Expr); isTopLevel {
+		return callee.Func()
+	}
+	return c.File.FuncOf(c.Expr.Fun)
+}
+
+// FuncType returns the type of what is called, or nil. That of a top-level function needs no types of the caller.
+func (c Call) FuncType() types.Type {
+	if callee, _, isTopLevel := c.File.calleeByName(c.Expr); isTopLevel {
+		if fn, isFunc := callee.Object().(*types.Func); isFunc && fn.Signature().TypeParams() == nil {
+			return fn.Type()
+		}
+	}
+	return c.File.TypeOf(c.Expr.Fun)
+}
 
 // Targets returns what the call's results are assigned to, or none if they are used in another way.
 func (c Call) Targets() []ast.Expr {

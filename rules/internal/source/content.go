@@ -149,7 +149,8 @@ func (c *content) syntax() *ast.File {
 	c.syntaxOnce.Do(func() {
 		if c.bytes(); c.tooLarge {
 			c.full = c.header()
-			c.fault = &Fault{Pos: c.full.FileStart, Message: fmt.Sprintf("it is larger than %d MB", maxFileSize>>20), TooLarge: true}
+			message := fmt.Sprintf("it is larger than %d MB", maxFileSize>>20)
+			c.fault = &Fault{Pos: c.full.FileStart, Message: message, TooLarge: true}
 			return
 		}
 		var err error
@@ -166,7 +167,9 @@ func (c *content) syntax() *ast.File {
 		}
 		c.fault = &Fault{Pos: c.full.FileStart + token.Pos(first.Pos.Offset), Message: first.Msg}
 		for i, decl := range c.full.Decls {
-			if decl.End() > c.fault.Pos || !decl.End().IsValid() || decl.End() == c.fault.Pos && i == len(c.full.Decls)-1 {
+			holdsFault := decl.End() > c.fault.Pos || !decl.End().IsValid()
+			isCutOff := decl.End() == c.fault.Pos && i == len(c.full.Decls)-1
+			if holdsFault || isCutOff {
 				c.full.Decls = c.full.Decls[:i]
 				break
 			}

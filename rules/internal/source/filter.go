@@ -50,7 +50,8 @@ func (f *File) DeclsMentioning(words ...string) []ast.Decl {
 	var decls []ast.Decl
 	for _, part := range f.allParts() {
 		text := f.Bytes()[f.Offset(part.start):f.Offset(part.end)]
-		if f.Package.Program.unfiltered || slices.ContainsFunc(words, func(word string) bool { return HasWord(text, word) }) {
+		isInText := func(word string) bool { return HasWord(text, word) }
+		if f.Package.Program.unfiltered || slices.ContainsFunc(words, isInText) {
 			decls = append(decls, part.decl)
 		}
 	}

@@ -129,7 +129,9 @@ func (f *File) dotImportOf(name *ast.Ident) *Import {
 		}
 	}
 	if len(candidates) > 1 {
-		candidates = slices.DeleteFunc(candidates, func(imp *Import) bool { return catalog.RoleOf(imp.Path, "", name.Name) == "" })
+		candidates = slices.DeleteFunc(candidates, func(imp *Import) bool {
+			return catalog.RoleOf(imp.Path, "", name.Name) == ""
+		})
 	}
 	if len(candidates) != 1 {
 		return nil

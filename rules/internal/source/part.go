@@ -14,8 +14,7 @@ type part struct {
 	decl        ast.Decl
 	start, end  token.Pos
 	checked     bool
-	hasLocals   bool
-	locals      map[string][]extent
+	locals      *locals
 	funcs       []*Func
 	calls       []Call
 	parents     map[ast.Node]ast.Node

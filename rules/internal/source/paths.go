@@ -7,7 +7,9 @@ import (
 
 // Under reports whether name is dir or lies below it. It suits import paths too.
 func Under(name, dir string) bool {
-	return dir == "." || strings.HasPrefix(name, dir) && (len(name) == len(dir) || name[len(dir)] == '/')
+	rest, hasPrefix := strings.CutPrefix(name, dir)
+	endsAtElement := rest == "" || rest[0] == '/'
+	return dir == "." || (hasPrefix && endsAtElement)
 }
 
 // Parent is path.Dir for a path that is clean already, which spares cleaning it again.

@@ -111,7 +111,8 @@ func (p *Program) PackagesUnder(dir string) []*Package {
 		return p.Packages
 	}
 	search := func(dir string) int {
-		i, _ := slices.BinarySearchFunc(p.Packages, dir, func(pkg *Package, dir string) int { return strings.Compare(pkg.Dir, dir) })
+		byDir := func(pkg *Package, dir string) int { return strings.Compare(pkg.Dir, dir) }
+		i, _ := slices.BinarySearchFunc(p.Packages, dir, byDir)
 		return i
 	}
 	below := p.Packages[search(dir+"/"):search(dir+"0")] // '0' follows '/'
@@ -123,7 +124,8 @@ func (p *Program) PackagesUnder(dir string) []*Package {
 
 // File returns the Go file at a path, or nil.
 func (p *Program) File(name string) *File {
-	i, found := slices.BinarySearchFunc(p.files, name, func(f *File, name string) int { return strings.Compare(f.Path, name) })
+	byPath := func(f *File, name string) int { return strings.Compare(f.Path, name) }
+	i, found := slices.BinarySearchFunc(p.files, name, byPath)
 	if !found || p.files[i].Package == nil {
 		return nil
 	}

@@ -60,7 +60,8 @@ func (s selection) isVendorTree(dir string) bool {
 		return true
 	}
 	children, _ := fs.ReadDir(s.tree, dir) // one that cannot be listed shows no source
-	return !slices.ContainsFunc(children, func(child fs.DirEntry) bool { return !child.IsDir() && isSourceName(child.Name()) })
+	isSource := func(child fs.DirEntry) bool { return !child.IsDir() && isSourceName(child.Name()) }
+	return !slices.ContainsFunc(children, isSource)
 }
 
 // sidelines are the directories at the top that hold no code of a service.
@@ -69,7 +70,8 @@ var sidelines = []string{"tools", "scripts", "hack", "examples"}
 func isNeverRead(dir string) bool {
 	name := path.Base(dir)
 	isVendoredHost := strings.Contains(name, ".") && path.Base(Parent(dir)) == "vendor" // as in vendor/github.com
-	return name == "testdata" || name == "node_modules" || name[0] == '.' || isVendoredHost
+	isIgnoredByGo := name == "testdata" || name[0] == '.'
+	return isIgnoredByGo || name == "node_modules" || isVendoredHost
 }
 
 func isSourceName(base string) bool {

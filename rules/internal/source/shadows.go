@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"sort"
 )
 
 // Most names can be resolved without types, once it is known that no local one hides them.
@@ -85,39 +86,48 @@ func (f *File) isLocal(name *ast.Ident) bool {
 	if part == nil {
 		return false
 	}
-	if !part.hasLocals {
-		part.hasLocals, part.locals = true, localsIn(part.decl)
+	if part.locals == nil {
+		part.locals = localsIn(part.decl)
 	}
-	scopes := part.locals[name.Name]
-	i, _ := slices.BinarySearchFunc(scopes, name.Pos()+1, func(e extent, pos token.Pos) int { return int(e.from - pos) })
+	scopes := part.locals.scopes[name.Name]
+	i := sort.Search(len(scopes), func(i int) bool { return scopes[i].from > name.Pos() })
 	return i > 0 && name.Pos() < scopes[i-1].to
 }
 
-// localsIn returns, for each local name of a declaration, where it is in scope: in order, and without overlap.
-func localsIn(decl ast.Decl) (locals map[string][]extent) {
-	declare := func(name string, scope extent) {
-		if locals == nil {
-			locals = make(map[string][]extent)
-		}
-		locals[name] = append(locals[name], scope)
-	}
+// locals are the local names of a top-level declaration.
+type locals struct {
+	// scopes says where each is in scope: in order, and without overlap.
+	scopes       map[string][]extent
+	hasConstants bool
+}
+
+func localsIn(decl ast.Decl) *locals {
+	found := &locals{scopes: make(map[string][]extent)}
+	declare := func(name string, scope extent) { found.scopes[name] = append(found.scopes[name], scope) }
 	ast.PreorderStack(decl, nil, func(node ast.Node, stack []ast.Node) bool {
+		if group, ok := node.(*ast.GenDecl); ok && group.Tok == token.CONST {
+			found.hasConstants = true
+		}
 		declareLocals(node, stack, declare)
 		return true
 	})
-	for name, scopes := range locals {
-		slices.SortFunc(scopes, func(a, b extent) int { return int(a.from - b.from) })
-		merged := scopes[:1]
-		for _, scope := range scopes[1:] {
-			if last := &merged[len(merged)-1]; scope.from <= last.to {
-				last.to = max(last.to, scope.to)
-			} else {
-				merged = append(merged, scope)
-			}
-		}
-		locals[name] = merged
+	for name, scopes := range found.scopes {
+		found.scopes[name] = merged(scopes)
 	}
-	return locals
+	return found
+}
+
+func merged(scopes []extent) []extent {
+	slices.SortFunc(scopes, func(a, b extent) int { return int(a.from - b.from) })
+	joined := scopes[:1]
+	for _, scope := range scopes[1:] {
+		if last := &joined[len(joined)-1]; scope.from <= last.to {
+			last.to = max(last.to, scope.to)
+		} else {
+			joined = append(joined, scope)
+		}
+	}
+	return joined
 }
 
 // importIn returns the import that a selector of Syntax takes a name from, or nil.

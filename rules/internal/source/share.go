@@ -18,7 +18,7 @@ func (p *Program) Share(base *Program) (changed []string) {
 	}
 	for old, now := base.files, p.files; len(old)+len(now) > 0; {
 		switch {
-		case len(now) == 0 || len(old) > 0 && old[0].Path < now[0].Path:
+		case len(now) == 0, len(old) > 0 && old[0].Path < now[0].Path:
 			changed, old = append(changed, old[0].Path), old[1:]
 		case len(old) == 0 || old[0].Path != now[0].Path:
 			changed, now = append(changed, now[0].Path), now[1:]
@@ -41,5 +41,6 @@ func sameContent(a, b *content) bool {
 	if a.digest != "" && b.digest != "" {
 		return a.digest == b.digest
 	}
-	return a.err == nil && b.err == nil && a.tooLarge == b.tooLarge && bytes.Equal(a.data, b.data)
+	wereRead := a.err == nil && b.err == nil
+	return wereRead && a.tooLarge == b.tooLarge && bytes.Equal(a.data, b.data)
 }

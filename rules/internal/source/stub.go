@@ -36,7 +36,8 @@ func (s *stub) declareFunc(fn catalog.Func) {
 	}
 	params := types.NewTuple(types.NewParam(token.NoPos, s.pkg, "", types.NewSlice(anything)))
 	declare := func(receiver *types.Var) *types.Func {
-		return types.NewFunc(token.NoPos, s.pkg, fn.Name, types.NewSignatureType(receiver, nil, nil, params, types.NewTuple(results...), true))
+		signature := types.NewSignatureType(receiver, nil, nil, params, types.NewTuple(results...), true)
+		return types.NewFunc(token.NoPos, s.pkg, fn.Name, signature)
 	}
 	if fn.Receiver == "" {
 		s.pkg.Scope().Insert(declare(nil))
@@ -73,7 +74,8 @@ func (s *stub) named(name string, typeParams int) types.Type {
 	named := types.NewNamed(typeName, types.Typ[types.Invalid], nil)
 	var params []*types.TypeParam
 	for i := range typeParams {
-		params = append(params, types.NewTypeParam(types.NewTypeName(token.NoPos, s.pkg, "T"+strconv.Itoa(i), nil), anything))
+		param := types.NewTypeName(token.NoPos, s.pkg, "T"+strconv.Itoa(i), nil)
+		params = append(params, types.NewTypeParam(param, anything))
 	}
 	named.SetTypeParams(params)
 	s.pkg.Scope().Insert(typeName)

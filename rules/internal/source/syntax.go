@@ -9,7 +9,7 @@ import (
 // Nodes yields every node of type N in root, outer ones first. Root may be nil.
 func Nodes[N ast.Node](root ast.Node) iter.Seq[N] {
 	return func(yield func(N) bool) {
-		if block, isBlock := root.(*ast.BlockStmt); root == nil || isBlock && block == nil {
+		if isAbsent(root) {
 			return
 		}
 		for node := range ast.Preorder(root) {
@@ -23,7 +23,7 @@ func Nodes[N ast.Node](root ast.Node) iter.Seq[N] {
 // OwnNodes is Nodes without what lies in function literals below root.
 func OwnNodes[N ast.Node](root ast.Node) iter.Seq[N] {
 	return func(yield func(N) bool) {
-		if block, isBlock := root.(*ast.BlockStmt); root == nil || isBlock && block == nil {
+		if isAbsent(root) {
 			return
 		}
 		more := true
@@ -36,6 +36,9 @@ func OwnNodes[N ast.Node](root ast.Node) iter.Seq[N] {
 		})
 	}
 }
+
+// isAbsent also knows the body that a function lacks.
+func isAbsent(node ast.Node) bool { return node == nil || node == (*ast.BlockStmt)(nil) }
 
 // Enclosing returns the nearest node of type N that holds node, or nil.
 func Enclosing[N ast.Node](f *File, node ast.Node) N {

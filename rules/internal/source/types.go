@@ -3,6 +3,7 @@ package source
 import (
 	"go/ast"
 	"go/constant"
+	"go/token"
 	"go/types"
 	"iter"
 )
@@ -58,10 +59,26 @@ func Fields(t types.Type) iter.Seq[*types.Var] {
 
 // StringValue returns the value of a constant string expression.
 func (f *File) StringValue(expr ast.Expr) (string, bool) {
+	if f.isNoStringConstant(expr) {
+		return "", false
+	}
 	if value := f.InfoAt(expr).Types[expr].Value; value != nil && value.Kind() == constant.String {
 		return constant.StringVal(value), true
 	}
 	return "", false
+}
+
+// isNoStringConstant tells so without types for a number, a local variable, or a sum that ends in one.
+func (f *File) isNoStringConstant(expr ast.Expr) bool {
+	switch expr := ast.Unparen(expr).(type) {
+	case *ast.BasicLit:
+		return expr.Kind != token.STRING
+	case *ast.BinaryExpr:
+		return expr.Op != token.ADD || f.isNoStringConstant(expr.Y)
+	case *ast.Ident:
+		return f.isLocal(expr) && !f.partOf(expr).locals.hasConstants
+	}
+	return false
 }
 
 // IsNil reports whether expr is the predeclared nil.

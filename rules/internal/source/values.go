@@ -94,6 +94,9 @@ func (f *File) Resolve(expr ast.Expr) ast.Expr {
 	var seen []types.Object
 	for {
 		expr = ast.Unparen(expr)
+		if _, isName := expr.(*ast.Ident); !isName {
+			return expr
+		}
 		variable, ok := f.ObjectOf(expr).(*types.Var)
 		if !ok || variable.Kind() != types.LocalVar || slices.Contains(seen, types.Object(variable)) {
 			return expr

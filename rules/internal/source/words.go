@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"unicode"
 	"unicode/utf8"
 )
 
@@ -13,7 +14,9 @@ func HasWord(text []byte, word string) bool {
 			break
 		}
 		start, end := from+i, from+i+len(word)
-		if (start == 0 || !IsWordByte(text[start-1])) && (end == len(text) || !IsWordByte(text[end])) {
+		startsWord := start == 0 || !IsWordByte(text[start-1])
+		endsWord := end == len(text) || !IsWordByte(text[end])
+		if startsWord && endsWord {
 			return true
 		}
 		from = end
@@ -22,9 +25,15 @@ func HasWord(text []byte, word string) bool {
 }
 
 // IsWordByte reports whether b can be part of an identifier.
-func IsWordByte(b byte) bool {
-	return b == '_' || b >= 0x80 || '0' <= b && b <= '9' || 'a' <= b|0x20 && b|0x20 <= 'z'
-}
+func IsWordByte(b byte) bool { return wordBytes[b] }
+
+var wordBytes = func() (table [256]bool) {
+	for b := range table {
+		isAlphanumeric := unicode.IsLetter(rune(b)) || unicode.IsDigit(rune(b))
+		table[b] = isAlphanumeric || b == '_' || b >= utf8.RuneSelf
+	}
+	return table
+}()
 
 // SeparatesWords reports whether a character cannot be part of an identifier.
 func SeparatesWords(r rune) bool { return r < utf8.RuneSelf && !IsWordByte(byte(r)) }

@@ -101,11 +101,16 @@ func beside(a, b source.Call) *DoubleStart {
 // runBy returns the functions of its own package that a call runs: its callee, and those that it gives to an
 // errgroup, a sync.WaitGroup or a group of oklog/run.
 func runBy(call source.Call) (funcs []*source.Func) {
-	f, run := call.File, []ast.Expr{call.Expr.Fun}
-	if name := call.Name(); name == "Go" || name == "Add" {
-		run = append(run, call.Expr.Args...)
+	f := call.File
+	if !call.Callee.Known() || call.Callee.Package == f.Package {
+		if fn := call.Func(); fn != nil {
+			funcs = append(funcs, fn)
+		}
 	}
-	for _, expr := range run {
+	if name := call.Name(); name != "Go" && name != "Add" {
+		return funcs
+	}
+	for _, expr := range call.Expr.Args {
 		if symbol := f.SymbolOf(f.Resolve(expr)); symbol.Known() && symbol.Package != f.Package {
 			continue
 		}
