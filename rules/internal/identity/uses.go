@@ -174,13 +174,12 @@ func usersOf(t *traits, imports ...*source.Import) []user {
 }
 
 func (p *pairing) newDonor(u user) *donor {
-	d := &donor{user: u, departed: make(map[string]int)}
-	for _, word := range wordsOf(u.finding.result.File, u.Node) {
-		d.departed[word]++
-	}
+	d := &donor{user: u}
+	d.departed, _ = countWords(bodyText(u.finding.result.File, u.Node))
 	if file, successor := p.successorOf(u); file != nil {
-		d.successor, d.lines = successor, strings.Split(bodyText(file, successor), "\n")
-		for _, word := range wordsOf(file, successor) {
+		text := bodyText(file, successor)
+		d.successor, d.lines = successor, strings.Split(text, "\n")
+		for word := range strings.FieldsFuncSeq(text, source.SeparatesWords) {
 			d.departed[word]--
 		}
 	}
@@ -209,51 +208,65 @@ func (p *pairing) successorOf(u user) (*source.File, ast.Node) {
 // isUnique reports whether a package can declare a name only once.
 func isUnique(name string) bool { return name != "" && name != "init" && name != "_" }
 
-// claimOrigin returns the declaration that a user was made from, or nil, and takes the words that they share.
+// claimOrigin returns the declaration that a user was made from, or nil.
 func (p *pairing) claimOrigin(u user, donors []*donor) *donor {
-	var origin *donor
-	words, most := wordsOf(u.finding.result.File, u.Node), 0
+	var namesakes []*donor
 	for _, d := range donors {
-		if !p.mayMove(d.finding, u.finding) {
+		if d.Name != u.Name {
 			continue
 		}
-		noNewNames := isSubset(u.names, d.names)
+		namesakes = append(namesakes, d)
 		sameImport := p.sameSubject(d.finding, u.finding) || isRespelled(d.finding, u.finding)
-		if d.successor == u.Node && (noNewNames || sameImport) {
+		usesTheSame := sameImport || isSubset(u.names, d.names)
+		if d.successor == u.Node && usesTheSame && p.mayMove(d.finding, u.finding) {
 			return d
 		}
-		if shared := d.shares(words, u.Ident().Name); noNewNames && shared > most {
+	}
+	// Most code keeps its name, which spares a large move the comparison of all with all.
+	if origin := p.claimWords(u, namesakes); origin != nil {
+		return origin
+	}
+	return p.claimWords(u, donors)
+}
+
+// claimWords returns the donor that has lost most of a user's words, or nil, and takes those words.
+func (p *pairing) claimWords(u user, donors []*donor) (origin *donor) {
+	words, total := countWords(bodyText(u.finding.result.File, u.Node))
+	most := total / 2
+	for _, d := range donors {
+		shared := d.shares(words, u.Ident().Name)
+		if shared > most && isSubset(u.names, d.names) && p.mayMove(d.finding, u.finding) {
 			origin, most = d, shared
 		}
 	}
-	if origin == nil || float64(most) <= alike*float64(len(words)) {
-		return nil
-	}
-	for _, word := range words {
-		origin.departed[word]--
+	if origin != nil {
+		for word, n := range words {
+			origin.departed[word] -= n
+		}
 	}
 	return origin
 }
 
 // shares counts those of a helper's words that the donor has lost, or keeps only to call the helper.
-func (d *donor) shares(words []string, helper string) (shared int) {
-	seen := make(map[string]int)
+func (d *donor) shares(words map[string]int, helper string) (shared int) {
+	var calls string
 	for _, line := range d.lines {
-		if source.HasWord([]byte(line), helper) {
-			for word := range strings.FieldsFuncSeq(line, source.SeparatesWords) {
-				seen[word]--
-			}
+		if strings.Contains(line, helper) && source.HasWord([]byte(line), helper) {
+			calls += line + "\n"
 		}
 	}
-	for _, word := range words {
-		seen[word]++
-		if seen[word] <= d.departed[word] {
-			shared++
-		}
+	inCalls, _ := countWords(calls)
+	for word, n := range words {
+		shared += min(n, max(d.departed[word]+inCalls[word], 0))
 	}
 	return shared
 }
 
-func wordsOf(f *source.File, declaration ast.Node) []string {
-	return strings.FieldsFunc(bodyText(f, declaration), source.SeparatesWords)
+func countWords(text string) (counts map[string]int, total int) {
+	counts = make(map[string]int)
+	for word := range strings.FieldsFuncSeq(text, source.SeparatesWords) {
+		counts[word]++
+		total++
+	}
+	return counts, total
 }
