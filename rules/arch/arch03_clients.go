@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"path"
 	"slices"
 	"strings"
 
@@ -70,6 +71,7 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 			return false
 		}
 		finding := c.clientFinding(call.Pos(), call.Callee)
+		finding.Lowered = finding.Lowered || preparesData(call.File)
 		if creation.Expr != call.Expr {
 			finding.Lowered = true
 			finding.Related = []rule.Related{{At: creation.Pos(), Message: fmt.Sprintf("`%s` opens it here.", creation.Callee)}}
@@ -97,6 +99,13 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 		"where tests cannot swap it and no cleanup closes it.", c.who(), chain)
 	c.Report(finding)
 	return true
+}
+
+// preparesData reports whether a file is named for a chore whose client serves no command or query.
+func preparesData(f *source.File) bool {
+	return slices.ContainsFunc(words.Split(strings.TrimSuffix(path.Base(f.Path), ".go")), func(word string) bool {
+		return words.Listed("fixture fixtures seed seeds migrate migration migrations", word)
+	})
 }
 
 // isJudgedElsewhere reports whether a call is that of the application constructor, or has a finding of its own:

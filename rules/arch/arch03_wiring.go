@@ -28,10 +28,11 @@ var wiringInCompositionRoot = &rule.Rule{
 - An entry point, ports or shared code calls an adapter's ´New…´ function. One that decodes, or returns a struct without methods, builds no adapter.
 - An entry point opens a client, or calls the ´New…´ function of a handler or of the application.
 
-Both are warnings in the entry point of a service that has no composition root, since ´main´ then is one. These always are:
+Both are warnings in an entry point or shared code while the service has no composition root, since these then do its work. These always are:
 
 - The adapter takes the application: it is a port in the wrong place.
 - An entry point opens its client through a function of yours, or as a literal, such as that of ´http.Client´.
+- An entry point opens a client in a file that is named for fixtures, seeds or migrations.
 - Ports or app open a client in any of these ways.
 - Ports, shared code or a ´Handle´ method build a handler.
 - An entry point, ports or shared code write a handler or the application as a literal, or shared code an adapter.
@@ -89,10 +90,21 @@ func (c wiringCheck) who() string {
 	return "`" + packageName(c.Pass) + "`"
 }
 
-// standsInForRoot reports whether the package is an entry point that has to wire a service, since nothing else does.
+// standsInForRoot reports whether the package has to wire a service, since no composition root does.
 func (c wiringCheck) standsInForRoot(s *layout.Service) bool {
 	hasInjector := slices.ContainsFunc(c.Pkg.Files(), c.Place.IsWiring)
-	return c.isEntry() && !hasInjector && threedots.WiringOf(c.Repo, s) == nil
+	mayStandIn := c.isEntry() || threedots.RoleOf(c.Repo, c.Pkg) == threedots.Shared
+	return mayStandIn && !hasInjector && (threedots.WiringOf(c.Repo, s) == nil || c.gainsRoot(s))
+}
+
+// gainsRoot reports whether the change gives a service its first composition root. The wiring that has
+// yet to move there is no worse than it was.
+func (c wiringCheck) gainsRoot(s *layout.Service) bool {
+	if c.Base == nil {
+		return false
+	}
+	before := c.Base.Layout.Service(s.Root)
+	return before != nil && before.Has(layout.App) && threedots.WiringOf(c.Base, before) == nil
 }
 
 func checkWiring(p *rule.Pass) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/types"
 
+	"github.com/archbot/archbot/rules/internal/assembly"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/hexagonal"
@@ -66,7 +67,7 @@ type Closing struct{ accounts domain.AccountStore }
 func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 	if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
 		finding := rule.Finding{
-			Import: imp, Kind: "uses infrastructure", Lowered: hexagonal.OnlyAssembles(p),
+			Import: imp, Kind: "uses infrastructure", Lowered: assembly.IsOnlyJob(p),
 			Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.",
 				hexagonal.Who(p), used, imp.Dir),
 		}
