@@ -181,9 +181,21 @@ func passesMiddleware(p *rule.Pass, call source.Call) bool {
 		return words.StartsWith(call.Name(), "With")
 	}
 	trace := flow.Trace{Derived: true, Enter: declaredIn(p.Pkg)}
-	return slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
-		return slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isMiddleware)
-	})
+	for i, arg := range call.Expr.Args {
+		if slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isMiddleware) {
+			if !isServerCall || p.Strict || !requiresMiddleware(p, call, i) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// requiresMiddleware reports whether a function has a parameter for one piece of middleware, such as
+// authentication. It then sets up the stack itself, and its callers have no choice but to fill that slot.
+func requiresMiddleware(p *rule.Pass, call source.Call, param int) bool {
+	signature, ok := underlying(call.FuncType()).(*types.Signature)
+	return ok && param < signature.Params().Len() && isMiddlewareType(p.Program, signature.Params().At(param).Type())
 }
 
 // isMiddleware goes by the type, and for a library's by the name.

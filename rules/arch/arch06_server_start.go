@@ -29,7 +29,7 @@ var serverStart = &rule.Rule{
 An entry point, callbacks included:
 
 - Creates an HTTP router or server or a gRPC server, or listens.
-- Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server or of ports.
+- Adds middleware: with ´Use´ or ´With´, by wrapping a handler, through a helper that does nothing else with the router, or as an option of the shared server or of ports. Except under strict, it may fill a parameter that the shared server has for one piece of middleware.
 - Sets the router's ´NotFound´ or ´MethodNotAllowed´ handler, or passes a constant to a variant such as ´RunHTTPServerOnAddr´.
 - Calls a function that serves by itself, although the repository has a shared ´server´ package.
 

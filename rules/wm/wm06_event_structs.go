@@ -35,7 +35,7 @@ A struct in domain or app
 - has a name that ends in ´Event´, and JSON tags or a word in the past tense, or
 - has JSON tags and is in a file or package named ´event´ or ´events´.
 
-An entity called ´Event´ or ´CalendarEvent´ with none of these signs is left alone. So is, except under strict, an event without tags that an adapter copies into a payload of its own; and a payload in shared code, which is how two services agree on one.`,
+An entity called ´Event´ or ´CalendarEvent´ with none of these signs is left alone. So is, except under strict, an event without tags that an adapter copies into a payload of its own, or in a repository without Watermill; and a payload in shared code, which is how two services agree on one.`,
 	Wrong: `
 -- internal/orders/domain/order/shipping.go --
 package order
@@ -93,6 +93,8 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 	case use.toAdapter && !hasJSONTags(structure) && !p.Strict:
 		return // a domain event, which the adapter copies into its payload
 	case sign == "":
+		return
+	case !hasJSONTags(structure) && !p.Strict && !watermill.MayBeRequired(p.Repo):
 		return
 	}
 	finding.Message = fmt.Sprintf("`%s` %s, so a wire format lives in the %s layer, where a change of the model can break it.",
