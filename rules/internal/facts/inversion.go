@@ -21,7 +21,7 @@ type Inversion struct {
 	// Existing is an interface within the package's reach that the type implements and that has
 	// all that the package uses. It is the zero Symbol if there is none.
 	Existing source.Symbol
-	// Misplaced are the interfaces that the file takes from the imported package, if it uses no concrete type.
+	// Misplaced are the interfaces that the file takes from the imported package, if it uses nothing concrete.
 	Misplaced []string
 }
 
@@ -30,7 +30,7 @@ type Inversion struct {
 func (r *Repo) InversionOf(imp *source.Import) Inversion {
 	concrete := r.concreteType(imp)
 	if concrete == nil {
-		return Inversion{Misplaced: interfacesUsed(imp)}
+		return Inversion{Misplaced: misplacedInterfaces(imp)}
 	}
 	user := imp.File.Package
 	inversion := Inversion{Concrete: r.TypeSymbol(concrete)}
@@ -61,9 +61,13 @@ func (r *Repo) InversionOf(imp *source.Import) Inversion {
 	return inversion
 }
 
-func interfacesUsed(imp *source.Import) (names []string) {
+func misplacedInterfaces(imp *source.Import) (names []string) {
 	for _, symbol := range imp.Uses() {
-		if name, isType := symbol.Object().(*types.TypeName); isType && types.IsInterface(name.Type()) {
+		obj := symbol.Object()
+		if isConcrete(obj) {
+			return nil
+		}
+		if _, isType := obj.(*types.TypeName); isType && types.IsInterface(obj.Type()) {
 			names = append(names, symbol.String())
 		}
 	}
