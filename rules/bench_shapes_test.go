@@ -150,7 +150,8 @@ func (t *Tour) Stage%[1]d(ctx context.Context) error {
 
 // excludePatterns has twenty files for each pattern, none of which matches. The change adds one file.
 func excludePatterns(b *testing.B, count int) []tree {
-	files := sample(b, "shop").with(tree{".archbot.yml": "exclude:\n" + repeat(count, "  - '**/v%[1]d/**/*_%[2]d.go'\n")})
+	patterns := repeat(count, "  - '**/v%[1]d/**/*_%[2]d.go'\n")
+	files := sample(b, "shop").with(tree{".archbot.yml": "exclude:\n" + patterns})
 	for i := range 20 * count {
 		files[fmt.Sprintf("internal/orders/domain/tariffs/zone%d/rate%d.go", i/10, i)] = "package zone\n"
 	}
@@ -159,7 +160,14 @@ func excludePatterns(b *testing.B, count int) []tree {
 
 // largeMain adds a file of small functions, each of which calls the next, to an entry point.
 func largeMain(b *testing.B, kilobytes int) []tree {
-	const function = "\nfunc step%[1]d(n int) int {\n\tif n > %[1]d {\n\t\tfmt.Println(n)\n\t}\n\treturn step%[2]d(n + 1)\n}\n"
+	const function = `
+func step%[1]d(n int) int {
+	if n > %[1]d {
+		fmt.Println(n)
+	}
+	return step%[2]d(n + 1)
+}
+`
 	count := kilobytes * 1000 / len(fmt.Sprintf(function, 10_000, 10_000))
 	text := "package main\n\nimport \"fmt\"\n" + repeat(count, function)
 	return []tree{sample(b, "shop").with(tree{"internal/orders/steps.go": text})}

@@ -17,8 +17,9 @@ import (
 )
 
 var (
-	benchRepositories = flag.String("repositories", "..", "checkouts whose history is replayed, separated by commas")
-	benchCommits      = flag.Int("commits", 15, "how many commits of each are replayed")
+	benchRepositories  = flag.String("repositories", "..", "checkouts whose history is replayed, separated by commas")
+	benchCommits       = flag.Int("commits", 15, "how many commits of each are replayed")
+	benchProcessorTime = flag.Bool("processor-time", false, "count user and system time, which suits a busy machine")
 )
 
 // program is a built command, which is timed from start to exit.
@@ -44,6 +45,9 @@ func (p program) run(b *testing.B, args ...string) cost {
 		b.Fatalf("%s: %v\n%s", cmd, err, &stderr)
 	}
 	elapsed := time.Since(start)
+	if *benchProcessorTime {
+		elapsed = cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+	}
 	peak := float64(cmd.ProcessState.SysUsage().(*syscall.Rusage).Maxrss)
 	if runtime.GOOS != "darwin" { // which alone counts in bytes
 		peak *= 1024
@@ -69,7 +73,7 @@ func (r runs) typical() (c cost) {
 }
 
 func git(b *testing.B, dir string, args ...string) string {
-	options := []string{"-C", dir, "-c", "gc.auto=0", "-c", "user.name=archbot", "-c", "user.email=archbot@example.com"}
+	options := []string{"-C", dir, "-c", "gc.auto=0", "-c", "user.name=archbot", "-c", "user.email=bot@example.com"}
 	output, err := exec.Command("git", append(options, args...)...).CombinedOutput()
 	if err != nil {
 		b.Fatalf("git %v: %v\n%s", args, err, output)
@@ -102,7 +106,8 @@ func BenchmarkHistory(b *testing.B) {
 			var changes runs
 			slowest := 0
 			for i := range commits {
-				if changes = append(changes, byCommit[i].typical()); changes[i].milliseconds > changes[slowest].milliseconds {
+				changes = append(changes, byCommit[i].typical())
+				if changes[i].milliseconds > changes[slowest].milliseconds {
 					slowest = i
 				}
 			}

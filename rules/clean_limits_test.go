@@ -37,7 +37,9 @@ func TestTooManyWaysToAResponseAreNoted(t *testing.T) {
 		"internal/book/http/write.go": "package http\nimport (\"encoding/json\"; \"io\")\n" + chain(helper, 15) +
 			"func write15(w io.Writer, v any) { json.NewEncoder(w).Encode(v) }\n",
 	}), rules.Options{})
-	isGap := func(note rules.Note) bool { return strings.Contains(note.Message, "findings of CLEAN-08 may be missing") }
+	isGap := func(note rules.Note) bool {
+		return strings.Contains(note.Message, "findings of CLEAN-08 may be missing")
+	}
 	if len(report.Findings) > 0 || !slices.ContainsFunc(report.Notes, isGap) {
 		t.Errorf("findings %v, notes %v", marks(report, rules.New), report.Notes)
 	}

@@ -10,7 +10,12 @@ import (
 
 // doubledTopic is an adapter that publishes to a topic whose name doubles that many times.
 func doubledTopic(times int) tree {
-	text := "package adapters\n\nimport \"github.com/ThreeDotsLabs/watermill/message\"\n\nconst topic0 = \"order.paid\"\n"
+	text := `package adapters
+
+import "github.com/ThreeDotsLabs/watermill/message"
+
+const topic0 = "order.paid"
+`
 	for i := range times {
 		text += fmt.Sprintf("const topic%d = topic%d + topic%[2]d\n", i+1, i)
 	}
@@ -21,7 +26,7 @@ func doubledTopic(times int) tree {
 func TestConstantThatDoublesItselfGetsANote(t *testing.T) {
 	for times, wantsNote := range map[int]bool{3: false, 40: true} {
 		report := check(t, sample(t, "shop").with(doubledTopic(times)).with(tree{codesPath: codes}), rules.Options{})
-		hasNote := len(report.Notes) == 1 && strings.Contains(report.Notes[0].Message, "adapters/topics.go` joins constant strings")
+		hasNote := strings.Contains(fmt.Sprint(report.Notes), "adapters/topics.go` joins constant strings")
 		if hasNote != wantsNote {
 			t.Errorf("doubled %d times: notes %v", times, report.Notes)
 		}

@@ -96,7 +96,9 @@ func messageTemplates(t testing.TB) (templates []template) {
 	return templates
 }
 
-func isRuleImport(spec *ast.ImportSpec) bool { return strings.HasSuffix(spec.Path.Value, `/internal/rule"`) }
+func isRuleImport(spec *ast.ImportSpec) bool {
+	return strings.HasSuffix(spec.Path.Value, `/internal/rule"`)
+}
 
 // messagesIn returns what a declaration gives as the Message of a finding. A related place has a Message too.
 func messagesIn(decl ast.Decl) (messages []ast.Expr) {
