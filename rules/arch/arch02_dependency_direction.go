@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/assembly"
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -19,7 +18,8 @@ import (
 )
 
 // ARCH-02 judges each import of a layer by where it leads. This file has the imports of other layers, package purity
-// the infrastructure in a domain, and arch02_detours.go the ways to an outer layer through packages in none.
+// the infrastructure in a domain, arch02_detours.go the ways to an outer layer through packages in none, and
+// arch02_wiring_in_app.go the services in which `app` wires and `service` holds the use cases.
 var dependencyDirection = &rule.Rule{
 	ID:         "ARCH-02",
 	Title:      "Dependency direction",
@@ -30,7 +30,7 @@ var dependencyDirection = &rule.Rule{
 	Details: `
 - Domain imports the app, ports, adapters or composition layer of any service, or a directory that ARCH-01 reports (a warning where that is one).
 - Domain imports infrastructure: a database, cache, HTTP, RPC, messaging or cloud library, or a third-party logger.
-- App imports ports, adapters or a composition layer. A warning only where that package does no more than wire the service for ´main´, and the service has no other composition root.
+- App imports ports, adapters or a composition layer. A warning only where the service has no composition root and that package does the job for ´main´: it only builds and starts the parts, runs the process, uses a container such as fx, or takes the use cases from ´service´. In such a service, app may import a ´service´ that wires nothing.
 - A warning only: domain or app imports a package in no layer that leads to one of those layers.
 - A warning only: adapters import ports, or either imports the composition root.
 - A warning only: domain imports ´log´ or ´log/slog´, or calls the standard library for files, the environment, sockets or processes.` +
@@ -97,6 +97,8 @@ func importer(p *rule.Pass) string {
 func checkInnerImport(p *rule.Pass, imp *source.Import) {
 	to := p.PlaceOfImport(imp)
 	switch {
+	case importsUseCases(p, imp):
+		return
 	case isOutward(p.Place.Layer, to) && standsInForRoot(p):
 		reportWiringInApp(p, imp, to)
 		return
@@ -124,28 +126,6 @@ func checkInnerImport(p *rule.Pass, imp *source.Import) {
 	if imp.Package != nil {
 		reportDetour(p, imp)
 	}
-}
-
-// standsInForRoot reports whether an app package only wires a service that nothing else wires.
-func standsInForRoot(p *rule.Pass) bool {
-	s := p.Place.Service
-	if p.Strict || p.Place.Layer != layout.App || s.Configured(layout.App) {
-		return false
-	}
-	return threedots.WiringOf(p.Repo, s) == nil && assembly.IsOnlyJob(p)
-}
-
-func reportWiringInApp(p *rule.Pass, imp *source.Import, to layout.Place) {
-	if to.Layer == layout.Composition && to.Service == p.Place.Service {
-		return // it wires nothing, so here `service` holds use cases
-	}
-	p.Report(rule.Finding{
-		Import: imp, Kind: "imports " + string(to.Layer), Lowered: true,
-		Message: fmt.Sprintf("%s wires the service with `%s` from the %s layer, where readers expect use cases.",
-			importer(p), imp.Dir, to.Layer),
-		Fix: fmt.Sprintf("Move `%s` to `main`, or to a package named `bootstrap`. "+
-			"Or name the directory of the use cases as the app layer, under `services` in `.archbot.yml`.", p.Pkg.Dir),
-	})
 }
 
 // strayKind is "imports " and the empty name of no layer. It is hashed into fingerprints.

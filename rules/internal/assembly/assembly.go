@@ -4,6 +4,7 @@ package assembly
 import (
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/persistence"
@@ -29,7 +30,7 @@ func IsOnlyJob(p *rule.Pass) bool {
 				builds = builds || !p.PlaceOf(call.Callee.Package).InNoLayer()
 			}
 		}
-		return builds && isImportedByMain(p)
+		return builds && IsImportedByMain(p)
 	})
 }
 
@@ -47,7 +48,22 @@ func doesWork(p *rule.Pass, call source.Call) bool {
 		"Handler", "Mount", "Connect", "Migrate", "Ping", "Start", "Run", "Serve", "Listen", "Stop", "Shutdown", "Close")
 }
 
-func isImportedByMain(p *rule.Pass) bool {
+// containers are the libraries for dependency injection.
+var containers = []string{"go.uber.org/fx", "go.uber.org/dig", "github.com/samber/do"}
+
+// RunsProgram reports whether the package serves, handles signals or fills a container of dependencies.
+func RunsProgram(p *rule.Pass) bool {
+	isContainer := func(imp *source.Import) bool { return slices.ContainsFunc(containers, imp.Symbol().In) }
+	runsProcess := func(call source.Call) bool {
+		return call.Callee.Role() == catalog.Serve || call.Callee.Role() == catalog.Signal
+	}
+	return p.Pkg.Imports(isContainer) || slices.ContainsFunc(p.Pkg.Reportable(), func(f *source.File) bool {
+		return slices.ContainsFunc(f.Calls(), runsProcess)
+	})
+}
+
+// IsImportedByMain reports whether a program imports the package directly.
+func IsImportedByMain(p *rule.Pass) bool {
 	return slices.ContainsFunc(p.MayImport(p.Pkg.Dir), func(user *source.Package) bool {
 		isMain := user.IsMain() || p.PlaceOf(user).Layer == layout.Main
 		return isMain && slices.Contains(user.Imported(), p.Pkg)
