@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
+
+	"github.com/archbot/archbot/rules"
 )
 
 var update = flag.Bool("update", false, "rewrite the golden files")
@@ -46,5 +48,15 @@ func TestIDsAndFingerprintsStay(t *testing.T) {
 				t.Errorf("%s (-want +got); run with -update only if findings came or went:\n%s", golden, diff)
 			}
 		})
+	}
+}
+
+// The first release named the wrong declaration for a type that stands below a function's body.
+func TestFingerprintWithAWrongDeclarationStillMatches(t *testing.T) {
+	const posted = "1.e77bc604b490.ee71022b.db7318e2.d1f7c2c0.6b9b0d72.9dd0821f"
+	findings := readCase(t, "../fixtures/cases/wm/wm04-publishes-in-other-ways.txtar").run(t).Findings
+	i := slices.Index(rules.Match([]string{posted}, findings), 0)
+	if i < 0 || !strings.HasPrefix(findings[i].Source, "type Returns ") {
+		t.Errorf("it matches finding %d of %v", i, findings)
 	}
 }
