@@ -20,7 +20,7 @@ var standardLayout = &rule.Rule{
 	Why:        "When every service has the same five directories, a reader knows where code is and what it may import. Code outside them falls under no dependency rule.",
 	Fix:        "Move the code into `domain`, `app`, `ports`, `adapters` or `service`. If a layer has another name on purpose, map it under `services` in `.archbot.yml`.",
 	Details: `
-- A child of the service's root that holds Go source and is no layer, no support directory and no service of its own. A warning only, unless it is named after a layer of another style: controller, handler, model, entity, repository, usecase, route, view or dao, singular or plural, or ´services´.
+- A child of the service's root that holds Go source and is no layer, no support directory and no service of its own. A warning only, unless it is named after a layer of another style: controller, handler, model, entity, repository, usecase, route, view or dao, singular or plural, or ´services´ beside ´service´.
 - A warning only: missing layers, in one finding.
 
 Support directories are cmd, common, shared, pkg, internal, config, api, proto, gen, migrations, db, docs, wiring, wire, di, bootstrap, and any with only generated code or test doubles. A flat ´domain´ is fine, and so is a missing ´service´ where a ´service´ package elsewhere wires this app layer.
@@ -80,6 +80,12 @@ func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Fi
 			"so nothing says what it may import or who may use it.", dir)
 		finding.Fix = fmt.Sprintf("Move it to the ports layer if it receives requests, to the adapters layer if it "+
 			"talks to other systems, or out of %s if it is shared.", serviceName(s))
+	case path.Base(dir) == "services" && !s.Has(layout.Composition):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("`%s` is almost the name of the missing composition layer, "+
+			"so no rule knows whether it wires the application or holds use cases.", dir)
+		finding.Fix = fmt.Sprintf("Rename it to `%s` if it wires the application. Use cases belong in %s.",
+			s.Dir(layout.Composition), rule.Where(s, layout.App))
 	case s.Has(rival):
 		finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, "+
 			"so the same kind of code has two homes.", dir, s.Dir(rival))

@@ -23,8 +23,8 @@ var (
 	}{
 		{
 			[]string{
-				"postgres", "postgresql", "pg", "mysql", "mariadb", "sqlite", "sql", "mongo", "mongodb", "dynamodb",
-				"firestore", "cassandra", "clickhouse", "elasticsearch", "db", "database",
+				"postgres", "postgresql", "pg", "pgx", "mysql", "mariadb", "sqlite", "sql", "mongo", "mongodb",
+				"dynamodb", "firestore", "cassandra", "clickhouse", "elasticsearch", "db", "database",
 			},
 			[]catalog.Kind{catalog.Database},
 		},
@@ -66,14 +66,20 @@ func (s *Service) IsGuessedAdapter(dir string) bool { return s.inferred[s.LayerD
 
 // importsItsNamesake reports whether a directory is named for a technology that its authors import.
 func (s *Service) importsItsNamesake(dir string) bool {
+	kinds := KindsNamedBy(dir)
+	return len(kinds) > 0 && anyFile(s.program.PackagesUnder(dir), func(f *source.File) bool {
+		return f.Authored() && importsKind(f, kinds...)
+	})
+}
+
+// KindsNamedBy returns the kinds of library of the technology that a directory is named for, if it is.
+func KindsNamedBy(dir string) []catalog.Kind {
 	for _, technology := range technologies {
 		if slices.ContainsFunc(technology.names, func(name string) bool { return Singular(name) == Singular(dir) }) {
-			return anyFile(s.program.PackagesUnder(dir), func(f *source.File) bool {
-				return f.Authored() && importsKind(f, technology.kinds...)
-			})
+			return technology.kinds
 		}
 	}
-	return false
+	return nil
 }
 
 func (s *Service) inferNestedLayers() {

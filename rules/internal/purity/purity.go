@@ -24,6 +24,7 @@ type Policy struct {
 // Details is the part of a rule's description that the conventions share.
 const Details = `
 - A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector, or a logger's fields.
+- A warning only: the package is named for the technology that it uses, as ´domain/order/postgres´ is. It is an adapter kept beside its model.
 - A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate, a web framework's request context, files, sockets and processes, and a package of yours that is named for logging. It goes by the names used, so error values from a package that also has a client are fine. Strict also counts a helper that reads the environment or logs in passing.
 
 Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values.`
@@ -80,6 +81,11 @@ func (c checker) checkImport(imp *source.Import) {
 		finding.Message = fmt.Sprintf("Domain package `%s` takes value types from the database library `%s`, "+
 			"so its model changes with the database.", name, imp.Path)
 		finding.Fix = fmt.Sprintf("Give `%s` types of its own for these values, and convert them in %s.", name, c.outer())
+	case slices.Contains(layout.KindsNamedBy(c.Pkg.Dir), imp.Kind()):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("`%s` is an adapter for `%s` inside the domain layer, "+
+			"where nothing keeps business rules from importing it.", c.Pkg.Dir, imp.Path)
+		finding.Fix = fmt.Sprintf("Move `%s` to %s.", name, c.outer())
 	default:
 		finding.Message = fmt.Sprintf("Domain package `%s` imports the %s library `%s`, "+
 			"which ties business rules to one technology.", name, rule.KindName(imp.Kind()), imp.Path)
