@@ -94,7 +94,7 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 		return // a domain event, which the adapter copies into its payload
 	case sign == "":
 		return
-	case !hasJSONTags(structure) && !p.Strict && !watermill.MayBeRequired(p.Repo):
+	case !hasJSONTags(structure) && !p.Strict && watermill.IsAbsent(p.Repo):
 		return
 	}
 	finding.Message = fmt.Sprintf("`%s` %s, so a wire format lives in the %s layer, where a change of the model can break it.",

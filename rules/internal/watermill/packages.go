@@ -2,6 +2,7 @@ package watermill
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -39,6 +40,19 @@ func MayBeRequired(r *facts.Repo) bool {
 	return facts.Once(r, key{}, func() bool {
 		mayRequire := func(m *source.Module) bool { return m.MayRequire(Path) }
 		return len(r.Modules) == 0 || slices.ContainsFunc(r.Modules, mayRequire)
+	})
+}
+
+// IsAbsent reports whether the modules list their requirements, and Watermill is not among them.
+func IsAbsent(r *facts.Repo) bool {
+	type key struct{}
+	return facts.Once(r, key{}, func() bool {
+		var required []string
+		for _, m := range r.Modules {
+			required = append(required, m.Requirements()...)
+		}
+		isWatermill := func(module string) bool { return strings.HasPrefix(module, Path) }
+		return len(required) > 0 && !slices.ContainsFunc(required, isWatermill)
 	})
 }
 
