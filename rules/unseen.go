@@ -141,8 +141,10 @@ func (c *comparison) blindSpotOf(spots blindSpots, old *judge.Result) (file stri
 	return "", c.lostModule(dir) && hasLine(now)
 }
 
+// lostModule reports whether a change deletes the go.mod of a directory, or breaks its module line.
 func (c *comparison) lostModule(dir string) bool {
-	return c.base.Repo.ModuleOf(dir) != nil && c.head.Repo.ModuleOf(dir) == nil
+	isNamed := func(m *source.Module) bool { return m != nil && m.Path() != "" }
+	return isNamed(c.base.Repo.ModuleOf(dir)) && !isNamed(c.head.Repo.ModuleOf(dir))
 }
 
 func (c *comparison) describeLostModules() {

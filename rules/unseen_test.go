@@ -64,6 +64,14 @@ func TestDeletingGoModFixesNothing(t *testing.T) {
 	}
 }
 
+func TestBreakingGoModFixesNothingAndMakesNothingMissing(t *testing.T) {
+	wrong := inOrders(t, tree{"app/command/cancel.go": "./adapters|" + cancelOrder})
+	report := compare(t, wrong, wrong.with(tree{"go.mod": "modul"}), rules.Options{})
+	if len(report.Findings) > 0 || !hasNote(report, "no readable `module` line") {
+		t.Errorf("findings %v, notes %v", report.Findings, report.Notes)
+	}
+}
+
 func TestReportNamesTheRulesThatAreOff(t *testing.T) {
 	report := check(t, tree{".archbot.yml": "rules: {wm-05: off, ARCH-04: info}\n"}, rules.Options{})
 	if !slices.Equal(report.RulesOff, []string{"WM-05"}) {

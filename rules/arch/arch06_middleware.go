@@ -22,6 +22,8 @@ func checkMiddleware(p *rule.Pass, call source.Call) {
 	finding := rule.Finding{At: call.Pos(), Kind: "middleware", Subject: call.Callee}
 	var how string
 	switch {
+	case delegatesWrapping(p, call):
+		return
 	case addsMiddleware(call):
 		if !p.Strict && isGroup(flow.At(call.File, call.Receiver())) {
 			return
@@ -89,7 +91,8 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 		}
 	}
 	// The signature of a library's function is not known, so what goes in and where the result goes must tell.
-	onlyRoutes := callee.Is("net/http", "StripPrefix", "HandlerFunc") || words.ContainsAny(call.Name(), "Mux", "Register")
+	registers := words.ContainsAny(call.Name(), "Mux", "Register", "Routes")
+	onlyRoutes := registers || callee.Is("net/http", "StripPrefix", "HandlerFunc")
 	if onlyRoutes || callee.Role() != "" || isOnRouter(call) {
 		return false
 	}
@@ -98,6 +101,15 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	}
 	takesHandler := slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool { return isHandlerValue(p, f, arg) })
 	return takesHandler && isUsedAsHandler(p, call)
+}
+
+// delegatesWrapping tells a middleware's call of another in its package. The finding is where the outer one is applied.
+func delegatesWrapping(p *rule.Pass, call source.Call) bool {
+	around := call.File.FuncAt(call.Expr)
+	if call.Callee.Package != p.Pkg || around == nil || around.Name == nil {
+		return false
+	}
+	return isMiddlewareType(p.Program, call.File.TypeOf(around.Name)) && wrapsHandler(p, call)
 }
 
 // isMiddlewareType reports whether t, which may be nil, is a function that takes a handler and returns one.

@@ -63,22 +63,24 @@ func serve(ctx context.Context) error {
 		if p.Place.Layer != "" && !p.Strict && threedots.WiringOf(p.Repo, p.Place.Service) == nil {
 			return
 		}
+		var findings, kept []rule.Finding
 		for _, f := range p.Pkg.Reportable() {
-			findings := slices.Concat(
-				portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
-			if len(findings) == 0 {
-				findings = keptTransports(p, f)
-			}
-			if len(findings) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
-				findings = append(findings, rule.Finding{
+			inFile := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
+			if len(inFile) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
+				inFile = append(inFile, rule.Finding{
 					At: f.PackagePos(), Kind: "file name",
 					Message: fmt.Sprintf("`%s` is named as if the composition root ran a server, which invites code that does.", f.Path),
 					Fix:     "Name the file after what it wires, such as `application.go`.",
 				})
 			}
-			for _, finding := range findings {
-				p.Report(finding)
-			}
+			findings, kept = append(findings, inFile...), append(kept, keptTransports(p, f)...)
+		}
+		// A package that makes or runs a transport also keeps it, which needs no second finding.
+		if len(findings) == 0 {
+			findings = kept
+		}
+		for _, finding := range findings {
+			p.Report(finding)
 		}
 	},
 }

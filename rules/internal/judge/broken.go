@@ -10,6 +10,9 @@ import (
 // nearSyntaxError reports whether a file that does not parse may hold what a rule found missing in a package. Rules
 // look for such things in the package itself and its tests, in its service, and in what it imports.
 func nearSyntaxError(repo *facts.Repo, pkg *source.Package) bool {
+	if module := repo.ModuleOf(pkg.Dir); module != nil && module.Path() == "" {
+		return true // with a broken module line, no import of its own is followed
+	}
 	near := append(pkg.Imported(), pkg)
 	if service := repo.PlaceOf(pkg).Service; service != nil {
 		near = append(near, service.Packages(service.Convention.Layers()...)...)
