@@ -18,7 +18,7 @@ func TestCases(t *testing.T) {
 	for _, c := range allCases(t) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
-			report := c.run(t)
+			report := c.report(t)
 			if diff := cmp.Diff(c.want, marks(report, rules.New)); diff != "" {
 				t.Errorf("findings (-want +got):\n%s", diff)
 			}

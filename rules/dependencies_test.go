@@ -141,7 +141,7 @@ func TestEditsMendTheirFindings(t *testing.T) {
 			continue // it has no finding, or its tree cannot be audited
 		}
 		compiles := sync.OnceValue(func() bool { return compile(c.after, outside) == nil })
-		for _, f := range check(t, c.after, c.opts).Findings {
+		for _, f := range c.audit(t).Findings {
 			if f.Edit == nil {
 				continue
 			}

@@ -22,7 +22,7 @@ func TestFiltersDecideNoFinding(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if diff := cmp.Diff(unfiltered.Findings, check(t, c.after, c.opts).Findings); diff != "" {
+			if diff := cmp.Diff(unfiltered.Findings, c.audit(t).Findings); diff != "" {
 				t.Errorf("findings (-unfiltered +filtered):\n%s", diff)
 			}
 		})

@@ -29,7 +29,7 @@ func TestIDsAndFingerprintsStay(t *testing.T) {
 			t.Parallel()
 			var got []string
 			for _, c := range cases {
-				for _, f := range c.run(t).Findings {
+				for _, f := range c.report(t).Findings {
 					got = append(got, fmt.Sprintln(path.Base(c.name), f.Rule, f.ID, f.Fingerprint))
 				}
 			}

@@ -1,6 +1,7 @@
 package rules_test
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"os"
@@ -61,6 +62,8 @@ type ruleCase struct {
 	before, after tree
 	want          []string
 	quotes        []quote
+	// asWritten runs the case as its file has it, once for all tests.
+	asWritten func() (*rules.Report, error)
 }
 
 var (
@@ -117,6 +120,7 @@ func readCase(t testing.TB, path string) ruleCase {
 		c.before, _ = stripMarks(common.with(before))
 	}
 	c.after, c.want, c.quotes = readMarks(common.with(before).without(options["delete-after"]...).with(after))
+	c.asWritten = sync.OnceValues(func() (*rules.Report, error) { return c.judge(context.Background()) })
 	return c
 }
 
@@ -164,12 +168,40 @@ func readMarks(marked tree) (clean tree, want []string, quotes []quote) {
 	return clean, want, quotes
 }
 
+func (c ruleCase) judge(ctx context.Context) (*rules.Report, error) {
+	if c.before != nil {
+		return rules.Compare(ctx, c.before.fs(), c.after.fs(), c.opts)
+	}
+	return rules.Check(ctx, c.after.fs(), c.opts)
+}
+
+// run is for a copy of a case that a test has changed.
 func (c ruleCase) run(t testing.TB) *rules.Report {
 	t.Helper()
-	if c.before != nil {
-		return compare(t, c.before, c.after, c.opts)
+	report, err := c.judge(t.Context())
+	if err != nil {
+		t.Fatal(err)
 	}
-	return check(t, c.after, c.opts)
+	return report
+}
+
+// report returns the report on a case as it is written, which all tests share and none may change.
+func (c ruleCase) report(t testing.TB) *rules.Report {
+	t.Helper()
+	report, err := c.asWritten()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report
+}
+
+// audit is report for the head alone.
+func (c ruleCase) audit(t testing.TB) *rules.Report {
+	t.Helper()
+	if c.before != nil {
+		return check(t, c.after, c.opts)
+	}
+	return c.report(t)
 }
 
 func check(t testing.TB, files tree, opts rules.Options) *rules.Report {

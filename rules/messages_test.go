@@ -21,7 +21,7 @@ func TestEveryMessageIsQuoted(t *testing.T) {
 		if len(c.quotes) == 0 {
 			continue
 		}
-		report := c.run(t)
+		report := c.report(t)
 		for _, q := range c.quotes {
 			if f, found := q.finding(report); found && strings.Contains(f.Message, q.text) {
 				asserted = append(asserted, quoted{f.Message, q.text})

@@ -136,7 +136,7 @@ func TestChangeToAHelperReachesItsUsers(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			t.Parallel()
 			helpers := make(map[string]bool)
-			for _, f := range c.run(t).Findings {
+			for _, f := range c.report(t).Findings {
 				for _, place := range f.Related {
 					helpers[place.Path] = helpers[place.Path] || path.Dir(place.Path) != path.Dir(f.Path)
 				}
