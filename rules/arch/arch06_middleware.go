@@ -109,7 +109,7 @@ func delegatesWrapping(p *rule.Pass, call source.Call) bool {
 	if call.Callee.Package != p.Pkg || around == nil || around.Name == nil {
 		return false
 	}
-	return isMiddlewareType(p.Program, call.File.TypeOf(around.Name)) && wrapsHandler(p, call)
+	return wrapsHandler(p, call) && isMiddlewareType(p.Program, call.File.TypeOf(around.Name))
 }
 
 // isMiddlewareType reports whether t, which may be nil, is a function that takes a handler and returns one.

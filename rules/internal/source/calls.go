@@ -136,6 +136,9 @@ func (c Call) Results() []types.Type {
 	if c.isUnknownToStub() {
 		return nil
 	}
+	if signature := c.declaredSignature(); signature != nil {
+		return TupleTypes(signature.Results())
+	}
 	switch t := c.File.TypeOf(c.Expr).(type) {
 	case nil:
 		return nil
@@ -156,12 +159,20 @@ func (c Call) Func() *Func {
 
 // FuncType returns the type of what is called, or nil. That of a top-level function needs no types of the caller.
 func (c Call) FuncType() types.Type {
-	if callee, _, isTopLevel := c.File.calleeByName(c.Expr); isTopLevel {
-		if fn, isFunc := callee.Object().(*types.Func); isFunc && fn.Signature().TypeParams() == nil {
-			return fn.Type()
-		}
+	if signature := c.declaredSignature(); signature != nil {
+		return signature
 	}
 	return c.File.TypeOf(c.Expr.Fun)
+}
+
+// declaredSignature returns that of a top-level function, or nil. It spares the types of the caller's body.
+func (c Call) declaredSignature() *types.Signature {
+	if callee, _, isTopLevel := c.File.calleeByName(c.Expr); isTopLevel {
+		if fn, isFunc := callee.Object().(*types.Func); isFunc && fn.Signature().TypeParams() == nil {
+			return fn.Signature()
+		}
+	}
+	return nil
 }
 
 // Targets returns what the call's results are assigned to, or none if they are used in another way.
