@@ -26,7 +26,8 @@ type content struct {
 	err      error
 	file     *token.File // gives every parse of the bytes the same positions
 
-	words sync.Map // whether a word stands in data
+	words    sync.Map // whether a word stands in data
+	selected sync.Map // the names that stand behind a qualifier
 
 	headerOnce sync.Once
 	head       *ast.File // the package clause and imports

@@ -66,7 +66,7 @@ func (p *Package) Mentions(words ...string) bool {
 // maySelect is a filter: the import's name may stand before a dot and a name that is accepted.
 func (i *Import) maySelect(accept func(name string) bool) bool {
 	if i.spelled == nil {
-		i.spelled = namesAfter(i.File.Bytes(), []byte(i.Name()))
+		i.spelled = i.File.content.namesAfter(i.Name())
 	}
 	if i.spelled[anyName] || i.File.Package.Program.unfiltered {
 		return true
@@ -81,6 +81,16 @@ func (i *Import) maySelect(accept func(name string) bool) bool {
 
 // anyName stands for a name that a comment or a line break parts from its qualifier.
 const anyName = ""
+
+// namesAfter keeps its answers, since the other side of a change mostly asks the same.
+func (c *content) namesAfter(qualifier string) map[string]bool {
+	names, known := c.selected.Load(qualifier)
+	if !known {
+		names = namesAfter(c.bytes(), []byte(qualifier))
+		c.selected.Store(qualifier, names)
+	}
+	return names.(map[string]bool)
+}
 
 func namesAfter(text, qualifier []byte) map[string]bool {
 	names := make(map[string]bool)
