@@ -94,7 +94,10 @@ func (c wiringCheck) who() string {
 func (c wiringCheck) standsInForRoot(s *layout.Service) bool {
 	hasInjector := slices.ContainsFunc(c.Pkg.Files(), c.Place.IsWiring)
 	mayStandIn := c.isEntry() || threedots.RoleOf(c.Repo, c.Pkg) == threedots.Shared
-	return mayStandIn && !hasInjector && (threedots.WiringOf(c.Repo, s) == nil || c.gainsRoot(s))
+	if !mayStandIn || hasInjector {
+		return false
+	}
+	return threedots.WiringOf(c.Repo, s) == nil || c.gainsRoot(s)
 }
 
 // gainsRoot reports whether the change gives a service its first composition root. The wiring that has

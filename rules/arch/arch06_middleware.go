@@ -86,7 +86,8 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	isOutside := callee.Known() && callee.Package == nil
 	if !isOutside {
 		if signature, ok := underlying(call.FuncType()).(*types.Signature); ok {
-			buildsPort := idiom.IsNewFunc(callee) && signature.Params().Len() > 1 && p.PlaceOf(callee.Package).Layer != ""
+			isLayerConstructor := idiom.IsNewFunc(callee) && p.PlaceOf(callee.Package).Layer != ""
+			buildsPort := isLayerConstructor && signature.Params().Len() > 1
 			return !buildsPort && isMiddlewareType(p.Program, signature)
 		}
 	}

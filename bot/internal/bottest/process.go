@@ -3,7 +3,6 @@ package bottest
 import (
 	"context"
 	"fmt"
-	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -16,6 +15,7 @@ import (
 	"time"
 
 	"github.com/archbot/archbot/bot/internal/fakegithub"
+	"github.com/archbot/archbot/bot/internal/porttest"
 	"github.com/archbot/archbot/bot/internal/process"
 )
 
@@ -47,7 +47,11 @@ func Serve(t testing.TB, gh *fakegithub.GitHub, settings ...string) *Bot {
 // New is [Serve] without starting the bot or sending it anything.
 func New(t testing.TB, gh *fakegithub.GitHub, settings ...string) *Bot {
 	t.Helper()
-	address, app := freeAddress(t), gh.App()
+	address, err := porttest.Reserve()
+	if err != nil {
+		t.Fatal(err)
+	}
+	app := gh.App()
 	b := &Bot{URL: "http://" + address, DataDir: t.TempDir(), t: t, logPath: filepath.Join(t.TempDir(), "log")}
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "ARCHBOT_") })
 	b.env = slices.Concat(inherited, []string{
@@ -65,15 +69,6 @@ func New(t testing.TB, gh *fakegithub.GitHub, settings ...string) *Bot {
 		}
 	})
 	return b
-}
-
-func freeAddress(t testing.TB) string {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	return listener.Addr().String()
 }
 
 // WebhookURL is where the bot takes webhooks.

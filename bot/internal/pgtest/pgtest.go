@@ -17,6 +17,8 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
+
+	"github.com/archbot/archbot/bot/internal/porttest"
 )
 
 // cluster is shared by the tests of a package, and starts when the first needs it.
@@ -95,7 +97,7 @@ func start() (err error) {
 	if cluster.dir, err = os.MkdirTemp("", "archbot-postgres"); err != nil {
 		return err
 	}
-	if cluster.address, err = freeAddress(); err != nil {
+	if cluster.address, err = porttest.Reserve(); err != nil {
 		return err
 	}
 	host, port, _ := net.SplitHostPort(cluster.address)
@@ -126,12 +128,4 @@ func findPrograms() (string, error) {
 		return filepath.Dir(found[len(found)-1]), nil
 	}
 	return "", exec.ErrNotFound
-}
-
-func freeAddress() (string, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
-	}
-	return listener.Addr().String(), listener.Close()
 }
