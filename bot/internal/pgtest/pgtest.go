@@ -17,7 +17,6 @@ import (
 	"github.com/jackc/pgx/v5"
 
 	"github.com/archbot/archbot/bot/internal/bottest"
-
 	"github.com/archbot/archbot/bot/internal/porttest"
 )
 
