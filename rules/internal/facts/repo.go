@@ -45,6 +45,11 @@ func (r *Repo) PlaceOf(pkg *source.Package) layout.Place {
 // PlaceOfImport says where an imported package stands.
 func (r *Repo) PlaceOfImport(imp *source.Import) layout.Place { return r.Layout.PlaceByPath(imp.Dir) }
 
+// ImportsShared reports whether an import is of a package of the repository's own that is in no layer.
+func (r *Repo) ImportsShared(imp *source.Import) bool {
+	return imp.Package != nil && r.PlaceOfImport(imp).Layer == ""
+}
+
 // PlaceOfType says where the named type that t is or points to is declared.
 func (r *Repo) PlaceOfType(t types.Type) layout.Place { return r.PlaceOf(r.TypeSymbol(t).Package) }
 

@@ -37,6 +37,20 @@ func Declarations(file *ast.File) []Declaration {
 	return all
 }
 
+// Interfaces returns the interfaces that the file declares at its top level, by name. Their nodes have no types.
+func (f *File) Interfaces() map[string]*ast.InterfaceType {
+	if !f.Mentions("interface") {
+		return nil
+	}
+	found := make(map[string]*ast.InterfaceType)
+	for spec := range Nodes[*ast.TypeSpec](f.Outline()) {
+		if listed, ok := spec.Type.(*ast.InterfaceType); ok {
+			found[spec.Name.Name] = listed
+		}
+	}
+	return found
+}
+
 func appendDeclarations(all []Declaration, decl ast.Decl) []Declaration {
 	switch decl := decl.(type) {
 	case *ast.FuncDecl:

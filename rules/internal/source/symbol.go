@@ -105,6 +105,26 @@ func (s Symbol) Object() types.Object {
 	return nil
 }
 
+// Type returns the type that a symbol of the repository's own names or has, or nil.
+func (s Symbol) Type() types.Type {
+	if obj := s.Object(); obj != nil {
+		return obj.Type()
+	}
+	return nil
+}
+
+// IsInterface reports whether the symbol is of the repository's own, and its Type an interface.
+func (s Symbol) IsInterface() bool {
+	t := s.Type()
+	return t != nil && types.IsInterface(t)
+}
+
+// Generated reports whether a generated file of the repository declares the symbol.
+func (s Symbol) Generated() bool {
+	f := s.File()
+	return f != nil && f.Generated()
+}
+
 // File returns the file that declares a symbol of the repository's own, or nil.
 func (s Symbol) File() *File {
 	if s.Package == nil {

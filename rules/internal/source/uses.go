@@ -24,6 +24,21 @@ func (i *Import) Uses() iter.Seq2[ast.Expr, Symbol] {
 	return i.UsesOf(func(string) bool { return true })
 }
 
+// FirstUse returns the first name of the imported package that the file uses and for which match holds, if any.
+func (i *Import) FirstUse(match func(Symbol) bool) Symbol {
+	for _, symbol := range i.Uses() {
+		if match(symbol) {
+			return symbol
+		}
+	}
+	return Symbol{}
+}
+
+// UsesOnly reports whether accept holds for every name of the imported package that the file uses.
+func (i *Import) UsesOnly(accept func(Symbol) bool) bool {
+	return !i.FirstUse(func(s Symbol) bool { return !accept(s) }).Known()
+}
+
 // UsesOf is Uses for the names that are accepted. A file that spells none of them is not even parsed.
 func (i *Import) UsesOf(accept func(name string) bool) iter.Seq2[ast.Expr, Symbol] {
 	return func(yield func(ast.Expr, Symbol) bool) {
