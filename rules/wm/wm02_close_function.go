@@ -26,7 +26,7 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 		return
 	}
 	// A deferred function may fill a named result after any return.
-	isDeferred := func(a source.Assignment) bool { return flow.IsDeferred(f, a.Node) }
+	isDeferred := func(a source.Assignment) bool { return source.Enclosing[*ast.DeferStmt](f, a.Node) != nil }
 	if slices.ContainsFunc(f.Assignments(made.Results()[index].Object), isDeferred) {
 		return
 	}

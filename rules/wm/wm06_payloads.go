@@ -105,7 +105,7 @@ func payloadValues(code []*source.Package) (encoded, decoded []flow.Value) {
 			payloads = append(payloads, flow.At(call.File, call.Arg(len(call.Expr.Args)-1)))
 		}
 	}
-	for _, f := range watermill.FilesMentioning(code, "Payload") {
+	for _, f := range flow.FilesMentioning(code, "Payload") {
 		set, readInto := payloadFieldUses(f)
 		payloads, decoded = append(payloads, set...), append(decoded, readInto...)
 	}

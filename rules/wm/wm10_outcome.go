@@ -3,7 +3,6 @@ package wm
 import (
 	"go/ast"
 	"go/token"
-	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -40,7 +39,7 @@ func (o outcome) String() string {
 func outcomeOf(r *facts.Repo, remote *flow.Path) outcome {
 	for i, result := range remote.Results() {
 		isUsed := func(read ast.Expr) bool { return !isLogged(remote.File, read) }
-		if !source.IsError(result) && slices.ContainsFunc(readsOf(remote.Call, i), isUsed) {
+		if !source.IsError(result) && slices.ContainsFunc(flow.ReadsOfResult(remote.Call, i), isUsed) {
 			return valueUsed
 		}
 	}
@@ -58,22 +57,6 @@ func outcomeOf(r *facts.Repo, remote *flow.Path) outcome {
 	return returned
 }
 
-// readsOf returns where a call's result is read: the reads of its local variable, or else the call itself.
-func readsOf(call source.Call, index int) []ast.Expr {
-	f, targets := call.File, call.Targets()
-	if call.DropsResult(index) {
-		return nil
-	}
-	if index < len(targets) {
-		variable, ok := f.ObjectOf(targets[index]).(*types.Var)
-		if ok && variable.Kind() == types.LocalVar && !flow.IsAddressTaken(f, variable) {
-			reads := source.Expressions(flow.Reads(f, variable, call.Expr))
-			return slices.DeleteFunc(reads, func(read ast.Expr) bool { return flow.IsOnlyMentioned(f, read) })
-		}
-	}
-	return []ast.Expr{call.Expr}
-}
-
 func returnsError(call source.Call) bool {
 	results := call.Results()
 	return len(results) > 0 && source.IsError(results[len(results)-1])
@@ -84,7 +67,7 @@ func dropsError(call source.Call) bool {
 		test, ok := flow.At(call.File, read).Test().(*ast.IfStmt)
 		return !ok || len(test.Body.List) > 0 || test.Else != nil
 	}
-	return returnsError(call) && !slices.ContainsFunc(readsOf(call, len(call.Results())-1), isHeeded)
+	return returnsError(call) && !slices.ContainsFunc(flow.ReadsOfResult(call, -1), isHeeded)
 }
 
 // isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.

@@ -50,7 +50,7 @@ func ReferencesIn(f *source.File, node ast.Node) []Reference {
 	})
 }
 
-// wholeName returns the pkg.F, x.m or F[T] of which a name is the heart.
+// wholeName widens a name to the pkg.F, x.m or F[T] that it is part of.
 func wholeName(f *source.File, name *ast.Ident) ast.Expr {
 	var expr ast.Expr = name
 	if selector, ok := f.Parent(name).(*ast.SelectorExpr); ok && selector.Sel == name {
@@ -80,7 +80,7 @@ func References(fn *source.Func, others ...*source.Package) []Reference {
 		others = nil
 	}
 	var found []Reference
-	for _, f := range filesNaming(fn.Name.Name, append([]*source.Package{fn.File.Package}, others...)) {
+	for _, f := range FilesMentioning(append([]*source.Package{fn.File.Package}, others...), fn.Name.Name) {
 		found = append(found, referencesBySymbol(f)[fn.Symbol()]...)
 	}
 	return found
@@ -99,7 +99,7 @@ func Callers(fn *source.Func, others ...*source.Package) []source.Call {
 
 // MayBeCalledThroughInterface reports whether the packages use an interface's method of the same name as fn.
 func MayBeCalledThroughInterface(fn *source.Func, packages ...*source.Package) bool {
-	for _, f := range filesNaming(fn.Name.Name, packages) {
+	for _, f := range FilesMentioning(packages, fn.Name.Name) {
 		for selector := range source.Nodes[*ast.SelectorExpr](f.Syntax()) {
 			if selector.Sel.Name != fn.Name.Name {
 				continue
@@ -125,7 +125,7 @@ func referencesBySymbol(f *source.File) map[source.Symbol][]Reference {
 
 func referencesToLiteral(f *source.File, literal *ast.FuncLit) []Reference {
 	var found []Reference
-	if target := targetOf(f, literal, 0); target != nil {
+	if target := At(f, literal).Target(); target != nil {
 		for _, name := range namesOf(f, f.ObjectOf(target)) {
 			if !isAssigned(f, name) && f.Resolve(name) == ast.Expr(literal) {
 				found = append(found, Reference{File: f, Expr: name})
@@ -136,22 +136,6 @@ func referencesToLiteral(f *source.File, literal *ast.FuncLit) []Reference {
 		return []Reference{{File: f, Expr: literal}}
 	}
 	return found
-}
-
-// filesNaming returns the production files of the packages that may have a name, each once.
-func filesNaming(name string, packages []*source.Package) []*source.File {
-	var files []*source.File
-	for i, pkg := range packages {
-		if pkg == nil || slices.Contains(packages[:i], pkg) {
-			continue
-		}
-		for _, f := range pkg.Files() {
-			if !f.IsTestDouble() && f.Mentions(name) {
-				files = append(files, f)
-			}
-		}
-	}
-	return files
 }
 
 // Reach returns fn and the functions that it calls or refers to, directly or not, as far as follow accepts them.
@@ -170,7 +154,7 @@ func ReachVia(fn *source.Func, follow func(Reference) bool) []*source.Func {
 				continue
 			}
 			seen[ref.Symbol] = true
-			if next := funcOf(ref.Symbol); next != nil {
+			if next := ref.Symbol.Func(); next != nil {
 				reached = append(reached, next)
 			}
 		}
@@ -186,12 +170,15 @@ func ReachInPackage(fn *source.Func) []*source.Func {
 	return Reach(fn, func(s source.Symbol) bool { return s.Package == fn.File.Package })
 }
 
+// AnyCall reports whether one of the functions makes a call that is accepted.
+func AnyCall(funcs []*source.Func, accept func(source.Call) bool) bool {
+	return slices.ContainsFunc(funcs, func(fn *source.Func) bool { return slices.ContainsFunc(fn.Calls(), accept) })
+}
+
 // Makes reports whether fn, or a function of its package that it reaches, makes a call that is
 // accepted. fn may be nil. To ask the same of many functions, keep a [Search].
 func Makes(fn *source.Func, accept func(source.Call) bool) bool {
-	return fn != nil && slices.ContainsFunc(ReachInPackage(fn), func(reached *source.Func) bool {
-		return slices.ContainsFunc(reached.Calls(), accept)
-	})
+	return fn != nil && AnyCall(ReachInPackage(fn), accept)
 }
 
 // LeadsTo reports whether a call is accepted, or leads to one that is through functions of its own package.
@@ -201,22 +188,4 @@ func LeadsTo(call source.Call, accept func(source.Call) bool) bool {
 	}
 	inOtherPackage := call.Callee.Known() && call.Callee.Package != call.File.Package
 	return !inOtherPackage && Makes(call.Func(), accept)
-}
-
-// funcOf is Symbol.Func, which searches a file, with its answer kept.
-func funcOf(symbol source.Symbol) *source.Func {
-	if symbol.Package == nil {
-		return nil
-	}
-	type key struct{ source.Symbol }
-	return source.Once(symbol.Package.Program, key{symbol}, symbol.Func)
-}
-
-// ArgsFor returns what a call gives for a parameter of fn: one argument, or any number for a variadic one.
-func ArgsFor(call source.Call, fn *source.Func, index int) []ast.Expr {
-	args := call.Expr.Args[min(index, len(call.Expr.Args)):]
-	if _, variadic := fn.Params()[index].Expr.(*ast.Ellipsis); variadic {
-		return args
-	}
-	return args[:min(1, len(args))]
 }

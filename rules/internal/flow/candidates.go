@@ -21,29 +21,27 @@ type Candidates struct {
 // CandidatesIn returns the production functions that use one of the names, directly or through each other.
 func CandidatesIn(pkg *source.Package, names []string) Candidates {
 	c := Candidates{Names: make(map[string]bool)}
+	isName := func(name string) bool { return c.Names[name] }
 	listed := make(map[*source.Func]bool)
 	for len(names) > 0 {
 		for _, name := range names {
 			c.Names[name] = true
 		}
 		var next []string
-		for _, f := range pkg.Files() {
-			if f.IsTestDouble() || !f.Mentions(names...) {
-				continue
-			}
+		for _, f := range FilesMentioning([]*source.Package{pkg}, names...) {
 			for _, fn := range f.Funcs() {
-				if fn.Outer != nil || listed[fn] || !c.namedIn(fn) {
+				if fn.Outer != nil || listed[fn] || !Spells(fn.Body, isName) {
 					continue
 				}
-				listed[fn], c.Funcs = true, append(c.Funcs, fn)
-				if fn.Name != nil && !c.Names[fn.Name.Name] {
+				listed[fn] = true
+				if fn.Name != nil && !isName(fn.Name.Name) {
 					next = append(next, fn.Name.Name)
 				}
 			}
 		}
 		names = next
 	}
-	slices.SortFunc(c.Funcs, func(a, b *source.Func) int {
+	c.Funcs = slices.SortedFunc(maps.Keys(listed), func(a, b *source.Func) int {
 		return cmp.Or(cmp.Compare(a.File.Path, b.File.Path), cmp.Compare(a.Pos(), b.Pos()))
 	})
 	return c
@@ -51,11 +49,8 @@ func CandidatesIn(pkg *source.Package, names []string) Candidates {
 
 // Exported returns the names by which another package may get there.
 func (c Candidates) Exported() []string {
-	return slices.DeleteFunc(slices.Collect(maps.Keys(c.Names)), func(name string) bool { return !ast.IsExported(name) })
-}
-
-func (c Candidates) namedIn(fn *source.Func) bool {
-	return Spells(fn.Body, func(name string) bool { return c.Names[name] })
+	names := slices.Collect(maps.Keys(c.Names))
+	return slices.DeleteFunc(names, func(name string) bool { return !ast.IsExported(name) })
 }
 
 // CallsNamed returns the calls of a file whose name is accepted. It needs the types only of the
@@ -82,4 +77,20 @@ func Spells(node ast.Node, accept func(name string) bool) bool {
 		}
 	}
 	return false
+}
+
+// FilesMentioning is a filter: the production files of the packages that may have one of the names, each once.
+func FilesMentioning(packages []*source.Package, names ...string) []*source.File {
+	var files []*source.File
+	for i, pkg := range packages {
+		if pkg == nil || slices.Contains(packages[:i], pkg) {
+			continue
+		}
+		for _, f := range pkg.Files() {
+			if !f.IsTestDouble() && f.Mentions(names...) {
+				files = append(files, f)
+			}
+		}
+	}
+	return files
 }

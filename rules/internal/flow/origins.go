@@ -11,55 +11,20 @@ import (
 // sources returns the expressions that a value comes from directly.
 func (t Trace) sources(v Value) []Value {
 	switch expr := v.Expr.(type) {
-	case *ast.ParenExpr:
-		return v.all(expr.X)
-	case *ast.UnaryExpr:
-		return v.all(expr.X)
-	case *ast.StarExpr:
-		return v.all(expr.X)
-	case *ast.TypeAssertExpr:
-		return v.all(expr.X)
-	case *ast.IndexExpr:
-		return v.all(expr.X)
-	case *ast.SliceExpr:
-		return v.all(expr.X)
-	case *ast.KeyValueExpr:
-		return v.all(expr.Value)
-	case *ast.BinaryExpr:
-		if t.joins(expr) {
-			return v.all(expr.X, expr.Y)
-		}
-	case *ast.CompositeLit:
-		if t.Derived || isList(v.File, expr) {
-			return v.all(expr.Elts...)
-		}
 	case *ast.CallExpr:
 		return t.results(v, v.File.Call(expr))
 	case *ast.Ident:
 		return append(t.stored(v), t.column(v)...)
 	case *ast.SelectorExpr:
-		if cells := t.column(v); cells != nil && !t.Derived {
-			return append(cells, t.stored(v)...)
+		if !t.Derived {
+			return append(t.column(v), t.stored(v)...)
 		}
-		if t.Derived && !v.File.SymbolOf(expr).Known() {
+		if !v.File.SymbolOf(expr).Known() {
 			return append(t.stored(v), v.At(expr.X))
 		}
 		return t.stored(v)
 	}
-	return nil
-}
-
-func (v Value) all(exprs ...ast.Expr) []Value {
-	values := make([]Value, len(exprs))
-	for i, expr := range exprs {
-		values[i] = v.At(expr)
-	}
-	return values
-}
-
-func (v Value) result(index int) Value {
-	v.Result = index
-	return v
+	return v.all(t.operands(v.File, v.Expr)...)
 }
 
 // results steps into what a call hands back.
@@ -98,7 +63,7 @@ func (t Trace) stored(v Value) (found []Value) {
 	name := v.Expr.(*ast.Ident)
 	assignments := f.Assignments(obj)
 	if !isAssigned(f, name) { // else it is a named result, for a bare return
-		assignments = Definitions(f, name)
+		assignments = definitions(f, name)
 	}
 	for _, a := range assignments {
 		found = append(found, v.assignedBy(a)...)
@@ -138,17 +103,11 @@ func yieldsItemsFirst(f *source.File, loop *ast.RangeStmt) bool {
 
 // assignedAt returns what a name is given where it stands.
 func assignedAt(place Value) []Value {
-	var targets, values []ast.Expr
-	switch parent := place.File.Parent(place.Expr).(type) {
-	case *ast.AssignStmt:
-		targets, values = parent.Lhs, parent.Rhs
-	case *ast.ValueSpec:
-		targets, values = source.Expressions(parent.Names), parent.Values
-	case *ast.KeyValueExpr:
-		if isAssigned(place.File, place.Expr) {
-			return place.all(parent.Value)
-		}
+	parent := place.File.Parent(place.Expr)
+	if pair, ok := parent.(*ast.KeyValueExpr); ok && isAssigned(place.File, place.Expr) {
+		return place.all(pair.Value)
 	}
+	targets, values := source.Sides(parent)
 	i := slices.Index(targets, place.Expr)
 	switch {
 	case i < 0:
@@ -182,10 +141,78 @@ func (t Trace) arguments(v Value, param types.Object) (found []Value) {
 	for _, caller := range t.callers(v, fn) {
 		call, _ := caller.Call()
 		if index >= 0 {
-			found = append(found, caller.all(ArgsFor(call, fn, index)...)...)
+			found = append(found, caller.all(argsFor(call, fn, index)...)...)
 		} else {
 			found = append(found, caller.At(call.Receiver()))
 		}
 	}
 	return found
+}
+
+// argsFor returns what a call gives for a parameter of fn: one argument, or any number for a variadic one.
+func argsFor(call source.Call, fn *source.Func, index int) []ast.Expr {
+	args := call.Expr.Args[min(index, len(call.Expr.Args)):]
+	if _, variadic := fn.Params()[index].Expr.(*ast.Ellipsis); variadic {
+		return args
+	}
+	return args[:min(1, len(args))]
+}
+
+// column returns what a value is in each row of a written-out table that a loop ranges over: the keys
+// of a map for k, and one field of each struct for row.f, in
+//
+//	for k, row := range map[string]T{"a": {f: 1}, "b": {f: 2}} { … }
+func (t Trace) column(v Value) (cells []Value) {
+	name, field := v.Expr, types.Object(nil)
+	if selector, ok := v.Expr.(*ast.SelectorExpr); ok {
+		name, field = selector.X, storageOf(v.File, selector)
+	}
+	loop := rangeDefining(v.File, name)
+	if loop == nil {
+		return nil
+	}
+	isKey := v.File.ObjectOf(loop.Key) == v.File.ObjectOf(name)
+	table := v.At(loop.X)
+	for _, row := range elementsOf(append(t.stored(table), table)...) {
+		if pair, isPair := row.Expr.(*ast.KeyValueExpr); isPair && isKey && name == v.Expr {
+			cells = append(cells, row.At(pair.Key))
+		}
+		if isKey || field == nil {
+			continue
+		}
+		for _, cell := range elementsOf(row.withoutKey()) {
+			if stored, _ := cell.withoutKey().Field(); stored == field {
+				cells = append(cells, cell.withoutKey())
+			}
+		}
+	}
+	return cells
+}
+
+// rangeDefining returns the loop of which an expression names a variable that nothing else sets, or nil.
+func rangeDefining(f *source.File, expr ast.Expr) (loop *ast.RangeStmt) {
+	if f.KindOf(expr) != types.LocalVar {
+		return nil
+	}
+	if assignments := f.Assignments(f.ObjectOf(expr)); len(assignments) == 1 {
+		loop, _ = assignments[0].Node.(*ast.RangeStmt)
+	}
+	return loop
+}
+
+// elementsOf returns the elements of those values that are composite literals.
+func elementsOf(values ...Value) (elements []Value) {
+	for _, v := range values {
+		if literal, ok := v.Expr.(*ast.CompositeLit); ok {
+			elements = append(elements, v.all(literal.Elts...)...)
+		}
+	}
+	return elements
+}
+
+func (v Value) withoutKey() Value {
+	if pair, ok := v.Expr.(*ast.KeyValueExpr); ok {
+		return v.At(pair.Value)
+	}
+	return v
 }

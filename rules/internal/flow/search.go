@@ -43,7 +43,7 @@ func Helpers(accept func(*source.Package) bool) func(source.Call) []*source.Func
 			if !accept(symbol.Package) {
 				continue
 			}
-			if fn := funcOf(symbol); fn != nil && !fn.File.IsTestDouble() {
+			if fn := symbol.Func(); fn != nil && !fn.File.IsTestDouble() {
 				helpers = append(helpers, fn)
 			}
 		}
@@ -243,12 +243,4 @@ func Diverge(first, second []source.Call) (a, b source.Call, ok bool) {
 		}
 	}
 	return a, b, false
-}
-
-// DeclaredAround returns the outermost function around a call, or nil for one in a variable's declaration.
-func DeclaredAround(call source.Call) *source.Func {
-	if fn := call.File.FuncAt(call.Expr); fn != nil {
-		return fn.Declared()
-	}
-	return nil
 }

@@ -11,8 +11,8 @@ import (
 )
 
 // Text returns the string that a value is certain to be: a constant, or constants that are joined or formatted on
-// their way through helpers and variables with one value. A parameter is known only in a helper that a trace went into.
-// Of several sources, such as the items of a list, the one that is in via is taken.
+// their way through helpers and variables with one value. A parameter is known only in a helper that a trace went
+// into. Of several sources, such as the items of a list, the one that is in via is taken.
 func Text(v Value, via []Value) (string, bool) {
 	reader := textReader{via: via, budget: budgetIn(v.File), reading: make(map[ast.Expr]bool)}
 	return reader.read(v)
@@ -51,6 +51,7 @@ func (r textReader) read(v Value) (string, bool) {
 	r.reading[v.Expr] = true
 	defer delete(r.reading, v.Expr)
 
+	trace := Trace{SkipCallers: true}
 	switch expr := v.Expr.(type) {
 	case *ast.BinaryExpr:
 		parts, ok := r.readAll(v, expr.X, expr.Y)
@@ -59,22 +60,22 @@ func (r textReader) read(v Value) (string, bool) {
 		if call := v.File.Call(expr); BuildsText(call) {
 			return r.built(v, call)
 		}
-		return r.onlySource(v)
-	case *ast.ParenExpr, *ast.CompositeLit, *ast.KeyValueExpr:
-		return r.onlySource(v)
 	case *ast.IndexExpr:
-		if _, isByte := v.File.TypeOf(expr.X).(*types.Basic); !isByte {
-			return r.onlySource(v)
+		if _, isByte := v.File.TypeOf(expr.X).(*types.Basic); isByte {
+			return "", false
 		}
 	case *ast.Ident, *ast.SelectorExpr:
-		if cells := (Trace{SkipCallers: true}).column(v); len(cells) > 0 {
+		if cells := trace.column(v); len(cells) > 0 {
 			return r.oneOf(cells)
 		}
-		if isKnownHere(v) {
-			return r.onlySource(v)
+		if !isKnownHere(v) {
+			return "", false
 		}
+	case *ast.ParenExpr, *ast.CompositeLit, *ast.KeyValueExpr:
+	default:
+		return "", false
 	}
-	return "", false
+	return r.oneOf(trace.sources(v))
 }
 
 // isKnownHere reports whether a name is a variable other than a field, or a parameter whose call is known.
@@ -92,12 +93,9 @@ func isKnownHere(v Value) bool {
 	return false
 }
 
-func (r textReader) onlySource(v Value) (string, bool) {
-	sources := slices.DeleteFunc(Trace{SkipCallers: true}.sources(v), func(s Value) bool { return s.Expr == nil })
-	return r.oneOf(sources)
-}
-
+// oneOf reads the only source of a value or, of several, the only one that is in via.
 func (r textReader) oneOf(sources []Value) (string, bool) {
+	sources = slices.DeleteFunc(sources, func(s Value) bool { return s.Expr == nil })
 	if len(sources) > 1 {
 		sources = slices.DeleteFunc(sources, func(s Value) bool {
 			return !slices.ContainsFunc(r.via, func(passed Value) bool { return passed.Expr == s.Expr })

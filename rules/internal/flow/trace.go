@@ -60,20 +60,20 @@ func (t Trace) Uses(start Value) []Value { return t.spread(t.sinks, start) }
 
 // UsesOfCall is Uses for all that a call yields: its results, and what it puts behind arguments such as &n.
 func (t Trace) UsesOfCall(call source.Call) []Value {
-	return t.spread(t.sinks, t.yields(At(call.File, call.Expr), call)...)
+	return t.spread(t.sinks, t.yields(ResultOf(call, 0), call)...)
 }
 
 func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 	seen := make(visited)
 	var found []Value
-	add := func(v Value) {
-		if seen.add(v) {
-			found = append(found, v)
+	add := func(values []Value) {
+		for _, v := range values {
+			if seen.add(v) {
+				found = append(found, v)
+			}
 		}
 	}
-	for _, start := range starts {
-		add(start)
-	}
+	add(starts)
 	budget := budgetIn(starts[0].File)
 	for i := 0; i < len(found); i++ {
 		if t.Stop != nil && t.Stop(found[i]) {
@@ -83,9 +83,7 @@ func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 		if !budget.Spend(len(next)) {
 			break
 		}
-		for _, v := range next {
-			add(v)
-		}
+		add(next)
 	}
 	return found
 }
@@ -110,10 +108,60 @@ func (seen visited) add(v Value) bool {
 	return isNew
 }
 
+// operands returns the parts of an expression whose values it carries. Both directions of a trace go by it.
+// Names and calls have steps of their own.
+func (t Trace) operands(f *source.File, expr ast.Expr) []ast.Expr {
+	switch expr := expr.(type) {
+	case *ast.ParenExpr:
+		return []ast.Expr{expr.X}
+	case *ast.UnaryExpr:
+		return []ast.Expr{expr.X}
+	case *ast.StarExpr:
+		return []ast.Expr{expr.X}
+	case *ast.TypeAssertExpr:
+		return []ast.Expr{expr.X}
+	case *ast.SliceExpr:
+		return []ast.Expr{expr.X}
+	case *ast.KeyValueExpr:
+		return []ast.Expr{expr.Value}
+	case *ast.IndexExpr:
+		if t.Derived {
+			return []ast.Expr{expr.X, expr.Index}
+		}
+		return []ast.Expr{expr.X}
+	case *ast.BinaryExpr:
+		if t.Derived || expr.Op == token.ADD {
+			return []ast.Expr{expr.X, expr.Y}
+		}
+	case *ast.CompositeLit:
+		if t.Derived || isList(f, expr) {
+			return expr.Elts
+		}
+	}
+	return nil
+}
+
+// isList reports whether a literal makes a slice, an array or a map.
+func isList(f *source.File, literal *ast.CompositeLit) bool {
+	switch literal.Type.(type) {
+	case *ast.ArrayType, *ast.MapType:
+		return true
+	}
+	t := f.TypeOf(literal)
+	if t == nil {
+		return false
+	}
+	switch t.Underlying().(type) {
+	case *types.Slice, *types.Array, *types.Map:
+		return true
+	}
+	return false
+}
+
 // passes reports whether a call's result is made of its operands.
 func (t Trace) passes(call source.Call) bool {
 	isAppend := !call.Callee.Known() && call.Name() == "append"
-	if isAppend || isConversion(call.File, call.Expr) {
+	if isAppend || call.File.IsConversion(call.Expr) {
 		return true
 	}
 	return t.Through != nil && t.Through(call)
@@ -121,10 +169,7 @@ func (t Trace) passes(call source.Call) bool {
 
 // callee returns the function that a call runs, if it is to be read.
 func (t Trace) callee(call source.Call) *source.Func {
-	fn := funcOf(call.Callee)
-	if !call.Callee.Known() {
-		fn = call.Func()
-	}
+	fn := call.Func()
 	if fn == nil || (t.Enter != nil && !t.Enter(fn)) {
 		return nil
 	}
@@ -142,7 +187,7 @@ func (t Trace) callers(v Value, fn *source.Func) (calls []Value) {
 		return nil
 	}
 	for _, call := range Callers(fn, t.Packages...) {
-		caller := At(call.File, call.Expr)
+		caller := ResultOf(call, 0)
 		if fn.Name == nil {
 			caller.entry = v.entry
 		}
@@ -160,7 +205,7 @@ func (t Trace) sharedNames(from *source.File, obj types.Object) (places []Value)
 	if obj.Exported() {
 		packages = append(packages, t.Packages...)
 	}
-	for _, f := range filesNaming(obj.Name(), packages) {
+	for _, f := range FilesMentioning(packages, obj.Name()) {
 		for _, name := range namesOf(f, obj) {
 			places = append(places, At(f, wholeName(f, name)))
 		}
@@ -186,5 +231,3 @@ func storageOf(f *source.File, expr ast.Expr) types.Object {
 	}
 	return nil
 }
-
-func (t Trace) joins(operation *ast.BinaryExpr) bool { return t.Derived || operation.Op == token.ADD }

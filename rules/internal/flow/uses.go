@@ -13,31 +13,12 @@ import (
 func (t Trace) sinks(v Value) []Value {
 	f := v.File
 	if field, _ := v.Field(); field != nil {
-		return append(t.readsOfShared(f, field), t.derivedLiteral(v)...)
+		if t.Derived && v.Literal() != nil {
+			return append(t.readsOfShared(f, field), v.At(v.Literal()))
+		}
+		return t.readsOfShared(f, field)
 	}
 	switch parent := f.Parent(v.Expr).(type) {
-	case *ast.ParenExpr, *ast.UnaryExpr, *ast.StarExpr, *ast.TypeAssertExpr:
-		return v.all(parent.(ast.Expr))
-	case *ast.BinaryExpr:
-		if t.joins(parent) {
-			return v.all(parent)
-		}
-	case *ast.IndexExpr:
-		if t.Derived || parent.X == v.Expr {
-			return v.all(parent)
-		}
-	case *ast.SliceExpr:
-		if parent.X == v.Expr {
-			return v.all(parent)
-		}
-	case *ast.KeyValueExpr:
-		if parent.Value == v.Expr {
-			return v.all(parent)
-		}
-	case *ast.CompositeLit:
-		if t.Derived || isList(f, parent) {
-			return v.all(parent)
-		}
 	case *ast.SelectorExpr:
 		return t.selected(v, parent)
 	case *ast.CallExpr:
@@ -56,16 +37,9 @@ func (t Trace) sinks(v Value) []Value {
 	case *ast.ReturnStmt:
 		fn, index, _ := v.Returned()
 		return t.returned(v, fn, index)
-	}
-	return nil
-}
-
-// derivedLiteral returns the struct literal that holds a value, for a trace of what is derived from it.
-func (t Trace) derivedLiteral(v Value) []Value {
-	switch v.File.Parent(v.Expr).(type) {
-	case *ast.CompositeLit, *ast.KeyValueExpr:
-		if t.Derived {
-			return v.all(source.Enclosing[*ast.CompositeLit](v.File, v.Expr))
+	case ast.Expr:
+		if slices.Contains(t.operands(f, parent), v.Expr) {
+			return v.all(parent)
 		}
 	}
 	return nil
@@ -156,7 +130,7 @@ func (t Trace) assigned(v Value, target ast.Expr, assignment ast.Node) (found []
 	for _, read := range Reads(f, obj, assignment) {
 		found = append(found, v.At(read))
 	}
-	if obj.(*types.Var).Kind() == types.ResultVar && !Overwritten(f, obj, assignment) {
+	if f.KindOf(target) == types.ResultVar && !Overwritten(f, obj, assignment) {
 		fn := declaringFunc(f.FuncAt(target), obj)
 		index := slices.IndexFunc(fn.Results(), func(result source.Param) bool { return result.Object == obj })
 		found = append(found, t.returned(v, fn, index)...)

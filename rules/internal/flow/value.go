@@ -29,6 +29,11 @@ type entry struct {
 // At returns the value of an expression.
 func At(f *source.File, expr ast.Expr) Value { return Value{File: f, Expr: expr} }
 
+// ResultOf returns the value of one of a call's results.
+func ResultOf(call source.Call, index int) Value {
+	return Value{File: call.File, Expr: call.Expr, Result: index}
+}
+
 // At returns another expression of the same function, as the same caller sees it.
 func (v Value) At(expr ast.Expr) Value { return Value{File: v.File, Expr: expr, entry: v.entry} }
 
@@ -37,9 +42,22 @@ func (v Value) Within(call source.Call, fn *source.Func, expr ast.Expr) Value {
 	return Value{File: fn.File, Expr: expr, entry: &entry{call, fn, v.entry}}
 }
 
+func (v Value) all(exprs ...ast.Expr) []Value {
+	values := make([]Value, len(exprs))
+	for i, expr := range exprs {
+		values[i] = v.At(expr)
+	}
+	return values
+}
+
+func (v Value) result(index int) Value {
+	v.Result = index
+	return v
+}
+
 // Call returns the call that the value is the result of, if it is written as one.
 func (v Value) Call() (source.Call, bool) {
-	if call, ok := v.Expr.(*ast.CallExpr); ok && !isConversion(v.File, call) {
+	if call, ok := v.Expr.(*ast.CallExpr); ok && !v.File.IsConversion(call) {
 		return v.File.Call(call), true
 	}
 	return source.Call{}, false
@@ -53,12 +71,29 @@ func (v Value) Argument() (call source.Call, index int, ok bool) {
 	return source.Call{}, 0, false
 }
 
+// Selector returns the expression that selects a field or a method of the value here, or nil.
+func (v Value) Selector() *ast.SelectorExpr {
+	if selector, ok := v.File.Parent(v.Expr).(*ast.SelectorExpr); ok && selector.X == v.Expr {
+		return selector
+	}
+	return nil
+}
+
 // Receiver returns the call of a method on the value here.
 func (v Value) Receiver() (source.Call, bool) {
-	if selector, ok := v.File.Parent(v.Expr).(*ast.SelectorExpr); ok && selector.X == v.Expr {
+	if selector := v.Selector(); selector != nil {
 		return Reference{File: v.File, Expr: selector}.Call()
 	}
 	return source.Call{}, false
+}
+
+// Literal returns the composite literal of which the value is an element here, or nil.
+func (v Value) Literal() *ast.CompositeLit {
+	switch v.File.Parent(v.Expr).(type) {
+	case *ast.CompositeLit, *ast.KeyValueExpr:
+		return source.Enclosing[*ast.CompositeLit](v.File, v.Expr)
+	}
+	return nil
 }
 
 // Returned returns the function that hands the value back here, and as which result.
@@ -81,7 +116,13 @@ func (v Value) Test() ast.Stmt {
 }
 
 // Target returns what the value is assigned to here, or nil.
-func (v Value) Target() ast.Expr { return targetOf(v.File, v.Expr, v.Result) }
+func (v Value) Target() ast.Expr {
+	targets, values := source.Sides(v.File.Parent(v.Expr))
+	if i := slices.Index(values, v.Expr); i >= 0 && i+v.Result < len(targets) {
+		return ast.Unparen(targets[i+v.Result])
+	}
+	return nil
+}
 
 // Field returns the struct field that the value is stored in here, and the struct's type. Both may be nil.
 func (v Value) Field() (field *types.Var, owner types.Type) {
@@ -96,7 +137,7 @@ func (v Value) Field() (field *types.Var, owner types.Type) {
 		}
 	case *ast.KeyValueExpr:
 		if parent.Value == v.Expr {
-			name, owner = parent.Key, f.TypeOf(source.Enclosing[*ast.CompositeLit](f, parent))
+			name, owner = parent.Key, f.TypeOf(v.Literal())
 		}
 	default:
 		if selector, ok := v.Target().(*ast.SelectorExpr); ok {
@@ -119,48 +160,4 @@ func (v Value) Param() (fn *source.Func, index int, ok bool) {
 	fn = declaringFunc(v.File.FuncAt(name), variable)
 	index = fn.ParamIndex(variable)
 	return fn, index, index >= 0
-}
-
-// holdsArgument reports whether a name is a parameter or a receiver that can still have the caller's value.
-func holdsArgument(f *source.File, name *ast.Ident) bool {
-	variable := f.ObjectOf(name)
-	if !isParameter(variable) || f.FuncAt(name) == nil {
-		return false
-	}
-	return len(f.Assignments(variable)) == 0 || slices.Contains(Reads(f, variable, nil), name)
-}
-
-func targetOf(f *source.File, expr ast.Expr, result int) ast.Expr {
-	var targets, values []ast.Expr
-	switch parent := f.Parent(expr).(type) {
-	case *ast.AssignStmt:
-		targets, values = parent.Lhs, parent.Rhs
-	case *ast.ValueSpec:
-		targets, values = source.Expressions(parent.Names), parent.Values
-	}
-	if i := slices.Index(values, expr); i >= 0 && i+result < len(targets) {
-		return ast.Unparen(targets[i+result])
-	}
-	return nil
-}
-
-func isConversion(f *source.File, call *ast.CallExpr) bool {
-	return len(call.Args) == 1 && f.Info().Types[call.Fun].IsType()
-}
-
-// isList reports whether a literal makes a slice, an array or a map.
-func isList(f *source.File, literal *ast.CompositeLit) bool {
-	switch literal.Type.(type) {
-	case *ast.ArrayType, *ast.MapType:
-		return true
-	}
-	t := f.TypeOf(literal)
-	if t == nil {
-		return false
-	}
-	switch t.Underlying().(type) {
-	case *types.Slice, *types.Array, *types.Map:
-		return true
-	}
-	return false
 }

@@ -18,6 +18,23 @@ func Reads(f *source.File, variable types.Object, after ast.Node) []*ast.Ident {
 	return lifeOf(f, variable, after).reads
 }
 
+// ReadsOfResult returns where a call's result is read: nowhere if it is thrown away, at the reads of its local
+// variable other than `_ = x`, or else at the call itself. Index -1 is the last result.
+func ReadsOfResult(call source.Call, index int) []ast.Expr {
+	if call.DropsResult(index) {
+		return nil
+	}
+	if index < 0 {
+		index += max(len(call.Targets()), 1)
+	}
+	f, target := call.File, ResultOf(call, index).Target()
+	if f.KindOf(target) != types.LocalVar || IsAddressTaken(f, f.ObjectOf(target)) {
+		return []ast.Expr{call.Expr}
+	}
+	reads := source.Expressions(Reads(f, f.ObjectOf(target), call.Expr))
+	return slices.DeleteFunc(reads, func(read ast.Expr) bool { return IsOnlyMentioned(f, read) })
+}
+
 // Overwritten reports whether a local variable is given another value on every way from a node to a
 // successful end of its function.
 func Overwritten(f *source.File, variable types.Object, after ast.Node) bool {
@@ -25,28 +42,29 @@ func Overwritten(f *source.File, variable types.Object, after ast.Node) bool {
 	return l.replaced && !l.lasts
 }
 
-// Definitions returns the assignments whose value a local variable can have at a place that reads it.
-func Definitions(f *source.File, read *ast.Ident) []source.Assignment {
+// holdsArgument reports whether a name is a parameter or a receiver that can still have the caller's value.
+func holdsArgument(f *source.File, name *ast.Ident) bool {
+	variable := f.ObjectOf(name)
+	if !isParameter(f, name) || f.FuncAt(name) == nil {
+		return false
+	}
+	return len(f.Assignments(variable)) == 0 || slices.Contains(Reads(f, variable, nil), name)
+}
+
+// definitions returns the assignments whose value a local variable can have at a place that reads it.
+func definitions(f *source.File, read *ast.Ident) []source.Assignment {
 	variable := f.ObjectOf(read)
 	assignments := f.Assignments(variable)
-	if len(assignments) == 1 && !isParameter(variable) {
+	if len(assignments) == 1 && !isParameter(f, read) {
 		return assignments
 	}
 	return slices.DeleteFunc(slices.Clone(assignments), func(a source.Assignment) bool {
-		return !slices.Contains(Reads(f, variable, definitionPoint(a, f, variable)), read)
+		after := a.Node
+		if loop, isRange := after.(*ast.RangeStmt); isRange {
+			after = []ast.Expr{loop.Key, loop.Value}[a.Result]
+		}
+		return !slices.Contains(Reads(f, variable, after), read)
 	})
-}
-
-// definitionPoint is the assignment itself or, for a range, the variable in its head.
-func definitionPoint(a source.Assignment, f *source.File, variable types.Object) ast.Node {
-	loop, isRange := a.Node.(*ast.RangeStmt)
-	switch {
-	case !isRange:
-		return a.Node
-	case f.ObjectOf(loop.Key) == variable:
-		return loop.Key
-	}
-	return loop.Value
 }
 
 // life is what becomes of one value of a variable.
@@ -68,7 +86,7 @@ func lifeOf(f *source.File, variable types.Object, after ast.Node) *life {
 		if names := namesOf(f, variable); len(names) > 0 && f.FuncAt(names[0]) != nil {
 			l.follow(declaringFunc(f.FuncAt(names[0]), variable), after)
 		}
-		slices.SortFunc(l.reads, byPosition)
+		slices.SortFunc(l.reads, func(a, b *ast.Ident) int { return cmp.Compare(a.Pos(), b.Pos()) })
 		l.reads = slices.Compact(l.reads)
 		return l
 	})
@@ -87,7 +105,7 @@ func (l *life) follow(owner *source.Func, after ast.Node) {
 		l.walk(owner, []point{graphOf(owner).entry()})
 		return
 	}
-	for fn := funcAround(l.file, after); fn != nil; fn = fn.Outer {
+	for fn := FuncAround(l.file, after); fn != nil; fn = fn.Outer {
 		l.lasts = false
 		if !l.walk(fn, graphOf(fn).after(after)) {
 			return
@@ -95,7 +113,7 @@ func (l *life) follow(owner *source.Func, after ast.Node) {
 		// A literal that was made earlier, such as a deferred one, may still run.
 		for _, name := range namesOf(l.file, l.variable) {
 			inLiteral := source.Encloses(fn.Body, name) && l.file.FuncAt(name) != fn
-			if inLiteral && name.Pos() < after.Pos() && l.isRead(name) {
+			if inLiteral && name.Pos() < after.Pos() && !isAssigned(l.file, name) {
 				l.reads = append(l.reads, name)
 			}
 		}
@@ -116,7 +134,7 @@ func (l *life) walk(fn *source.Func, starts []point) (survives bool) {
 			if name.Pos() >= node.End() {
 				break
 			}
-			if l.isRead(name) {
+			if !isAssigned(l.file, name) {
 				l.reads = append(l.reads, name)
 			} else if l.file.FuncAt(name) == fn {
 				replaces = true
@@ -131,8 +149,6 @@ func (l *life) walk(fn *source.Func, starts []point) (survives bool) {
 	return survives
 }
 
-func (l *life) isRead(name *ast.Ident) bool { return !isAssigned(l.file, name) }
-
 // isAssigned reports whether an expression is only given a value where it stands.
 func isAssigned(f *source.File, expr ast.Expr) bool {
 	switch parent := f.Parent(expr).(type) {
@@ -143,8 +159,7 @@ func isAssigned(f *source.File, expr ast.Expr) bool {
 	case *ast.ValueSpec:
 		return !slices.Contains(parent.Values, expr)
 	case *ast.KeyValueExpr:
-		field, ok := f.ObjectOf(expr).(*types.Var)
-		return ok && field.IsField() && parent.Key == expr
+		return parent.Key == expr && f.KindOf(expr) == types.FieldVar
 	case *ast.Field:
 		return true
 	}
@@ -168,18 +183,14 @@ func namesOf(f *source.File, obj types.Object) []*ast.Ident {
 	})[obj]
 }
 
-func isParameter(obj types.Object) bool {
-	variable, ok := obj.(*types.Var)
-	return ok && (variable.Kind() == types.ParamVar || variable.Kind() == types.RecvVar)
+func isParameter(f *source.File, name *ast.Ident) bool {
+	return f.KindOf(name) == types.ParamVar || f.KindOf(name) == types.RecvVar
 }
 
 // IsNamedResult reports whether an expression, which may be nil, is a function's named result.
-func IsNamedResult(f *source.File, expr ast.Expr) bool {
-	variable, ok := f.ObjectOf(expr).(*types.Var)
-	return ok && variable.Kind() == types.ResultVar
-}
+func IsNamedResult(f *source.File, expr ast.Expr) bool { return f.KindOf(expr) == types.ResultVar }
 
-// IsAddressTaken reports whether a variable, which may be nil, can be read or set through a pointer, unseen by [Reads].
+// IsAddressTaken reports whether a variable, which may be nil, can be used through a pointer, unseen by [Reads].
 func IsAddressTaken(f *source.File, variable types.Object) bool {
 	return variable != nil && slices.ContainsFunc(namesOf(f, variable), func(name *ast.Ident) bool {
 		pointer, ok := f.Parent(name).(*ast.UnaryExpr)
@@ -189,13 +200,6 @@ func IsAddressTaken(f *source.File, variable types.Object) bool {
 
 // IsOnlyMentioned recognises `_ = x` and `var _ = x`, which are there to quiet the compiler or a linter.
 func IsOnlyMentioned(f *source.File, expr ast.Node) bool {
-	switch parent := f.Parent(expr).(type) {
-	case *ast.AssignStmt:
-		return len(parent.Lhs) == 1 && source.IsBlank(parent.Lhs[0])
-	case *ast.ValueSpec:
-		return len(parent.Names) == 1 && source.IsBlank(parent.Names[0])
-	}
-	return false
+	targets, _ := source.Sides(f.Parent(expr))
+	return len(targets) == 1 && source.IsBlank(targets[0])
 }
-
-func byPosition(a, b *ast.Ident) int { return cmp.Compare(a.Pos(), b.Pos()) }

@@ -6,7 +6,8 @@ import (
 	"go/types"
 )
 
-func (f *File) isConversion(expr *ast.CallExpr) bool {
+// IsConversion reports whether what is written as a call converts to a type.
+func (f *File) IsConversion(expr *ast.CallExpr) bool {
 	if _, isType, ok := f.calleeByName(expr); ok {
 		return isType
 	}

@@ -31,7 +31,7 @@ func (f *File) callsOf(part *part) []Call {
 	if part.calls == nil {
 		part.calls = []Call{}
 		for expr := range Nodes[*ast.CallExpr](part.decl) {
-			if !f.isConversion(expr) {
+			if !f.IsConversion(expr) {
 				part.calls = append(part.calls, f.Call(expr))
 			}
 		}
@@ -177,13 +177,7 @@ func (c Call) declaredSignature() *types.Signature {
 
 // Targets returns what the call's results are assigned to, or none if they are used in another way.
 func (c Call) Targets() []ast.Expr {
-	var targets, values []ast.Expr
-	switch parent := c.File.Parent(c.Expr).(type) {
-	case *ast.AssignStmt:
-		targets, values = parent.Lhs, parent.Rhs
-	case *ast.ValueSpec:
-		targets, values = Expressions(parent.Names), parent.Values
-	}
+	targets, values := Sides(c.File.Parent(c.Expr))
 	i := slices.Index(values, ast.Expr(c.Expr))
 	switch {
 	case i < 0 || i >= len(targets):

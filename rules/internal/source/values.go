@@ -28,6 +28,25 @@ func (f *File) ObjectOf(expr ast.Expr) types.Object {
 	return nil
 }
 
+// KindOf says which kind of variable or field an expression names. It is 0 for any other expression, and for nil.
+func (f *File) KindOf(expr ast.Expr) types.VarKind {
+	if variable, ok := f.ObjectOf(expr).(*types.Var); ok {
+		return variable.Kind()
+	}
+	return 0
+}
+
+// Sides returns the left and the right side of an assignment or a declaration, and nothing for any other node.
+func Sides(node ast.Node) (targets, values []ast.Expr) {
+	switch node := node.(type) {
+	case *ast.AssignStmt:
+		return node.Lhs, node.Rhs
+	case *ast.ValueSpec:
+		return Expressions(node.Names), node.Values
+	}
+	return nil, nil
+}
+
 // Assignments returns the places of this file that assign to a variable or field, in their order.
 func (f *File) Assignments(obj types.Object) []Assignment {
 	variable, isVariable := obj.(*types.Var)

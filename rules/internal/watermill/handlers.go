@@ -151,7 +151,7 @@ func messageNames(r *facts.Repo, pkg *source.Package) map[string]bool {
 		for _, imported := range importedReaching(r, pkg) {
 			maps.Copy(names, messageNames(r, imported))
 		}
-		for _, f := range FilesMentioning([]*source.Package{pkg}, slices.Collect(maps.Keys(names))...) {
+		for _, f := range flow.FilesMentioning([]*source.Package{pkg}, slices.Collect(maps.Keys(names))...) {
 			for _, decl := range source.Declarations(f.Outline()) {
 				if spec, isType := decl.Node.(*ast.TypeSpec); isType && spec.Assign.IsValid() {
 					names[decl.Name] = true

@@ -122,20 +122,9 @@ func Users(r *facts.Repo, pkg *source.Package) flow.Candidates {
 // CallsNamed returns the production calls of the packages that are spelt with one of the names. It spares the types
 // of all other functions.
 func CallsNamed(packages []*source.Package, names ...string) (calls []source.Call) {
-	for _, f := range FilesMentioning(packages, names...) {
+	for _, f := range flow.FilesMentioning(packages, names...) {
 		calls = append(calls, flow.CallsNamed(f, func(name string) bool { return slices.Contains(names, name) })...)
 	}
 	return calls
 }
 
-// FilesMentioning returns the production files of the packages that may have one of the words.
-func FilesMentioning(packages []*source.Package, words ...string) (files []*source.File) {
-	for _, pkg := range packages {
-		for _, f := range pkg.Files() {
-			if !f.IsTestDouble() && f.Mentions(words...) {
-				files = append(files, f)
-			}
-		}
-	}
-	return files
-}

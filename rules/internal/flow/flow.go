@@ -3,7 +3,8 @@
 //   - Can this run after that? [MayPrecede], [Excludes], [Leaves], [Controls] and [MayBeSkipped] ask a
 //     function's control-flow graph.
 //   - What does this function reach, and who calls it? [Reach] and [Search] go down, [References] goes up.
-//   - Where does this value come from, or go? [Reads] follows one variable, and a [Trace] a value.
+//   - Where does this value come from, or go? [Reads] follows one variable, and a [Trace] a value, wherever it
+//     may go. [Text] and [Args] work a string or a list out, and answer only where that is certain.
 //
 // What is learnt of a function is kept, so each is read once. Every question has a [Budget].
 // Package interp, below, is for start-up code, where the order of calls and their exact arguments matter.
