@@ -313,14 +313,11 @@ func inDomain(r *facts.Repo, pkg *source.Package) bool { return r.PlaceOf(pkg).L
 
 // mayReach reports, from imports alone, whether a package leads to a library that a chain could end in.
 func mayReach(r *facts.Repo, pkg *source.Package) bool {
-	type key struct{ *source.Package }
-	return facts.Once(r, key{pkg}, func() bool {
-		direct := pkg.Imports(func(imp *source.Import) bool {
-			logs := isLogging(imp.Symbol()) && loggingCounts(r, pkg)
-			return isInfrastructure(imp.Symbol()) || logs || mayDoIO(imp)
-		})
-		return direct || slices.ContainsFunc(pkg.Imported(), func(imported *source.Package) bool {
-			return !inDomain(r, imported) && mayReach(r, imported)
-		})
-	})
+	mayEndChain := func(imp *source.Import) bool {
+		logs := isLogging(imp.Symbol()) && loggingCounts(r, imp.File.Package)
+		return isInfrastructure(imp.Symbol()) || logs || mayDoIO(imp)
+	}
+	isOutsideDomain := func(imp *source.Import) bool { return !inDomain(r, imp.Package) }
+	type key struct{}
+	return facts.ImportToward(r, key{}, pkg, mayEndChain, isOutsideDomain) != nil
 }

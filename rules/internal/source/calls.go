@@ -212,3 +212,11 @@ func (c Call) DropsResult(index int) bool {
 
 // String returns the called expression as it is written, with the arguments in it left out.
 func (c Call) String() string { return Brief(c.Expr.Fun) }
+
+// CallsOf returns the calls of all the files.
+func CallsOf(files []*File) (calls []Call) {
+	for _, f := range files {
+		calls = append(calls, f.Calls()...)
+	}
+	return calls
+}

@@ -60,19 +60,14 @@ func authoredFunc(s source.Symbol) *source.Func {
 
 // mayCall reports, without types, whether a package names a function with the role, or leads to one that does.
 func mayCall(r *facts.Repo, pkg *source.Package, role catalog.Role) bool {
-	type key struct {
-		pkg  *source.Package
-		role catalog.Role
+	// What inner layers and ports build is no factory of another package's client.
+	mayPassOn := func(imp *source.Import) bool {
+		layer := r.PlaceOf(imp.File.Package).Layer
+		return !facts.IsInnerLayer(layer) && layer != layout.Ports
 	}
-	return facts.Once(r, key{pkg, role}, func() bool {
-		if pkg.Imports(func(imp *source.Import) bool { return mayUse(imp, role) }) {
-			return true
-		}
-		// What inner layers and ports build is no factory of another package's client.
-		layer := r.PlaceOf(pkg).Layer
-		leadsThere := func(imported *source.Package) bool { return mayCall(r, imported, role) }
-		return !facts.IsInnerLayer(layer) && layer != layout.Ports && slices.ContainsFunc(pkg.Imported(), leadsThere)
-	})
+	isWanted := func(imp *source.Import) bool { return mayUse(imp, role) }
+	type key struct{ catalog.Role }
+	return facts.ImportToward(r, key{role}, pkg, isWanted, mayPassOn) != nil
 }
 
 // MayLeadTo is a filter: through an import, its file may come to a library's function with the role.
