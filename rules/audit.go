@@ -5,12 +5,14 @@ import (
 	"context"
 	"go/token"
 	"io/fs"
+	"maps"
 	"path"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/deps"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -103,6 +105,11 @@ func (r *run) covers(dir string) bool {
 	})
 }
 
+// inLayer reports whether a package is in a layer, a service's or a declared one.
+func (r *run) inLayer(pkg *source.Package) bool {
+	return r.Repo.PlaceOf(pkg).Layer != "" || r.Repo.Declared().InLayer(pkg.Dir)
+}
+
 // hasRules reports whether the tree has anything that a rule applies to.
 func (r *run) hasRules() bool {
 	return len(r.Repo.Layout.Services()) > 0 || r.Repo.Config.Declares()
@@ -111,6 +118,23 @@ func (r *run) hasRules() bool {
 func (r *run) judge(ctx context.Context) (err error) {
 	r.results, err = r.Run(ctx, r.scope)
 	return err
+}
+
+// judgeAround judges the packages and the services of some files.
+func (r *run) judgeAround(ctx context.Context, files []string) error {
+	dirs := make(map[string]bool)
+	for _, name := range files {
+		dirs[source.Parent(name)] = true
+	}
+	for _, dir := range slices.Sorted(maps.Keys(dirs)) {
+		if pkg := r.Repo.Package(dir); pkg != nil {
+			r.scope.Packages = append(r.scope.Packages, pkg)
+		}
+		if s := r.Repo.Layout.PlaceByPath(dir).Service; s != nil && !slices.Contains(r.scope.Services, s) {
+			r.scope.Services = append(r.scope.Services, s)
+		}
+	}
+	return cmp.Or(r.judge(ctx), r.Repo.Err())
 }
 
 // advise works out the fixes of the findings that a reader is to act on.
@@ -126,6 +150,7 @@ func (r *run) advise(ctx context.Context, isNew func(*judge.Result) bool) error 
 	return r.Repo.Err()
 }
 
+// progress returns what to call, from any goroutine, when a package is done.
 func progress(opts Options, total int) func() {
 	var mu sync.Mutex
 	done := 0
@@ -139,10 +164,61 @@ func progress(opts Options, total int) func() {
 	}
 }
 
-func (r *run) report() *Report {
-	b := r.newReport()
-	for _, result := range r.results {
-		b.add(b.finding(r, result, New))
+type depsLoader = func(ctx context.Context, head, base deps.Tree) (atHead, atBase deps.Packages, problems []string)
+
+// loadDependencies puts real packages in the place of stubs, if that is asked for and as far as they can be had.
+// base is nil in an audit.
+func (r *run) loadDependencies(ctx context.Context, base *run) {
+	if !r.opts.Deps {
+		return
 	}
-	return b.finish()
+	var baseTree deps.Tree
+	headTree, err := r.dependentTree()
+	if err == nil && base != nil {
+		baseTree, err = base.dependentTree()
+	}
+	if err != nil {
+		r.note(Skipped, "Dependencies were not loaded, so source alone was used: %v.", err)
+		return
+	}
+	load := r.opts.loadDeps
+	if load == nil {
+		load = deps.Load
+	}
+	atHead, atBase, problems := load(ctx, headTree, baseTree)
+	r.Repo.Dependencies = atHead
+	if base != nil {
+		base.Repo.Dependencies = atBase
+	}
+	for _, problem := range problems {
+		r.note(Skipped, "%s", problem)
+	}
+}
+
+// dependentTree says what the tree's modules import from outside.
+func (r *run) dependentTree() (deps.Tree, error) {
+	repo := r.Repo
+	tree := deps.Tree{FS: repo.Tree, Wanted: make(map[string][]string)}
+	source.ReadAhead(repo.Packages)
+	for _, pkg := range repo.Packages {
+		module := repo.ModuleOf(pkg.Dir)
+		if module == nil {
+			continue
+		}
+		for _, f := range pkg.Files() {
+			for _, imp := range f.Imports() {
+				isOutside := !imp.Own() && imp.Path != "C"
+				if isOutside && !slices.Contains(tree.Wanted[module.Dir], imp.Path) {
+					tree.Wanted[module.Dir] = append(tree.Wanted[module.Dir], imp.Path)
+				}
+			}
+		}
+	}
+	// The go command also needs what the rules do not read: go.sum, go.work, vendor.
+	enter := func(dir string) bool { return path.Base(dir) != ".git" && path.Base(dir) != "node_modules" }
+	entries, _, err := source.List(repo.Tree, enter, func(string) bool { return true })
+	for _, entry := range entries {
+		tree.Files = append(tree.Files, entry.Path)
+	}
+	return tree, err
 }

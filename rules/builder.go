@@ -6,9 +6,65 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/identity"
+	"github.com/archbot/archbot/rules/internal/ignore"
 	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/source"
 )
+
+// report is that of an audit.
+func (r *run) report() *Report {
+	b := r.newReport()
+	for _, result := range r.results {
+		b.add(b.finding(r, result, New))
+	}
+	return b.finish()
+}
+
+func (c *comparison) report() *Report {
+	b := c.head.newReport()
+	b.report.Change = true
+	b.report.Graphs = append(b.report.Graphs, c.graphs...)
+	b.report.Ignores = append(b.report.Ignores, c.addedIgnores()...)
+	b.report.Unseen = append(b.report.Unseen, c.unseen...)
+	// Old findings are named first, so that a further copy does not take an old one's id.
+	old, added := c.splitHead(c.isPaired)
+	for _, result := range slices.Concat(old, added) {
+		f := b.finding(c.head, result, c.status(result))
+		if precedents, downgraded := c.downgraded[result]; downgraded {
+			f.downgrade(precedents, b.report.FailOn, c.head.Repo.Config.Name)
+		}
+		b.add(f)
+	}
+	for _, result := range c.fixed {
+		b.add(b.finding(c.base, result, Fixed))
+	}
+	return b.finish()
+}
+
+// addedIgnores lists the valid ignore comments of the changed files that these did not have before, in whichever file.
+func (c *comparison) addedIgnores() []IgnoreComment {
+	var old []*ignore.Comment
+	for _, name := range c.changed {
+		if f := c.base.Repo.File(name); f != nil {
+			old = append(old, c.base.Ignores(f)...)
+		}
+	}
+	var added []IgnoreComment
+	for _, name := range c.changed {
+		f := c.head.Repo.File(name)
+		if f == nil || f.IsTest() || !f.Reportable() {
+			continue
+		}
+		for _, comment := range c.head.Ignores(f) {
+			if i := slices.IndexFunc(old, comment.SaysTheSame); i >= 0 {
+				old = slices.Delete(old, i, i+1)
+			} else if comment.Valid() {
+				added = append(added, IgnoreComment{name, comment.Line, comment.Rules, comment.Reason})
+			}
+		}
+	}
+	return added
+}
 
 // builder turns the results of a run into a Report.
 type builder struct {
@@ -39,7 +95,7 @@ func (r *run) newReport() *builder {
 		if files := len(pkg.Reportable()); files > 0 && r.covers(pkg.Dir) {
 			report.Checked.Packages++
 			report.Checked.Files += files
-			if r.Repo.PlaceOf(pkg).Layer != "" || r.Repo.Declared().InLayer(pkg.Dir) {
+			if r.inLayer(pkg) {
 				report.Checked.InLayers++
 			}
 			if r.Repo.Declared().UnderForbid(pkg.Dir) {

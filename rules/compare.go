@@ -6,14 +6,12 @@ import (
 	"errors"
 	"go/token"
 	"io/fs"
-	"slices"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/archbot/archbot/rules/internal/change"
 	"github.com/archbot/archbot/rules/internal/identity"
-	"github.com/archbot/archbot/rules/internal/ignore"
 	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -131,62 +129,46 @@ func (c *comparison) status(result *judge.Result) Status {
 	return New
 }
 
+func (c *comparison) isPaired(result *judge.Result) bool { return c.earlier[result] != nil }
+
+// splitHead divides the head's findings by a test.
+func (c *comparison) splitHead(test func(*judge.Result) bool) (yes, no []*judge.Result) {
+	for _, result := range c.head.results {
+		if test(result) {
+			yes = append(yes, result)
+		} else {
+			no = append(no, result)
+		}
+	}
+	return yes, no
+}
+
 // isNew reports whether the change is to blame for a finding.
 func (c *comparison) isNew(result *judge.Result) bool {
 	return result.IgnoredBy == nil && c.status(result) == New
 }
 
-func (c *comparison) report() *Report {
-	b := c.head.newReport()
-	b.report.Change = true
-	b.report.Graphs = append(b.report.Graphs, c.graphs...)
-	b.report.Ignores = append(b.report.Ignores, c.addedIgnores()...)
-	b.report.Unseen = append(b.report.Unseen, c.unseen...)
-	add := func(result *judge.Result) {
-		f := b.finding(c.head, result, c.status(result))
-		if precedents, downgraded := c.downgraded[result]; downgraded {
-			f.downgrade(precedents, b.report.FailOn, c.head.Repo.Config.Name)
-		}
-		b.add(f)
+// pairWithUpstream counts as old the new findings that a tree has in the same place.
+func (c *comparison) pairWithUpstream(ctx context.Context, tree fs.FS) error {
+	added, old := c.splitHead(c.isNew)
+	if len(added) == 0 {
+		return nil
 	}
-	// Old findings are named first, so that a further copy does not take an old one's id.
-	for _, result := range c.head.results {
-		if c.earlier[result] != nil {
-			add(result)
-		}
+	var files []string
+	for _, result := range added {
+		files = append(files, result.Position.Filename)
 	}
-	for _, result := range c.head.results {
-		if c.earlier[result] == nil {
-			add(result)
+	upstream, err := c.head.twin(tree)
+	if err != nil {
+		return err
+	}
+	if err := upstream.judgeAround(ctx, files); err != nil {
+		return err
+	}
+	for result, theirs := range identity.PairInPlace(upstream.results, old, added) {
+		if theirs.IgnoredBy == nil && c.isNew(result) {
+			c.earlier[result] = theirs
 		}
 	}
-	for _, result := range c.fixed {
-		b.add(b.finding(c.base, result, Fixed))
-	}
-	return b.finish()
-}
-
-// addedIgnores lists the valid ignore comments of the changed files that these did not have before, in whichever file.
-func (c *comparison) addedIgnores() []IgnoreComment {
-	var old []*ignore.Comment
-	for _, name := range c.changed {
-		if f := c.base.Repo.File(name); f != nil {
-			old = append(old, c.base.Ignores(f)...)
-		}
-	}
-	var added []IgnoreComment
-	for _, name := range c.changed {
-		f := c.head.Repo.File(name)
-		if f == nil || f.IsTest() || !f.Reportable() {
-			continue
-		}
-		for _, comment := range c.head.Ignores(f) {
-			if i := slices.IndexFunc(old, comment.SaysTheSame); i >= 0 {
-				old = slices.Delete(old, i, i+1)
-			} else if comment.Valid() {
-				added = append(added, IgnoreComment{name, comment.Line, comment.Rules, comment.Reason})
-			}
-		}
-	}
-	return added
+	return nil
 }

@@ -54,9 +54,8 @@ func Layers(ctx context.Context, tree fs.FS, opts Options) (*LayerList, error) {
 		list.Layers = append(list.Layers, r.layersOf(s)...)
 	}
 	for _, pkg := range r.scope.Packages {
-		inLayer := r.Repo.Declared().InLayer(pkg.Dir) || r.Repo.PlaceOf(pkg).Layer != ""
 		lacking, _ := r.Repo.Declared().Unlayered(pkg)
-		if !inLayer && len(pkg.Reportable())+len(lacking) > 0 {
+		if !r.inLayer(pkg) && len(pkg.Reportable())+len(lacking) > 0 {
 			list.InNoLayer = append(list.InNoLayer, pkg.Dir)
 		}
 	}

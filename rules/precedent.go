@@ -1,6 +1,7 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -88,10 +89,8 @@ func (f *Finding) downgrade(precedents int, failOn Severity, configName string) 
 	} else {
 		f.Downgrade = fmt.Sprintf("A warning only: %s does not block a change by default.", f.Rule)
 	}
-	if configName == "" {
-		configName = config.Names[0]
-	}
 	if failOn == Critical {
+		configName = cmp.Or(configName, config.Names[0])
 		f.Downgrade += fmt.Sprintf(" To make it block, put `rules: {%s: critical}` in `%s`.", f.Rule, configName)
 	}
 }

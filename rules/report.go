@@ -1,6 +1,9 @@
 package rules
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Severity says how much a finding matters.
 type Severity string
@@ -14,19 +17,7 @@ const (
 )
 
 // Rank orders severities: Info is the lowest, and Never is above them all.
-func (s Severity) Rank() int {
-	switch s {
-	case Info:
-		return 1
-	case Warning:
-		return 2
-	case Critical:
-		return 3
-	case Never:
-		return 4
-	}
-	return 0
-}
+func (s Severity) Rank() int { return slices.Index([]Severity{Info, Warning, Critical, Never}, s) + 1 }
 
 // Status says what a change did to a finding. An audit has only New and Ignored.
 type Status string
@@ -70,20 +61,15 @@ type Report struct {
 
 // With returns the findings that have the given status.
 func (r *Report) With(status Status) []Finding {
-	var found []Finding
-	for _, f := range r.Findings {
-		if f.Status == status {
-			found = append(found, f)
-		}
-	}
-	return found
+	return r.where(func(f Finding) bool { return f.Status == status })
 }
 
 // Blocking returns the new findings at or above FailOn. The check passes when there are none.
-func (r *Report) Blocking() []Finding {
-	var found []Finding
-	for _, f := range r.With(New) {
-		if r.Blocks(f) {
+func (r *Report) Blocking() []Finding { return r.where(r.Blocks) }
+
+func (r *Report) where(test func(Finding) bool) (found []Finding) {
+	for _, f := range r.Findings {
+		if test(f) {
 			found = append(found, f)
 		}
 	}

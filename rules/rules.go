@@ -12,14 +12,17 @@
 package rules
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"go/token"
 	"io/fs"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/identity"
 	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/starter"
 )
 
 // Options adjust a run. The zero value is ready to use.
@@ -97,6 +100,40 @@ func Match(earlier []string, findings []Finding) []int {
 
 // Reads reports whether a run without Deps may read the file at this path, so that callers can skip fetching the rest.
 func Reads(path string) bool { return source.MayRead(path) || IsConfig(path) }
+
+// Skips reports whether a run passes over a directory of the tree, such as testdata or a module's vendor.
+// It does not where a layer of the tree's configuration names the directory.
+func Skips(tree fs.FS, dir string) bool {
+	if !source.Skips(tree, dir) {
+		return false
+	}
+	cfg, err := readConfig(tree, nil)
+	return err != nil || source.Skips(tree, dir, cfg.NamedDirs()...)
+}
+
+// StarterConfig returns a short, commented .archbot.yml for what is recognised in a tree.
+// Where nothing would be guarded, it is that of [StarterLayers].
+func StarterConfig(ctx context.Context, tree fs.FS) ([]byte, error) {
+	return writeStarter(ctx, tree, false)
+}
+
+// StarterLayers returns an .archbot.yml with a dozen or so layers, each of which may import what it does today.
+func StarterLayers(ctx context.Context, tree fs.FS) ([]byte, error) {
+	return writeStarter(ctx, tree, true)
+}
+
+func writeStarter(ctx context.Context, tree fs.FS, withLayers bool) ([]byte, error) {
+	program, err := source.Load(tree, token.NewFileSet())
+	if err != nil {
+		return nil, classify(err)
+	}
+	files, err := config.Discover(tree)
+	if err != nil {
+		return nil, classify(err)
+	}
+	text := starter.Write(program, files, withLayers)
+	return text, cmp.Or(ctx.Err(), program.Err())
+}
 
 // inputError is an error that matches ErrInput and keeps its own words.
 type inputError struct{ error }

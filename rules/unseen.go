@@ -68,14 +68,10 @@ func (c *comparison) findFixed(ctx context.Context) error {
 
 // gone returns the findings of the base that the head has in no form.
 func (c *comparison) gone() []*judge.Result {
+	old, added := c.splitHead(c.isPaired)
 	remains := make(map[*judge.Result]bool)
-	var added []*judge.Result
-	for _, result := range c.head.results {
-		if earlier := c.earlier[result]; earlier != nil {
-			remains[earlier] = true
-		} else {
-			added = append(added, result)
-		}
+	for _, result := range old {
+		remains[c.earlier[result]] = true
 	}
 	stays := func(r *judge.Result) bool { return remains[r] || r.IgnoredBy != nil }
 	return identity.WithoutWorsened(slices.DeleteFunc(slices.Clone(c.base.results), stays), added)
@@ -83,7 +79,7 @@ func (c *comparison) gone() []*judge.Result {
 
 func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {
 	spots := blindSpots{lost: make(map[string][]string)}
-	var reveal, dirs []string
+	var reveal []string
 	for _, name := range c.changed {
 		old, now := c.base.Repo.File(name), c.head.Repo.File(name)
 		switch {
@@ -96,20 +92,21 @@ func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {
 			spots.hidden = append(spots.hidden, now)
 			// Outer layers get much generated code, in which there is nothing to remark on.
 			if old != nil || !now.Generated() || c.inInnerLayer(now) {
-				reveal, dirs = append(reveal, name), append(dirs, now.Package.Dir)
+				reveal = append(reveal, name)
 			}
 		}
 	}
 	if len(reveal) == 0 {
 		return spots, nil
 	}
-	unmasked, err := c.judgeBesideHead(ctx, c.head.Repo.Tree, dirs, reveal)
+	unmasked, err := c.head.twin(c.head.Repo.Tree, reveal...)
 	if err != nil {
 		return spots, err
 	}
+	err = unmasked.judgeAround(ctx, reveal)
 	elsewhere := func(r *judge.Result) bool { return !unmasked.Repo.Revealed[r.Position.Filename] }
 	spots.revealed = identity.Side{Repo: unmasked.Repo, Results: slices.DeleteFunc(unmasked.results, elsewhere)}
-	return spots, nil
+	return spots, err
 }
 
 func (c *comparison) inInnerLayer(f *source.File) bool {

@@ -4,8 +4,11 @@ package judge
 import (
 	"cmp"
 	"context"
-	"go/token"
+	"fmt"
+	"path"
+	"runtime"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -14,34 +17,6 @@ import (
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
-
-// Result is a finding with its place and severity settled.
-type Result struct {
-	rule.Finding
-	Rule     *rule.Rule
-	Severity rule.Severity
-	Position token.Position
-	// File is nil for a finding outside Go code.
-	File *source.File
-	// Place is where the file stands; for a finding that belongs to a service, only that service.
-	Place     layout.Place
-	OfService bool
-	// IgnoredBy is the comment that silences it, if any.
-	IgnoredBy *ignore.Comment
-}
-
-// WorkOutFix completes a finding whose rule has put off its advice.
-func (r *Result) WorkOutFix() (err error) {
-	defer func() {
-		if value := recover(); value != nil {
-			err = newPanicError(r.Rule, r.Position.Filename, value)
-		}
-	}()
-	if r.Advise != nil {
-		r.Fix = r.Advise()
-	}
-	return nil
-}
 
 // Scope is what the rules run on.
 type Scope struct {
@@ -89,20 +64,20 @@ func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
 	defer source.ParseAhead(slices.DeleteFunc(slices.Clone(scope.Packages), func(pkg *source.Package) bool {
 		return j.Repo.Layout.PlaceByPath(pkg.Dir).Service == nil
 	}))()
-	found := collector{judge: j, only: scope.Rule, byPlace: make(map[place]*Result)}
+	c := j.newCollector(scope.Rule)
 	if j.Base != nil {
-		if err := found.runOnChange(); err != nil {
+		if err := c.onChange(); err != nil {
 			return nil, err
 		}
 	}
 	for _, service := range scope.Services {
-		if err := found.runOnService(service); err != nil {
+		if err := c.onService(service); err != nil {
 			return nil, err
 		}
 	}
 	for _, last := range []bool{false, true} {
 		for _, pkg := range scope.Packages {
-			if err := cmp.Or(ctx.Err(), found.runOnPackage(pkg, last)); err != nil {
+			if err := cmp.Or(ctx.Err(), c.onPackage(pkg, last)); err != nil {
 				return nil, err
 			}
 			if j.Done != nil && !last {
@@ -110,13 +85,12 @@ func (j *Judge) Run(ctx context.Context, scope Scope) ([]*Result, error) {
 			}
 		}
 	}
-	return found.sorted(), nil
+	return onePerPlace(c.results), nil
 }
 
 // Affected returns the packages that rules want judged again when pkg changes.
 func (j *Judge) Affected(pkg *source.Package) (affected []*source.Package, err error) {
-	found := collector{judge: j}
-	err = found.run(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
+	err = j.newCollector(nil).eachRule(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
 		if r.Affects != nil {
 			affected = append(affected, r.Affects(p)...)
 		}
@@ -127,20 +101,116 @@ func (j *Judge) Affected(pkg *source.Package) (affected []*source.Package, err e
 // Ignores returns the ignore comments of a file; none where the configuration turns them off.
 func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 	comments, known := j.comments[f]
-	if !known && j.Repo.Config.InlineIgnores {
-		if j.comments == nil {
-			j.ruleIDs, j.comments = rule.IDs(j.Rules), make(map[*source.File][]*ignore.Comment)
-		}
-		comments = ignore.Parse(f.Bytes(), j.ruleIDs)
-		for _, c := range comments {
-			c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool {
-				return (r.KeepsUnusedIgnores || j.IsOff(r)) && slices.Contains(c.Rules, r.ID)
-			})
-		}
-		j.comments[f] = comments
+	if known || !j.Repo.Config.InlineIgnores {
+		return comments
 	}
+	if j.comments == nil {
+		j.ruleIDs, j.comments = rule.IDs(j.Rules), make(map[*source.File][]*ignore.Comment)
+	}
+	comments = ignore.Parse(f.Bytes(), j.ruleIDs)
+	for _, c := range comments {
+		c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool {
+			return (r.KeepsUnusedIgnores || j.IsOff(r)) && slices.Contains(c.Rules, r.ID)
+		})
+	}
+	j.comments[f] = comments
 	return comments
 }
 
 // IsOff reports whether the configuration switches a rule off.
 func (j *Judge) IsOff(r *rule.Rule) bool { return j.Repo.Config.Rules[r.ID] == "off" }
+
+// collector gathers what the rules report.
+type collector struct {
+	*Judge
+	// active are the rules that take part.
+	active  []*rule.Rule
+	results []*Result
+}
+
+// newCollector is for the rules that are switched on, or unless it is nil, for only one of them.
+func (j *Judge) newCollector(only *rule.Rule) *collector {
+	isLeftOut := func(r *rule.Rule) bool { return (only != nil && r != only) || j.IsOff(r) }
+	return &collector{Judge: j, active: slices.DeleteFunc(slices.Clone(j.Rules), isLeftOut)}
+}
+
+func (c *collector) onChange() error {
+	return c.eachRule("the change", nil, nil, func(r *rule.Rule, p *rule.Pass) {
+		if r.Change != nil {
+			r.Change(p)
+		}
+	})
+}
+
+func (c *collector) onService(service *layout.Service) error {
+	return c.eachRule(service.Root, nil, service, func(r *rule.Rule, p *rule.Pass) {
+		if r.Service != nil {
+			r.Service(p, service)
+		}
+	})
+}
+
+// onPackage runs either the rules that come last or all others.
+func (c *collector) onPackage(pkg *source.Package, last bool) error {
+	hasFiles := len(pkg.Files()) > 0
+	return c.eachRule(pkg.Dir, pkg, nil, func(r *rule.Rule, p *rule.Pass) {
+		hasWork := hasFiles || r.ReadsTests
+		if r.Package != nil && r.Last == last && hasWork {
+			r.Package(p)
+		}
+	})
+}
+
+// turn calls one of a rule's functions, if it has that one.
+type turn func(*rule.Rule, *rule.Pass)
+
+// eachRule gives each rule its turn. where names the place, should one panic.
+func (c *collector) eachRule(where string, pkg *source.Package, service *layout.Service, take turn) (err error) {
+	var current *rule.Rule
+	defer func() {
+		if value := recover(); value != nil {
+			err = newPanicError(current, where, value)
+		}
+	}()
+	pass := &rule.Pass{
+		Repo: c.Repo, Pkg: pkg, Place: c.Repo.PlaceOf(pkg), Ignores: c.Ignores,
+		Base: c.Base, ConfigFault: c.ConfigFault,
+		Report: func(f rule.Finding) {
+			if result := c.settle(current, service, f); result != nil {
+				c.results = append(c.results, result)
+			}
+		},
+	}
+	for _, current = range c.active {
+		take(current, pass)
+	}
+	return nil
+}
+
+// PanicError says that a rule broke. The run then has no verdict.
+type PanicError struct {
+	Rule, Where string
+	Value       string
+}
+
+// newPanicError is for the deferred function that has recovered the value.
+func newPanicError(r *rule.Rule, where string, value any) *PanicError {
+	return &PanicError{Rule: r.ID, Where: where, Value: fmt.Sprintf("%v at %s", value, panicSite())}
+}
+
+func (e *PanicError) Error() string {
+	return fmt.Sprintf("rule %s panicked on %s: %s; this is a bug in archbot, "+
+		"and `rules: {%[1]s: off}` in the configuration works around it", e.Rule, e.Where, e.Value)
+}
+
+// panicSite names the first frame of our own code below a panic, for the bug report.
+func panicSite() string {
+	const skip = 4 // Callers, panicSite, newPanicError and the deferred function
+	callers := make([]uintptr, 64)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(skip, callers)])
+	for {
+		if frame, more := frames.Next(); !more || strings.Contains(frame.Function, "/archbot/") {
+			return fmt.Sprintf("%s:%d", path.Base(frame.File), frame.Line)
+		}
+	}
+}

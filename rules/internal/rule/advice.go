@@ -35,3 +35,11 @@ func Where(s *layout.Service, layer layout.Layer) string {
 	}
 	return "`" + s.Dir(layer) + "`"
 }
+
+// Destination is [Where] for a directory that is no layer of the service.
+func Destination(p *Pass, dir string) string {
+	if len(p.PackagesUnder(dir)) == 0 {
+		return "a package that you create, such as `" + dir + "`"
+	}
+	return "`" + dir + "`"
+}
