@@ -119,7 +119,7 @@ func (r textReader) readAll(v Value, exprs ...ast.Expr) ([]string, bool) {
 	return texts, true
 }
 
-// built works out strings.Join of a literal, and fmt.Sprintf with no other verbs than %s and %v.
+// built works out strings.Join of a literal, and fmt.Sprintf.
 func (r textReader) built(v Value, call source.Call) (string, bool) {
 	if call.Name() == "Join" {
 		list, isLiteral := call.Arg(0).(*ast.CompositeLit)
@@ -133,7 +133,15 @@ func (r textReader) built(v Value, call source.Call) (string, bool) {
 		return strings.Join(texts[1:], texts[0]), true
 	}
 	texts, ok := r.readAll(v, call.Expr.Args...)
-	if !ok || len(texts) == 0 {
+	if !ok {
+		return "", false
+	}
+	return Sprintf(texts)
+}
+
+// Sprintf works out fmt.Sprintf of a format and its arguments, if that has no other verbs than %s and %v.
+func Sprintf(texts []string) (string, bool) {
+	if len(texts) == 0 {
 		return "", false
 	}
 	pieces := strings.Split(strings.ReplaceAll(texts[0], "%v", "%s"), "%s")

@@ -16,6 +16,8 @@ type Trace struct {
 	Packages []*source.Package
 	// Through tells the calls whose result carries their receiver and their arguments, such as fmt.Sprintf.
 	Through func(source.Call) bool
+	// Also returns further values to go on to from one, by ways that only the caller knows.
+	Also func(Value) []Value
 	// Stop tells the values that are listed and not followed further.
 	Stop func(Value) bool
 	// Enter tells which of the repository's functions are read. All are, if it is nil.
@@ -26,8 +28,8 @@ type Trace struct {
 	Derived bool
 }
 
-// Origins returns a value and every expression that it may have come from, the nearest first.
-func (t Trace) Origins(start Value) []Value { return t.spread(t.sources, start) }
+// Origins returns the values and every expression that one may have come from, the nearest first.
+func (t Trace) Origins(starts ...Value) []Value { return t.spread(t.sources, starts...) }
 
 // OriginsInOrder is Origins in the order in which the value is put together. An operation stands between
 // its operands, and a call that is passed through between its receiver and its arguments.
@@ -55,8 +57,8 @@ func (t Trace) OriginsInOrder(start Value) (found []Value) {
 	return found
 }
 
-// Uses returns a value and every expression that it may come to, the nearest first.
-func (t Trace) Uses(start Value) []Value { return t.spread(t.sinks, start) }
+// Uses returns the values and every expression that one may come to, the nearest first.
+func (t Trace) Uses(starts ...Value) []Value { return t.spread(t.sinks, starts...) }
 
 // UsesOfCall is Uses for all that a call yields: its results, and what it puts behind arguments such as &n.
 func (t Trace) UsesOfCall(call source.Call) []Value {
@@ -64,6 +66,9 @@ func (t Trace) UsesOfCall(call source.Call) []Value {
 }
 
 func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
+	if len(starts) == 0 {
+		return nil
+	}
 	seen := make(visited)
 	var found []Value
 	add := func(values []Value) {
@@ -80,6 +85,9 @@ func (t Trace) spread(step func(Value) []Value, starts ...Value) []Value {
 			continue
 		}
 		next := step(found[i])
+		if t.Also != nil {
+			next = append(next, t.Also(found[i])...)
+		}
 		if !budget.Spend(len(next)) {
 			break
 		}

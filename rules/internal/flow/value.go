@@ -34,6 +34,9 @@ func ResultOf(call source.Call, index int) Value {
 	return Value{File: call.File, Expr: call.Expr, Result: index}
 }
 
+// ArgumentsOf returns the values of a call's arguments.
+func ArgumentsOf(call source.Call) []Value { return ResultOf(call, 0).all(call.Expr.Args...) }
+
 // At returns another expression of the same function, as the same caller sees it.
 func (v Value) At(expr ast.Expr) Value { return Value{File: v.File, Expr: expr, entry: v.entry} }
 
