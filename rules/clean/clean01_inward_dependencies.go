@@ -84,8 +84,8 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		finding.Fix = fmt.Sprintf("Declare what `%s` needs from `%s` in %s, and let the %s layer convert to it or implement it.",
 			p.Pkg.Name(), imp.Dir, home, to)
 	case to == layout.Repository:
-		used, ok := p.ConcreteUse(imp, nil)
-		if !ok {
+		used := imp.FirstUse(p.IsConcrete)
+		if !used.Known() {
 			return
 		}
 		finding.Lowered = !declaresRepository(cleanarch.BaselineService(p))

@@ -47,9 +47,9 @@ type Transfers struct{ accounts AccountStore }
 	Package: func(p *rule.Pass) {
 		for imp, to := range hexagonal.Imports(p, layout.Domain) {
 			switch {
-			case to == "":
+			case p.ImportsShared(imp):
 				checkSharedImport(p, imp)
-			case to != layout.Domain && !hexagonal.IsPort(p.Repo, imp.Package):
+			case to != "" && to != layout.Domain && !hexagonal.IsPort(p.Repo, imp.Package):
 				p.Report(rule.Finding{
 					Import: imp, Kind: "imports " + string(to),
 					Advise: func() string { return freeDomainFrom(p, imp, to) },
@@ -73,11 +73,7 @@ type Transfers struct{ accounts AccountStore }
 // checkSharedImport leaves shared code that leads to infrastructure to HEX-02.
 func checkSharedImport(p *rule.Pass, imp *source.Import) {
 	isConfiguration := words.Listed("config configs configuration conf settings", path.Base(imp.Dir))
-	isShared := imp.Package != nil && p.PlaceOfImport(imp).Layer == ""
-	if !isConfiguration || !isShared {
-		return
-	}
-	if !readsSettings(imp) || purity.Behind(p.Repo, imp) != nil {
+	if !isConfiguration || !imp.FirstUse(mayHoldSetting).Known() || purity.Behind(p.Repo, imp) != nil {
 		return
 	}
 	p.Report(rule.Finding{
@@ -88,25 +84,21 @@ func checkSharedImport(p *rule.Pass, imp *source.Import) {
 	})
 }
 
-// readsSettings is false for a file that takes only interfaces and constants from an import.
-func readsSettings(imp *source.Import) bool {
-	for _, symbol := range imp.Uses() {
-		obj := symbol.Object()
-		if _, isConstant := obj.(*types.Const); obj != nil && !isConstant && !types.IsInterface(obj.Type()) {
-			return true
-		}
+// mayHoldSetting is false for interfaces and constants, which are the same in every program.
+func mayHoldSetting(symbol source.Symbol) bool {
+	switch symbol.Object().(type) {
+	case nil, *types.Const:
+		return false
 	}
-	return false
+	return !symbol.IsInterface()
 }
 
 func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
 	if imp.Alias == "_" {
 		return "Move the import to where the program starts."
 	}
-	if to == layout.Infrastructure {
-		if _, isConcrete := p.ConcreteUse(imp, nil); isConcrete {
-			return rule.InvertImport(p, imp)
-		}
+	if to == layout.Infrastructure && imp.FirstUse(p.IsConcrete).Known() {
+		return rule.InvertImport(p, imp)
 	}
 	return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.",
 		p.Pkg.Name(), imp.Dir, p.Pkg.Dir, imp.Dir)

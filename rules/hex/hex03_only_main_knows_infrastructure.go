@@ -57,7 +57,7 @@ type Closing struct{ accounts domain.AccountStore }
 			case !p.Strict && supportsTests(imp.File):
 			case to == layout.Infrastructure:
 				checkInfrastructureUse(p, imp)
-			case imp.Package != nil && p.PlaceOfImport(imp).Layer == "":
+			case p.ImportsShared(imp):
 				checkFactories(p, imp)
 			}
 		}
@@ -65,7 +65,8 @@ type Closing struct{ accounts domain.AccountStore }
 }
 
 func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
-	if used, ok := p.ConcreteUse(imp, isHandWritten); ok {
+	used := imp.FirstUse(func(s source.Symbol) bool { return p.IsConcrete(s) && !s.Generated() })
+	if used.Known() {
 		finding := rule.Finding{
 			Import: imp, Kind: "uses infrastructure", Lowered: assembly.IsOnlyJob(p),
 			Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.",
@@ -127,7 +128,7 @@ func buildsAdapter(r *facts.Repo, call source.Call) bool {
 		return false
 	}
 	built := source.Named(results[0])
-	return isHandWritten(call.Callee) && (types.IsInterface(built) || built.NumMethods() > 0)
+	return !call.Callee.Generated() && (types.IsInterface(built) || built.NumMethods() > 0)
 }
 
 // supportsTests reports whether a file is a fixture that the tests of several packages share.
@@ -135,9 +136,4 @@ func supportsTests(f *source.File) bool {
 	return f.FirstImport(func(imp *source.Import) bool {
 		return imp.Path == "testing" || source.Under(imp.Path, "github.com/stretchr/testify")
 	}) != nil
-}
-
-func isHandWritten(s source.Symbol) bool {
-	file := s.File()
-	return file != nil && !file.Generated()
 }

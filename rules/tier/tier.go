@@ -13,12 +13,12 @@ var Rules = []*rule.Rule{
 	keepSeparation,
 }
 
-// tierFiles returns the files of the package that the rules of its tier bind; none for a package in no tier.
-func tierFiles(p *rule.Pass) []*source.File {
+// tierImports returns the imports of the package that the rules of its tier bind; none for a package in no tier.
+func tierImports(p *rule.Pass) []*source.Import {
 	if !p.Place.In(layout.Tiered, layout.Tiered.Layers()...) {
 		return nil
 	}
-	return boundFiles(p.Place, p.Pkg)
+	return source.ImportsOf(boundFiles(p.Place, p.Pkg))
 }
 
 // boundFiles leaves out what assembles the tiers: injectors, and helpers for tests.

@@ -36,15 +36,13 @@ package service
 func Receipt(guest string, heading func(string) string) string { return heading(guest) }
 `,
 	Package: func(p *rule.Pass) {
-		for _, f := range tierFiles(p) {
-			for _, imp := range f.Imports() {
-				to := importedTier(p, imp)
-				if to == "" || !p.Place.Service.Upward(p.Place.Layer, to) {
-					continue
-				}
-				if !holdsMessages(imp) && isConfirmed(p, p.Pkg.Dir) && isConfirmed(p, imp.Dir) {
-					reportUpward(p, imp, to)
-				}
+		for _, imp := range tierImports(p) {
+			to := importedTier(p, imp)
+			if to == "" || !p.Place.Service.Upward(p.Place.Layer, to) {
+				continue
+			}
+			if !holdsMessages(imp) && isConfirmed(p, p.Pkg.Dir) && isConfirmed(p, imp.Dir) {
+				reportUpward(p, imp, to)
 			}
 		}
 	},

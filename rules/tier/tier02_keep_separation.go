@@ -4,10 +4,13 @@ import (
 	"fmt"
 	"go/types"
 	"reflect"
+	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -15,8 +18,6 @@ import (
 // enoughFiles is how many files must keep a separation before it counts as one.
 const enoughFiles = 3
 
-// TIER-02 compares each import with the files that its tier had at the base. This file has the entry that skips the
-// service tier, and tier02_libraries.go the libraries that belong to another tier.
 var keepSeparation = &rule.Rule{
 	ID:         "TIER-02",
 	Title:      "Keep a separation that you have",
@@ -49,18 +50,16 @@ func Vacancies(desk *service.Desk) int { return desk.Vacancies() }
 `,
 	KeepsUnusedIgnores: true,
 	Package: func(p *rule.Pass) {
-		files := tierFiles(p)
-		if len(files) == 0 || serviceAtBase(p) == nil {
+		imports := tierImports(p)
+		if len(imports) == 0 || serviceAtBase(p) == nil {
 			return
 		}
-		for _, f := range files {
-			for _, imp := range f.Imports() {
-				switch p.Place.Layer {
-				case layout.EntryTier:
-					checkSkippedService(p, imp)
-				case layout.Services, layout.Model:
-					checkLibrary(p, imp)
-				}
+		for _, imp := range imports {
+			switch p.Place.Layer {
+			case layout.EntryTier:
+				checkSkippedService(p, imp)
+			case layout.Services, layout.Model:
+				checkLibrary(p, imp)
 			}
 		}
 	},
@@ -81,7 +80,8 @@ func checkSkippedService(p *rule.Pass, imp *source.Import) {
 	if delegating < enoughFiles || countImporters(files, importsOf(layout.Store)) > 0 {
 		return
 	}
-	if usesOnlyData(imp) || !before.Confirms(p.Pkg.Dir) || !before.Confirms(imp.Dir) {
+	usesOnlyData := imp.FirstUse(isData).Known() && imp.UsesOnly(isData)
+	if usesOnlyData || !before.Confirms(p.Pkg.Dir) || !before.Confirms(imp.Dir) {
 		return
 	}
 	services := before.Dir(layout.Services)
@@ -94,20 +94,9 @@ func checkSkippedService(p *rule.Pass, imp *source.Import) {
 	})
 }
 
-// usesOnlyData reports whether a file takes only errors, constants, records and types without behaviour from a package.
-func usesOnlyData(imp *source.Import) bool {
-	used := false
-	for _, symbol := range imp.Uses() {
-		if !isData(symbol.Object()) {
-			return false
-		}
-		used = true
-	}
-	return used
-}
-
-func isData(obj types.Object) bool {
-	switch obj := obj.(type) {
+// isData tells errors, constants, records and types without behaviour.
+func isData(symbol source.Symbol) bool {
+	switch obj := symbol.Object().(type) {
 	case *types.Const:
 		return true
 	case *types.Var:
@@ -117,7 +106,7 @@ func isData(obj types.Object) bool {
 		if named == nil || types.IsInterface(named) {
 			return false
 		}
-		return isRecord(named) || types.NewMethodSet(types.NewPointer(named)).Len() == 0
+		return isRecord(named) || !facts.HasMethods(named)
 	}
 	return false
 }
@@ -158,4 +147,80 @@ func countImporters(files []*source.File, match func(*source.Import) bool) int {
 		}
 	}
 	return n
+}
+
+// library is a sort of library that belongs to one tier.
+type library struct {
+	name  string
+	home  layout.Layer
+	match func(*source.Import) bool
+}
+
+var libraries = []library{
+	{"web framework", layout.EntryTier, layout.IsWebFramework},
+	{"database library", layout.Store, isDatabaseLibrary},
+}
+
+func isDatabaseLibrary(imp *source.Import) bool {
+	if imp.Kind() != catalog.Database || purity.OnlyNullTypes(imp) || purity.OnlyValues(imp) {
+		return false
+	}
+	// DeletedAt is GORM's name for sql.NullTime.
+	return imp.Alias == "_" || !imp.UsesOnly(func(s source.Symbol) bool { return s.Name == "DeletedAt" })
+}
+
+var ormTags = []string{"gorm", "xorm", "bun", "pg", "orm", "boil"}
+
+// keptDatabaseApart is false where the tier did the database's work before it imported a library for that: through
+// a global handle for want of a store, or as the tables of an ORM.
+func keptDatabaseApart(p *rule.Pass) bool {
+	if !serviceAtBase(p).Has(layout.Store) {
+		return false
+	}
+	return p.Place.Layer != layout.Model || !slices.ContainsFunc(filesAtBase(p), hasORMTags)
+}
+
+func hasORMTags(f *source.File) bool {
+	if !f.Mentions(ormTags...) {
+		return false
+	}
+	for _, tag := range idiom.Tags(f) {
+		if hasKey(tag, ormTags...) {
+			return true
+		}
+	}
+	return false
+}
+
+func hasKey(tag reflect.StructTag, keys ...string) bool {
+	return slices.ContainsFunc(keys, func(key string) bool { return tag.Get(key) != "" })
+}
+
+func checkLibrary(p *rule.Pass, imp *source.Import) {
+	i := slices.IndexFunc(libraries, func(l library) bool { return l.match(imp) })
+	if i < 0 || p.Place.Service.HoldsClients(p.Pkg.Dir) {
+		return
+	}
+	lib, before, files := libraries[i], serviceAtBase(p), filesAtBase(p)
+	isKept := len(files) >= enoughFiles && countImporters(files, lib.match) == 0
+	if lib.home == layout.Store {
+		isKept = isKept && keptDatabaseApart(p)
+	}
+	if !isKept || !before.Confirms(p.Pkg.Dir) {
+		return
+	}
+	home := fmt.Sprintf("the %s tier", lib.home)
+	switch dirs := p.Place.Service.Dirs(lib.home); len(dirs) {
+	case 0:
+		home = "a package of its own"
+	case 1:
+		home = "`" + dirs[0] + "`"
+	}
+	p.Report(rule.Finding{
+		Import: imp, Kind: "imports " + lib.name,
+		Message: fmt.Sprintf("`%s` imports the %s `%s`. Until now none of the %d files of the %s tier needed one.",
+			p.Pkg.Dir, lib.name, imp.Path, len(files), p.Place.Layer),
+		Fix: fmt.Sprintf("Move the code that needs `%s` to %s, and let `%s` work with plain values.",
+			imp.Symbol().PackageName(), home, p.Pkg.Name()),
+	})
 }

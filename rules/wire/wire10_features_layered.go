@@ -65,8 +65,8 @@ func checkFeatureImport(p *rule.Pass, imp *source.Import) {
 		finding.Message = fmt.Sprintf("%s imports `%s`, so it cannot be built or tested without the HTTP layer above it.", who, imp.Dir)
 		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to %s.", p.Pkg.Name(), imp.Dir, rule.Destination(p, beside(imp.Dir, "handler", "dto")))
 	case to.In(layout.Wire, layout.Repository) && from == layout.Handler:
-		used, ok := p.ConcreteUse(imp, nil)
-		if !ok {
+		used := imp.FirstUse(p.IsConcrete)
+		if !used.Known() {
 			return
 		}
 		finding.Message = fmt.Sprintf("%s uses `%s` from `%s`, so requests can reach the data without the service's rules.", who, used, imp.Dir)

@@ -4,7 +4,10 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -65,6 +68,23 @@ func (r *Repo) Implementers(s *layout.Service, iface types.Type) []*types.Named 
 	})
 }
 
+// InterfacesOf returns the interfaces of the packages that a type implements, in their order. Most are
+// ruled out by the names that they list, which spares their types.
+func InterfacesOf(t types.Type, packages ...*source.Package) []*types.Named {
+	candidates := namedTypes(packages, func(e source.Excerpt) bool {
+		switch declared := e.Type().(type) {
+		case *ast.StructType:
+			return false
+		case *ast.InterfaceType:
+			return !slices.ContainsFunc(declared.Methods.List, func(method *ast.Field) bool {
+				return len(method.Names) > 0 && e.File.Package.Program.MemberOf(t, method.Names[0].Name) == nil
+			})
+		}
+		return true
+	})
+	return slices.DeleteFunc(candidates, func(iface *types.Named) bool { return !Implements(t, iface) })
+}
+
 // Implements reports whether t, or a pointer to it, has every known method of a non-empty
 // interface. Unlike types.Implements it gives the same answer with stubs as without.
 func Implements(t, iface types.Type) bool {
@@ -94,17 +114,10 @@ func MethodOf(t types.Type, pkg *types.Package, name string) *types.Func {
 }
 
 func sameTypes(a, b *types.Tuple) bool {
-	if a.Len() != b.Len() {
-		return false
-	}
-	for i := range a.Len() {
-		x, y := a.At(i).Type(), b.At(i).Type()
+	return slices.EqualFunc(source.TupleTypes(a), source.TupleTypes(b), func(x, y types.Type) bool {
 		fitsAnything := isGeneric(x) || isGeneric(y)
-		if !fitsAnything && !types.Identical(x, y) && x.String() != y.String() {
-			return false
-		}
-	}
-	return true
+		return fitsAnything || types.Identical(x, y) || x.String() == y.String()
+	})
 }
 
 func isGeneric(t types.Type) bool {
@@ -137,4 +150,31 @@ func (r *Repo) HasField(t types.Type, accept func(source.Symbol) bool) bool {
 		}
 	}
 	return false
+}
+
+// IsRepository reports whether t, which may be nil, is an interface of an inner layer that is named like a
+// repository, or whose adapter holds a database client.
+func (r *Repo) IsRepository(t types.Type) bool {
+	place := r.PlaceOfType(t)
+	if !IsInnerLayer(place.Layer) || !types.IsInterface(t) {
+		return false
+	}
+	if idiom.NamedLikeRepository(r.TypeSymbol(t).Name) {
+		return true
+	}
+	isDatabase := func(s source.Symbol) bool { return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null") }
+	return slices.ContainsFunc(r.Implementers(place.Service, t), func(adapter *types.Named) bool {
+		return r.HasField(adapter, isDatabase)
+	})
+}
+
+// CallsRepository reports whether a call is of a repository's method, which may be promoted from an embedded one.
+func (r *Repo) CallsRepository(call source.Call) bool {
+	receiver := call.Receiver()
+	return receiver != nil && (r.IsRepository(call.File.TypeOf(receiver)) || r.IsRepository(call.Callee.Owner().Type()))
+}
+
+// Writes reports whether a call writes to a repository.
+func (r *Repo) Writes(call source.Call) bool {
+	return idiom.IsWriteName(call.Name()) && r.CallsRepository(call)
 }

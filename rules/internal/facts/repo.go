@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/declared"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -68,4 +69,10 @@ func (r *Repo) VisibleFrom(dir string) string {
 		return "." // above a module, directories say nothing about import paths
 	}
 	return dir[:i-1]
+}
+
+// Declared returns the repository's own policy on imports, applied to this tree.
+func (r *Repo) Declared() *declared.Layers {
+	type key struct{}
+	return Once(r, key{}, func() *declared.Layers { return declared.New(r.Program, r.Config) })
 }

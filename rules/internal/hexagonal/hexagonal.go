@@ -4,13 +4,15 @@ package hexagonal
 
 import (
 	"fmt"
-	"go/ast"
 	"go/token"
 	"go/types"
 	"iter"
+	"path"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -25,15 +27,13 @@ func Imports(p *rule.Pass, layers ...layout.Layer) iter.Seq2[*source.Import, lay
 		if !p.Place.In(layout.Hexagonal, layers...) || countsAsMain(p) {
 			return
 		}
-		for _, f := range p.Place.LayerFiles(p.Pkg) {
-			for _, imp := range f.Imports() {
-				var to layout.Layer
-				if place := p.PlaceOfImport(imp); place.In(layout.Hexagonal) {
-					to = place.Layer
-				}
-				if !yield(imp, to) {
-					return
-				}
+		for _, imp := range source.ImportsOf(p.Place.LayerFiles(p.Pkg)) {
+			var to layout.Layer
+			if place := p.PlaceOfImport(imp); place.In(layout.Hexagonal) {
+				to = place.Layer
+			}
+			if !yield(imp, to) {
+				return
 			}
 		}
 	}
@@ -57,12 +57,11 @@ func IsPort(r *facts.Repo, pkg *source.Package) bool {
 			if f.IsTestDouble() {
 				continue
 			}
-			decls := source.Declarations(f.Outline())
 			reachesOut := f.FirstImport(func(imp *source.Import) bool { return isInfrastructure(r, imp) }) != nil
-			if reachesOut || slices.ContainsFunc(decls, isConcrete) {
+			if reachesOut || slices.ContainsFunc(source.Declarations(f.Outline()), isConcrete) {
 				return false
 			}
-			hasInterface = hasInterface || slices.ContainsFunc(decls, isInterface)
+			hasInterface = hasInterface || len(f.Interfaces()) > 0
 		}
 		return hasInterface
 	})
@@ -78,14 +77,6 @@ func isConcrete(decl source.Declaration) bool {
 	return decl.Token == token.FUNC || (decl.Token == token.VAR && !holdsError)
 }
 
-func isInterface(decl source.Declaration) bool {
-	spec, ok := decl.Node.(*ast.TypeSpec)
-	if ok {
-		_, ok = spec.Type.(*ast.InterfaceType)
-	}
-	return ok
-}
-
 // DomainMethods has the names of the methods of the interfaces in a service's domain. It rarely needs types.
 func DomainMethods(r *facts.Repo, s *layout.Service) map[string]bool {
 	type key struct{ *layout.Service }
@@ -95,7 +86,7 @@ func DomainMethods(r *facts.Repo, s *layout.Service) map[string]bool {
 		source.ReadAhead(packages)
 		for _, pkg := range packages {
 			for _, f := range pkg.Files() {
-				if !f.IsTestDouble() && f.Mentions("interface") {
+				if !f.IsTestDouble() {
 					addMethods(names, f)
 				}
 			}
@@ -105,16 +96,12 @@ func DomainMethods(r *facts.Repo, s *layout.Service) map[string]bool {
 }
 
 func addMethods(names map[string]bool, f *source.File) {
-	for spec := range source.Nodes[*ast.TypeSpec](f.Outline()) {
-		listed, ok := spec.Type.(*ast.InterfaceType)
-		if !ok {
-			continue
-		}
+	for name, listed := range f.Interfaces() {
 		for _, field := range listed.Methods.List {
 			if len(field.Names) > 0 {
 				names[field.Names[0].Name] = true
-			} else if obj := f.Package.Symbol().Member(spec.Name.Name).Object(); obj != nil { // it embeds another
-				for method := range types.NewMethodSet(obj.Type()).Methods() {
+			} else if t := f.Package.Symbol().Member(name).Type(); t != nil { // it embeds another
+				for method := range types.NewMethodSet(t).Methods() {
 					names[method.Obj().Name()] = true
 				}
 			}
@@ -140,4 +127,41 @@ func AdaptersOf(r *facts.Repo, iface types.Type) []*types.Named {
 		}
 		return true
 	})
+}
+
+// countsAsMain reports whether the package, though its directory is named app, does the work of
+// main. One sign of that may as well be a breach by an application service, so it takes two.
+func countsAsMain(p *rule.Pass) bool {
+	s := p.Place.Service
+	isNamedApp := p.Place.Layer == layout.Application && source.Under(p.Pkg.Dir, path.Join(s.Root, "app"))
+	if p.Strict || !isNamedApp || s.Configured(layout.Application) {
+		return false
+	}
+	type key struct{ *source.Package }
+	return facts.Once(p.Repo, key{p.Pkg}, func() bool {
+		return p.Pkg.Imports(p.ImportsLayer(layout.Hexagonal, layout.Infrastructure)) && signsOfMain(p) >= 2
+	})
+}
+
+// signsOfMain counts which of these the package does: run the process, build presentation, and
+// build an application layer that has a directory of its own.
+func signsOfMain(p *rule.Pass) int {
+	signs := make(map[layout.Layer]bool)
+	for _, f := range p.Pkg.Reportable() {
+		for _, call := range f.Calls() {
+			callee := call.Callee
+			if callee.Role() == catalog.Serve || callee.Role() == catalog.Signal {
+				signs[layout.Main] = true
+			}
+			place := p.PlaceOf(callee.Package)
+			if !idiom.IsNewFunc(callee) || !place.In(layout.Hexagonal, layout.Presentation, layout.Application) {
+				continue
+			}
+			hasOwnDir := source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application"))
+			if place.Layer == layout.Presentation || hasOwnDir {
+				signs[place.Layer] = true
+			}
+		}
+	}
+	return len(signs)
 }

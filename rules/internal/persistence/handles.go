@@ -1,7 +1,6 @@
 package persistence
 
 import (
-	"go/types"
 	"iter"
 	"slices"
 	"strings"
@@ -65,23 +64,11 @@ func namedLikeHandles(r *facts.Repo, imp *source.Import) iter.Seq[source.Symbol]
 		}
 		mayGiveOne := func(name string) bool { return isHandleName(name) || words.Listed("New Open Use GetTx", name) }
 		for _, symbol := range imp.UsesOf(mayGiveOne) {
-			if handle := r.TypeSymbol(typeGivenBy(symbol)); isHandleName(handle.Name) && !yield(handle) {
+			if handle := r.TypeSymbol(facts.TypeGivenBy(symbol)); isHandleName(handle.Name) && !yield(handle) {
 				return
 			}
 		}
 	}
-}
-
-// typeGivenBy returns the type that a name is or has, the first result of a function, or nil.
-func typeGivenBy(symbol source.Symbol) types.Type {
-	obj := symbol.Object()
-	if obj == nil {
-		return nil
-	}
-	if signature, isFunc := obj.Type().(*types.Signature); isFunc && signature.Results().Len() > 0 {
-		return signature.Results().At(0).Type()
-	}
-	return obj.Type()
 }
 
 // isWrapperName knows the names that people give to a type around a database connection.

@@ -161,11 +161,10 @@ func reachedBy(r *facts.Repo, call source.Call, logging bool) Chain {
 	callee := call.Callee
 	direct := Chain{{callee, call.Pos()}}
 	if callee.Package != nil {
-		owner := callee.Owner().Object()
-		if owner == nil || !types.IsInterface(owner.Type()) {
+		if !callee.Owner().IsInterface() {
 			return nil
 		}
-		if held := HandleIn(r, owner.Type()); held != nil {
+		if held := HandleIn(r, callee.Owner().Type()); held != nil {
 			return append(direct, held[1:]...)
 		}
 		return nil
@@ -197,38 +196,15 @@ func defaultClientOf(call source.Call) source.Symbol {
 	return source.Symbol{}
 }
 
-// isConnected tells a handle, or the context in which a web framework holds a request.
-func isConnected(t source.Symbol) bool {
-	return IsHandle(t) || (t.Kind() == catalog.HTTP && words.Listed("Context Ctx RequestContext", t.Name))
-}
-
 // loggingCounts tells a package that is there to log from a helper that logs in passing, which only strict minds.
 func loggingCounts(r *facts.Repo, pkg *source.Package) bool {
 	return r.Strict || words.Listed("log logs logger logging logutil logx", path.Base(pkg.Dir))
 }
 
-func isLogging(s source.Symbol) bool { return s.Kind() == catalog.Logger || s.In("log") }
-
 // countsAsIO leaves the process's own settings to strict, since most helpers that read them only compute.
 func countsAsIO(r *facts.Repo, s source.Symbol) bool {
 	inPassing := readsSetting(s) || s.Is("os", "Exit")
 	return isStandardIO(s) && (r.Strict || !inPassing)
-}
-
-func isInfrastructure(s source.Symbol) bool { return s.Kind() != "" && s.Kind() != catalog.Logger }
-
-// handleNames are the last words of the types through which libraries talk to other systems.
-const handleNames = "client conn connection db tx pool driver database collection session stmt rows cmdable " +
-	"producer consumer publisher subscriber bus channel bucket hub"
-
-// IsHandle reports whether a library's type stands for a connection, as opposed to a value, an option or an error.
-func IsHandle(t source.Symbol) bool {
-	if !isInfrastructure(t) || t.Name == "" {
-		return false
-	}
-	parts := words.Split(strings.TrimSuffix(t.Name, "Interface"))
-	named := len(parts) > 0 && words.Listed(handleNames, parts[len(parts)-1])
-	return named || t.Role() == catalog.Client || t.Role() == catalog.Publisher
 }
 
 // HandleIn returns the way from a type to a handle that it is or holds, or nil. A struct holds its
@@ -272,12 +248,10 @@ func partsOf(r *facts.Repo, whole part) (parts []part) {
 	if whole.Type == nil {
 		return nil
 	}
+	if named := source.Named(whole.Type); named != nil {
+		whole.Type = named // a pointer to it is the same link of a chain
+	}
 	switch t := whole.Underlying().(type) {
-	case *types.Pointer:
-		if source.Named(whole.Type) != nil {
-			return partsOf(r, part{t.Elem(), whole.at})
-		}
-		return []part{{t.Elem(), whole.at}}
 	case interface{ Elem() types.Type }:
 		return []part{{t.Elem(), whole.at}}
 	case *types.Struct:
@@ -299,7 +273,7 @@ func partsOf(r *facts.Repo, whole part) (parts []part) {
 
 func generatedImplementers(r *facts.Repo, iface types.Type) (parts []part) {
 	symbol := r.TypeSymbol(iface)
-	if file := symbol.File(); file == nil || !file.Generated() {
+	if !symbol.Generated() {
 		return nil
 	}
 	for _, t := range facts.ImplementersIn([]*source.Package{symbol.Package}, iface) {

@@ -96,7 +96,7 @@ func (c checker) checkImport(imp *source.Import) {
 
 // checkOwnImport looks behind shared code. An import of another layer is for the rules on direction.
 func (c checker) checkOwnImport(imp *source.Import) {
-	if imp.Package == nil || c.PlaceOfImport(imp).Layer != "" {
+	if !c.ImportsShared(imp) {
 		return
 	}
 	chain := Behind(c.Repo, imp)
@@ -162,24 +162,4 @@ func (c checker) verdict(importPath string) (allowed, denied bool) {
 	}
 	allow, deny := longest(c.Config.DomainImports.Allow), longest(c.Config.DomainImports.Deny)
 	return allow > deny, deny > 0 && deny >= allow
-}
-
-// ioPackages are the parts of the standard library in which the catalogue may know an I/O call.
-var ioPackages = []string{
-	"os", "io/ioutil", "net", "path/filepath", "syscall", "crypto/tls", "log/syslog", "archive/zip", "text/template", "html/template",
-}
-
-func mayDoIO(imp *source.Import) bool {
-	return imp.Kind() == "" && slices.ContainsFunc(ioPackages, func(p string) bool { return source.Under(imp.Path, p) })
-}
-
-func readsSetting(s source.Symbol) bool {
-	return s.Is("os", "Getenv", "ExpandEnv", "LookupEnv", "Environ", "Getwd", "Hostname", "Executable", "TempDir",
-		"UserHomeDir", "UserCacheDir", "UserConfigDir")
-}
-
-// isStandardIO leaves out what is infrastructure by its package, where the import is the finding.
-func isStandardIO(callee source.Symbol) bool {
-	roles := []catalog.Role{catalog.IO, catalog.Listener, catalog.Signal, catalog.Client}
-	return callee.Kind() == "" && slices.Contains(roles, callee.Role())
 }

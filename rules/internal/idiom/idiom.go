@@ -5,7 +5,10 @@ package idiom
 import (
 	"go/ast"
 	"go/types"
+	"iter"
+	"reflect"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
@@ -67,4 +70,43 @@ func NamedLikeRepository(name string) bool {
 func IsWriteName(name string) bool {
 	return words.StartsWith(name,
 		"Add", "Create", "Insert", "Save", "Store", "Update", "Upsert", "Put", "Delete", "Remove")
+}
+
+// OpensTransaction reports whether a call that is given a callback runs it in a transaction: it is of
+// WithTx, of a manager by another name, or of a helper around one.
+func OpensTransaction(call source.Call) bool {
+	if isNamedForTransactions(call) {
+		return true
+	}
+	helper := call.Func()
+	return helper != nil && slices.ContainsFunc(helper.Calls(), isNamedForTransactions)
+}
+
+func isNamedForTransactions(call source.Call) bool {
+	name := call.String() + " " + call.Callee.Local()
+	return strings.Contains(name, "UnitOfWork") || slices.ContainsFunc(words.Split(name), func(word string) bool {
+		return words.Listed("tx txn txx atomically atomic uow", word) || strings.HasPrefix(word, "transact")
+	})
+}
+
+// Tags yields the tag of each field of a top-level type, those of anonymous structs in it
+// included, with the name of that type. It needs no types.
+func Tags(f *source.File) iter.Seq2[*ast.Ident, reflect.StructTag] {
+	return func(yield func(*ast.Ident, reflect.StructTag) bool) {
+		for _, decl := range source.Declarations(f.Syntax()) {
+			spec, ok := decl.Node.(*ast.TypeSpec)
+			if !ok {
+				continue
+			}
+			for field := range source.Nodes[*ast.Field](spec.Type) {
+				if field.Tag == nil {
+					continue
+				}
+				tag, err := strconv.Unquote(field.Tag.Value)
+				if err == nil && !yield(spec.Name, reflect.StructTag(tag)) {
+					return
+				}
+			}
+		}
+	}
 }
