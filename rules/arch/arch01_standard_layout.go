@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -44,13 +45,23 @@ package ports
 	},
 }
 
+// foreignLayers has the layers of other styles, each with the layer that takes its code here.
+var foreignLayers = map[string]layout.Layer{
+	"controller": layout.Ports, "handler": layout.Ports, "route": layout.Ports, "view": layout.Ports,
+	"model": layout.Domain, "entity": layout.Domain, "usecase": layout.App, "service": layout.App,
+	"repository": layout.Adapters, "dao": layout.Adapters,
+}
+
+// homeOfForeignLayer returns "" for a directory that is not named after a layer of another style.
+func homeOfForeignLayer(dir string) layout.Layer { return foreignLayers[layout.Singular(dir)] }
+
 func reportStrays(p *rule.Pass, s *layout.Service) {
 	for _, dir := range layout.Children(p.Program, s.Root) {
 		finding, found := describeStray(p, s, dir)
 		if !found {
 			continue
 		}
-		if files := threedots.FilesUnder(p.Repo, dir); len(files) > 0 {
+		if files := filesUnder(p, dir); len(files) > 0 {
 			pkg := cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})
 			finding.Kind, finding.Subject = "stray", source.Symbol{Path: dir, Package: pkg}
 			p.Report(atFirstClause(finding, files))
@@ -73,8 +84,8 @@ func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Fi
 	if !threedots.IsStray(p.Repo, s, dir) {
 		return finding, false
 	}
-	switch rival := threedots.RivalOf(dir); {
-	case rival == "":
+	switch home := homeOfForeignLayer(dir); {
+	case home == "":
 		finding.Lowered = true
 		finding.Message = fmt.Sprintf("`%s` is none of the service's layers, "+
 			"so nothing says what it may import or who may use it.", dir)
@@ -86,14 +97,14 @@ func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Fi
 			"so no rule knows whether it wires the application or holds use cases.", dir)
 		finding.Fix = fmt.Sprintf("Rename it to `%s` if it wires the application. Use cases belong in %s.",
 			s.Dir(layout.Composition), rule.Where(s, layout.App))
-	case s.Has(rival):
+	case s.Has(home):
 		finding.Message = fmt.Sprintf("`%s` is a layer of another style beside `%s`, "+
-			"so the same kind of code has two homes.", dir, s.Dir(rival))
-		finding.Fix = fmt.Sprintf("Move its code to `%s`.", s.Dir(rival))
+			"so the same kind of code has two homes.", dir, s.Dir(home))
+		finding.Fix = fmt.Sprintf("Move its code to `%s`.", s.Dir(home))
 	default:
 		finding.Message = fmt.Sprintf("`%s` is a layer of another style in place of the %s layer, "+
-			"so no rule on dependencies covers it.", dir, rival)
-		finding.Fix = fmt.Sprintf("Rename it to `%s`.", s.Dir(rival))
+			"so no rule on dependencies covers it.", dir, home)
+		finding.Fix = fmt.Sprintf("Rename it to `%s`.", s.Dir(home))
 	}
 	return finding, true
 }
@@ -123,9 +134,9 @@ func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	if len(missing) == 0 {
 		return
 	}
-	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.App)...)
+	files := filesUnder(p, s.Dirs(layout.App)...)
 	if len(files) == 0 {
-		files = threedots.FilesUnder(p.Repo, s.Root)
+		files = filesUnder(p, s.Root)
 	}
 	if len(files) > 0 {
 		p.Report(atFirstClause(rule.Finding{
@@ -146,4 +157,18 @@ func atFirstClause(finding rule.Finding, files []*source.File) rule.Finding {
 		finding.AlsoAt = append(finding.AlsoAt, f.PackagePos())
 	}
 	return finding
+}
+
+// filesUnder returns the reportable files in and below the directories, ordered by path.
+func filesUnder(p *rule.Pass, dirs ...string) []*source.File {
+	var files []*source.File
+	for _, dir := range dirs {
+		packages := p.PackagesUnder(dir)
+		source.ReadAhead(packages)
+		for _, pkg := range packages {
+			files = append(files, pkg.Reportable()...)
+		}
+	}
+	slices.SortFunc(files, func(a, b *source.File) int { return strings.Compare(a.Path, b.Path) })
+	return files
 }

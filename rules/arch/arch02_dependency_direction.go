@@ -141,7 +141,7 @@ func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import) {
 	if to := p.PlaceOfImport(imp); hasThreedotsLayers(to) {
 		dir := layout.ChildToward(to.Service.Root, imp.Dir)
 		if threedots.IsStray(p.Repo, to.Service, dir) {
-			finding.Lowered = threedots.RivalOf(dir) == ""
+			finding.Lowered = homeOfForeignLayer(dir) == ""
 			p.Report(finding)
 			return
 		}

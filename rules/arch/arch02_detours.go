@@ -44,7 +44,6 @@ func nextOfDetour(r *facts.Repo, pkg *source.Package, inner layout.Layer) *sourc
 	return facts.ImportToward(r, key{inner}, pkg, arrives, goesOn)
 }
 
-
 // innerUsersOfDetour serves a package in no layer that gains or loses an import of an outer one.
 func innerUsersOfDetour(p *rule.Pass) (users []*source.Package) {
 	if p.Place.Layer != "" || p.Pkg.IsMain() || nextOfDetour(p.Repo, p.Pkg, layout.Domain) == nil {

@@ -271,7 +271,7 @@ func requireConstructor(p *rule.Pass, s *layout.Service) {
 	if s.Convention != layout.Threedots || slices.ContainsFunc(s.Packages(layout.Composition), mayHaveOne) {
 		return
 	}
-	files := threedots.FilesUnder(p.Repo, s.Dirs(layout.Composition)...)
+	files := filesUnder(p, s.Dirs(layout.Composition)...)
 	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), mayHaveOne) {
 		return
 	}

@@ -77,19 +77,12 @@ func checkConstructors(p *rule.Pass) {
 }
 
 // testConstructors looks in the _test.go files only if the others have none.
-func testConstructors(p *rule.Pass) (tests []*source.Func) {
-	add := func(constructors []threedots.Constructor) {
-		for _, c := range constructors {
-			if c.ForTests {
-				tests = append(tests, c.Func)
-			}
-		}
+func testConstructors(p *rule.Pass) []*source.Func {
+	constructors := slices.Clone(threedots.Constructors(p.Repo, p.Pkg))
+	if !slices.ContainsFunc(constructors, threedots.IsForTests) {
+		constructors = threedots.ConstructorsIn(p.Repo, p.Pkg.Tests())
 	}
-	add(threedots.Constructors(p.Repo, p.Pkg))
-	if len(tests) == 0 {
-		add(threedots.ConstructorsIn(p.Repo, p.Pkg.Tests()))
-	}
-	return tests
+	return slices.DeleteFunc(constructors, func(fn *source.Func) bool { return !threedots.IsForTests(fn) })
 }
 
 // buildersOf returns the unexported functions that build the application for a constructor.

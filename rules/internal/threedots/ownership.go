@@ -13,12 +13,15 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// Both ways to follow what a call opens are a flow.Trace with steps of their own: [follow] finds what closes it in
+// its package, and [heldWithin] what holds it in one function. In doubt a value is held and a function closes it,
+// so that what is left over is a certain leak.
+
 // ownership is where the results of one call go within its package, and which functions close them.
-// In doubt a value is held and a function closes it, so that what is left over is a certain leak.
 type ownership struct {
 	origin source.Call
-	// direct has the places of the value itself, and wrapped also those of what is built from it, such as an adapter.
-	direct, wrapped []flow.Value
+	// direct has the places of the value itself, and not those of what is built from it, such as an adapter.
+	direct []flow.Value
 	// closers has the places of the functions that close it, and of lists of such functions.
 	closers []flow.Value
 }
@@ -27,37 +30,32 @@ type ownership struct {
 func follow(origin source.Call, value, closer int) *ownership {
 	o := &ownership{origin: origin}
 	trace := flow.Trace{Enter: func(fn *source.Func) bool { return fn.File.Package == origin.File.Package }}
-	starts := closeFuncOf(origin, closer)
 	if value >= 0 {
-		o.direct = trace.Uses(resultOf(origin, value))
+		o.direct = trace.Uses(flow.ResultOf(origin, value))
 	}
 	trace.Through = func(call source.Call) bool { return !staysInPackage(call) && wraps(call) }
-	o.wrapped = spread(trace, o.direct, o.keepers)
-	for _, v := range o.wrapped {
-		if selector := selectorOn(v); selector != nil && isCloseMethod(v.File, selector) {
-			starts = append(starts, v.At(selector))
-		}
+	trace.Also = o.keepers
+	starts := closeFuncOf(origin, closer)
+	for _, v := range trace.Uses(o.direct...) {
+		starts = append(starts, closeMethodOn(v)...)
 	}
 	// A function that is given the value itself may close it, or return one that does.
 	for _, v := range o.direct {
 		if call, _, isArgument := v.Argument(); isArgument && !idiom.FormatsOrLogs(call.Callee) {
-			starts = append(starts, o.funcAround(v)...)
+			starts = append(starts, o.cleanupsAround(v)...)
 			if i := slices.IndexFunc(call.Results(), IsCloseFunc); i >= 0 && !staysInPackage(call) {
-				starts = append(starts, resultOf(call, i))
+				starts = append(starts, flow.ResultOf(call, i))
 			}
 		}
 	}
-	o.closers = spread(trace, starts, func(v flow.Value) []flow.Value {
-		if selector := selectorOn(v); selector != nil {
+	trace.Also = func(v flow.Value) []flow.Value {
+		if selector := v.Selector(); selector != nil {
 			return []flow.Value{v.At(selector)}
 		}
-		return append(o.keepers(v), o.funcAround(v)...)
-	})
+		return append(o.keepers(v), o.cleanupsAround(v)...)
+	}
+	o.closers = trace.Uses(starts...)
 	return o
-}
-
-func resultOf(call source.Call, index int) flow.Value {
-	return flow.Value{File: call.File, Expr: call.Expr, Result: index}
 }
 
 // closeFuncOf returns where a call's close function starts out. If its variable is overwritten, no closure
@@ -66,7 +64,7 @@ func closeFuncOf(call source.Call, index int) (starts []flow.Value) {
 	if index < 0 {
 		return nil
 	}
-	f, result := call.File, resultOf(call, index)
+	f, result := call.File, flow.ResultOf(call, index)
 	if !isOverwritten(result) {
 		return []flow.Value{result}
 	}
@@ -79,27 +77,8 @@ func closeFuncOf(call source.Call, index int) (starts []flow.Value) {
 }
 
 func isOverwritten(v flow.Value) bool {
-	variable, ok := v.File.ObjectOf(v.Target()).(*types.Var)
-	return ok && variable.Kind() == types.LocalVar && flow.Overwritten(v.File, variable, v.Expr)
-}
-
-// spread returns the uses of the starts, and those of the further values that each use leads to.
-func spread(trace flow.Trace, starts []flow.Value, further func(flow.Value) []flow.Value) (found []flow.Value) {
-	seen := make(map[flow.Value]bool)
-	key := func(v flow.Value) flow.Value { return flow.Value{Expr: v.Expr, Result: v.Result} }
-	queue := slices.Clone(starts)
-	for i := 0; i < len(queue); i++ {
-		if seen[key(queue[i])] {
-			continue
-		}
-		for _, v := range trace.Uses(queue[i]) {
-			if !seen[key(v)] && !flow.IsOnlyMentioned(v.File, v.Expr) {
-				found, queue = append(found, v), append(queue, further(v)...)
-			}
-			seen[key(v)] = true
-		}
-	}
-	return found
+	f := v.File
+	return f.KindOf(v.Target()) == types.LocalVar && flow.Overwritten(f, f.ObjectOf(v.Target()), v.Expr)
 }
 
 func staysInPackage(call source.Call) bool {
@@ -123,7 +102,7 @@ func isPlain(t types.Type) bool {
 // keepers returns what holds a value in a way that a trace does not see: a struct whose methods are not
 // this package's, and whatever a call may have put it into.
 func (o *ownership) keepers(v flow.Value) (found []flow.Value) {
-	if literal := literalAround(v); literal != nil {
+	if literal := v.Literal(); literal != nil {
 		field, _ := v.Field()
 		isEmbedded := field != nil && field.Embedded()
 		if isEmbedded || v.File.TypeSymbolOf(literal).Package != o.origin.File.Package {
@@ -163,16 +142,16 @@ func laterReads(v flow.Value, holder ast.Expr) (reads []flow.Value) {
 	return reads
 }
 
-// funcAround returns, as values, the function in which a value is used, if that could serve as a cleanup.
-func (o *ownership) funcAround(v flow.Value) (found []flow.Value) {
-	fn := userOf(v)
-	if fn == nil || source.Encloses(fn.Node, o.origin.Expr) {
+// cleanupsAround returns, as values, the function in which a value is used, if that could serve as a cleanup.
+func (o *ownership) cleanupsAround(v flow.Value) (found []flow.Value) {
+	fn := flow.FuncAround(v.File, v.Expr)
+	if fn == nil || source.Encloses(fn.Node, o.origin.Expr) || flow.IsOnlyMentioned(v.File, v.Expr) {
 		return nil
 	}
 	if literal, ok := fn.Node.(*ast.FuncLit); ok {
 		return []flow.Value{v.At(literal)}
 	}
-	if declared := v.File.ObjectOf(fn.Name); declared != nil && IsCloseFunc(declared.Type()) {
+	if IsCloseFunc(v.File.TypeOf(fn.Name)) {
 		for _, ref := range flow.References(fn, o.origin.File.Package) {
 			found = append(found, flow.At(ref.File, ref.Expr))
 		}
@@ -180,18 +159,47 @@ func (o *ownership) funcAround(v flow.Value) (found []flow.Value) {
 	return found
 }
 
-// userOf returns the function in which a value stands, or nil. For a literal that is the one around it.
-func userOf(v flow.Value) *source.Func {
-	fn := v.File.FuncAt(v.Expr)
-	if fn != nil && fn.Node == v.Expr {
-		return fn.Outer
-	}
-	return fn
-}
-
 // closes reports whether an expression is one of the closers.
 func (o *ownership) closes(expr ast.Expr) bool {
 	return slices.ContainsFunc(o.closers, func(v flow.Value) bool { return v.Expr == ast.Unparen(expr) })
+}
+
+// HandsBack reports whether fn returns the value that call makes, bare or inside something
+// else, and keeps it neither in a package-level variable nor in its receiver.
+func HandsBack(fn *source.Func, call source.Call) bool {
+	if fn.File.FuncAt(call.Expr) != fn {
+		return false // made in a callback, such as that of sync.Once
+	}
+	held := heldWithin(fn, call)
+	return len(returnedAs(fn, held)) > 0 && !assignedTo(held, types.PackageVar, types.RecvVar)
+}
+
+// heldWithin returns the places in a function that hold a call's first result, bare or inside something else.
+func heldWithin(fn *source.Func, call source.Call) []flow.Value {
+	isOutside := func(v flow.Value) bool { return !source.Encloses(fn.Node, v.Expr) }
+	trace := flow.Trace{
+		Through: wraps, Also: holders, Stop: isOutside, SkipCallers: true,
+		Enter: func(*source.Func) bool { return false },
+	}
+	return slices.DeleteFunc(trace.Uses(flow.ResultOf(call, 0)), isOutside)
+}
+
+// holders returns the struct or the close function of which a value becomes a part.
+func holders(v flow.Value) []flow.Value {
+	if literal := v.Literal(); literal != nil {
+		return []flow.Value{v.At(literal)}
+	}
+	if method := closeMethodOn(v); method != nil {
+		return method
+	}
+	if field, isField := v.Target().(*ast.SelectorExpr); isField {
+		return laterReads(v, field)
+	}
+	closure := source.Enclosing[*ast.FuncLit](v.File, v.Expr)
+	if closure != nil && IsCloseFunc(v.File.TypeOf(closure)) && !flow.IsOnlyMentioned(v.File, v.Expr) {
+		return []flow.Value{v.At(closure)}
+	}
+	return nil
 }
 
 // returnedAs returns the indexes of fn's results that hold one of the values.
@@ -236,25 +244,17 @@ func variableIn(f *source.File, expr ast.Expr) *types.Var {
 	return nil
 }
 
-// literalAround returns the composite literal of which a value is an element, or nil.
-func literalAround(v flow.Value) *ast.CompositeLit {
-	switch v.File.Parent(v.Expr).(type) {
-	case *ast.CompositeLit, *ast.KeyValueExpr:
-		return source.Enclosing[*ast.CompositeLit](v.File, v.Expr)
+// closeMethodOn returns the x.Close of a value x, if that is how it is used here.
+func closeMethodOn(v flow.Value) []flow.Value {
+	selector := v.Selector()
+	if selector == nil {
+		return nil
+	}
+	method := v.File.SymbolOf(selector)
+	if isCloseName(selector.Sel.Name) || catalog.Closes(method.Path, method.Receiver, method.Name) {
+		return []flow.Value{v.At(selector)}
 	}
 	return nil
-}
-
-func selectorOn(v flow.Value) *ast.SelectorExpr {
-	if selector, ok := v.File.Parent(v.Expr).(*ast.SelectorExpr); ok && selector.X == v.Expr {
-		return selector
-	}
-	return nil
-}
-
-func isCloseMethod(f *source.File, selector *ast.SelectorExpr) bool {
-	method := f.SymbolOf(selector)
-	return isCloseName(selector.Sel.Name) || catalog.Closes(method.Path, method.Receiver, method.Name)
 }
 
 func isCloseName(name string) bool {

@@ -2,7 +2,7 @@ package threedots
 
 import (
 	"go/ast"
-	"go/types"
+	"go/token"
 	"slices"
 	"strconv"
 	"strings"
@@ -48,20 +48,6 @@ func moveStep(u *UnifiedServer, from, to int) *rule.Edit {
 	return rule.NewEdit(u.Plan.File, removal, insertArgument(u.Plan, to, text))
 }
 
-// LeftOver returns the component that a step's stale name must mean: the plan has one name that no
-// component has, and omits one component.
-func (u *UnifiedServer) LeftOver() (Component, bool) {
-	stale := 0
-	for _, step := range u.Steps {
-		stale += len(u.Unknown(step))
-	}
-	omitted := u.omitted()
-	if stale != 1 || len(omitted) != 1 {
-		return Component{}, false
-	}
-	return omitted[0], true
-}
-
 // CorrectName returns the edit that puts the component that is left over in place of a step's stale name, or nil.
 func CorrectName(u *UnifiedServer, index int) *rule.Edit {
 	c, ok := u.LeftOver()
@@ -99,18 +85,12 @@ func isAlwaysThere(u *UnifiedServer, c Component) bool {
 
 // AddPlan returns the edit that gives a server an OnShutdown, consumers first, or nil.
 func AddPlan(u *UnifiedServer) *rule.Edit {
-	var consumers, others []Component
-	for _, c := range u.Components {
-		if c.IsConsumer() {
-			consumers = append(consumers, c)
-		} else {
-			others = append(others, c)
-		}
-	}
 	server := u.New.Callee
 	if u.New.Expr.Ellipsis.IsValid() || !ServerDeclares(server, "Stop") || !ServerDeclares(server, "OnShutdown") {
 		return nil
 	}
+	consumers := slices.DeleteFunc(slices.Clone(u.Components), func(c Component) bool { return !c.IsConsumer() })
+	others := slices.DeleteFunc(slices.Clone(u.Components), Component.IsConsumer)
 	var steps []string
 	for _, group := range [][]Component{consumers, others} {
 		if len(group) > 0 {
@@ -150,13 +130,44 @@ func nameOf(u *UnifiedServer, c Component) string {
 	return strconv.Quote(c.Name)
 }
 
-// doesOneThing reports whether a StopFunc runs one call, so that moving it takes no other work along.
-func doesOneThing(step Step) bool {
-	f := step.Call.File
-	fn := f.FuncOf(step.Call.Arg(0))
-	if fn == nil {
-		_, isVariable := f.ObjectOf(step.Call.Arg(0)).(*types.Var)
-		return isVariable
+// around returns the end of what precedes the arguments from…to of a call, and the start of what follows them.
+func around(call source.Call, from, to int) (previous, next token.Pos) {
+	previous, next = call.Expr.Lparen+1, call.Expr.Rparen
+	if from > 0 {
+		previous = call.Arg(from - 1).End()
 	}
-	return len(fn.Calls()) == 1
+	if arg := call.Arg(to); arg != nil {
+		next = arg.Pos()
+	}
+	return previous, next
+}
+
+// insertArgument puts text, an argument with its comma, at an index. It gets a line of its own
+// where the call has a line break there.
+func insertArgument(call source.Call, index int, text string) rule.Splice {
+	f := call.File
+	previous, next := around(call, index, index)
+	switch {
+	case f.Line(next) > f.Line(previous):
+		at := rule.NextLine(f, previous)
+		return rule.Splice{From: at, To: at, Text: rule.Indent(f, call.Expr.Lparen) + "\t" + text + "\n"}
+	case index > 0:
+		return rule.Splice{From: previous, To: previous, Text: ", " + strings.TrimSuffix(text, ",")}
+	}
+	return rule.Splice{From: next, To: next, Text: text + " "}
+}
+
+// removeArgument takes out one of several arguments, and returns it for insertArgument.
+// Comments on its own lines go with it.
+func removeArgument(call source.Call, index int) (removal rule.Splice, text string) {
+	f, arg := call.File, call.Arg(index)
+	previous, next := around(call, index, index+1)
+	if f.Line(previous) == f.Line(arg.Pos()) || f.Line(next) == f.Line(arg.End()) {
+		if call.Arg(index+1) == nil {
+			return rule.Splice{From: previous, To: arg.End()}, f.Text(arg) + ","
+		}
+		return rule.Splice{From: arg.Pos(), To: next}, f.Text(arg) + ","
+	}
+	removal = rule.Splice{From: rule.NextLine(f, previous), To: rule.NextLine(f, arg.End())}
+	return removal, strings.TrimSpace(string(f.Bytes()[f.Offset(removal.From):f.Offset(removal.To)]))
 }

@@ -1,6 +1,7 @@
 package threedots
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
+	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
@@ -65,11 +67,7 @@ func (u *UnifiedServer) LastStop() int {
 // lastAtWork returns the last name in a Stop, and its step, of a component that may use the application.
 // The step is -1 if there is none. A component that is given only plain values, such as an address, cannot.
 func (u *UnifiedServer) lastAtWork() (name string, step int) {
-	isIdle := func(c Component) bool {
-		f := c.Call.File
-		isGivenMore := func(arg ast.Expr) bool { return f.IsNil(arg) || !isPlain(types.Default(f.TypeOf(arg))) }
-		return !slices.ContainsFunc(c.Call.Expr.Args, isGivenMore)
-	}
+	isIdle := func(c Component) bool { return !slices.ContainsFunc(flow.ArgumentsOf(c.Call), mayBeHandler) }
 	for i, s := range slices.Backward(u.Steps) {
 		for _, stopped := range s.Stops {
 			if !slices.ContainsFunc(u.Components, func(c Component) bool { return c.Name == stopped && isIdle(c) }) {
@@ -99,6 +97,20 @@ func (u *UnifiedServer) Unstopped() []Component {
 
 func (u *UnifiedServer) omitted() []Component {
 	return slices.DeleteFunc(slices.Clone(u.Components), func(c Component) bool { return u.StepOf(c.Name) >= 0 })
+}
+
+// LeftOver returns the component that a step's stale name must mean: the plan has one name that no
+// component has, and omits one component.
+func (u *UnifiedServer) LeftOver() (Component, bool) {
+	stale := 0
+	for _, step := range u.Steps {
+		stale += len(u.Unknown(step))
+	}
+	omitted := u.omitted()
+	if stale != 1 || len(omitted) != 1 {
+		return Component{}, false
+	}
+	return omitted[0], true
 }
 
 // UnifiedServers returns the unified servers of a package. They are known by their shape, so the server
@@ -166,13 +178,17 @@ func mayHidePlan(option source.Call) bool {
 func (u *UnifiedServer) readOption(option source.Call) {
 	f, second := option.File, option.Arg(1)
 	name, isConstant := constantString(f, option.Arg(0))
-	takesHandler := second != nil && (f.IsNil(second) || !isPlain(types.Default(f.TypeOf(second))))
+	takesHandler := second != nil && mayBeHandler(flow.At(f, second))
 	mayBeNamed := second != nil && u.Plan.Expr != nil
 	if !isConstant {
 		u.Opaque = u.Opaque || takesHandler
 	} else if takesHandler || mayBeNamed || u.StepOf(name) >= 0 {
 		u.Components = append(u.Components, Component{name, option})
 	}
+}
+
+func mayBeHandler(arg flow.Value) bool {
+	return arg.File.IsNil(arg.Expr) || !isPlain(types.Default(arg.File.TypeOf(arg.Expr)))
 }
 
 func constantString(f *source.File, expr ast.Expr) (string, bool) {
@@ -202,24 +218,44 @@ func (u *UnifiedServer) readPlan(plan source.Call) {
 	}
 	for _, arg := range args {
 		call, ok := callBehind(plan.File, arg)
-		isStep := call.Callee.Name == "Stop" || strings.HasPrefix(call.Callee.Name, "StopFunc")
-		if !ok || call.Callee.Path != plan.Callee.Path || !isStep {
+		switch {
+		case !ok || call.Callee.Path != plan.Callee.Path:
 			u.Opaque = true
-			continue
+		case call.Callee.Name == "Stop":
+			u.readStop(call)
+		case strings.HasPrefix(call.Callee.Name, "StopFunc"):
+			u.Steps = append(u.Steps, Step{Call: call})
+		default:
+			u.Opaque = true
 		}
-		step := Step{Call: call}
-		for _, nameArg := range call.Expr.Args {
-			if name, isConstant := constantString(call.File, nameArg); isConstant {
-				step.Stops = append(step.Stops, name)
-			} else if call.Name() == "Stop" {
-				u.Opaque = true
-			}
-		}
-		if call.Name() != "Stop" {
-			step.Stops = nil
-		}
-		u.Steps = append(u.Steps, step)
 	}
+}
+
+func (u *UnifiedServer) readStop(stop source.Call) {
+	step := Step{Call: stop}
+	for _, arg := range stop.Expr.Args {
+		if name, isConstant := constantString(stop.File, arg); isConstant {
+			step.Stops = append(step.Stops, name)
+		} else {
+			u.Opaque = true
+		}
+	}
+	u.Steps = append(u.Steps, step)
+}
+
+// CallsUnifiedServer reports whether any package of the repository does.
+func CallsUnifiedServer(r *facts.Repo) bool {
+	type key struct{}
+	return facts.Once(r, key{}, func() bool {
+		// Layers start no server, and are most of a repository.
+		candidates := slices.DeleteFunc(slices.Clone(r.Packages), func(pkg *source.Package) bool {
+			layer := r.Layout.PlaceByPath(pkg.Dir).Layer
+			return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
+		})
+		source.ReadAhead(candidates)
+		hasOne := func(pkg *source.Package) bool { return len(UnifiedServers(r, pkg)) > 0 }
+		return slices.ContainsFunc(candidates, hasOne)
+	})
 }
 
 // EarlyCleanups returns the indexes of the steps that run an application's cleanup before a later
@@ -240,37 +276,41 @@ func EarlyCleanups(r *facts.Repo, u *UnifiedServer, publishing bool) (early []in
 	return early
 }
 
-// CallsUnifiedServer reports whether any package of the repository does.
-func CallsUnifiedServer(r *facts.Repo) bool {
-	type key struct{}
-	return facts.Once(r, key{}, func() bool {
-		// Layers start no server, and are most of a repository.
-		candidates := slices.DeleteFunc(slices.Clone(r.Packages), func(pkg *source.Package) bool {
-			layer := r.Layout.PlaceByPath(pkg.Dir).Layer
-			return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
-		})
-		source.ReadAhead(candidates)
-		hasOne := func(pkg *source.Package) bool { return len(UnifiedServers(r, pkg)) > 0 }
-		return slices.ContainsFunc(candidates, hasOne)
-	})
-}
-
 // wiresPublishingService reports whether a service of a composition root publishes through Watermill.
 func wiresPublishingService(r *facts.Repo, root *source.Package) bool {
 	publishes := func(call source.Call) bool {
 		return (FromWatermill(call.Callee) && call.Name() == "Publish") || Creates(r, call, catalog.Publisher)
 	}
-	for _, s := range ServicesOf(r, root) {
-		packages := slices.Concat(CompositionRoots(r, s, false), s.Packages(layout.Adapters, layout.App, layout.Ports))
-		for _, pkg := range packages {
-			if slices.ContainsFunc(pkg.Files(), func(f *source.File) bool {
-				return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), publishes)
-			}) {
-				return true
-			}
-		}
+	hasPublishing := func(f *source.File) bool {
+		return f.Authored() && f.Contains("Publish") && slices.ContainsFunc(f.Calls(), publishes)
 	}
-	return false
+	return slices.ContainsFunc(ServicesOf(r, root), func(s *layout.Service) bool {
+		packages := slices.Concat(CompositionRoots(r, s, false), s.Packages(layout.Adapters, layout.App, layout.Ports))
+		return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(hasPublishing) })
+	})
 }
 
-func isServerImport(imp *source.Import) bool { return imp.Symbol().PackageName() == "server" }
+// EarlyCleanupFinding words one of EarlyCleanups for ARCH-08 or WM-08. The consequence completes "…, so".
+func EarlyCleanupFinding(u *UnifiedServer, index int, consequence string) rule.Finding {
+	step := u.Steps[index]
+	component, last := u.lastAtWork()
+	var edit *rule.Edit
+	if doesOneThing(step) {
+		edit = moveStep(u, index, last+1)
+	}
+	return rule.Finding{
+		At: step.Call.Pos(), Kind: "early cleanup", Edit: edit,
+		Message: fmt.Sprintf("The application's cleanup runs while `%s` is still at work, so %s.", component, consequence),
+		Fix:     fmt.Sprintf("Move this `%s` behind the `Stop` of `%s`.", step.Call.Name(), component),
+		Related: []rule.Related{{At: u.Steps[last].Call.Pos(), Message: "stopped only here"}},
+	}
+}
+
+// doesOneThing reports whether a StopFunc runs one call, so that moving it takes no other work along.
+func doesOneThing(step Step) bool {
+	f, arg := step.Call.File, step.Call.Arg(0)
+	if fn := f.FuncOf(arg); fn != nil {
+		return len(fn.Calls()) == 1
+	}
+	return f.KindOf(arg) != 0
+}

@@ -1,8 +1,10 @@
 package threedots
 
 import (
+	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
@@ -12,6 +14,107 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/words"
 )
+
+// Constructors returns the application constructors that a package would have as a composition root.
+func Constructors(r *facts.Repo, pkg *source.Package) []*source.Func {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() []*source.Func { return ConstructorsIn(r, pkg.Files()) })
+}
+
+// ConstructorsIn returns the exported functions of the files that return the application.
+func ConstructorsIn(r *facts.Repo, files []*source.File) (constructors []*source.Func) {
+	for _, f := range files {
+		for _, fn := range f.Funcs() {
+			if !isExportedFunction(fn) {
+				continue
+			}
+			if ReturnsApplication(fn) || (IsForTests(fn) && CarriesApplication(r, source.TypesOf(fn.Results())...)) {
+				constructors = append(constructors, fn)
+			}
+		}
+	}
+	return constructors
+}
+
+// IsForTests tells a test constructor from a production constructor.
+func IsForTests(constructor *source.Func) bool {
+	return strings.Contains(constructor.Name.Name, "Test")
+}
+
+// ProductionConstructors returns the production constructors of a package, if it is a composition root.
+func ProductionConstructors(r *facts.Repo, pkg *source.Package) []*source.Func {
+	if !isCompositionRoot(r, pkg) {
+		return nil
+	}
+	isForTests := func(fn *source.Func) bool { return IsForTests(fn) || fn.File.IsTestDouble() }
+	return slices.DeleteFunc(slices.Clone(Constructors(r, pkg)), isForTests)
+}
+
+// constructorCalls returns the file's calls of production constructors in other packages.
+func constructorCalls(r *facts.Repo, f *source.File) []source.Call {
+	var constructors []source.Symbol
+	for _, imp := range f.Imports() {
+		layer := r.PlaceOfImport(imp).Layer
+		if imp.Package == nil || (layer != "" && layer != layout.Composition) {
+			continue
+		}
+		for _, fn := range ProductionConstructors(r, imp.Package) {
+			if f.Mentions(fn.Name.Name) {
+				constructors = append(constructors, fn.Symbol())
+			}
+		}
+	}
+	if len(constructors) == 0 {
+		return nil
+	}
+	isOther := func(call source.Call) bool { return !slices.Contains(constructors, call.Callee) }
+	return slices.DeleteFunc(slices.Clone(f.Calls()), isOther)
+}
+
+// MayHaveConstructor reports whether Constructors finds any, or one may be in a file that did not
+// parse. Mostly it can tell without types.
+func MayHaveConstructor(r *facts.Repo, pkg *source.Package) bool {
+	isConstructor := func(fn *source.Func) bool { return isExportedFunction(fn) && ReturnsApplication(fn) }
+	mayHaveOne := func(f *source.File) bool { return f.Fault() != nil || slices.ContainsFunc(f.Funcs(), isConstructor) }
+	return slices.ContainsFunc(pkg.Files(), mayHaveOne) || len(Constructors(r, pkg)) > 0
+}
+
+func isExportedFunction(fn *source.Func) bool {
+	return fn.Name != nil && fn.Name.IsExported() && fn.Symbol().Receiver == ""
+}
+
+// ReturnsApplication reports whether a result's type is named Application or App. It needs no types.
+func ReturnsApplication(fn *source.Func) bool {
+	return fn.Type.Results != nil && slices.ContainsFunc(fn.Type.Results.List, func(result *ast.Field) bool {
+		name := source.NameIn(result.Type)
+		return name != nil && isApplicationName(name.Name) && !isOutsideType(fn.File, result.Type)
+	})
+}
+
+// isOutsideType tells firebase.App and fiber.App from the service's own.
+func isOutsideType(f *source.File, expr ast.Expr) bool {
+	for selector := range source.Nodes[*ast.SelectorExpr](expr) {
+		qualifier := source.Brief(selector.X)
+		return f.FirstImport(func(imp *source.Import) bool { return !imp.Own() && imp.Name() == qualifier }) != nil
+	}
+	return false
+}
+
+func isApplicationName(name string) bool { return name == "Application" || name == "App" }
+
+// IsApplication reports whether t is the application or points to it.
+func IsApplication(r *facts.Repo, t types.Type) bool {
+	symbol := r.TypeSymbol(t)
+	return symbol.Package != nil && isApplicationName(symbol.Name)
+}
+
+// CarriesApplication reports whether one of the types is the application, or a struct with it as a field.
+func CarriesApplication(r *facts.Repo, all ...types.Type) bool {
+	isApplication := func(field *types.Var) bool { return IsApplication(r, field.Type()) }
+	return slices.ContainsFunc(all, func(t types.Type) bool {
+		return IsApplication(r, t) || slices.ContainsFunc(slices.Collect(source.Fields(t)), isApplication)
+	})
+}
 
 // BuildsAdapter reports whether a call is of an adapter constructor: a New… function for which ReturnsAdapter holds.
 func BuildsAdapter(r *facts.Repo, call source.Call) bool {
