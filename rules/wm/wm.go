@@ -49,22 +49,8 @@ var derivedInFunc = flow.Trace{
 
 // isPrivateStep reports whether fn is unexported, and only used by functions that are accepted or by their steps.
 func isPrivateStep(fn *source.Func, accept func(*source.Func) bool) bool {
-	steps := []*source.Func{fn}
-	for i := 0; i < len(steps); i++ {
-		if steps[i].Name == nil || steps[i].Name.IsExported() || len(flow.References(steps[i])) == 0 {
-			return false
-		}
-		for _, ref := range flow.References(steps[i]) {
-			user := ref.File.FuncAt(ref.Expr)
-			if user == nil {
-				return false
-			}
-			if !accept(user.Declared()) && !slices.Contains(steps, user.Declared()) {
-				steps = append(steps, user.Declared())
-			}
-		}
-	}
-	return true
+	isPrivate := func(ref flow.Reference) bool { return ref.Symbol.Known() && !ast.IsExported(ref.Symbol.Name) }
+	return flow.OnlyServes(fn, func(user *source.Func) bool { return accept(user.Declared()) }, isPrivate)
 }
 
 // sharedHelper returns the function of shared code that a call runs, or nil. One that is given a function only

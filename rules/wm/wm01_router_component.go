@@ -145,10 +145,9 @@ func roleOfServerFactory(p *rule.Pass, call source.Call) catalog.Role {
 		return catalog.MessageRouter
 	}
 	for _, result := range call.Results() {
-		if role := p.TypeSymbol(result).Role(); consumerActions[role] != "" {
-			if _, creates := threedots.Creation(p.Repo, call, role); creates {
-				return role
-			}
+		role := p.TypeSymbol(result).Role()
+		if consumerActions[role] != "" && threedots.Creates(p.Repo, call, role) {
+			return role
 		}
 	}
 	return ""
@@ -181,10 +180,10 @@ func isPartOfServer(p *rule.Pass, fn *source.Func) bool {
 	if server == nil || !slices.Contains(server.Imported(), p.Pkg) {
 		return false
 	}
+	isLocal := func(s source.Symbol) bool { return s.Package == p.Pkg }
+	reachesFn := func(caller *source.Func) bool { return slices.Contains(flow.Reach(caller, isLocal), fn) }
 	return slices.ContainsFunc(server.Files(), func(f *source.File) bool {
-		return slices.ContainsFunc(f.Funcs(), func(caller *source.Func) bool {
-			return slices.Contains(flow.Reach(caller, func(s source.Symbol) bool { return s.Package == p.Pkg }), fn)
-		})
+		return slices.ContainsFunc(f.Funcs(), reachesFn)
 	})
 }
 

@@ -27,7 +27,7 @@ func reportConstantAddress(p *rule.Pass, made factory, creation source.Call) {
 		Stop:  func(v flow.Value) bool { return isConstantAddress(v) || isSetElsewhere(v) },
 	}
 	var constants []ast.Expr
-	for _, address := range addressesOf(trace, flow.At(made.File, creation.Expr)) {
+	for _, address := range addressesOf(trace, flow.ResultOf(creation, 0)) {
 		for _, origin := range trace.Origins(address) {
 			if isConstantAddress(origin) {
 				constants = append(constants, origin.Expr)
@@ -107,14 +107,13 @@ func isConstantAddress(v flow.Value) bool {
 
 // isSetElsewhere tells a field or a package's variable, as far as code that a trace does not see may set it.
 func isSetElsewhere(v flow.Value) bool {
-	variable, ok := v.File.ObjectOf(v.Expr).(*types.Var)
-	if !ok || variable.Kind() != types.PackageVar {
-		return ok && variable.IsField()
+	if kind := v.File.KindOf(v.Expr); kind != types.PackageVar {
+		return kind == types.FieldVar
 	}
+	variable := v.File.ObjectOf(v.Expr)
+	takesAddress := func(f *source.File) bool { return f.Mentions(variable.Name()) && flow.IsAddressTaken(f, variable) }
 	_, isFixed := flow.Text(v, nil)
-	return !isFixed || variable.Exported() || slices.ContainsFunc(v.File.Package.Files(), func(f *source.File) bool {
-		return f.Mentions(variable.Name()) && flow.IsAddressTaken(f, variable)
-	})
+	return !isFixed || variable.Exported() || slices.ContainsFunc(v.File.Package.Files(), takesAddress)
 }
 
 // isConfigurable reports whether a part of an address comes from outside the factory's package.

@@ -38,7 +38,7 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 		finding := rule.Finding{At: ret.Pos(), Subject: made.Symbol()}
 		closer, name := made.closeFunctionAt(ret, index), rule.FuncName(made.Func)
 		switch {
-		case f.IsNil(returned[index]) || isUnset(f, f.ObjectOf(returned[index]), ret):
+		case isNilAt(f, returned[index], ret):
 			finding.Kind = "nil close"
 			finding.Message = fmt.Sprintf("%s returns nil as its close function, so a caller that defers it panics.", name)
 		case made.returnsPublisherAt(ret) && doesNothing(f.FuncOf(returned[index])):
@@ -79,18 +79,16 @@ func (made factory) closesFailedPublisher(ret *ast.ReturnStmt, closer ast.Expr) 
 		return false
 	}
 	check := source.Enclosing[*ast.IfStmt](made.File, ret)
-	isUnderCheck := check != nil && source.Encloses(check.Cond, reads[0]) && fails(made.Func, ret)
+	isUnderCheck := check != nil && source.Encloses(check.Cond, reads[0]) && made.fails(ret)
 	return isUnderCheck || source.Encloses(ret, reads[0])
 }
 
-// isUnset reports whether a named result or a local variable is certain to be nil at a return.
-func isUnset(f *source.File, obj types.Object, ret *ast.ReturnStmt) bool {
-	variable, ok := obj.(*types.Var)
-	if !ok || flow.IsAddressTaken(f, variable) {
-		return false
-	}
-	if variable.Kind() != types.ResultVar && variable.Kind() != types.LocalVar {
-		return false
+// isNilAt reports whether a result is nil, or a named result or a local variable that is certain to be so at a return.
+func isNilAt(f *source.File, result ast.Expr, ret *ast.ReturnStmt) bool {
+	variable := f.ObjectOf(result)
+	isOwn := f.KindOf(result) == types.ResultVar || f.KindOf(result) == types.LocalVar
+	if !isOwn || flow.IsAddressTaken(f, variable) {
+		return f.IsNil(result)
 	}
 	loop := flow.LoopAround(f, ret)
 	return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
@@ -100,16 +98,10 @@ func isUnset(f *source.File, obj types.Object, ret *ast.ReturnStmt) bool {
 	})
 }
 
-func (made factory) creationsBefore(ret *ast.ReturnStmt) []source.Call {
-	return slices.DeleteFunc(slices.Clone(made.creations), func(call source.Call) bool {
-		return !flow.MayPrecede(made.File, call.Expr, ret)
-	})
-}
-
 // returnsPublisherAt reports whether a return hands back a new publisher, and is certain to carry no error.
 func (made factory) returnsPublisherAt(ret *ast.ReturnStmt) bool {
 	origins := derivedInFunc.Origins(flow.At(made.File, made.Returned(ret)[0]))
-	return succeeds(made.Func, ret) && slices.ContainsFunc(made.creations, func(creation source.Call) bool {
+	return made.succeeds(ret) && slices.ContainsFunc(made.creations, func(creation source.Call) bool {
 		return slices.ContainsFunc(origins, func(origin flow.Value) bool { return origin.Expr == creation.Expr })
 	})
 }
@@ -120,8 +112,11 @@ func (made factory) closeFunctionAt(ret *ast.ReturnStmt, index int) string {
 	if closer == nil || closer.Params().Len() > 0 {
 		return ""
 	}
-	created, returnsError := made.creationsBefore(ret), closer.Results().Len() > 0
-	hasNothingToClose := len(created) == 0 || fails(made.Func, ret)
+	created := slices.DeleteFunc(slices.Clone(made.creations), func(call source.Call) bool {
+		return !flow.MayPrecede(made.File, call.Expr, ret)
+	})
+	returnsError := closer.Results().Len() > 0
+	hasNothingToClose := len(created) == 0 || made.fails(ret)
 	switch {
 	case hasNothingToClose && returnsError:
 		return "func() error { return nil }"
@@ -159,19 +154,19 @@ func certainPublisher(creation source.Call, ret *ast.ReturnStmt) types.Object {
 }
 
 // succeeds reports whether a return is certain to carry no error.
-func succeeds(fn *source.Func, ret *ast.ReturnStmt) bool {
-	last := len(fn.Results()) - 1
-	return !source.IsError(fn.Results()[last].Type) || fn.File.IsNil(fn.Returned(ret)[last])
+func (made factory) succeeds(ret *ast.ReturnStmt) bool {
+	last := len(made.Results()) - 1
+	return !source.IsError(made.Results()[last].Type) || made.File.IsNil(made.Returned(ret)[last])
 }
 
 // fails reports whether a return hands back no publisher, or stands under a test for an error.
-func fails(fn *source.Func, ret *ast.ReturnStmt) bool {
-	f := fn.File
-	if f.IsNil(fn.Returned(ret)[0]) {
+func (made factory) fails(ret *ast.ReturnStmt) bool {
+	f := made.File
+	if f.IsNil(made.Returned(ret)[0]) {
 		return true
 	}
 	check := source.Enclosing[*ast.IfStmt](f, ret)
-	if check == nil || !source.Encloses(check.Body, ret) || succeeds(fn, ret) {
+	if check == nil || !source.Encloses(check.Body, ret) || made.succeeds(ret) {
 		return false
 	}
 	test, ok := check.Cond.(*ast.BinaryExpr)

@@ -128,8 +128,7 @@ func factoryOf(r *facts.Repo, fn *source.Func) factory {
 		if !slices.ContainsFunc(results, func(t types.Type) bool { return mayHoldPublisher(r, t, call) }) {
 			continue
 		}
-		_, creates := threedots.Creation(r, call, catalog.Publisher)
-		if creates && (threedots.HandsBack(fn, call) || returnsBare(fn, call)) {
+		if threedots.Creates(r, call, catalog.Publisher) && (threedots.HandsBack(fn, call) || returnsBare(fn, call)) {
 			made.creations = append(made.creations, call)
 		}
 	}
@@ -160,10 +159,10 @@ func isPublisherType(t source.Symbol) bool {
 // in a loop or a callback.
 func returnsBare(fn *source.Func, call source.Call) bool {
 	trace := flow.Trace{SkipCallers: true, Enter: func(*source.Func) bool { return false }}
-	uses := trace.Uses(flow.At(fn.File, call.Expr))
+	uses := trace.Uses(flow.ResultOf(call, 0))
 	isKept := func(use flow.Value) bool {
-		variable, ok := use.File.ObjectOf(use.Target()).(*types.Var)
-		return ok && (variable.IsField() || variable.Kind() == types.PackageVar)
+		kind := use.File.KindOf(use.Target())
+		return kind == types.FieldVar || kind == types.PackageVar
 	}
 	return !slices.ContainsFunc(uses, isKept) && slices.ContainsFunc(uses, func(use flow.Value) bool {
 		returner, _, _ := use.Returned()
@@ -290,14 +289,11 @@ func readsAMQPVariable(fn *source.Func) bool {
 			reached = append(reached, flow.Reach(ref.File.FuncAt(ref.Expr).Declared(), flow.Everywhere)...)
 		}
 	}
-	namesVariable := func(call source.Call) bool {
+	return flow.AnyCall(reached, func(call source.Call) bool {
 		isMessage := call.Callee.In("errors") || call.Callee.In("fmt")
 		return !isMessage && slices.ContainsFunc(call.Expr.Args, func(arg ast.Expr) bool {
 			text, _ := call.File.StringValue(call.File.Resolve(arg))
 			return text == amqpVariable
 		})
-	}
-	return slices.ContainsFunc(reached, func(fn *source.Func) bool {
-		return slices.ContainsFunc(fn.Calls(), namesVariable)
 	})
 }

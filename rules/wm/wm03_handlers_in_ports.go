@@ -2,8 +2,12 @@ package wm
 
 import (
 	"fmt"
+	"go/ast"
+	"go/types"
 	"slices"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -13,8 +17,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/watermill"
 )
 
-// Package watermill says which functions are handlers. This file judges where they are and reports, and
-// wm03_calls.go says what a handler's call goes to.
+// Package watermill says which functions are handlers. This file judges where they are, and what they call.
 
 var handlersInPorts = &rule.Rule{
 	ID:         "WM-03",
@@ -116,7 +119,7 @@ func reportMisplacedHandler(p *rule.Pass, h watermill.Handler, s *layout.Service
 	name := rule.Sentence(rule.FuncName(h.Func))
 	finding := rule.Finding{
 		At: h.Pos(), Kind: "misplaced", Subject: h.Symbol(),
-		Lowered: h.Form > watermill.Typed || !watermill.IsServiceCode(p.Repo, p.Pkg),
+		Lowered: !h.Form.IsCertain() || !watermill.IsServiceCode(p.Repo, p.Pkg),
 		Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service outside its ports.", name, p.Pkg.Dir),
 		Fix: fmt.Sprintf("Move the handler to %s, where it decodes the message and calls a command or query of the application.",
 			rule.Where(s, layout.Ports)),
@@ -141,19 +144,19 @@ func reportMisplacedHandler(p *rule.Pass, h watermill.Handler, s *layout.Service
 }
 
 func checkPort(p *rule.Pass, handlers []watermill.Handler) {
-	bypassing, hasHandler := make(map[*source.File]bool), make(map[*source.File]bool)
+	hasHandler, hasBypass := make(map[*source.File]bool), make(map[*source.File]bool)
 	for _, h := range handlers {
 		bypasses := reportBypasses(p, h)
-		if h.Form > watermill.Typed {
+		if !h.Form.IsCertain() {
 			continue
 		}
-		hasHandler[h.File], bypassing[h.File] = true, bypassing[h.File] || bypasses
+		hasHandler[h.File], hasBypass[h.File] = true, hasBypass[h.File] || bypasses
 		if !bypasses && !h.IsHelper && !mayCallApp(p.Repo, h.Func) {
 			reportSkippedApp(p, h)
 		}
 	}
 	for _, f := range p.Pkg.Reportable() {
-		if hasHandler[f] && !bypassing[f] {
+		if hasHandler[f] && !hasBypass[f] {
 			reportDomainUse(p, f)
 		}
 	}
@@ -163,7 +166,7 @@ func checkPort(p *rule.Pass, handlers []watermill.Handler) {
 func reportBypasses(p *rule.Pass, h watermill.Handler) (found bool) {
 	for _, fn := range flow.ReachInPackage(h.Func) {
 		for _, call := range fn.Calls() {
-			finding := rule.Finding{At: call.Pos(), Subject: call.Callee, Lowered: h.Form > watermill.Typed}
+			finding := rule.Finding{At: call.Pos(), Subject: call.Callee, Lowered: !h.Form.IsCertain()}
 			var action string
 			switch target, path := bypassTarget(p, call), clientBehindSharedCode(p, call); {
 			case target != "" && !continuesBypass(p, call):
@@ -196,24 +199,116 @@ func reportSkippedApp(p *rule.Pass, h watermill.Handler) {
 }
 
 func reportDomainUse(p *rule.Pass, f *source.File) {
+	isNoError := func(used source.Symbol) bool {
+		return used.Object() != nil && !idiom.IsErrorValue(used.Object()) && !idiom.IsErrorType(used.Type())
+	}
 	for _, imp := range f.Imports() {
-		if imp.Package == nil || !p.PlaceOfImport(imp).In(layout.Threedots, layout.Domain) {
+		if !p.PlaceOf(imp.Package).In(layout.Threedots, layout.Domain) {
 			continue
 		}
-		for _, symbol := range imp.Uses() {
-			obj := symbol.Object()
-			if obj == nil || idiom.IsErrorValue(obj) || idiom.IsErrorType(obj.Type()) {
-				continue
-			}
+		if used := imp.FirstUse(isNoError); used.Known() {
 			p.Report(rule.Finding{
 				Import: imp, Kind: "uses domain", Lowered: true,
-				Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", symbol),
+				Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", used),
 				Fix: fmt.Sprintf("Pass plain values to a command in %s, and let that work with `%s`.",
-					rule.Where(p.Place.Service, layout.App), symbol),
+					rule.Where(p.Place.Service, layout.App), used),
 			})
-			break
 		}
 	}
+}
+
+// bypassTarget names the infrastructure that a call goes to, or returns "".
+func bypassTarget(p *rule.Pass, call source.Call) string {
+	switch {
+	case p.CallsRepository(call):
+		return "a repository"
+	case callsAdapter(p, call):
+		return "an adapter"
+	case watermill.CallsClient(call):
+		return "a client"
+	}
+	return ""
+}
+
+// continuesBypass reports whether a call is a later link of a chain, as in db.Where(…).First(…), whose start is reported.
+func continuesBypass(p *rule.Pass, call source.Call) bool {
+	earlier, ok := call.Receiver().(*ast.CallExpr)
+	return ok && bypassTarget(p, call.File.Call(earlier)) != ""
+}
+
+// clientBehindSharedCode returns the way from a shared function that a call runs to a client, or nil.
+func clientBehindSharedCode(p *rule.Pass, call source.Call) *flow.Path {
+	if watermill.OnlyReports(call) {
+		return nil
+	}
+	return watermill.ClientIn(p.Repo, sharedHelper(p, call))
+}
+
+// callsAdapter leaves out what merely lives among the adapters: constructors, which are ARCH-03's,
+// and functions and methods that only work on data.
+func callsAdapter(p *rule.Pass, call source.Call) bool {
+	place := p.PlaceOf(call.Callee.Package)
+	if watermill.IsInner(p.Repo, call.Callee.Package) {
+		behind := watermill.Behind(p.Repo, place.Service, call)
+		return behind.Any() && len(watermill.Bodies(p.Repo, call.Callee)) == 0
+	}
+	if !place.In(layout.Threedots, layout.Adapters) || threedots.BuildsAdapter(p.Repo, call) {
+		return false
+	}
+	if fn := call.Callee.Func(); watermill.ClientIn(p.Repo, fn) != nil || watermill.PublishIn(p.Repo, fn) != nil {
+		return true
+	}
+	t := call.File.TypeOf(call.Receiver())
+	if t == nil {
+		return false
+	}
+	isDependency := types.IsInterface(t) && isInjected(call.File, call.Receiver())
+	holdsClient := p.HasField(t, func(field source.Symbol) bool { return field.Role() == catalog.Client })
+	return isDependency || holdsClient || watermill.ImplementsInner(p.Repo, place.Service, t)
+}
+
+// isInjected reports whether an expression is a field or a parameter, and so no value made on the spot.
+func isInjected(f *source.File, expr ast.Expr) bool {
+	kind := f.KindOf(f.Resolve(expr))
+	return kind != 0 && kind != types.LocalVar
+}
+
+// mayCallApp reports whether a function in ports calls the app layer, or something that may stand for it.
+func mayCallApp(r *facts.Repo, fn *source.Func) bool {
+	isInPorts := func(s source.Symbol) bool { return r.PlaceOf(s.Package).In(layout.Threedots, layout.Ports) }
+	return flow.AnyCall(flow.Reach(fn, isInPorts), func(call source.Call) bool {
+		isOfApp := r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App)
+		isOfOwnInterface := isInPorts(call.Callee) && watermill.IsInterfaceMethod(call.Callee)
+		mayStandForApp := isOfOwnInterface || callsUnknownValue(call)
+		return isOfApp || mayStandForApp || goesThroughApp(r, call)
+	})
+}
+
+// callsUnknownValue reports whether a call hands something to a function that was given from outside.
+func callsUnknownValue(call source.Call) bool {
+	_, isVariable := call.File.ObjectOf(call.Expr.Fun).(*types.Var)
+	_, isElement := call.Expr.Fun.(*ast.IndexExpr)
+	isUnknown := !call.Callee.Known() && call.Func() == nil
+	isValue := isVariable || isElement
+	return isValue && isUnknown && len(call.Expr.Args) > 0
+}
+
+// goesThroughApp recognises a decorator, a bus or a retry from elsewhere: by the application
+// that holds it, or by the command or the method that it is given.
+func goesThroughApp(r *facts.Repo, call source.Call) bool {
+	f, args := call.File, call.Expr.Args
+	hasAppType := func(expr ast.Expr) bool { return r.PlaceOfType(f.TypeOf(expr)).In(layout.Threedots, layout.App) }
+	isAppMethod := func(expr ast.Expr) bool {
+		method := f.SymbolOf(expr)
+		return method.Receiver != "" && r.PlaceOf(method.Package).In(layout.Threedots, layout.App)
+	}
+	for selector := range source.Nodes[*ast.SelectorExpr](f.Resolve(call.Expr.Fun)) {
+		if hasAppType(selector.X) && isInjected(f, selector.X) {
+			return true
+		}
+	}
+	isGivenCommand := len(args) > 1 && idiom.IsContext(f, args[0]) && slices.ContainsFunc(args, hasAppType)
+	return slices.ContainsFunc(args, isAppMethod) || (isGivenCommand && !watermill.OnlyReports(call))
 }
 
 // packagesOfUsedHandlers names the packages whose functions a package makes handlers, or helpers of handlers.

@@ -100,7 +100,7 @@ func reportWatermillInside(p *rule.Pass, f *source.File) {
 
 // onlyHandlesMessages tells a file that is left to WM-03.
 func onlyHandlesMessages(p *rule.Pass, f *source.File) bool {
-	isInFile := func(h watermill.Handler) bool { return h.File == f && !h.IsHelper && h.Form <= watermill.Typed }
+	isInFile := func(h watermill.Handler) bool { return h.File == f && !h.IsHelper && h.Form.IsCertain() }
 	return slices.ContainsFunc(watermill.Handlers(p.Repo, p.Pkg), isInFile) &&
 		!slices.ContainsFunc(f.Calls(), watermill.SendsMessage)
 }
@@ -141,16 +141,18 @@ func watermillTypeOf(p *rule.Pass, obj types.Object) source.Symbol {
 }
 
 func reportAdaptersWithoutInterface(p *rule.Pass) {
-	for _, t := range watermill.PublishingTypes(p.Repo, p.Pkg) {
-		i := slices.IndexFunc(t.Methods, func(fn *source.Func) bool {
-			return !watermill.HasPublishSignature(fn.Symbol())
-		})
-		if i < 0 || servesInterface(p, t.Named) {
+	judged := make(map[*types.Named]bool)
+	for _, method := range watermill.PublishingMethods(p.Repo, p.Pkg) {
+		t := source.Named(method.Symbol().Owner().Type())
+		if judged[t] || watermill.HasPublishSignature(method.Symbol()) {
 			continue
 		}
-		method := t.Methods[i]
+		judged[t] = true
+		if servesInterface(p, t) {
+			continue
+		}
 		p.Report(rule.Finding{
-			At: t.Obj().Pos(), Kind: "no interface", Subject: p.TypeSymbol(t.Named), Absence: true,
+			At: t.Obj().Pos(), Kind: "no interface", Subject: p.TypeSymbol(t), Absence: true,
 			Message: fmt.Sprintf("`%s` publishes, but implements no interface of app or domain, "+
 				"so no use case can send its events without depending on the adapter.", t.Obj().Name()),
 			Fix: fmt.Sprintf("Create an interface with `%s` in %s, and give the use case that interface.",
@@ -163,13 +165,12 @@ func reportAdaptersWithoutInterface(p *rule.Pass) {
 // servesInterface reports whether a type, or an adapter that holds it, implements an interface of app or domain.
 func servesInterface(p *rule.Pass, t *types.Named) bool {
 	s := p.Place.Service
-	isT := func(field source.Symbol) bool {
-		obj := field.Object()
-		return field == p.TypeSymbol(t) || (obj != nil && facts.Implements(t, obj.Type()))
+	mayBeT := func(field source.Symbol) bool {
+		return field == p.TypeSymbol(t) || (field.IsInterface() && facts.Implements(t, field.Type()))
 	}
-	return watermill.InnerInterfaceOf(p.Repo, s, t) != nil ||
+	return watermill.ImplementsInner(p.Repo, s, t) ||
 		slices.ContainsFunc(p.NamedTypes(s.Packages(layout.Adapters)...), func(holder *types.Named) bool {
-			return p.HasField(holder, isT) && watermill.InnerInterfaceOf(p.Repo, s, holder) != nil
+			return p.HasField(holder, mayBeT) && watermill.ImplementsInner(p.Repo, s, holder)
 		})
 }
 

@@ -1,8 +1,11 @@
 package wm
 
 import (
+	"cmp"
 	"fmt"
 	"go/ast"
+	"go/token"
+	"go/types"
 	"maps"
 	"path"
 	"reflect"
@@ -10,6 +13,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -17,8 +22,6 @@ import (
 	"github.com/archbot/archbot/rules/internal/watermill"
 	"github.com/archbot/archbot/rules/internal/words"
 )
-
-// This file judges the declarations, and wm06_payloads.go finds the types that a service's messages carry.
 
 var eventStructs = &rule.Rule{
 	ID:         "WM-06",
@@ -81,21 +84,23 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 		Fix: fmt.Sprintf("If this service publishes `%s`, move it to %s; if it consumes it, to %s.", name, adapters, ports),
 	}
 	sign := payloadSign(f, name, structure)
-	switch use := payloadsOf(p.Repo, s)[typeName{p.Pkg.Dir, name}]; {
-	case use.encoded.IsValid():
+	placeOf := func(use payloadUse) token.Pos { return payloadsOf(p.Repo, s)[payload{p.Pkg.Dir, name, use}] }
+	isTagged := hasJSONTags(structure)
+	switch {
+	case placeOf(encoded).IsValid():
 		sign = "is marshalled into a Watermill message"
-		finding.Related = []rule.Related{{At: use.encoded, Message: "It becomes a payload here."}}
+		finding.Related = []rule.Related{{At: placeOf(encoded), Message: "It becomes a payload here."}}
 		finding.Fix = fmt.Sprintf("Create a payload struct in %s, and copy the fields of `%s` into it there.", adapters, name)
-	case use.decoded.IsValid() && hasJSONTags(structure):
+	case placeOf(decoded).IsValid() && isTagged:
 		sign = "is unmarshalled from a Watermill message"
-		finding.Related = []rule.Related{{At: use.decoded, Message: "A payload is read into it here."}}
+		finding.Related = []rule.Related{{At: placeOf(decoded), Message: "A payload is read into it here."}}
 		finding.Fix = fmt.Sprintf("Create a payload struct in %s, and copy its fields into `%s` there.", ports, name)
-	case use.toAdapter && !hasJSONTags(structure) && !p.Strict:
-		return // a domain event, which the adapter copies into its payload
 	case sign == "":
 		return
-	case !hasJSONTags(structure) && !p.Strict && watermill.IsAbsent(p.Repo):
-		return
+	case !isTagged && !p.Strict:
+		if placeOf(givenToAdapter).IsValid() || watermill.IsAbsent(p.Repo) {
+			return // a domain event, which an adapter copies into its payload or nothing sends
+		}
 	}
 	finding.Message = fmt.Sprintf("`%s` %s, so a wire format lives in the %s layer, where a change of the model can break it.",
 		name, sign, p.Place.Layer)
@@ -134,8 +139,8 @@ func packagesOfChangedPayloads(p *rule.Pass) (affected []*source.Package) {
 	}
 	for _, s := range servicesUsing(p) {
 		before, after := payloadsOf(p.Base, p.Base.Layout.Service(s.Root)), payloadsOf(p.Repo, s)
-		for _, t := range slices.Concat(slices.Collect(maps.Keys(before)), slices.Collect(maps.Keys(after))) {
-			if pkg := p.Package(t.dir); pkg != nil && !before[t].isLike(after[t]) {
+		for _, used := range slices.AppendSeq(slices.Collect(maps.Keys(before)), maps.Keys(after)) {
+			if pkg := p.Package(used.dir); pkg != nil && before[used].IsValid() != after[used].IsValid() {
 				affected = append(affected, pkg)
 			}
 		}
@@ -158,4 +163,152 @@ func servicesUsing(p *rule.Pass) []*layout.Service {
 	return slices.DeleteFunc(slices.Clone(p.Layout.Services()), func(s *layout.Service) bool {
 		return s.Convention != layout.Threedots || !slices.Contains(watermill.MessagingCode(p.Repo, s), p.Pkg)
 	})
+}
+
+// payload is one use of a type of domain or app in a service's messages. It is the same on both sides of a change.
+type payload struct {
+	dir, name string
+	use       payloadUse
+}
+
+type payloadUse int
+
+const (
+	encoded payloadUse = iota
+	decoded
+	// givenToAdapter: a publishing adapter takes the type, to encode it or to copy it into a payload of its own.
+	givenToAdapter
+)
+
+// payloadsOf returns the payloads of a service, which may be nil, each with its first place.
+func payloadsOf(r *facts.Repo, s *layout.Service) map[payload]token.Pos {
+	type key struct{ *layout.Service }
+	return facts.Once(r, key{s}, func() map[payload]token.Pos {
+		if s == nil || s.Convention != layout.Threedots {
+			return nil
+		}
+		found := make(map[payload]token.Pos)
+		record := func(t types.Type, use payloadUse, at token.Pos) {
+			if symbol := r.TypeSymbol(t); watermill.IsInner(r, symbol.Package) {
+				used := payload{symbol.Package.Dir, symbol.Name, use}
+				found[used] = cmp.Or(found[used], at)
+			}
+		}
+		code := watermill.MessagingCode(r, s)
+		for use, values := range map[payloadUse][]flow.Value{encoded: encodedIn(code), decoded: decodedIn(code)} {
+			for _, value := range concreteOrigins(code, values) {
+				record(elementType(value), use, value.Expr.Pos())
+			}
+		}
+		for _, pkg := range s.Packages(layout.Adapters) {
+			for _, method := range watermill.PublishingMethods(r, pkg) {
+				for _, param := range method.Params() {
+					record(watermill.ElementOf(param.Type), givenToAdapter, param.Pos())
+				}
+			}
+		}
+		return found
+	})
+}
+
+// concreteOrigins traces values of an interface or generic type back to where their type is known.
+func concreteOrigins(code []*source.Package, values []flow.Value) (origins []flow.Value) {
+	isConcrete := func(v flow.Value) bool { return elementType(v) != nil && !types.IsInterface(elementType(v)) }
+	for _, value := range values {
+		origins = append(origins, flow.Trace{Packages: code, Stop: isConcrete}.Origins(value)...)
+	}
+	return slices.DeleteFunc(origins, func(v flow.Value) bool { return !isConcrete(v) })
+}
+
+func elementType(v flow.Value) types.Type {
+	t := v.File.TypeOf(v.Expr)
+	if results, ok := t.(*types.Tuple); ok && v.Result < results.Len() {
+		t = results.At(v.Result).Type()
+	}
+	return watermill.ElementOf(t)
+}
+
+// encodedIn returns the values that packages encode into messages.
+func encodedIn(code []*source.Package) (values []flow.Value) {
+	var payloads []flow.Value
+	names := []string{"NewMessage", "NewMessageWithContext", "Publish", "Send", "SendWithModifiedMessage", "Marshal"}
+	for _, call := range watermill.CallsNamed(code, names...) {
+		switch {
+		case watermill.CallsBus(call):
+			values = append(values, flow.At(call.File, call.Arg(1)))
+		case call.Callee.In(watermill.CQRSPath) && call.Name() == "Marshal":
+			values = append(values, flow.At(call.File, call.Arg(0)))
+		case call.Callee.Is(watermill.MessagePath, "NewMessage", "NewMessageWithContext"):
+			payloads = append(payloads, flow.At(call.File, call.Arg(len(call.Expr.Args)-1)))
+		}
+	}
+	for _, field := range payloadFields(code) {
+		payloads = append(payloads, field.Assigned()...)
+	}
+	// A stub does not know that Payload is a type.
+	converts := func(call source.Call) bool { return call.Callee.Is(watermill.MessagePath, "Payload") }
+	for _, bytes := range payloads {
+		for _, origin := range (flow.Trace{Packages: code, Through: converts}).Origins(bytes) {
+			if call, ok := origin.Call(); ok {
+				for _, expr := range encodedBy(call) {
+					values = append(values, origin.At(expr))
+				}
+			}
+		}
+	}
+	return values
+}
+
+// decodedIn follows payloads through helpers and use cases to the values that they are decoded into.
+func decodedIn(code []*source.Package) (values []flow.Value) {
+	for _, field := range payloadFields(code) {
+		for _, use := range (flow.Trace{SkipCallers: true}).Uses(field) {
+			if call, index, ok := use.Argument(); ok && index == 0 && call.Name() == "Unmarshal" {
+				values = append(values, use.At(call.Arg(1)))
+			}
+		}
+	}
+	return values
+}
+
+// payloadFields returns the places that name the Payload of a message: msg.Payload, and the key in a literal.
+func payloadFields(code []*source.Package) (places []flow.Value) {
+	for _, f := range flow.FilesMentioning(code, "Payload") {
+		for node := range ast.Preorder(f.Syntax()) {
+			var field, owner ast.Expr
+			switch node := node.(type) {
+			case *ast.SelectorExpr:
+				field, owner = node, node.X
+			case *ast.KeyValueExpr:
+				field, owner = node.Key, source.Enclosing[*ast.CompositeLit](f, node)
+			}
+			name := source.NameIn(field)
+			if name != nil && name.Name == "Payload" && f.TypeSymbolOf(owner).Is(watermill.MessagePath, "Message") {
+				places = append(places, flow.At(f, field))
+			}
+		}
+	}
+	return places
+}
+
+// encodedBy returns the values whose encoding a call returns.
+func encodedBy(call source.Call) (encoded []ast.Expr) {
+	f, fn := call.File, call.File.FuncAt(call.Expr)
+	switch marshals := words.StartsWith(call.Name(), "Marshal"); {
+	case marshals && call.Arg(0) == nil:
+		return []ast.Expr{call.Receiver()}
+	case marshals && call.Func() == nil:
+		return call.Expr.Args[:1]
+	case call.Name() != "Bytes" || call.Receiver() == nil || fn == nil:
+		return nil
+	}
+	for _, encode := range fn.Calls() {
+		if encode.Name() != "Encode" || encode.Receiver() == nil {
+			continue
+		}
+		if encoder, ok := f.CallOf(encode.Receiver()); ok && f.Refers(encoder.Expr, f.ObjectOf(call.Receiver())) {
+			encoded = append(encoded, encode.Arg(0))
+		}
+	}
+	return encoded
 }

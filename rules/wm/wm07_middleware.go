@@ -116,7 +116,7 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	}
 	if fn := call.Func(); fn != nil {
 		isHandlerFunc := func(operands []source.Param) bool {
-			return len(operands) == 1 && p.TypeSymbol(operands[0].Type).Is(watermill.MessagePath, "HandlerFunc", "NoPublishHandlerFunc")
+			return len(operands) == 1 && watermill.IsHandlerFunc(p.TypeSymbol(operands[0].Type))
 		}
 		return isHandlerFunc(fn.Params()) && isHandlerFunc(fn.Results())
 	}
@@ -133,6 +133,6 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 
 // isWrappedAgain makes one finding of a stack of middleware.
 func isWrappedAgain(p *rule.Pass, call source.Call) bool {
-	outer, _, isArgument := flow.At(call.File, call.Expr).Argument()
+	outer, _, isArgument := flow.ResultOf(call, 0).Argument()
 	return isArgument && wrapsHandler(p, outer)
 }

@@ -70,12 +70,19 @@ func checkPublisherShutdown(p *rule.Pass) {
 		}
 	}
 	if p.Place.In(layout.Threedots, layout.Ports) && watermill.Reaches(p.Repo, p.Pkg) {
-		reportCreatedPublishers(p, "in ports", "A port")
+		mayCreate := func(imp *source.Import) bool { return threedots.MayLeadTo(p.Repo, imp, catalog.Publisher) }
+		for _, f := range p.Pkg.Reportable() {
+			if f.FirstImport(mayCreate) != nil {
+				reportCreatedPublishers(p, f, "in ports", "A port")
+			}
+		}
 	}
 	if threedots.RoleOf(p.Repo, p.Pkg) != threedots.EntryPoint {
 		return
 	}
-	reportCreatedPublishers(p, "in entry point", "The entry point")
+	for _, f := range p.Pkg.Reportable() {
+		reportCreatedPublishers(p, f, "in entry point", "The entry point")
+	}
 	for _, u := range threedots.UnifiedServers(p.Repo, p.Pkg) {
 		for _, index := range threedots.EarlyCleanups(p.Repo, u, true) {
 			p.Report(threedots.EarlyCleanupFinding(u, index, "the publisher is closed under it and events are lost"))
@@ -83,28 +90,15 @@ func checkPublisherShutdown(p *rule.Pass) {
 	}
 }
 
-func reportCreatedPublishers(p *rule.Pass, kind, who string) {
-	leadsToWatermill := func(imp *source.Import) bool {
-		if imp.Package == nil {
-			return isTransport(imp)
-		}
-		return watermill.Reaches(p.Repo, imp.Package)
-	}
-	var calls []source.Call
-	for _, f := range p.Pkg.Reportable() {
-		if p.Place.Layer == layout.Ports && f.FirstImport(leadsToWatermill) == nil {
-			continue
-		}
-		calls = append(calls, f.Calls()...)
-	}
-	for _, call := range calls {
+func reportCreatedPublishers(p *rule.Pass, f *source.File, kind, who string) {
+	for _, call := range f.Calls() {
 		// A helper is reported where it creates the publisher, and an adapter by ARCH-03.
 		own := call.Callee.Package
 		isHelper := own == p.Pkg || (own != nil && threedots.RoleOf(p.Repo, own) == threedots.EntryPoint)
 		if isHelper || threedots.CarriesApplication(p.Repo, call.Results()...) || threedots.BuildsAdapter(p.Repo, call) {
 			continue
 		}
-		if _, creates := threedots.Creation(p.Repo, call, catalog.Publisher); creates {
+		if threedots.Creates(p.Repo, call, catalog.Publisher) {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: kind, Subject: call.Callee,
 				Message: fmt.Sprintf("%s creates a publisher with `%s`, "+
@@ -126,13 +120,14 @@ func constructorOf(p *rule.Pass, s *layout.Service) string {
 	return fmt.Sprintf("an application constructor that you create in `%s`", s.Dir(layout.Composition))
 }
 
-// entryPointsOfWatermillUser serves the rules that judge an entry point by whether its service uses Watermill.
+// entryPointsOfWatermillUser serves WM-08 and WM-09, which judge an entry point by whether Watermill is used.
 func entryPointsOfWatermillUser(p *rule.Pass) []*source.Package {
 	if !p.Place.In(layout.Threedots) || !p.Pkg.Imports(threedots.IsWatermill) {
 		return nil
 	}
+	mayDependOnIt := func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) }
 	entries := slices.Clone(threedots.OwnEntryPoints(p.Repo, p.Place.Service))
 	return slices.DeleteFunc(entries, func(entry *source.Package) bool {
-		return !slices.ContainsFunc(entry.Files(), func(f *source.File) bool { return f.Contains("StopFunc", serverToRun) })
+		return !slices.ContainsFunc(entry.Files(), mayDependOnIt)
 	})
 }

@@ -104,7 +104,7 @@ func standaloneStartUnder(read source.Call) *flow.Path {
 		Through: func(call source.Call) bool { return !isLocal(call.Callee.Package) },
 		Stop:    func(v flow.Value) bool { return source.IsError(elementType(v)) },
 	}
-	for _, use := range setting.Uses(flow.At(read.File, read.Expr)) {
+	for _, use := range setting.Uses(flow.ResultOf(read, 0)) {
 		test := use.Test()
 		if test == nil || setting.Stop(use) {
 			continue

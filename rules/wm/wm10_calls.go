@@ -2,6 +2,7 @@ package wm
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"slices"
 	"strings"
@@ -9,9 +10,11 @@ import (
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 	"github.com/archbot/archbot/rules/internal/watermill"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // outbound is a use case's call on a dependency whose adapter publishes or calls remotely.
@@ -123,6 +126,163 @@ func namesError(f *source.File, exprs ...ast.Expr) bool {
 			if source.IsError(f.TypeOf(name)) {
 				return true
 			}
+		}
+	}
+	return false
+}
+
+// outcome is what a use case makes of a call's results, from the least to the most.
+type outcome int
+
+const (
+	ignored outcome = iota
+	returned
+	guarded
+	inTransaction
+	valueUsed
+)
+
+// String words the outcome as a clause about the call.
+func (o outcome) String() string {
+	return [...]string{
+		ignored:       "whose outcome was ignored",
+		returned:      "whose error went back to the caller",
+		guarded:       "whose error decided what happened next",
+		inTransaction: "whose error undid the repository's update",
+		valueUsed:     "whose result was used",
+	}[o]
+}
+
+// outcomeOf follows the results of a remote call up through the helpers on its path.
+func outcomeOf(r *facts.Repo, remote *flow.Path) outcome {
+	for i, result := range remote.Results() {
+		isUsed := func(read ast.Expr) bool { return !isLogged(remote.File, read) }
+		if !source.IsError(result) && slices.ContainsFunc(flow.ReadsOfResult(remote.Call, i), isUsed) {
+			return valueUsed
+		}
+	}
+	if words.StartsWith(remote.Name(), "Notify", "Send", "Track") {
+		return ignored
+	}
+	for step := remote; step != nil; step = step.Caller {
+		if step != remote && isTransaction(r, step.Call) {
+			return inTransaction
+		}
+		if found := outcomeOfError(r, step.Call); found != returned {
+			return found
+		}
+	}
+	return returned
+}
+
+func returnsError(call source.Call) bool {
+	results := call.Results()
+	return len(results) > 0 && source.IsError(results[len(results)-1])
+}
+
+func dropsError(call source.Call) bool {
+	isHeeded := func(read ast.Expr) bool {
+		test, ok := flow.At(call.File, read).Test().(*ast.IfStmt)
+		return !ok || len(test.Body.List) > 0 || test.Else != nil
+	}
+	return returnsError(call) && !slices.ContainsFunc(flow.ReadsOfResult(call, -1), isHeeded)
+}
+
+// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
+func isPassedUp(call source.Call) bool {
+	fn := call.File.FuncAt(call.Expr)
+	if fn == nil || fn.Name == nil || !returnsError(call) {
+		return false
+	}
+	uses := usesOfError(call)
+	isSeen := slices.ContainsFunc(uses, func(use flow.Value) bool { return isLogged(use.File, use.Expr) })
+	return !isSeen && slices.ContainsFunc(uses, goesToCaller)
+}
+
+// goesToCaller reports whether an error is returned or stored here, or is tested to return another.
+func goesToCaller(use flow.Value) bool {
+	f := use.File
+	if test := use.Test(); test != nil {
+		for ret := range source.OwnNodes[*ast.ReturnStmt](test) {
+			if len(ret.Results) == 0 || flow.Fails(f.FuncAt(ret), ret) {
+				return true
+			}
+		}
+	}
+	_, _, isReturned := use.Returned()
+	_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
+	lastsInResult := flow.IsNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
+	isHandedOn := isSent || watermill.IsStoredInField(use)
+	return isReturned || lastsInResult || isHandedOn
+}
+
+// usesOfError returns where a call's error goes within its function, with all that is computed from it.
+func usesOfError(call source.Call) []flow.Value {
+	last := max(len(call.Results()), len(call.Targets()), 1) - 1
+	return derivedInFunc.Uses(flow.ResultOf(call, last))
+}
+
+// outcomeOfError says what the declared function around a call does with the call's error.
+func outcomeOfError(r *facts.Repo, call source.Call) outcome {
+	if len(call.Results()) > 0 && !returnsError(call) {
+		return ignored
+	}
+	found, fn := outcomeInFunc(r, call), call.File.FuncAt(call.Expr)
+	if found == ignored || fn.Name != nil {
+		return found
+	}
+	// The error of a literal is that of the call which runs it, unless that only starts it.
+	for _, ref := range flow.References(fn) {
+		expr, ok := ref.File.Parent(ref.Expr).(*ast.CallExpr)
+		if !ok || source.Encloses(fn.Node, expr) {
+			continue
+		}
+		runner := ref.File.Call(expr)
+		if isTransaction(r, runner) {
+			return inTransaction
+		}
+		if found == returned && runner.Name() != "Go" && expr.End() >= fn.Node.End() {
+			return outcomeOfError(r, runner)
+		}
+	}
+	return found
+}
+
+// isTransaction reports whether a call runs a callback whose error undoes a write.
+func isTransaction(r *facts.Repo, call source.Call) bool {
+	return takesCallback(call) && (r.CallsRepository(call) || idiom.OpensTransaction(call))
+}
+
+// outcomeInFunc says what the innermost function around a call does with the call's error.
+func outcomeInFunc(r *facts.Repo, call source.Call) outcome {
+	uses := usesOfError(call)
+	switch {
+	case slices.ContainsFunc(uses, func(use flow.Value) bool { return decidesWork(r, use) }):
+		return guarded
+	case slices.ContainsFunc(uses, goesToCaller):
+		return returned
+	}
+	return ignored
+}
+
+// decidesWork reports whether an error is tested here, and some of the use case's work depends on that.
+func decidesWork(r *facts.Repo, use flow.Value) bool {
+	f, test := use.File, use.Test()
+	if test == nil {
+		return false
+	}
+	fn := f.FuncAt(test)
+	return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+		isDecided := flow.Controls(f, test, call.Expr) || (setsState(f, test) && flow.MayPrecede(f, test, call.Expr))
+		return isDecided && searchesIn(r, fn).work.LeadsTo(call)
+	})
+}
+
+// setsState reports whether a test's branches set something that later work may read, as in `reserved = false`.
+func setsState(f *source.File, test ast.Stmt) bool {
+	for a := range source.OwnNodes[*ast.AssignStmt](test) {
+		if a.Tok == token.ASSIGN && !source.IsBlank(a.Lhs[0]) && !namesError(f, slices.Concat(a.Lhs, a.Rhs)...) {
+			return true
 		}
 	}
 	return false

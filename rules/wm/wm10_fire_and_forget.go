@@ -17,9 +17,9 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// wm10_calls.go lists a use case's publishes and remote calls, and wm10_outcome.go says what it makes of a call's
-// results. For a change, wm10_renames.go finds the use case at the base, and wm10_replaced_calls.go pairs the remote
-// calls that went with the publishes that took their place. This file reports.
+// wm10_calls.go lists a use case's publishes and remote calls, and says what it makes of their results. For a change,
+// wm10_replaced_calls.go finds the use case at the base, and pairs the remote calls that went with the publishes that
+// took their place. This file reports.
 
 var noFireAndForget = &rule.Rule{
 	ID:         "WM-10",
@@ -291,7 +291,7 @@ func packagesOfRewiredAdapters(p *rule.Pass) (affected []*source.Package) {
 		}
 		affected = append(affected, publishingPackages(p.Repo, s)...)
 		for _, pkg := range s.Packages(layout.Adapters) {
-			if len(watermill.PublishingTypes(p.Repo, pkg)) > 0 {
+			if len(watermill.PublishingMethods(p.Repo, pkg)) > 0 {
 				affected = append(affected, pkg)
 			}
 		}

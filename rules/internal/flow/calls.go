@@ -97,6 +97,31 @@ func Callers(fn *source.Func, others ...*source.Package) []source.Call {
 	return calls
 }
 
+// OnlyServes reports whether fn is used, and only by functions that are accepted or by helpers of which the same
+// holds. Every use on the way up must be one that isStep allows. Others are as for [References].
+func OnlyServes(
+	fn *source.Func, accept func(*source.Func) bool, isStep func(Reference) bool, others ...*source.Package,
+) bool {
+	helpers, seen := []*source.Func{fn}, map[*source.Func]bool{fn: true}
+	for i := 0; i < len(helpers); i++ {
+		isUsed := false
+		for _, ref := range References(helpers[i], others...) {
+			user := FuncAround(ref.File, ref.Expr)
+			if user == nil || !isStep(ref) {
+				return false
+			}
+			isUsed = isUsed || !source.Encloses(helpers[i].Body, ref.Expr)
+			if helper := user.Declared(); !seen[helper] && !accept(user) {
+				helpers, seen[helper] = append(helpers, helper), true
+			}
+		}
+		if !isUsed {
+			return false
+		}
+	}
+	return true
+}
+
 // MayBeCalledThroughInterface reports whether the packages use an interface's method of the same name as fn.
 func MayBeCalledThroughInterface(fn *source.Func, packages ...*source.Package) bool {
 	for _, f := range FilesMentioning(packages, fn.Name.Name) {

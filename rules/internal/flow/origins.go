@@ -3,7 +3,6 @@ package flow
 import (
 	"go/ast"
 	"go/types"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -56,7 +55,7 @@ func (t Trace) stored(v Value) (found []Value) {
 	}
 	if isShared(obj) {
 		for _, place := range t.sharedNames(f, obj) {
-			found = append(append(found, assignedAt(place)...), itemsPutInto(place)...)
+			found = append(append(found, place.Assigned()...), itemsPutInto(place)...)
 		}
 		return found
 	}
@@ -101,30 +100,12 @@ func yieldsItemsFirst(f *source.File, loop *ast.RangeStmt) bool {
 	return false
 }
 
-// assignedAt returns what a name is given where it stands.
-func assignedAt(place Value) []Value {
-	parent := place.File.Parent(place.Expr)
-	if pair, ok := parent.(*ast.KeyValueExpr); ok && isAssigned(place.File, place.Expr) {
-		return place.all(pair.Value)
-	}
-	targets, values := source.Sides(parent)
-	i := slices.Index(targets, place.Expr)
-	switch {
-	case i < 0:
-	case len(values) == len(targets):
-		return place.all(values[i])
-	case len(values) == 1:
-		return []Value{place.At(values[0]).result(i)}
-	}
-	return nil
-}
-
 // itemsPutInto returns the x of list[i] = x or of channel <- x.
 func itemsPutInto(place Value) []Value {
 	switch parent := place.File.Parent(place.Expr).(type) {
 	case *ast.IndexExpr:
 		if parent.X == place.Expr {
-			return assignedAt(place.At(parent))
+			return place.At(parent).Assigned()
 		}
 	case *ast.SendStmt:
 		if parent.Chan == place.Expr {

@@ -127,6 +127,22 @@ func (v Value) Target() ast.Expr {
 	return nil
 }
 
+// Assigned returns what the value, a name or a key in a struct's literal, is given here, if anything.
+func (v Value) Assigned() []Value {
+	parent := v.File.Parent(v.Expr)
+	if pair, ok := parent.(*ast.KeyValueExpr); ok && pair.Key == v.Expr && !isList(v.File, v.Literal()) {
+		return v.all(pair.Value)
+	}
+	targets, values := source.Sides(parent)
+	switch i := slices.Index(targets, v.Expr); {
+	case i >= 0 && len(values) == len(targets):
+		return v.all(values[i])
+	case i >= 0 && len(values) == 1:
+		return []Value{v.At(values[0]).result(i)}
+	}
+	return nil
+}
+
 // Field returns the struct field that the value is stored in here, and the struct's type. Both may be nil.
 func (v Value) Field() (field *types.Var, owner types.Type) {
 	f := v.File

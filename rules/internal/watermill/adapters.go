@@ -14,32 +14,16 @@ import (
 	"github.com/archbot/archbot/rules/internal/threedots"
 )
 
-// PublishingType is an adapter type with the methods of it that send messages.
-type PublishingType struct {
-	*types.Named
-	Methods []*source.Func
-}
-
-// PublishingTypes returns the types of a package that send messages.
-func PublishingTypes(r *facts.Repo, pkg *source.Package) []PublishingType {
+// PublishingMethods returns the methods of a package that send messages.
+func PublishingMethods(r *facts.Repo, pkg *source.Package) []*source.Func {
 	type key struct{ *source.Package }
-	return facts.Once(r, key{pkg}, func() (found []PublishingType) {
+	return facts.Once(r, key{pkg}, func() []*source.Func {
 		if !Reaches(r, pkg) {
 			return nil
 		}
-		for _, fn := range Users(r, pkg).Funcs {
-			owner := fn.Symbol().Owner().Object()
-			if owner == nil || source.Named(owner.Type()) == nil || PublishIn(r, fn) == nil {
-				continue
-			}
-			t := source.Named(owner.Type())
-			i := slices.IndexFunc(found, func(other PublishingType) bool { return other.Named == t })
-			if i < 0 {
-				i, found = len(found), append(found, PublishingType{Named: t})
-			}
-			found[i].Methods = append(found[i].Methods, fn)
-		}
-		return found
+		return slices.DeleteFunc(slices.Clone(Users(r, pkg).Funcs), func(fn *source.Func) bool {
+			return source.Named(fn.Symbol().Owner().Type()) == nil || PublishIn(r, fn) == nil
+		})
 	})
 }
 
@@ -53,10 +37,8 @@ func PublishingNames(r *facts.Repo, s *layout.Service) []string {
 			names = slices.Collect(maps.Keys(busesOf(r, s)))
 		}
 		for _, pkg := range packages {
-			for _, t := range PublishingTypes(r, pkg) {
-				for _, fn := range t.Methods {
-					names = append(names, fn.Name.Name)
-				}
+			for _, method := range PublishingMethods(r, pkg) {
+				names = append(names, method.Name.Name)
 			}
 		}
 		return names
@@ -69,7 +51,7 @@ func ServicesPublishingThrough(r *facts.Repo, pkg *source.Package) []*layout.Ser
 	place := r.PlaceOf(pkg)
 	isOwn := place.In(layout.Threedots, layout.Adapters)
 	mayHoldAdapters := isOwn || threedots.RoleOf(r, pkg) == threedots.Shared
-	if !mayHoldAdapters || len(PublishingTypes(r, pkg)) == 0 {
+	if !mayHoldAdapters || len(PublishingMethods(r, pkg)) == 0 {
 		return nil
 	}
 	if isOwn {
@@ -79,6 +61,27 @@ func ServicesPublishingThrough(r *facts.Repo, pkg *source.Package) []*layout.Ser
 		return s.Convention != layout.Threedots || !slices.Contains(sharedWiring(r, s), pkg)
 	})
 }
+
+// adaptersOf returns the types of a service, or else of its shared wiring, that implement an interface. Of several,
+// those that production code builds count, or all if it builds none.
+func adaptersOf(r *facts.Repo, s *layout.Service, iface types.Type) []*types.Named {
+	all := r.Implementers(s, iface)
+	if len(all) == 0 {
+		all = facts.ImplementersIn(sharedWiring(r, s), iface)
+	}
+	if len(all) < 2 {
+		return all
+	}
+	wired := slices.DeleteFunc(slices.Clone(all), func(t *types.Named) bool {
+		return !WiredAdapters(r, s)[fullName(r.TypeSymbol(t))]
+	})
+	if len(wired) == 0 {
+		return all
+	}
+	return wired
+}
+
+func fullName(t source.Symbol) string { return t.Path + "." + t.Name }
 
 // WiredAdapters returns the adapter types that a service's production code builds, by import path and name.
 func WiredAdapters(r *facts.Repo, s *layout.Service) map[string]bool {
@@ -94,8 +97,7 @@ func WiredAdapters(r *facts.Repo, s *layout.Service) map[string]bool {
 				for name := range source.Nodes[*ast.Ident](fn.Node) {
 					used, isType := fn.File.ObjectOf(name).(*types.TypeName)
 					if isType && isAdapter(r.TypeSymbol(used.Type())) {
-						symbol := r.TypeSymbol(used.Type())
-						wired[symbol.Path+"."+symbol.Name] = true
+						wired[fullName(r.TypeSymbol(used.Type()))] = true
 					}
 				}
 			}
@@ -151,21 +153,17 @@ func busesOf(r *facts.Repo, s *layout.Service) map[string]source.Call {
 	})
 }
 
-// InnerInterfaceOf returns an interface that a type implements in a service's app or domain layer, or in
-// another's that its package imports. It is nil if there is none.
-func InnerInterfaceOf(r *facts.Repo, s *layout.Service, t types.Type) types.Type {
-	var imported []*source.Package
-	if pkg := r.TypeSymbol(t).Package; pkg != nil {
-		imported = slices.DeleteFunc(pkg.Imported(), func(pkg *source.Package) bool { return !IsInner(r, pkg) })
+// ImplementsInner reports whether a type implements an interface in a service's app or domain layer, or in
+// another's that its package imports.
+func ImplementsInner(r *facts.Repo, s *layout.Service, t types.Type) bool {
+	packages := s.Packages(layout.App, layout.Domain)
+	if own := r.TypeSymbol(t).Package; own != nil {
+		packages = slices.Concat(own.Imported(), packages)
 	}
-	for _, pkg := range slices.Concat(imported, s.Packages(layout.App, layout.Domain)) {
-		for _, iface := range interfacesOf(pkg) {
-			if facts.Implements(t, iface) {
-				return iface
-			}
-		}
-	}
-	return nil
+	isImplemented := func(iface types.Type) bool { return facts.Implements(t, iface) }
+	return slices.ContainsFunc(packages, func(pkg *source.Package) bool {
+		return IsInner(r, pkg) && slices.ContainsFunc(interfacesOf(pkg), isImplemented)
+	})
 }
 
 // interfacesOf returns the interfaces that a package names, or spells out in a struct's field.

@@ -64,13 +64,25 @@ func Bodies(r *facts.Repo, symbol source.Symbol) []*source.Func {
 			return nil
 		}
 		if IsInterfaceMethod(symbol) {
-			return method{symbol.Owner().Object().Type(), symbol.Name}.bodiesIn(r, r.NamedTypes(symbol.Package))
+			implementers := facts.ImplementersIn([]*source.Package{symbol.Package}, symbol.Owner().Type())
+			return methodsNamed(r, implementers, symbol.Name)
 		}
 		if fn := symbol.Func(); fn != nil && !fn.File.IsTestDouble() {
 			return []*source.Func{fn}
 		}
 		return nil
 	})
+}
+
+func methodsNamed(r *facts.Repo, owners []*types.Named, name string) (methods []*source.Func) {
+	for _, t := range owners {
+		if found := facts.MethodOf(t, t.Obj().Pkg(), name); found != nil {
+			if fn := r.SymbolFor(found.Origin()).Func(); fn != nil {
+				methods = append(methods, fn)
+			}
+		}
+	}
+	return methods
 }
 
 // PublishIn returns the way from a function, which may be nil, to a call that sends a message, or nil.
@@ -85,13 +97,10 @@ func effectsOf(r *facts.Repo, funcs []*source.Func) (all Effects) {
 		publish := PublishIn(r, fn)
 		all.Publish = cmp.Or(all.Publish, publish)
 		// A method that is seen to do nothing may use its type's client in a way that cannot be followed.
-		owner := fn.Symbol().Owner().Object()
-		holdsClient := owner != nil && r.HasField(owner.Type(), isRemoteClient)
+		holdsClient := r.HasField(fn.Symbol().Owner().Type(), isRemoteClient)
 		mayCallUnseen := holdsClient && publish == nil && ClientIn(r, fn) == nil
 		all.Remote = all.Remote || mayCallUnseen || searchesOf(r).remote.Reaches(fn)
-		if publish != nil && publishesInstead(r, fn, publish) {
-			onlyPublishes = true
-		}
+		onlyPublishes = onlyPublishes || (publish != nil && publishesInstead(r, fn, publish))
 		isDecorated = isDecorated || delegates(r, fn)
 	}
 	all.EitherOr = all.Remote && onlyPublishes && !isDecorated
@@ -105,7 +114,7 @@ func publishesInstead(r *facts.Repo, fn *source.Func, publish *flow.Path) bool {
 	return !slices.ContainsFunc(searchesOf(r).remote.Paths(fn), mayRunToo) && MaySucceedAfter(publish)
 }
 
-// MaySucceedAfter reports whether the function that makes the first call of a path can then end without an error of its own.
+// MaySucceedAfter reports whether the function that makes a path's first call can then end with no error of its own.
 func MaySucceedAfter(path *flow.Path) bool {
 	call := path.Calls()[0]
 	fn := call.File.FuncAt(call.Expr)
@@ -126,24 +135,23 @@ func delegates(r *facts.Repo, fn *source.Func) bool {
 func Behind(r *facts.Repo, s *layout.Service, call source.Call) Effects {
 	f := call.File
 	if IsInterfaceMethod(call.Callee) {
-		return method{call.Callee.Owner().Object().Type(), call.Callee.Name}.effects(r, s)
+		return behindMethod(r, s, call.Callee.Owner().Type(), call.Name())
 	}
 	if call.Callee.Known() {
 		return Effects{}
 	}
 	if iface, isAnonymous := types.Unalias(f.TypeOf(call.Receiver())).(*types.Interface); isAnonymous {
-		return method{iface, call.Name()}.effects(r, s)
+		return behindMethod(r, s, iface, call.Name())
 	}
 	called := f.Resolve(call.Expr.Fun)
-	field, isField := f.ObjectOf(called).(*types.Var)
-	if !isField || !field.IsField() {
+	if f.KindOf(called) != types.FieldVar {
 		return Effects{}
 	}
 	type key struct {
 		service *layout.Service
-		field   *types.Var
+		field   types.Object
 	}
-	return facts.Once(r, key{s, field}, func() Effects { return behindField(r, s, flow.At(f, called)) })
+	return facts.Once(r, key{s, f.ObjectOf(called)}, func() Effects { return behindField(r, s, flow.At(f, called)) })
 }
 
 // behindField looks at the functions that a service's wiring puts into a field.
@@ -152,8 +160,7 @@ func behindField(r *facts.Repo, s *layout.Service, field flow.Value) Effects {
 	trace := flow.Trace{Packages: slices.Concat(threedots.CompositionRoots(r, s, true), s.Packages(layout.App))}
 	for _, origin := range trace.Origins(field) {
 		if symbol := origin.File.SymbolOf(origin.Expr); IsInterfaceMethod(symbol) {
-			m := method{symbol.Owner().Object().Type(), symbol.Name}
-			funcs = append(funcs, m.bodiesIn(r, m.adapters(r, s))...)
+			funcs = append(funcs, methodsNamed(r, adaptersOf(r, s, symbol.Owner().Type()), symbol.Name)...)
 		} else if fn := origin.File.FuncOf(origin.Expr); fn != nil && !IsInner(r, fn.File.Package) {
 			funcs = append(funcs, fn)
 		}
@@ -161,78 +168,24 @@ func behindField(r *facts.Repo, s *layout.Service, field flow.Value) Effects {
 	return effectsOf(r, funcs)
 }
 
-// method is a method of an interface.
-type method struct {
-	iface types.Type
-	name  string
-}
-
-func (m method) effects(r *facts.Repo, s *layout.Service) Effects {
+// behindMethod looks at the adapters of an interface or, with none, at a bus that is wired in directly.
+func behindMethod(r *facts.Repo, s *layout.Service, iface types.Type, name string) Effects {
 	type key struct {
 		service *layout.Service
-		method  method
+		iface   types.Type
+		name    string
 	}
-	return facts.Once(r, key{s, m}, func() Effects {
-		if adapters := m.adapters(r, s); len(adapters) > 0 {
-			return effectsOf(r, m.bodiesIn(r, adapters))
+	return facts.Once(r, key{s, iface, name}, func() Effects {
+		if adapters := adaptersOf(r, s, iface); len(adapters) > 0 {
+			return effectsOf(r, methodsNamed(r, adapters, name))
 		}
-		if bus, ok := busesOf(r, s)[m.name]; ok && m.fitsBus(r) {
+		if bus, ok := busesOf(r, s)[name]; ok && fitsBus(r, iface.Underlying().(*types.Interface)) {
 			return Effects{Publish: &flow.Path{Call: bus}}
 		}
 		return Effects{}
 	})
 }
 
-// adapters returns the types of a service, or else of its shared wiring, that implement the interface. Of several,
-// those that production code builds count, or all if it builds none.
-func (m method) adapters(r *facts.Repo, s *layout.Service) []*types.Named {
-	all := r.Implementers(s, m.iface)
-	if len(all) == 0 {
-		for _, pkg := range sharedWiring(r, s) {
-			if pkg.Mentions(m.name) {
-				all = append(all, m.implementers(r.NamedTypes(pkg))...)
-			}
-		}
-	}
-	if len(all) < 2 {
-		return all
-	}
-	wired := slices.DeleteFunc(slices.Clone(all), func(t *types.Named) bool {
-		return !WiredAdapters(r, s)[r.TypeSymbol(t).Path+"."+t.Obj().Name()]
-	})
-	if len(wired) == 0 {
-		return all
-	}
-	return wired
-}
-
-func (m method) implementers(candidates []*types.Named) []*types.Named {
-	return slices.DeleteFunc(slices.Clone(candidates), func(t *types.Named) bool {
-		return types.IsInterface(t) || !facts.Implements(t, m.iface)
-	})
-}
-
-func (m method) bodiesIn(r *facts.Repo, candidates []*types.Named) (bodies []*source.Func) {
-	for _, t := range m.implementers(candidates) {
-		if found := facts.MethodOf(t, t.Obj().Pkg(), m.name); found != nil {
-			if fn := r.SymbolFor(found.Origin()).Func(); fn != nil {
-				bodies = append(bodies, fn)
-			}
-		}
-	}
-	return bodies
-}
-
-// fitsBus reports whether a cqrs bus implements the interface with no adapter between.
-func (m method) fitsBus(r *facts.Repo) bool {
-	iface, ok := m.iface.Underlying().(*types.Interface)
-	if !ok || iface.NumMethods() != 1 {
-		return false
-	}
-	params := source.TupleTypes(iface.Method(0).Signature().Params())
-	return len(params) == 2 && isContext(r.Program, params[0]) && isAny(params[1])
-}
-
-func isAny(t types.Type) bool {
-	return t != nil && types.Identical(t, types.NewInterfaceType(nil, nil))
+func fitsBus(r *facts.Repo, iface *types.Interface) bool {
+	return iface.NumMethods() == 1 && takesAnyEvent(r.Program, source.TupleTypes(iface.Method(0).Signature().Params()))
 }

@@ -29,8 +29,9 @@ type Form int
 
 // The forms.
 const (
-	// Plain has a handler's signature. So have middleware and functions that only send their message, which are none.
-	Plain Form = iota + 1
+	noHandler Form = iota
+	// Plain has a handler's signature, and is neither middleware nor a function that only sends its message.
+	Plain
 	// Typed is given to cqrs.New…Handler.
 	Typed
 	// Decoded is registered through a function of the repository's own that decodes the message for it.
@@ -41,14 +42,17 @@ const (
 	Loop
 )
 
+// IsCertain reports whether the form leaves no doubt. The others are told by looser signs.
+func (f Form) IsCertain() bool { return f == Plain || f == Typed }
+
 // Handlers returns the handlers that a package declares.
 func Handlers(r *facts.Repo, pkg *source.Package) []Handler {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() (found []Handler) {
 		for _, f := range pkg.Reportable() {
 			for _, fn := range f.Funcs() {
-				if form := formOf(r, fn); form != 0 && !isMiddleware(r, fn) {
-					isHelper := form <= Typed && onlyHandlersCall(r, fn, map[*source.Func]bool{})
+				if form := formOf(r, fn); form != noHandler && !isMiddleware(r, fn) {
+					isHelper := form.IsCertain() && onlyHandlersCall(r, fn)
 					found = append(found, Handler{Func: fn, Form: form, IsHelper: isHelper})
 				}
 			}
@@ -64,7 +68,7 @@ func formOf(r *facts.Repo, fn *source.Func) Form {
 	switch {
 	case TakesMessage(r, fn):
 		if isSender(r, fn) {
-			return 0
+			return noHandler
 		}
 		return Plain
 	case implementsCQRSHandler(r, fn):
@@ -92,25 +96,25 @@ func loopsIn(r *facts.Repo, pkg *source.Package) (loops []Handler) {
 // onlyDelivers reports whether a loop leaves its messages to a handler: one that is reported by itself, or
 // one that it is given as a callback or reaches by a channel.
 func onlyDelivers(r *facts.Repo, f *source.File, loop ast.Node) bool {
-	handsOn, works := false, false
-	for range source.Nodes[*ast.SendStmt](loop) {
-		handsOn = true
+	calls := f.CallsIn(loop)
+	runsHandler := func(call source.Call) bool { return call.Func() != nil && formOf(r, call.Func()) == Plain }
+	if slices.ContainsFunc(calls, runsHandler) {
+		return true
 	}
-	for _, call := range f.CallsIn(loop) {
-		if call.Func() != nil && formOf(r, call.Func()) == Plain {
-			return true
-		}
-		_, isCallback := f.ObjectOf(call.Expr.Fun).(*types.Var)
-		if isCallback && call.Func() == nil && call.Arg(0) != nil {
-			handsOn = true
-		}
-		works = works || runsUseCase(r, call)
-	}
-	return handsOn && !works
+	sends := len(slices.Collect(source.Nodes[*ast.SendStmt](loop))) > 0
+	return (sends || slices.ContainsFunc(calls, runsCallback)) && !doesWork(r, calls)
 }
 
-func runsUseCase(r *facts.Repo, call source.Call) bool {
-	return (call.Name() == "Handle" && IsInner(r, call.Callee.Package)) || r.Writes(call)
+// runsCallback reports whether a call hands something to a function in a variable or a field that cannot be read.
+func runsCallback(call source.Call) bool {
+	return call.File.KindOf(call.Expr.Fun) != 0 && call.Func() == nil && len(call.Expr.Args) > 0
+}
+
+// doesWork reports whether one of the calls runs a command or a query, or writes to a repository.
+func doesWork(r *facts.Repo, calls []source.Call) bool {
+	return slices.ContainsFunc(calls, func(call source.Call) bool {
+		return (call.Name() == "Handle" && IsInner(r, call.Callee.Package)) || r.Writes(call)
+	})
 }
 
 // loopOver returns the loop that ranges over a channel or receives from it here, or nil.
@@ -173,11 +177,16 @@ func isHandlerSignature(program *source.Program, params, results []types.Type) b
 	return takesMessage && len(results) == 1 && source.IsError(results[0])
 }
 
+// IsHandlerFunc reports whether a type is one of Watermill's two for a handler.
+func IsHandlerFunc(t source.Symbol) bool {
+	return t.Is(MessagePath, "HandlerFunc", "NoPublishHandlerFunc")
+}
+
 // IsHandlerType reports whether t is that of a handler, or of a callback for an event of any type.
 func IsHandlerType(program *source.Program, t types.Type) bool {
 	if symbol := program.TypeSymbol(t); threedots.FromWatermill(symbol) {
 		isOfCQRS := symbol.In(CQRSPath) && strings.HasSuffix(symbol.Name, "Handler")
-		return isOfCQRS || symbol.Is(MessagePath, "HandlerFunc", "NoPublishHandlerFunc")
+		return isOfCQRS || IsHandlerFunc(symbol)
 	}
 	signature := SignatureOf(program, t)
 	if signature == nil {
@@ -200,11 +209,8 @@ func implementsCQRSHandler(r *facts.Repo, fn *source.Func) bool {
 	hasMethod := func(name string) bool {
 		return handle.Package.Mentions(name) && handle.Package.Declares(handle.Receiver+"."+name)
 	}
-	if !hasMethod("NewEvent") && !hasMethod("NewCommand") {
-		return false
-	}
-	params := source.TypesOf(fn.Params())
-	return len(params) == 2 && isContext(r.Program, params[0]) && isAny(params[1])
+	makesEvents := hasMethod("NewEvent") || hasMethod("NewCommand")
+	return makesEvents && takesAnyEvent(r.Program, source.TypesOf(fn.Params()))
 }
 
 // isMiddleware reports whether fn is a literal in a function that takes and returns a handler,
@@ -282,34 +288,24 @@ func registeredBy(call source.Call) (Form, ast.Expr) {
 			return Decoded, lastArg(decoder)
 		}
 	}
-	return 0, nil
+	return noHandler, nil
 }
 
 func lastArg(call source.Call) ast.Expr { return call.Arg(len(call.Expr.Args) - 1) }
 
 // onlyHandlersCall reports whether fn is used, and only by being called from handlers or their helpers.
-func onlyHandlersCall(r *facts.Repo, fn *source.Func, seen map[*source.Func]bool) bool {
-	seen[fn] = true
-	called := false
-	for _, ref := range flow.References(fn, Neighbours(r, fn.File.Package)...) {
-		call, isCall := ref.Call()
-		if isCall && source.Encloses(fn.Body, call.Expr) {
-			continue
+func onlyHandlersCall(r *facts.Repo, fn *source.Func) bool {
+	isInHandler := func(user *source.Func) bool {
+		for ; user != nil; user = user.Outer {
+			if TakesMessage(r, user) || RegistrationOf(r, user).Form == Typed {
+				return true
+			}
 		}
-		if !isCall || !isInHandler(r, call, seen) {
-			return false
-		}
-		called = true
+		return false
 	}
-	return called
-}
-
-func isInHandler(r *facts.Repo, call source.Call, seen map[*source.Func]bool) bool {
-	caller := call.File.FuncAt(call.Expr)
-	for fn := caller; fn != nil; fn = fn.Outer {
-		if TakesMessage(r, fn) || RegistrationOf(r, fn).Form == Typed {
-			return true
-		}
+	isCall := func(ref flow.Reference) bool {
+		_, ok := ref.Call()
+		return ok
 	}
-	return caller != nil && (seen[caller.Declared()] || onlyHandlersCall(r, caller.Declared(), seen))
+	return flow.OnlyServes(fn, isInHandler, isCall, Neighbours(r, fn.File.Package)...)
 }

@@ -127,4 +127,3 @@ func CallsNamed(packages []*source.Package, names ...string) (calls []source.Cal
 	}
 	return calls
 }
-

@@ -32,8 +32,8 @@ func CallsClient(call source.Call) bool {
 }
 
 func isRemoteClient(t source.Symbol) bool {
-	if obj := t.Object(); obj != nil {
-		stub, ok := obj.Type().Underlying().(*types.Interface)
+	if own := t.Type(); own != nil {
+		stub, ok := own.Underlying().(*types.Interface)
 		if !ok || stub.NumMethods() == 0 {
 			return false
 		}
@@ -68,7 +68,8 @@ func isNamedAsStub(t source.Symbol) bool {
 	if strings.HasSuffix(t.Name, "ServiceClient") || strings.HasPrefix(t.Name, "ClientWithResponses") {
 		return true
 	}
-	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), func(dir string) bool {
+	holdsStubs := func(dir string) bool {
 		return strings.HasSuffix(dir, "pb") || words.ContainsAny(dir, "proto", "rpc") || words.Listed("gen v1", dir)
-	})
+	}
+	return strings.HasSuffix(t.Name, "Client") && slices.ContainsFunc(strings.Split(t.Path, "/"), holdsStubs)
 }

@@ -16,9 +16,8 @@ import (
 func isSender(r *facts.Repo, fn *source.Func) bool {
 	params := fn.Params()
 	uses := usesOfMessage(fn.File, params[len(params)-1].Object, nil)
-	works := func(call source.Call) bool { return runsUseCase(r, call) }
 	onlyPassesOn := slices.ContainsFunc(uses, isPublished) && !slices.ContainsFunc(uses, readsPayload)
-	if onlyPassesOn && !slices.ContainsFunc(fn.Calls(), works) {
+	if onlyPassesOn && !doesWork(r, fn.Calls()) {
 		return true
 	}
 	references := flow.References(fn, Neighbours(r, fn.File.Package)...)
@@ -72,8 +71,8 @@ func isPublished(msg flow.Value) bool {
 // it back into a message.
 func readsPayload(msg flow.Value) bool {
 	f := msg.File
-	payload, ok := f.Parent(msg.Expr).(*ast.SelectorExpr)
-	if !ok || payload.Sel.Name != "Payload" {
+	payload := msg.Selector()
+	if payload == nil || payload.Sel.Name != "Payload" {
 		return false
 	}
 	for node := f.Parent(payload); node != nil; node = f.Parent(node) {

@@ -39,7 +39,7 @@ func Callee(call source.Call) source.Symbol {
 	if owner == "" || !IsInterfaceMethod(callee) || callee.File() != nil {
 		return source.Symbol{}
 	}
-	return embedded(callee.Package.Program, callee.Owner().Object().Type(), owner).Member(owner + "." + callee.Name)
+	return embedded(callee.Package.Program, callee.Owner().Type(), owner).Member(owner + "." + callee.Name)
 }
 
 // embedded returns the interface of package message with a name, if t is or embeds it.
@@ -88,12 +88,8 @@ func HasPublishSignature(method source.Symbol) bool {
 	if method.Name != "Publish" {
 		return false
 	}
-	fn, ok := method.Object().(*types.Func)
-	if !ok {
-		return false
-	}
-	params := fn.Signature().Params()
-	return params.Len() == 2 && isMessages(method.Package.Program, params.At(1).Type())
+	params := threedots.ParameterTypes(method)
+	return len(params) == 2 && isMessages(method.Package.Program, params[1])
 }
 
 func isMessage(program *source.Program, t types.Type) bool {
@@ -112,11 +108,16 @@ func isContext(program *source.Program, t types.Type) bool {
 	return program.TypeSymbol(t).Is("context", "Context")
 }
 
-// IsInterfaceMethod reports whether a symbol is a method of one of the repository's own interfaces.
-func IsInterfaceMethod(s source.Symbol) bool {
-	owner := s.Owner().Object()
-	return owner != nil && types.IsInterface(owner.Type())
+// takesAnyEvent reports whether parameters are a context and an `any`, as those of a cqrs bus or handler are.
+func takesAnyEvent(program *source.Program, params []types.Type) bool {
+	if len(params) != 2 || params[1] == nil {
+		return false
+	}
+	return isContext(program, params[0]) && types.Identical(params[1], types.NewInterfaceType(nil, nil))
 }
+
+// IsInterfaceMethod reports whether a symbol is a method of one of the repository's own interfaces.
+func IsInterfaceMethod(s source.Symbol) bool { return s.Owner().IsInterface() }
 
 // SignatureOf returns the signature of a function type of the repository's own, or nil. t may be nil.
 func SignatureOf(program *source.Program, t types.Type) *types.Signature {
