@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -38,10 +37,13 @@ package handlers
 package ports
 `,
 	Service: func(p *rule.Pass, s *layout.Service) {
-		if s.Convention == layout.Threedots {
-			reportStrays(p, s)
-			reportMissingLayers(p, s)
+		if s.Convention != layout.Threedots {
+			return
 		}
+		for _, dir := range layout.Children(p.Program, s.Root) {
+			checkChild(p, s, dir)
+		}
+		reportMissingLayers(p, s)
 	},
 }
 
@@ -55,35 +57,29 @@ var foreignLayers = map[string]layout.Layer{
 // homeOfForeignLayer returns "" for a directory that is not named after a layer of another style.
 func homeOfForeignLayer(dir string) layout.Layer { return foreignLayers[layout.Singular(dir)] }
 
-func reportStrays(p *rule.Pass, s *layout.Service) {
-	for _, dir := range layout.Children(p.Program, s.Root) {
-		finding, found := describeStray(p, s, dir)
-		if !found {
-			continue
+// checkChild reports a child of the service's root that is no layer or, under strict, a layer by another name.
+func checkChild(p *rule.Pass, s *layout.Service, dir string) {
+	var finding rule.Finding
+	switch layer := p.Layout.PlaceByPath(dir).Layer; {
+	case layer == "" && threedots.IsStray(p.Repo, s, dir):
+		finding = describeStray(s, dir)
+	case layer == "" || !p.Strict || s.Configured(layer):
+		return
+	default:
+		standard := s.Convention.StandardDir(layer)
+		if path.Base(dir) == standard {
+			return
 		}
-		if files := filesUnder(p, dir); len(files) > 0 {
-			pkg := cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})
-			finding.Kind, finding.Subject = "stray", source.Symbol{Path: dir, Package: pkg}
-			p.Report(atFirstClause(finding, files))
-		}
+		finding.Message = fmt.Sprintf("`%s` is the %s layer under another name than `%s`, where readers will look for it.",
+			dir, layer, standard)
+		finding.Fix = fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, standard))
 	}
+	pkg := cmp.Or(p.Package(dir), &source.Package{Program: p.Program, Dir: dir})
+	finding.Kind, finding.Subject = "stray", source.Symbol{Path: dir, Package: pkg}
+	reportDirectory(p, filesUnder(p, dir), finding)
 }
 
-func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Finding, found bool) {
-	if layer := p.Layout.PlaceByPath(dir).Layer; layer != "" {
-		if !p.Strict || s.Configured(layer) {
-			return finding, false
-		}
-		standard := s.Convention.StandardDir(layer)
-		return rule.Finding{
-			Message: fmt.Sprintf("`%s` is the %s layer under another name than `%s`, where readers will look for it.",
-				dir, layer, standard),
-			Fix: fmt.Sprintf("Rename it to `%s`.", path.Join(s.Root, standard)),
-		}, path.Base(dir) != standard
-	}
-	if !threedots.IsStray(p.Repo, s, dir) {
-		return finding, false
-	}
+func describeStray(s *layout.Service, dir string) (finding rule.Finding) {
 	switch home := homeOfForeignLayer(dir); {
 	case home == "":
 		finding.Lowered = true
@@ -106,7 +102,7 @@ func describeStray(p *rule.Pass, s *layout.Service, dir string) (finding rule.Fi
 			"so no rule on dependencies covers it.", dir, home)
 		finding.Fix = fmt.Sprintf("Rename it to `%s`.", s.Dir(home))
 	}
-	return finding, true
+	return finding
 }
 
 func serviceName(s *layout.Service) string {
@@ -138,37 +134,11 @@ func reportMissingLayers(p *rule.Pass, s *layout.Service) {
 	if len(files) == 0 {
 		files = filesUnder(p, s.Root)
 	}
-	if len(files) > 0 {
-		p.Report(atFirstClause(rule.Finding{
-			Kind: "missing", Faults: missing, Lowered: true,
-			Message: fmt.Sprintf("%s has no directory for %s, so that code is either absent or where readers "+
-				"will not look for it.", rule.Sentence(serviceName(s)), rule.List(missing...)),
-			Fix: fmt.Sprintf("Create %s there, or map the directories that you use instead under `services` in `.archbot.yml`.",
-				rule.List(missing...)),
-		}, files))
-	}
-}
-
-// atFirstClause places a finding about a directory. An ignore comment in any of its files
-// counts, since which one comes first changes as files are added.
-func atFirstClause(finding rule.Finding, files []*source.File) rule.Finding {
-	finding.At = files[0].PackagePos()
-	for _, f := range files[1:] {
-		finding.AlsoAt = append(finding.AlsoAt, f.PackagePos())
-	}
-	return finding
-}
-
-// filesUnder returns the reportable files in and below the directories, ordered by path.
-func filesUnder(p *rule.Pass, dirs ...string) []*source.File {
-	var files []*source.File
-	for _, dir := range dirs {
-		packages := p.PackagesUnder(dir)
-		source.ReadAhead(packages)
-		for _, pkg := range packages {
-			files = append(files, pkg.Reportable()...)
-		}
-	}
-	slices.SortFunc(files, func(a, b *source.File) int { return strings.Compare(a.Path, b.Path) })
-	return files
+	reportDirectory(p, files, rule.Finding{
+		Kind: "missing", Faults: missing, Lowered: true,
+		Message: fmt.Sprintf("%s has no directory for %s, so that code is either absent or where readers "+
+			"will not look for it.", rule.Sentence(serviceName(s)), rule.List(missing...)),
+		Fix: fmt.Sprintf("Create %s there, or map the directories that you use instead under `services` in `.archbot.yml`.",
+			rule.List(missing...)),
+	})
 }

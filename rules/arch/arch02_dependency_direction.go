@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/assembly"
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/config"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -17,9 +18,8 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// ARCH-02 judges each import of a layer by where it leads. This file has the imports of other layers, package purity
-// the infrastructure in a domain, arch02_detours.go the ways to an outer layer through packages in none, and
-// arch02_wiring_in_app.go the services in which `app` wires and `service` holds the use cases.
+// ARCH-02 judges each import of a layer by where it leads. Package purity has the infrastructure in a domain, and
+// package assembly tells the services in which `app` wires.
 var dependencyDirection = &rule.Rule{
 	ID:         "ARCH-02",
 	Title:      "Dependency direction",
@@ -61,13 +61,18 @@ type Picker struct{ stock Stock }
 		if !hasThreedotsLayers(p.Place) || p.Place.Layer == "" || p.Place.Layer == layout.Composition {
 			return
 		}
-		for _, f := range p.Place.LayerFiles(p.Pkg) {
-			for _, imp := range f.Imports() {
-				if facts.IsInnerLayer(p.Place.Layer) {
-					checkInnerImport(p, imp)
-				} else {
-					checkOuterImport(p, imp)
-				}
+		for _, imp := range source.ImportsOf(p.Place.LayerFiles(p.Pkg)) {
+			switch to := p.PlaceOfImport(imp); {
+			case !facts.IsInnerLayer(p.Place.Layer):
+				checkOuterImport(p, imp, to)
+			case to.Layer != "":
+				checkInnerImport(p, imp, to)
+			case p.Place.Layer == layout.Domain:
+				checkDomainImportOfNoLayer(p, imp, to)
+				checkDetour(p, imp)
+			default:
+				checkInfrastructureInApp(p, imp)
+				checkDetour(p, imp)
 			}
 		}
 		if p.Place.Layer == layout.Domain {
@@ -94,80 +99,92 @@ func importer(p *rule.Pass) string {
 	return fmt.Sprintf("%s package `%s`", rule.Sentence(string(p.Place.Layer)), p.Pkg.Name())
 }
 
-func checkInnerImport(p *rule.Pass, imp *source.Import) {
-	to := p.PlaceOfImport(imp)
+// checkInnerImport keeps domain and app from the layers around them.
+func checkInnerImport(p *rule.Pass, imp *source.Import, to layout.Place) {
+	if !isOutward(p.Place.Layer, to) || assembly.ImportsUseCases(p.Repo, imp) {
+		return
+	}
+	finding := rule.Finding{
+		Import: imp, Kind: "imports " + string(to.Layer),
+		Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
+			importer(p), imp.Dir, to.Layer),
+	}
 	switch {
-	case importsUseCases(p, imp):
-		return
-	case isOutward(p.Place.Layer, to) && standsInForRoot(p):
-		reportWiringInApp(p, imp, to)
-		return
-	case isOutward(p.Place.Layer, to):
-		advise := func() string {
-			if to.Layer == layout.Adapters {
-				return rule.InvertImport(p, imp)
-			}
+	case assembly.StandsInForRoot(p.Repo, p.Pkg):
+		finding.Lowered = true
+		finding.Message = fmt.Sprintf("%s wires the service with `%s` from the %s layer, where readers expect use cases.",
+			importer(p), imp.Dir, to.Layer)
+		finding.Fix = fmt.Sprintf("Move `%s` to `main`, or to a package named `bootstrap`. "+
+			"Or name the directory of the use cases as the app layer, under `services` in `.archbot.yml`.", p.Pkg.Dir)
+	case to.Layer == layout.Adapters:
+		finding.Advise = func() string { return rule.InvertImport(p, imp) }
+	default:
+		finding.Advise = func() string {
 			return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%[2]s` import it from there.",
 				p.Pkg.Name(), imp.Dir, p.Pkg.Dir)
 		}
-		p.Report(rule.Finding{
-			Import: imp, Kind: "imports " + string(to.Layer), Advise: advise,
-			Message: fmt.Sprintf("%s imports `%s` from the %s layer, so it cannot be built or tested without that outer layer.",
-				importer(p), imp.Dir, to.Layer),
-		})
-		return
-	case to.Layer != "":
-		return
-	case p.Place.Layer == layout.Domain:
-		checkDomainImportOfNoLayer(p, imp)
-	case p.Strict:
-		checkInfrastructureInApp(p, imp)
 	}
-	if imp.Package != nil {
-		reportDetour(p, imp)
+	p.Report(finding)
+}
+
+// checkOuterImport keeps ports and adapters from what stands beside or above them.
+// Ports that import adapters are ARCH-03's.
+func checkOuterImport(p *rule.Pass, imp *source.Import, to layout.Place) {
+	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer), Lowered: true}
+	isComposition := imp.Package != nil && to.In(layout.Threedots, layout.Composition)
+	switch {
+	case p.Place.Layer == layout.Adapters && to.Layer == layout.Ports && isOutward(layout.App, to):
+		finding.Message = fmt.Sprintf("%s imports `%s` from the ports layer, "+
+			"so calling out to other systems now depends on how requests come in.", importer(p), imp.Dir)
+		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to the app or domain layer, and let both import it from there.",
+			p.Pkg.Name(), imp.Dir)
+	case isComposition && threedots.MayHaveConstructor(p.Repo, imp.Package):
+		finding.Message = fmt.Sprintf("%s imports the composition root `%s`, so it depends on all that is wired there.",
+			importer(p), imp.Dir)
+		finding.Fix = fmt.Sprintf("Let `%s` take what it needs as a parameter.", p.Pkg.Name())
+	default:
+		return
 	}
+	p.Report(finding)
 }
 
 // strayKind is "imports " and the empty name of no layer. It is hashed into fingerprints.
 const strayKind = "imports "
 
-func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import) {
+func checkDomainImportOfNoLayer(p *rule.Pass, imp *source.Import, to layout.Place) {
+	// child is the directory of the service's root in which the import lies.
+	child := ""
+	if hasThreedotsLayers(to) {
+		child = layout.ChildToward(to.Service.Root, imp.Dir)
+	}
+	isSupport := child != "" && !words.Listed("common shared pkg internal", path.Base(child))
 	finding := rule.Finding{
 		Import: imp, Kind: strayKind,
 		Message: fmt.Sprintf("%s imports `%s`, which is in no layer, so whatever that package depends on, the domain does too.",
 			importer(p), imp.Dir),
 		Fix: fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, or pass it in.", p.Pkg.Name(), imp.Dir, p.Pkg.Dir),
 	}
-	if to := p.PlaceOfImport(imp); hasThreedotsLayers(to) {
-		dir := layout.ChildToward(to.Service.Root, imp.Dir)
-		if threedots.IsStray(p.Repo, to.Service, dir) {
-			finding.Lowered = homeOfForeignLayer(dir) == ""
-			p.Report(finding)
-			return
-		}
-		isForSharing := words.Listed("common shared pkg internal", path.Base(dir))
-		isBarred := p.Strict && !isForSharing && !isConfigured(p, imp)
-		if isBarred && purity.Behind(p.Repo, imp) == nil {
-			p.Report(finding)
-			return
-		}
-	}
 	switch {
+	case child != "" && threedots.IsStray(p.Repo, to.Service, child):
+		finding.Lowered = homeOfForeignLayer(child) == ""
 	case !p.Strict || isConfigured(p, imp):
+		return
+	case isSupport && purity.Behind(p.Repo, imp) == nil:
 	case !imp.Own() && words.ContainsAny(imp.Path, ambientLibraries...):
 		finding.Kind = "imports ambient library"
 		finding.Message = fmt.Sprintf("%s imports `%s`, so its business rules depend on how the program is set up.",
 			importer(p), imp.Path)
 		finding.Fix = fmt.Sprintf("Pass settings into `%s`, and measure it from the app layer or a decorator.", p.Pkg.Name())
-		p.Report(finding)
 	case isGeneratedContract(imp.Package) && purity.Behind(p.Repo, imp) == nil:
 		finding.Kind = "imports generated code"
 		finding.Message = fmt.Sprintf("%s imports the generated package `%s`, so its model changes with a wire format.",
 			importer(p), imp.Dir)
 		finding.Fix = fmt.Sprintf("Give `%s` types of its own, and convert to those of `%s` in ports and adapters.",
 			p.Pkg.Name(), imp.Dir)
-		p.Report(finding)
+	default:
+		return
 	}
+	p.Report(finding)
 }
 
 // isConfigured reports whether domain_imports allows or denies an import, which settles it.
@@ -184,15 +201,15 @@ var ambientLibraries = []string{
 
 // isGeneratedContract tells the output of protoc or an OpenAPI generator from that of stringer. pkg may be nil.
 func isGeneratedContract(pkg *source.Package) bool {
-	if pkg == nil {
-		return false
-	}
-	return pkg.Imports(func(imp *source.Import) bool {
+	return pkg != nil && pkg.Imports(func(imp *source.Import) bool {
 		return imp.File.Generated() && (imp.Kind() != "" || strings.Contains(imp.Path, "protobuf"))
 	})
 }
 
 func checkInfrastructureInApp(p *rule.Pass, imp *source.Import) {
+	if !p.Strict {
+		return
+	}
 	fix := fmt.Sprintf("Create an interface in `%s` for what it needs, implement that in %s, "+
 		"and pass the implementation in where the service is wired.", p.Pkg.Dir, rule.Where(p.Place.Service, layout.Adapters))
 	if imp.Package != nil {
@@ -219,26 +236,57 @@ func isBarredFromApp(library source.Symbol) bool {
 	return library.Kind() != "" && library.Kind() != catalog.Logger && !threedots.FromWatermill(library)
 }
 
-// checkOuterImport keeps ports and adapters from what stands beside or above them.
-// Ports that import adapters are ARCH-03's.
-func checkOuterImport(p *rule.Pass, imp *source.Import) {
-	to := p.PlaceOfImport(imp)
-	finding := rule.Finding{Import: imp, Kind: "imports " + string(to.Layer), Lowered: true}
-	isComposition := imp.Package != nil && to.In(layout.Threedots, layout.Composition)
-	switch {
-	case p.Place.Layer == layout.Adapters && to.Layer == layout.Ports && isOutward(layout.App, to):
-		finding.Message = fmt.Sprintf("%s imports `%s` from the ports layer, "+
-			"so calling out to other systems now depends on how requests come in.", importer(p), imp.Dir)
-		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to the app or domain layer, and let both import it from there.",
-			p.Pkg.Name(), imp.Dir)
-	case isComposition && threedots.MayHaveConstructor(p.Repo, imp.Package):
-		finding.Message = fmt.Sprintf("%s imports the composition root `%s`, so it depends on all that is wired there.",
-			importer(p), imp.Dir)
-		finding.Fix = fmt.Sprintf("Let `%s` take what it needs as a parameter.", p.Pkg.Name())
-	default:
+// checkDetour reports an import of a package in no layer that itself depends on an outer layer.
+func checkDetour(p *rule.Pass, imp *source.Import) {
+	if imp.Package == nil {
 		return
 	}
-	p.Report(finding)
+	var through []string
+	var related []rule.Related
+	last := imp
+	for p.PlaceOfImport(last).Layer == "" {
+		next := nextOfDetour(p.Repo, last.Package, p.Place.Layer)
+		if next == nil {
+			return
+		}
+		here := fmt.Sprintf("`%s` imports `%s` here.", last.Dir, next.Dir)
+		through, related = append(through, last.Dir), append(related, rule.Related{At: next.Pos, Message: here})
+		last = next
+	}
+	layer := p.PlaceOfImport(last).Layer
+	p.Report(rule.Finding{
+		Import: imp, Kind: "reaches " + string(layer), Lowered: true, Related: related,
+		Message: fmt.Sprintf("%s depends on `%s` of the %s layer through `%s`, so it cannot be built or tested without that layer.",
+			importer(p), last.Dir, layer, strings.Join(through, "` → `")),
+		Fix: fmt.Sprintf("Create an interface in `%s` for what it needs from `%s`, or take the import of `%s` out of `%s`.",
+			p.Pkg.Dir, imp.Dir, last.Dir, last.File.Package.Dir),
+	})
+}
+
+// nextOfDetour returns the import by which a package in no layer comes to one that lies outward of a layer, or nil.
+func nextOfDetour(r *facts.Repo, pkg *source.Package, inner layout.Layer) *source.Import {
+	counts := func(f *source.File) bool { return f.Reportable() && !r.PlaceOf(f.Package).IsWiring(f) }
+	arrives := func(imp *source.Import) bool { return counts(imp.File) && isOutward(inner, r.PlaceOfImport(imp)) }
+	goesOn := func(imp *source.Import) bool { return counts(imp.File) && r.ImportsShared(imp) }
+	type key struct{ layout.Layer }
+	return facts.ImportToward(r, key{inner}, pkg, arrives, goesOn)
+}
+
+// innerUsersOfDetour serves a package in no layer that gains or loses an import of an outer one.
+func innerUsersOfDetour(p *rule.Pass) (users []*source.Package) {
+	if p.Place.Layer != "" || p.Pkg.IsMain() || nextOfDetour(p.Repo, p.Pkg, layout.Domain) == nil {
+		return nil
+	}
+	for _, s := range p.Layout.Services() {
+		if hasThreedotsLayers(layout.Place{Service: s}) {
+			users = append(users, s.Packages(layout.Domain, layout.App)...)
+		}
+	}
+	source.ReadAhead(users)
+	isDetour := func(imp *source.Import) bool {
+		return p.ImportsShared(imp) && nextOfDetour(p.Repo, imp.Package, layout.Domain) != nil
+	}
+	return slices.DeleteFunc(users, func(pkg *source.Package) bool { return !pkg.Imports(isDetour) })
 }
 
 // importersOfStray serves a directory of generated code, which becomes a stray with its first hand-written file.

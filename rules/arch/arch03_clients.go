@@ -2,7 +2,6 @@ package arch
 
 import (
 	"fmt"
-	"go/ast"
 	"go/token"
 	"path"
 	"slices"
@@ -27,7 +26,13 @@ func (c wiringCheck) checkClients() {
 		for _, call := range c.callsThrough(f, mayOpen) {
 			opens = c.checkOpening(call) || opens
 		}
-		opens = c.checkLiterals(f) || opens
+		// Some clients need no constructor, such as http.Client.
+		for _, literal := range literalsThrough(f, mayNameClient) {
+			if literal.symbol.Role() == catalog.Client {
+				c.Report(c.clientFinding(literal.Pos(), literal.symbol, true))
+				opens = true
+			}
+		}
 	}
 	if opens {
 		return
@@ -53,38 +58,31 @@ func (c wiringCheck) service() *layout.Service {
 	return c.Place.Service
 }
 
-// clientsHome names where the package's clients are to be opened. No one of several services owns them.
-func (c wiringCheck) clientsHome() string {
-	if len(c.started) > 1 {
-		return "the composition root of the service that uses it (create one if it has none)"
-	}
-	return compositionRoot(c.Pass, c.service())
-}
-
 // checkOpening reports a call that opens a client, and says whether it did.
 func (c wiringCheck) checkOpening(call source.Call) bool {
 	if c.isJudgedElsewhere(call) || threedots.Creates(c.Repo, call, catalog.Publisher) {
 		return false
 	}
-	if creation, opens := threedots.Creation(c.Repo, call, catalog.Client); opens {
-		if c.isIn(layout.Adapters) && c.onlyOpens(call.File.FuncAt(call.Expr)) {
-			return false
-		}
-		finding := c.clientFinding(call.Pos(), call.Callee)
-		finding.Lowered = finding.Lowered || preparesData(call.File)
-		if creation.Expr != call.Expr {
-			finding.Lowered = true
-			finding.Related = []rule.Related{{At: creation.Pos(), Message: fmt.Sprintf("`%s` opens it here.", creation.Callee)}}
-		}
+	creation, creates := threedots.Creation(c.Repo, call, catalog.Client)
+	switch {
+	case creates && c.isIn(layout.Adapters) && c.onlyOpens(call.File.FuncAt(call.Expr)):
+		return false
+	case creates && creation.Expr == call.Expr:
+		c.Report(c.clientFinding(call.Pos(), call.Callee, preparesData(call.File)))
+	case creates:
+		finding := c.clientFinding(call.Pos(), call.Callee, true)
+		finding.Related = []rule.Related{{At: creation.Pos(), Message: fmt.Sprintf("`%s` opens it here.", creation.Callee)}}
 		c.Report(finding)
-		return true
+	case isNamedLikeOpening(call.Callee):
+		c.Report(c.clientFinding(call.Pos(), call.Callee, true))
+	default:
+		return c.checkKeptClient(call)
 	}
-	if isNamedLikeOpening(call.Callee) {
-		finding := c.clientFinding(call.Pos(), call.Callee)
-		finding.Lowered = true
-		c.Report(finding)
-		return true
-	}
+	return true
+}
+
+// checkKeptClient is checkOpening for a helper that hands no client back.
+func (c wiringCheck) checkKeptClient(call source.Call) bool {
 	chain := threedots.Behind(c.Repo, call, catalog.Client)
 	if chain == nil {
 		return false
@@ -93,8 +91,8 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 	if kind := chain[len(chain)-1].Symbol.Kind(); c.isEntry() && !isStore(kind) && kind != catalog.Broker {
 		return false
 	}
-	finding := c.clientFinding(call.Pos(), call.Callee)
-	finding.Lowered, finding.Related = true, chain.Related()
+	finding := c.clientFinding(call.Pos(), call.Callee, true)
+	finding.Related = chain.Related()
 	finding.Message = fmt.Sprintf("%s opens a client through %s and leaves it in a package-level variable, "+
 		"where tests cannot swap it and no cleanup closes it.", c.who(), chain)
 	c.Report(finding)
@@ -135,33 +133,18 @@ func (c wiringCheck) onlyOpens(fn *source.Func) bool {
 	})
 }
 
-func (c wiringCheck) clientFinding(at token.Pos, opener source.Symbol) rule.Finding {
-	hasRoot := func(s *layout.Service) bool { return !c.standsInForRoot(s) }
+func (c wiringCheck) clientFinding(at token.Pos, opener source.Symbol, lowered bool) rule.Finding {
+	home := compositionRoot(c.Pass, c.service())
+	if len(c.started) > 1 {
+		home = "the composition root of the service that uses it (create one if it has none)"
+	}
+	hasRoot := func(s *layout.Service) bool { return !c.hasToWire(s) }
 	return rule.Finding{
-		At: at, Kind: "opens client", Subject: opener, Lowered: !slices.ContainsFunc(c.started, hasRoot),
+		At: at, Kind: "opens client", Subject: opener, Lowered: lowered || !slices.ContainsFunc(c.started, hasRoot),
 		Message: fmt.Sprintf("%s opens a client with `%s`, so it has to know the application's infrastructure, "+
 			"and tests cannot swap that.", c.who(), opener),
-		Fix: fmt.Sprintf("Open the client in %s, hand it to an adapter, and let the application's cleanup release it.",
-			c.clientsHome()),
+		Fix: fmt.Sprintf("Open the client in %s, hand it to an adapter, and let the application's cleanup release it.", home),
 	}
-}
-
-// checkLiterals reports the clients that need no constructor, such as http.Client, and says whether there are any.
-func (c wiringCheck) checkLiterals(f *source.File) (found bool) {
-	for _, imp := range f.Imports() {
-		if !mayNameClient(imp) {
-			continue
-		}
-		for use, symbol := range imp.Uses() {
-			literal, ok := f.Parent(use).(*ast.CompositeLit)
-			if ok && literal.Type == use && symbol.Role() == catalog.Client {
-				finding := c.clientFinding(literal.Pos(), symbol)
-				finding.Lowered, found = true, true
-				c.Report(finding)
-			}
-		}
-	}
-	return found
 }
 
 // mayNameClient is a filter that spares the syntax of the many files which import net/http for its handlers.
@@ -191,14 +174,7 @@ func (c wiringCheck) isMisplacedStore(imp *source.Import) bool {
 		namesNoProduct := imp.Path == "database/sql" && !c.Strict
 		onlyMigrates := words.ContainsAny(imp.Path, "migrate", "goose") && !c.Strict
 		isHarmless := onlyValues || namesNoProduct || onlyMigrates
-		return !isHarmless && !c.standsInForRoot(c.service())
+		return !isHarmless && !c.hasToWire(c.service())
 	}
-	if c.Strict && c.isIn(layout.Ports) {
-		for _, symbol := range imp.Uses() {
-			if purity.IsHandle(symbol) {
-				return true
-			}
-		}
-	}
-	return false
+	return c.Strict && c.isIn(layout.Ports) && imp.FirstUse(purity.IsHandle).Known()
 }

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -16,7 +17,7 @@ import (
 )
 
 // ARCH-03 looks for the three things that only a composition root makes. This file has who may make them,
-// and adapters; handlers and clients are in arch03_handlers.go and arch03_clients.go.
+// adapters and handlers; clients are in arch03_clients.go.
 var wiringInCompositionRoot = &rule.Rule{
 	ID:         "ARCH-03",
 	Title:      "Wiring only in the composition root",
@@ -90,8 +91,8 @@ func (c wiringCheck) who() string {
 	return "`" + packageName(c.Pass) + "`"
 }
 
-// standsInForRoot reports whether the package has to wire a service, since no composition root does.
-func (c wiringCheck) standsInForRoot(s *layout.Service) bool {
+// hasToWire reports whether the package has to wire a service, since no composition root does.
+func (c wiringCheck) hasToWire(s *layout.Service) bool {
 	hasInjector := slices.ContainsFunc(c.Pkg.Files(), c.Place.IsWiring)
 	mayStandIn := c.isEntry() || threedots.RoleOf(c.Repo, c.Pkg) == threedots.Shared
 	if !mayStandIn || hasInjector {
@@ -111,22 +112,23 @@ func (c wiringCheck) gainsRoot(s *layout.Service) bool {
 }
 
 func checkWiring(p *rule.Pass) {
-	c := wiringCheck{p, servicesStartedBy(p)}
 	if threedots.MayWire(p.Repo, p.Pkg) {
 		return
 	}
+	c := wiringCheck{p, servicesStartedBy(p)}
 	isOuter := c.isEntry() || c.isIn(layout.Ports) || threedots.RoleOf(p.Repo, p.Pkg) == threedots.Shared
 	isStrictAdapter := p.Strict && c.isIn(layout.Adapters)
 	for _, f := range p.Place.LayerFiles(p.Pkg) {
-		if c.isIn(layout.App) {
+		switch {
+		case isOuter:
+			// Outside an entry point, one finding says that a file wires.
+			if buildsAdapter := c.checkAdapters(f); c.isEntry() || !buildsAdapter {
+				c.checkHandlers(f)
+			}
+		case isStrictAdapter:
+			c.checkAdapters(f)
+		case c.isIn(layout.App):
 			c.checkHandlersInMethods(f)
-		}
-		if !isOuter && !isStrictAdapter {
-			continue
-		}
-		// Outside an entry point, one finding says that a file wires.
-		if buildsAdapter := c.checkAdapters(f); c.isEntry() || (isOuter && !buildsAdapter) {
-			c.checkHandlers(f)
 		}
 	}
 	if c.isEntry() || c.isIn(layout.Ports, layout.App) || isStrictAdapter {
@@ -209,7 +211,7 @@ func (c wiringCheck) reportAdaptersBuiltOtherwise(f *source.File) {
 func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.Symbol, lowered bool) {
 	s := c.PlaceOf(builder.Package).Service
 	finding := rule.Finding{
-		At: at, Kind: "builds adapter", Subject: builder, Lowered: lowered || c.standsInForRoot(s),
+		At: at, Kind: "builds adapter", Subject: builder, Lowered: lowered || c.hasToWire(s),
 		Import: f.FirstImport(func(imp *source.Import) bool { return imp.Package == builder.Package }),
 		Message: fmt.Sprintf("%s builds an adapter with `%s`, outside a composition root, where tests cannot swap it.",
 			c.who(), builder),
@@ -221,6 +223,100 @@ func (c wiringCheck) reportAdapter(f *source.File, at token.Pos, builder source.
 		finding.Fix = fmt.Sprintf("Move `%s` and its type to %s.", builder.Name, rule.Where(s, layout.Ports))
 	}
 	c.Report(finding)
+}
+
+// checkTakenAdapter reports a function of the composition root that gives an entry point more than the application.
+func (c wiringCheck) checkTakenAdapter(call source.Call) {
+	root := call.Callee.Package
+	if root == nil || threedots.RoleOf(c.Repo, root) != threedots.CompositionRoot {
+		return
+	}
+	for _, t := range call.Results() {
+		if threedots.IsAdapter(c.Repo, t) || c.IsRepository(t) {
+			c.Report(rule.Finding{
+				At: call.Pos(), Kind: "takes adapter", Subject: call.Callee, Lowered: true,
+				Message: fmt.Sprintf("The entry point takes a `%s` from `%s`, so it can reach infrastructure "+
+					"without going through the application.", c.TypeSymbol(t), call.Callee),
+				Fix: fmt.Sprintf("Keep it inside `%s`, and offer what it is needed for as a command or query.", root.Dir),
+			})
+		}
+	}
+}
+
+func (c wiringCheck) checkHandlers(f *source.File) {
+	isApp := c.ImportsLayer(layout.Threedots, layout.App)
+	builds := false
+	for _, call := range c.callsThrough(f, isApp) {
+		if threedots.BuildsHandler(c.Repo, call) {
+			builds = true
+			c.reportHandler(call.Pos(), call.Callee, !c.isEntry() || !idiom.IsNewFunc(call.Callee))
+		}
+		if c.isEntry() {
+			c.checkTakenAdapter(call)
+		}
+	}
+	if builds {
+		return // literals and assignments only pass on what was reported
+	}
+	if c.isEntry() {
+		c.checkReplacedParts(f)
+	}
+	for _, literal := range literalsThrough(f, isApp) {
+		if len(literal.Elts) == 0 {
+			continue
+		}
+		if t := literal.symbol.Type(); threedots.IsHandler(t) || threedots.IsApplication(c.Repo, t) {
+			c.reportHandler(literal.Pos(), literal.symbol, true)
+		}
+	}
+}
+
+// checkHandlersInMethods reports a use case that builds another while it runs, and so skips the decorators of that.
+func (c wiringCheck) checkHandlersInMethods(f *source.File) {
+	for _, fn := range f.Funcs() {
+		if fn.Name == nil || fn.Name.Name != "Handle" {
+			continue
+		}
+		for expr := range source.Nodes[*ast.CallExpr](fn.Body) {
+			name := source.NameIn(expr.Fun)
+			if name == nil || !words.StartsWith(name.Name, "New") || !strings.HasSuffix(name.Name, "Handler") {
+				continue
+			}
+			if call := f.Call(expr); threedots.BuildsHandler(c.Repo, call) {
+				c.reportHandler(call.Pos(), call.Callee, true)
+			}
+		}
+	}
+}
+
+// checkReplacedParts reports assignments such as application.Commands.Refund = audited{…}.
+func (c wiringCheck) checkReplacedParts(f *source.File) {
+	for assignment := range source.Nodes[*ast.AssignStmt](f.Syntax()) {
+		target, isField := assignment.Lhs[0].(*ast.SelectorExpr)
+		if !isField || !threedots.IsHandler(f.TypeOf(target)) {
+			continue
+		}
+		owner := f.TypeSymbolOf(target.X)
+		if at := c.PlaceOf(owner.Package); at.In(layout.Threedots, layout.App) && !c.hasToWire(at.Service) {
+			c.Report(rule.Finding{
+				At: target.Pos(), Kind: "replaces handler", Subject: owner, Lowered: true,
+				Message: fmt.Sprintf("The entry point replaces `%s`, so production runs another application than tests do.",
+					source.Brief(target)),
+				Fix: fmt.Sprintf("Set it in %s.", compositionRoot(c.Pass, at.Service)),
+			})
+		}
+	}
+}
+
+func (c wiringCheck) reportHandler(at token.Pos, builder source.Symbol, lowered bool) {
+	s := c.PlaceOf(builder.Package).Service
+	c.Report(rule.Finding{
+		At: at, Kind: "builds handler", Subject: builder, Lowered: lowered || c.hasToWire(s),
+		Message: fmt.Sprintf("%s assembles a part of the application with `%s`, so tests have to repeat that wiring.",
+			c.who(), builder),
+		Fix: fmt.Sprintf("Move the use of `%s` to %s, and take the finished application from there.",
+			builder, compositionRoot(c.Pass, s)),
+	})
 }
 
 // callsThrough returns a file's calls of the functions of some imports, which spares the types of the rest.
@@ -248,22 +344,24 @@ func (c wiringCheck) callsThrough(f *source.File, through func(*source.Import) b
 	return calls
 }
 
-// checkTakenAdapter reports a function of the composition root that gives an entry point more than the application.
-func (c wiringCheck) checkTakenAdapter(call source.Call) {
-	root := call.Callee.Package
-	if root == nil || threedots.RoleOf(c.Repo, root) != threedots.CompositionRoot {
-		return
-	}
-	for _, t := range call.Results() {
-		if threedots.IsAdapter(c.Repo, t) || c.IsRepository(t) {
-			c.Report(rule.Finding{
-				At: call.Pos(), Kind: "takes adapter", Subject: call.Callee, Lowered: true,
-				Message: fmt.Sprintf("The entry point takes a `%s` from `%s`, so it can reach infrastructure "+
-					"without going through the application.", c.TypeSymbol(t), call.Callee),
-				Fix: fmt.Sprintf("Keep it inside `%s`, and offer what it is needed for as a command or query.", root.Dir),
-			})
+// literalsThrough returns a file's literals of the types of some imports, with those types. It needs no type check.
+func literalsThrough(f *source.File, through func(*source.Import) bool) (found []typedLiteral) {
+	for _, imp := range f.Imports() {
+		if !through(imp) {
+			continue
+		}
+		for use, symbol := range imp.Uses() {
+			if literal, ok := f.Parent(use).(*ast.CompositeLit); ok && literal.Type == use {
+				found = append(found, typedLiteral{literal, symbol})
+			}
 		}
 	}
+	return found
+}
+
+type typedLiteral struct {
+	*ast.CompositeLit
+	symbol source.Symbol
 }
 
 func requireConstructor(p *rule.Pass, s *layout.Service) {
@@ -275,11 +373,11 @@ func requireConstructor(p *rule.Pass, s *layout.Service) {
 	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), mayHaveOne) {
 		return
 	}
-	p.Report(atFirstClause(rule.Finding{
+	reportDirectory(p, files, rule.Finding{
 		Kind: "no constructor", Lowered: true, Absence: true,
 		Message: fmt.Sprintf("No exported function of `%s` returns the application, "+
 			"so its callers have to put the pieces together.", s.Dir(layout.Composition)),
 		Fix: fmt.Sprintf("Create `NewApplication` there. Let it return a struct named `Application`, "+
 			"declared in %s, that holds the commands and queries.", rule.Where(s, layout.App)),
-	}, files))
+	})
 }

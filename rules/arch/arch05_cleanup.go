@@ -90,7 +90,8 @@ func reportReturnedClients(p *rule.Pass, constructor *source.Func) {
 	if len(clients) > 0 {
 		p.Report(rule.Finding{
 			At: constructor.Pos(), Kind: "returns clients",
-			Message: fmt.Sprintf("`%s` returns %s, so every caller has to know the infrastructure and close it.", constructor.Name, rule.List(clients...)),
+			Message: fmt.Sprintf("`%s` returns %s, so every caller has to know the infrastructure and close it.",
+				constructor.Name, rule.List(clients...)),
 			Fix: fmt.Sprintf("Keep %s inside `%s`, and leave the closing to one `func()` that it returns.",
 				rule.List(clients...), constructor.Name),
 		})

@@ -22,14 +22,15 @@ func checkMiddleware(p *rule.Pass, call source.Call) {
 	finding := rule.Finding{At: call.Pos(), Kind: "middleware", Subject: call.Callee}
 	var how string
 	switch {
-	case delegatesWrapping(p, call):
-		return
 	case addsMiddleware(call):
 		if !p.Strict && isGroup(flow.At(call.File, call.Receiver())) {
 			return
 		}
 		how = fmt.Sprintf("with `%s`", call)
 	case wrapsHandler(p, call):
+		if isStepOfMiddleware(p, call) {
+			return
+		}
 		finding.Kind, how = "wrapped handler", fmt.Sprintf("by wrapping a handler in `%s`", call)
 	case isInlineWrapper(call):
 		finding.Kind, how = "wrapped handler", fmt.Sprintf("in a function around `%s`", call)
@@ -85,7 +86,7 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	f, callee := call.File, call.Callee
 	isOutside := callee.Known() && callee.Package == nil
 	if !isOutside {
-		if signature, ok := underlying(call.FuncType()).(*types.Signature); ok {
+		if signature := signatureOf(call.FuncType()); signature != nil {
 			isLayerConstructor := idiom.IsNewFunc(callee) && p.PlaceOf(callee.Package).Layer != ""
 			buildsPort := isLayerConstructor && signature.Params().Len() > 1
 			return !buildsPort && isMiddlewareType(p.Program, signature)
@@ -104,28 +105,28 @@ func wrapsHandler(p *rule.Pass, call source.Call) bool {
 	return takesHandler && isUsedAsHandler(p, call)
 }
 
-// delegatesWrapping tells a middleware's call of another in its package. The finding is where the outer one is applied.
-func delegatesWrapping(p *rule.Pass, call source.Call) bool {
+// isStepOfMiddleware tells a middleware's call of another in its package. The finding is where the outer is applied.
+func isStepOfMiddleware(p *rule.Pass, call source.Call) bool {
 	around := call.File.FuncAt(call.Expr)
-	if call.Callee.Package != p.Pkg || around == nil || around.Name == nil {
-		return false
-	}
-	return wrapsHandler(p, call) && isMiddlewareType(p.Program, call.File.TypeOf(around.Name))
+	isOwnStep := call.Callee.Package == p.Pkg && around != nil && around.Name != nil
+	return isOwnStep && isMiddlewareType(p.Program, call.File.TypeOf(around.Name))
 }
 
 // isMiddlewareType reports whether t, which may be nil, is a function that takes a handler and returns one.
 func isMiddlewareType(program *source.Program, t types.Type) bool {
 	isHandler := func(t types.Type) bool { return isHandlerType(program.TypeSymbol(t)) }
 	hasHandler := func(tuple *types.Tuple) bool { return slices.ContainsFunc(source.TupleTypes(tuple), isHandler) }
-	signature, ok := underlying(t).(*types.Signature)
-	return ok && hasHandler(signature.Params()) && hasHandler(signature.Results())
+	signature := signatureOf(t)
+	return signature != nil && hasHandler(signature.Params()) && hasHandler(signature.Results())
 }
 
-func underlying(t types.Type) types.Type {
+// signatureOf returns nil unless t, which may be nil, is the type of a function.
+func signatureOf(t types.Type) *types.Signature {
 	if t == nil {
 		return nil
 	}
-	return t.Underlying()
+	signature, _ := t.Underlying().(*types.Signature)
+	return signature
 }
 
 func isHandlerType(t source.Symbol) bool { return t.Is("net/http", "Handler", "HandlerFunc") }
@@ -147,7 +148,7 @@ func isUsedAsHandler(p *rule.Pass, call source.Call) bool {
 		Through: func(c source.Call) bool { return c.Callee.Package == nil && !idiom.FormatsOrLogs(c.Callee) },
 		Enter:   declaredIn(p.Pkg),
 	}
-	return slices.ContainsFunc(trace.Uses(flow.At(call.File, call.Expr)), func(v flow.Value) bool {
+	return slices.ContainsFunc(trace.Uses(flow.ResultOf(call, 0)), func(v flow.Value) bool {
 		if fn, index, ok := v.Returned(); ok {
 			return index < len(fn.Results()) && isHandlerType(p.TypeSymbol(fn.Results()[index].Type))
 		}
@@ -173,8 +174,8 @@ func isInlineWrapper(call source.Call) bool {
 	if call.Name() != "ServeHTTP" || fn == nil || fn.Outer == nil {
 		return false
 	}
-	inner, isVariable := f.ObjectOf(call.Receiver()).(*types.Var)
-	isGiven := isVariable && inner.Kind() != types.LocalVar && isHandlerType(f.TypeSymbolOf(call.Receiver()))
+	kind := f.KindOf(call.Receiver())
+	isGiven := kind != 0 && kind != types.LocalVar && isHandlerType(f.TypeSymbolOf(call.Receiver()))
 	params := fn.Params()
 	isHandler := len(params) == 2 && f.Package.Program.TypeSymbol(params[0].Type).Is("net/http", "ResponseWriter")
 	return isHandler && !isGiven
@@ -194,11 +195,10 @@ func passesMiddleware(p *rule.Pass, call source.Call) bool {
 		return words.StartsWith(call.Name(), "With")
 	}
 	trace := flow.Trace{Derived: true, Enter: declaredIn(p.Pkg)}
-	for i, arg := range call.Expr.Args {
-		if slices.ContainsFunc(trace.Origins(flow.At(call.File, arg)), isMiddleware) {
-			if !isServerCall || p.Strict || !requiresMiddleware(p, call, i) {
-				return true
-			}
+	for i, arg := range flow.ArgumentsOf(call) {
+		fillsSlot := isServerCall && !p.Strict && requiresMiddleware(p, call, i)
+		if !fillsSlot && slices.ContainsFunc(trace.Origins(arg), isMiddleware) {
+			return true
 		}
 	}
 	return false
@@ -207,8 +207,9 @@ func passesMiddleware(p *rule.Pass, call source.Call) bool {
 // requiresMiddleware reports whether a function has a parameter for one piece of middleware, such as
 // authentication. It then sets up the stack itself, and its callers have no choice but to fill that slot.
 func requiresMiddleware(p *rule.Pass, call source.Call, param int) bool {
-	signature, ok := underlying(call.FuncType()).(*types.Signature)
-	return ok && param < signature.Params().Len() && isMiddlewareType(p.Program, signature.Params().At(param).Type())
+	signature := signatureOf(call.FuncType())
+	hasParam := signature != nil && param < signature.Params().Len()
+	return hasParam && isMiddlewareType(p.Program, signature.Params().At(param).Type())
 }
 
 // isMiddleware goes by the type, and for a library's by the name.
@@ -216,23 +217,28 @@ func isMiddleware(v flow.Value) bool {
 	if isMiddlewareType(v.File.Package.Program, v.File.TypeOf(v.Expr)) {
 		return true
 	}
-	symbol := v.File.SymbolOf(v.Expr)
-	if call, ok := v.Call(); ok {
-		symbol = call.Callee
-	}
+	symbol := namedBy(v)
 	isTransport := symbol.Kind() == catalog.HTTP || symbol.Kind() == catalog.RPC
 	isNamedSo := words.ContainsAny(symbol.Path, "middleware", "cors") || strings.Contains(symbol.Name, "Interceptor")
 	return isTransport && isNamedSo && !words.StartsWith(symbol.Name, "Get")
 }
 
+// namedBy returns what a value names or, for a call, its callee.
+func namedBy(v flow.Value) source.Symbol {
+	if call, ok := v.Call(); ok {
+		return call.Callee
+	}
+	return v.File.SymbolOf(v.Expr)
+}
+
 // middlewareInHelper returns where a function of another package adds middleware to the router that it is given.
 // One that also registers routes is a port, which may guard its own, except under strict.
 func middlewareInHelper(p *rule.Pass, call source.Call) (use source.Call, found bool) {
-	f := call.File
-	isRouter := func(arg ast.Expr) bool { return f.TypeSymbolOf(arg).Role() == catalog.Router }
 	if call.Callee.Package == nil || call.Callee.Package == p.Pkg {
 		return use, false
 	}
+	f := call.File
+	isRouter := func(arg ast.Expr) bool { return f.TypeSymbolOf(arg).Role() == catalog.Router }
 	index := slices.IndexFunc(call.Expr.Args, isRouter)
 	if index < 0 {
 		return use, false

@@ -61,13 +61,11 @@ func serve() error {
 			return
 		}
 		reportOwnServers(p)
-		for _, f := range p.Pkg.Reportable() {
-			for _, call := range f.Calls() {
-				checkMiddleware(p, call)
-				checkRouting(p, call)
-				checkServingHelper(p, call)
-				checkAddress(p, call)
-			}
+		for _, call := range source.CallsOf(p.Pkg.Reportable()) {
+			checkMiddleware(p, call)
+			checkRouting(p, call)
+			checkServingHelper(p, call)
+			checkAddress(p, call)
 		}
 		if p.Strict {
 			requireSharedRunner(p)
@@ -132,10 +130,8 @@ func checkRouting(p *rule.Pass, call source.Call) {
 			Message: fmt.Sprintf("The entry point configures the router with `%s`, which holds for this entry point alone.", call),
 			Fix:     leaveToServerPackage(p),
 		})
-	case p.Strict && words.Listed(routes, strings.ToLower(call.Name())):
-		if isProbe(call) || takesPort(p, call) {
-			return
-		}
+	case !p.Strict || !words.Listed(routes, strings.ToLower(call.Name())):
+	case !isProbe(call) && !takesPort(p, call):
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "route", Subject: call.Callee,
 			Message: fmt.Sprintf("The entry point adds a route with `%s` whose handler is not from ports, where readers will look for it.", call),
@@ -158,30 +154,24 @@ func takesPort(p *rule.Pass, route source.Call) bool {
 	isOutside := func(call source.Call) bool { return call.Callee.Package != p.Pkg }
 	trace := flow.Trace{Derived: true, Through: isOutside, Enter: declaredIn(p.Pkg)}
 	isPort := func(v flow.Value) bool {
-		named := v.File.SymbolOf(v.Expr)
-		if call, ok := v.Call(); ok {
-			named = call.Callee
-		}
-		isDeclaredThere := p.PlaceOf(named.Package).Layer == layout.Ports
+		isDeclaredThere := p.PlaceOf(namedBy(v).Package).Layer == layout.Ports
 		return isDeclaredThere || p.PlaceOfType(v.File.TypeOf(v.Expr)).Layer == layout.Ports
 	}
-	return slices.ContainsFunc(route.Expr.Args, func(arg ast.Expr) bool {
-		return slices.ContainsFunc(trace.Origins(flow.At(route.File, arg)), isPort)
-	})
+	return slices.ContainsFunc(trace.Origins(flow.ArgumentsOf(route)...), isPort)
 }
 
 // checkServingHelper reports a server that is started past the shared package. Shared code may be that package
 // under another name, so it counts only in an entry point that uses both.
 func checkServingHelper(p *rule.Pass, call source.Call) {
 	helper := call.Callee.Package
-	if helper == nil || (threedots.IsRunServer(call) && p.PlaceOf(helper).Layer == "") {
+	isInLayer := p.PlaceOf(helper).Layer != ""
+	if helper == nil || (threedots.IsRunServer(call) && !isInLayer) {
 		return
 	}
 	chain := threedots.Behind(p.Repo, call, catalog.Serve)
 	if chain == nil || threedots.FromWatermill(chain[len(chain)-1].Symbol) {
 		return
 	}
-	isInLayer := p.PlaceOf(helper).Layer != ""
 	if threedots.UsesServerPackage(p.Repo, p.Pkg) || (isInLayer && threedots.ServerPackage(p.Repo, p.Pkg).Known()) {
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "serving helper", Subject: call.Callee, Related: chain.Related(),
@@ -224,13 +214,8 @@ func requireSharedRunner(p *rule.Pass) {
 	if main == nil || !usesPorts || len(threedots.UnifiedServers(p.Repo, p.Pkg)) > 0 {
 		return
 	}
-	var runners []source.Call
-	for _, f := range p.Pkg.Files() {
-		runners = append(runners, slices.DeleteFunc(slices.Clone(f.Calls()), func(call source.Call) bool {
-			return !threedots.IsRunServer(call)
-		})...)
-	}
-	switch {
+	isOther := func(call source.Call) bool { return !threedots.IsRunServer(call) }
+	switch runners := slices.DeleteFunc(source.CallsOf(p.Pkg.Files()), isOther); {
 	case len(runners) == 0:
 		p.Report(rule.Finding{
 			At: main.Pos(), Kind: "no shared runner", Absence: true,

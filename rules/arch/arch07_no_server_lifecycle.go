@@ -65,15 +65,7 @@ func serve(ctx context.Context) error {
 		}
 		var findings, kept []rule.Finding
 		for _, f := range p.Pkg.Reportable() {
-			inFile := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
-			if len(inFile) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
-				inFile = append(inFile, rule.Finding{
-					At: f.PackagePos(), Kind: "file name",
-					Message: fmt.Sprintf("`%s` is named as if the composition root ran a server, which invites code that does.", f.Path),
-					Fix:     "Name the file after what it wires, such as `application.go`.",
-				})
-			}
-			findings, kept = append(findings, inFile...), append(kept, keptTransports(p, f)...)
+			findings, kept = append(findings, lifecycleIn(p, f)...), append(kept, keptTransports(p, f)...)
 		}
 		// A package that makes or runs a transport also keeps it, which needs no second finding.
 		if len(findings) == 0 {
@@ -86,6 +78,20 @@ func serve(ctx context.Context) error {
 }
 
 var transportRoles = []catalog.Role{catalog.Server, catalog.Router, catalog.MessageRouter, catalog.Listener}
+
+func isTransport(t source.Symbol) bool { return slices.Contains(transportRoles, t.Role()) }
+
+func lifecycleIn(p *rule.Pass, f *source.File) []rule.Finding {
+	findings := slices.Concat(portImports(p, f), lifecycleUses(p, f), lifecycleHelpers(p, f), serverParameters(p, f))
+	if len(findings) == 0 && p.Strict && path.Base(f.Path) == "server.go" {
+		return []rule.Finding{{
+			At: f.PackagePos(), Kind: "file name",
+			Message: fmt.Sprintf("`%s` is named as if the composition root ran a server, which invites code that does.", f.Path),
+			Fix:     "Name the file after what it wires, such as `application.go`.",
+		}}
+	}
+	return findings
+}
 
 func portImports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 	for _, imp := range f.Imports() {
@@ -125,8 +131,8 @@ func lifecycleUses(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 
 func lifecycleHelpers(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 	for _, call := range f.Calls() {
-		isTransport := func(arg ast.Expr) bool { return slices.Contains(transportRoles, f.TypeSymbolOf(arg).Role()) }
-		if p.PlaceOf(call.Callee.Package).Layer == layout.Ports || slices.ContainsFunc(call.Expr.Args, isTransport) {
+		isServer := func(arg ast.Expr) bool { return isTransport(f.TypeSymbolOf(arg)) }
+		if p.PlaceOf(call.Callee.Package).Layer == layout.Ports || slices.ContainsFunc(call.Expr.Args, isServer) {
 			continue // the import is the finding, or the place that the server comes from
 		}
 		for _, role := range []catalog.Role{catalog.Serve, catalog.Signal} {
@@ -154,12 +160,13 @@ func serverParameters(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 			if list, ok := t.(*types.Slice); ok {
 				t = list.Elem()
 			}
-			if symbol := p.TypeSymbol(t); slices.Contains(transportRoles, symbol.Role()) {
+			if symbol := p.TypeSymbol(t); isTransport(symbol) {
 				findings = append(findings, rule.Finding{
 					At: param.Pos(), Kind: "parameter", Subject: symbol,
 					Message: fmt.Sprintf("%s in the composition root takes a `%s`, so the wiring is tied to that transport.",
 						rule.Sentence(rule.FuncName(fn)), symbol),
-					Fix: fmt.Sprintf("Move what needs the `%s` to ports, and call it from the entry point with the finished application.", symbol),
+					Fix: fmt.Sprintf("Move what needs the `%s` to ports, "+
+						"and call it from the entry point with the finished application.", symbol),
 				})
 			}
 		}
@@ -177,7 +184,7 @@ func keptTransports(p *rule.Pass, f *source.File) (findings []rule.Finding) {
 		declared = append(declared, fn.Results()...)
 	}
 	for _, d := range declared {
-		if symbol := p.TypeSymbol(d.Type); slices.Contains(transportRoles, symbol.Role()) || isHandlerType(symbol) {
+		if symbol := p.TypeSymbol(d.Type); isTransport(symbol) || isHandlerType(symbol) {
 			findings = append(findings, rule.Finding{
 				At: d.Pos(), Kind: "kept transport", Subject: symbol, Lowered: true,
 				Message: fmt.Sprintf("Composition root `%s` holds or hands out a `%s`, so the wiring is tied to that transport.",

@@ -191,17 +191,15 @@ func reportOwnLifecycle(p *rule.Pass, isEntry bool) {
 
 // reportSignalHelpers serves shared code, which is not judged where it stands.
 func reportSignalHelpers(p *rule.Pass) {
-	for _, f := range p.Pkg.Reportable() {
-		for _, call := range f.Calls() {
-			if p.PlaceOf(call.Callee.Package).Layer != "" || threedots.IsRunServer(call) {
-				continue
-			}
-			chain := threedots.Behind(p.Repo, call, catalog.Signal)
-			if chain != nil && threedots.UsesServerPackage(p.Repo, p.Pkg) && needsOneLifecycle(p) {
-				finding := lifecycleFinding(p, call.Pos(), call.Callee, "handles signals through "+chain.String())
-				finding.Related = chain.Related()
-				p.Report(finding)
-			}
+	for _, call := range source.CallsOf(p.Pkg.Reportable()) {
+		if p.PlaceOf(call.Callee.Package).Layer != "" || threedots.IsRunServer(call) {
+			continue
+		}
+		chain := threedots.Behind(p.Repo, call, catalog.Signal)
+		if chain != nil && threedots.UsesServerPackage(p.Repo, p.Pkg) && needsOneLifecycle(p) {
+			finding := lifecycleFinding(p, call.Pos(), call.Callee, "handles signals through "+chain.String())
+			finding.Related = chain.Related()
+			p.Report(finding)
 		}
 	}
 }

@@ -68,7 +68,7 @@ func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 	used := imp.FirstUse(func(s source.Symbol) bool { return p.IsConcrete(s) && !s.Generated() })
 	if used.Known() {
 		finding := rule.Finding{
-			Import: imp, Kind: "uses infrastructure", Lowered: assembly.IsOnlyJob(p),
+			Import: imp, Kind: "uses infrastructure", Lowered: assembly.IsOnlyJob(p.Repo, p.Pkg),
 			Message: fmt.Sprintf("%s uses `%s` from `%s`, so it is tied to that piece of infrastructure, in its tests too.",
 				hexagonal.Who(p), used, imp.Dir),
 		}

@@ -8,39 +8,73 @@ import (
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/persistence"
-	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/threedots"
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
+// StandsInForRoot reports whether an app package wires its service for main, as no composition root does.
+func StandsInForRoot(r *facts.Repo, pkg *source.Package) bool {
+	if !mayWire(r, pkg) || !isImportedByMain(r, pkg) {
+		return false
+	}
+	takesUseCases := pkg.Imports(func(imp *source.Import) bool { return ImportsUseCases(r, imp) })
+	return takesUseCases || runsProgram(pkg) || IsOnlyJob(r, pkg)
+}
+
+// ImportsUseCases reports whether an import leads from app to a `service` package that wires nothing.
+func ImportsUseCases(r *facts.Repo, imp *source.Import) bool {
+	s := r.PlaceOf(imp.File.Package).Service
+	if imp.Package == nil || r.PlaceOfImport(imp) != (layout.Place{Service: s, Layer: layout.Composition}) {
+		return false
+	}
+	wires := imp.Package.Imports(r.ImportsLayer(s.Convention, layout.App, layout.Adapters))
+	return !wires && mayWire(r, imp.File.Package)
+}
+
+// mayWire reports whether a package is of the app layer of a service that no composition root wires.
+func mayWire(r *facts.Repo, pkg *source.Package) bool {
+	place := r.PlaceOf(pkg)
+	s := place.Service
+	if r.Strict || place.Layer != layout.App || s.Configured(layout.App) {
+		return false
+	}
+	if s.Convention == layout.Threedots {
+		return threedots.WiringOf(r, s) == nil
+	}
+	return !slices.ContainsFunc(s.Packages(layout.Composition), func(root *source.Package) bool {
+		return root.Imports(r.ImportsLayer(s.Convention, layout.App))
+	})
+}
+
 // IsOnlyJob reports whether an app package does no more than put the service together for
 // main: main imports it, and it builds, starts and stops the parts of the layers without working with them.
-func IsOnlyJob(p *rule.Pass) bool {
-	if p.Place.Layer != layout.Application && p.Place.Layer != layout.App {
+func IsOnlyJob(r *facts.Repo, pkg *source.Package) bool {
+	if layer := r.PlaceOf(pkg).Layer; layer != layout.Application && layer != layout.App {
 		return false
 	}
 	type key struct{ *source.Package }
-	return facts.Once(p.Repo, key{p.Pkg}, func() bool {
+	return facts.Once(r, key{pkg}, func() bool {
 		builds := false
-		for _, f := range p.Pkg.Reportable() {
+		for _, f := range pkg.Reportable() {
 			for _, call := range f.Calls() {
-				if doesWork(p, call) {
+				if doesWork(r, call) {
 					return false
 				}
-				builds = builds || !p.PlaceOf(call.Callee.Package).InNoLayer()
+				builds = builds || !r.PlaceOf(call.Callee.Package).InNoLayer()
 			}
 		}
-		return builds && IsImportedByMain(p)
+		return builds && isImportedByMain(r, pkg)
 	})
 }
 
 // doesWork reports whether a call uses a part of the service for more than its set-up or its lifecycle.
-func doesWork(p *rule.Pass, call source.Call) bool {
+func doesWork(r *facts.Repo, call source.Call) bool {
 	callee := call.Callee
-	if p.PlaceOf(callee.Package).InNoLayer() {
-		return persistence.RunsQuery(p.Repo, call)
+	if r.PlaceOf(callee.Package).InNoLayer() {
+		return persistence.RunsQuery(r, call)
 	}
-	if callee.Package == p.Pkg && call.Func() != nil {
+	if callee.Package == call.File.Package && call.Func() != nil {
 		return false // its body is judged with the rest
 	}
 	setsUp := callee.Receiver == "" && words.StartsWith(callee.Name, "Open", "Load", "Must", "Make", "Build", "Provide")
@@ -51,21 +85,19 @@ func doesWork(p *rule.Pass, call source.Call) bool {
 // containers are the libraries for dependency injection.
 var containers = []string{"go.uber.org/fx", "go.uber.org/dig", "github.com/samber/do"}
 
-// RunsProgram reports whether the package serves, handles signals or fills a container of dependencies.
-func RunsProgram(p *rule.Pass) bool {
+// runsProgram reports whether a package serves, handles signals or fills a container of dependencies.
+func runsProgram(pkg *source.Package) bool {
 	isContainer := func(imp *source.Import) bool { return slices.ContainsFunc(containers, imp.Symbol().In) }
 	runsProcess := func(call source.Call) bool {
 		return call.Callee.Role() == catalog.Serve || call.Callee.Role() == catalog.Signal
 	}
-	return p.Pkg.Imports(isContainer) || slices.ContainsFunc(p.Pkg.Reportable(), func(f *source.File) bool {
-		return slices.ContainsFunc(f.Calls(), runsProcess)
-	})
+	return pkg.Imports(isContainer) || slices.ContainsFunc(source.CallsOf(pkg.Reportable()), runsProcess)
 }
 
-// IsImportedByMain reports whether a program imports the package directly.
-func IsImportedByMain(p *rule.Pass) bool {
-	return slices.ContainsFunc(p.MayImport(p.Pkg.Dir), func(user *source.Package) bool {
-		isMain := user.IsMain() || p.PlaceOf(user).Layer == layout.Main
-		return isMain && slices.Contains(user.Imported(), p.Pkg)
+// isImportedByMain reports whether a program imports a package directly.
+func isImportedByMain(r *facts.Repo, pkg *source.Package) bool {
+	return slices.ContainsFunc(r.MayImport(pkg.Dir), func(user *source.Package) bool {
+		isMain := user.IsMain() || r.PlaceOf(user).Layer == layout.Main
+		return isMain && slices.Contains(user.Imported(), pkg)
 	})
 }
