@@ -2,15 +2,11 @@ package wire
 
 import (
 	"fmt"
-	"go/ast"
-	"go/types"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/launcher"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
-	"github.com/archbot/archbot/rules/internal/source"
 )
 
 var orderInRun = &rule.Rule{
@@ -69,15 +65,7 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 		}
 		for _, r := range launcher.LayerOf(p.Repo, p.Place.Service).StartUp().Runs {
 			checkOrder(p, r)
-			for _, s := range r.Steps {
-				if call := s.Call(); s.Kind == launcher.RunsLauncher && call.File.Package == p.Pkg && dropsError(call) {
-					p.Report(rule.Finding{
-						At: call.Pos(), Kind: "error dropped",
-						Message: fmt.Sprintf("%s drops the error of `%s`, so a component that fails to start looks like a clean stop.", rule.FuncName(r.Func), call),
-						Fix:     fmt.Sprintf("End the function with `return %s()`.", call),
-					})
-				}
-			}
+			checkRunError(p, r)
 		}
 	},
 	Affects: wholeWireLayer,
@@ -117,13 +105,16 @@ func checkOrder(p *rule.Pass, r *launcher.Run) {
 	}
 }
 
-// dropsError reports whether a call's error is thrown away, or goes to a variable that is not read again.
-func dropsError(call source.Call) bool {
-	variable, ok := call.LastTarget().(*types.Var)
-	if !ok || variable.Kind() != types.LocalVar || call.DropsResult(-1) {
-		return call.DropsResult(-1)
+func checkRunError(p *rule.Pass, r *launcher.Run) {
+	for _, s := range r.Steps {
+		call := s.Call()
+		if s.Kind == launcher.RunsLauncher && call.File.Package == p.Pkg && len(flow.ReadsOfResult(call, -1)) == 0 {
+			p.Report(rule.Finding{
+				At: call.Pos(), Kind: "error dropped",
+				Message: fmt.Sprintf("%s drops the error of `%s`, so a component that fails to start looks like a clean stop.",
+					rule.FuncName(r.Func), call),
+				Fix: fmt.Sprintf("End the function with `return %s()`.", call),
+			})
+		}
 	}
-	return !slices.ContainsFunc(flow.Reads(call.File, variable, call.Expr), func(read *ast.Ident) bool {
-		return !flow.IsOnlyMentioned(call.File, read)
-	})
 }

@@ -92,8 +92,7 @@ func unauthorized(p *rule.Pass, r launcher.Route, publicPaths *source.File) rule
 		guard = "`.With(…)` with the framework's `AuthzMiddleware`"
 	}
 	return rule.Finding{
-		At: r.Site.Pos(), Kind: "open " + r.String(), Lowered: publicPaths == nil,
-		Absence: true,
+		At: r.Site.Pos(), Kind: "open " + r.String(), Lowered: publicPaths == nil, Absence: true,
 		Message: fmt.Sprintf("`%s` has no `authz` and is not listed as public, so it serves callers whatever their permissions.", r),
 		Fix:     fmt.Sprintf("Put %s before `%s` or, if the route is meant for everyone, add its path to %s.", guard, r.Site.Name(), list),
 	}

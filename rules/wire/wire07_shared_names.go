@@ -96,7 +96,7 @@ func isLiteral(f *source.File, expr ast.Expr) bool {
 	case *ast.BinaryExpr:
 		return isLiteral(f, expr.X) && isLiteral(f, expr.Y)
 	case *ast.CallExpr:
-		converts := f.Info().Types[expr.Fun].IsType() || f.SymbolOf(expr.Fun).Name == "Permission"
+		converts := f.IsConversion(expr) || f.SymbolOf(expr.Fun).Name == "Permission"
 		return converts && len(expr.Args) == 1 && isLiteral(f, expr.Args[0])
 	}
 	return false

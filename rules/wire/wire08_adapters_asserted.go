@@ -125,10 +125,10 @@ func portsOf(l *launcher.Layer, declaring *source.File, adapter *types.Named) (p
 			}
 		}
 	}
-	for _, t := range l.Repo.NamedTypes(packages...) {
+	for _, t := range facts.InterfacesOf(adapter, packages...) {
 		port := l.Repo.TypeSymbol(t)
-		canBeNamed := t.TypeParams() == nil && (t.Obj().Exported() || port.Package == declaring.Package)
-		if canBeNamed && types.IsInterface(t) && facts.Implements(adapter, t) {
+		isVisible := t.Obj().Exported() || port.Package == declaring.Package
+		if isVisible && t.TypeParams() == nil {
 			ports = append(ports, port)
 		}
 	}

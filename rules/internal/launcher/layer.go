@@ -3,8 +3,11 @@
 package launcher
 
 import (
+	"path"
 	"slices"
+	"strings"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -13,10 +16,11 @@ import (
 
 // Layer is the wire layer of one service.
 type Layer struct {
-	framework
 	Repo     *facts.Repo
 	Service  *layout.Service
 	packages []*source.Package
+	// frameworks has the import paths below which the layer finds a launcher.
+	frameworks map[string]bool
 	// Files leaves out test doubles, and funcs has their declared functions and methods.
 	Files []*source.File
 	funcs []*source.Func
@@ -29,20 +33,33 @@ func LayerOf(repo *facts.Repo, service *layout.Service) *Layer {
 	type key struct{ *layout.Service }
 	return facts.Once(repo, key{service}, func() *Layer {
 		l := &Layer{Repo: repo, Service: service, packages: service.Packages(layout.Wiring)}
-		l.framework = frameworkOf(l.packages)
+		l.frameworks = make(map[string]bool)
 		for _, pkg := range l.packages {
-			l.Files = append(l.Files, pkg.Files()...)
+			for _, f := range pkg.Files() {
+				l.add(f)
+			}
 		}
-		l.Files = slices.DeleteFunc(l.Files, (*source.File).IsTestDouble)
-		for _, f := range l.Files {
-			l.funcs = append(l.funcs, f.Funcs()...)
-		}
-		l.funcs = slices.DeleteFunc(l.funcs, func(fn *source.Func) bool { return fn.Name == nil })
-		l.Hooks = slices.DeleteFunc(slices.Clone(l.funcs), func(fn *source.Func) bool {
-			return l.ParamIndex(fn, IsLauncher) < 0
-		})
 		return l
 	})
+}
+
+func (l *Layer) add(f *source.File) {
+	if imp := f.FirstImport(func(imp *source.Import) bool { return fromLauncher(imp.Symbol()) }); imp != nil {
+		l.frameworks[strings.TrimSuffix(path.Dir(catalog.Canonical(imp.Path)), "/core")] = true
+	}
+	if f.IsTestDouble() {
+		return
+	}
+	l.Files = append(l.Files, f)
+	for _, fn := range f.Funcs() {
+		if fn.Name == nil {
+			continue
+		}
+		l.funcs = append(l.funcs, fn)
+		if l.ParamIndex(fn, IsLauncher) >= 0 {
+			l.Hooks = append(l.Hooks, fn)
+		}
+	}
 }
 
 // Contains reports whether a package is part of the layer.
@@ -84,3 +101,57 @@ func isUsed(fn *source.Func, packages []*source.Package) bool {
 		return !callsItself && !flow.IsOnlyMentioned(ref.File, ref.Expr)
 	})
 }
+
+// The names that the convention fixes.
+const (
+	AuthzHelper     = "authz"
+	authzMiddleware = "AuthzMiddleware"
+	publicPathsName = "publicPaths"
+	SkipPublicPaths = "skipPublicPaths"
+	SkipMethodPath  = "skipMethodPath"
+)
+
+const chiPath = "github.com/go-chi/chi"
+
+// componentKind names a kind of component as a message does.
+type componentKind string
+
+const server componentKind = "server"
+
+// The framework's packages are known by the end of their paths, since it may be forked or copied in: by a name
+// such as db-postgres, or by a bare one.
+var (
+	kindsByPrefix = map[string]componentKind{"db": "database", "cache": "cache", "storage": "storage"}
+	kindsByName   = map[string]componentKind{
+		"postgres": "database", "mysql": "database", "sqlite": "database", "valkey": "cache", "redis": "cache",
+		"minio": "storage", "worker": "worker", "server": server, "httpserver": server,
+	}
+)
+
+// kindOf says which kind of component a symbol's package provides, if any. A name as common as
+// postgres or worker counts only beside the launcher: gorm has a postgres.New too.
+func (l *Layer) kindOf(s source.Symbol) componentKind {
+	importPath := catalog.Canonical(s.Path)
+	dir, name := path.Dir(importPath), path.Base(importPath)
+	prefix, _, hasPrefix := strings.Cut(name, "-")
+	isOutside := s.Package == nil
+	switch {
+	case strings.HasSuffix(importPath, "/web/server") && (isOutside || l.frameworks[path.Dir(dir)]):
+		return server
+	case hasPrefix && (isOutside || l.frameworks[dir]):
+		return kindsByPrefix[prefix]
+	case l.frameworks[dir]:
+		return kindsByName[name]
+	}
+	return ""
+}
+
+// IsServer reports whether a type is the framework's HTTP server.
+func (l *Layer) IsServer(t source.Symbol) bool {
+	return (t.Name == "Server" || t.Name == "Component") && l.kindOf(t) == server
+}
+
+func fromLauncher(s source.Symbol) bool { return s.Known() && s.PackageName() == "launcher" }
+
+// IsLauncher reports whether a type is the framework's launcher.
+func IsLauncher(t source.Symbol) bool { return t.Name == "Launcher" && fromLauncher(t) }

@@ -2,9 +2,13 @@ package launcher
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/flow/interp"
+	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // Run is what Run, or another function that creates a launcher, does outside its hooks.
@@ -64,7 +68,7 @@ func (r *Run) Unappended() []*Component {
 		return nil // it may be any of the components
 	}
 	appended := make(map[*Component]bool)
-	for part := range interp.Within(&interp.List{Items: r.appended}, isOutsideCode) {
+	for part := range interp.Within(r.appended, isOutsideCode) {
 		appended[componentOf(part)] = true
 	}
 	return slices.DeleteFunc(slices.Clone(r.components), func(c *Component) bool { return appended[c] })
@@ -72,7 +76,7 @@ func (r *Run) Unappended() []*Component {
 
 // handOver notes values that leave the run, and may be appended elsewhere.
 func (r *Run) handOver(values []interp.Value) {
-	for part := range interp.Within(&interp.List{Items: values}, interp.IsContainer) {
+	for part := range interp.Within(values, interp.IsContainer) {
 		if componentOf(part) != nil {
 			r.appended = append(r.appended, part)
 		}
@@ -108,12 +112,31 @@ func (m *model) construct(call interp.Call) interp.Value {
 		return launcher{}
 	case fn.Is(chiPath, "NewRouter", "NewMux"):
 		return &router{tree: new(Tree)}
-	case m.builds(fn) == server:
+	case fn.Local() == "New" && m.kindOf(fn) == server:
 		return m.newServer(m.newComponent(server), call.Args)
-	case m.builds(fn) != "":
-		return m.newComponent(m.builds(fn))
+	case fn.Local() == "New" && m.kindOf(fn) != "":
+		return m.newComponent(m.kindOf(fn))
 	}
 	return nil
+}
+
+func loadsConfiguration(fn source.Symbol) bool {
+	if !fn.Known() || fn.Receiver != "" {
+		return false
+	}
+	switch fn.PackageName() {
+	case "config", "configs", "conf", "configuration", "settings":
+		return words.StartsWith(fn.Name, "Load", "Must", "New", "Read", "Parse", "FromEnv")
+	case "env", "envconfig", "cleanenv":
+		return words.StartsWith(fn.Name, "Parse", "Process", "MustProcess", "ReadEnv", "ReadConfig")
+	default:
+		return words.Listed("loadconfig mustloadconfig readconfig loadconfiguration", strings.ToLower(fn.Name))
+	}
+}
+
+func buildsLogger(fn source.Symbol) bool {
+	ofLogger := fn.Kind() == catalog.Logger || words.Listed("logz slog logger logging", fn.PackageName())
+	return idiom.IsNewFunc(fn) && ofLogger
 }
 
 func (m *model) newComponent(kind componentKind) *Component {

@@ -1,12 +1,15 @@
 package interp
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
+	"path"
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
@@ -155,12 +158,10 @@ func (f frame) unary(expr *ast.UnaryExpr) Value {
 }
 
 func (f frame) composite(literal *ast.CompositeLit) Value {
-	t := f.file.TypeOf(literal)
-	if t != nil {
-		switch t.Underlying().(type) {
-		case *types.Slice, *types.Array:
-			return listOf(f.values(literal.Elts))
-		}
+	t := cmp.Or[types.Type](f.file.TypeOf(literal), types.Typ[types.Invalid])
+	switch t.Underlying().(type) {
+	case *types.Slice, *types.Array:
+		return listOf(f.values(literal.Elts))
 	}
 	record, fields := newRecord(), slices.Collect(source.Fields(t))
 	for i, element := range literal.Elts {
@@ -171,17 +172,15 @@ func (f frame) composite(literal *ast.CompositeLit) Value {
 		switch value := f.value(element); {
 		case key != nil:
 			f.setField(record, key.Name, value)
-			if field, ok := f.file.ObjectOf(key).(*types.Var); ok && field.IsField() {
-				f.model.Assigned(field, value)
+			if f.file.KindOf(key) == types.FieldVar {
+				f.model.Assigned(f.file.ObjectOf(key), value)
 			}
 		case i < len(fields):
 			f.setField(record, fields[i].Name(), value)
 		}
 	}
-	if t != nil {
-		if _, isMap := t.Underlying().(*types.Map); isMap {
-			return nil
-		}
+	if _, isMap := t.Underlying().(*types.Map); isMap {
+		return nil
 	}
 	return record
 }
@@ -193,4 +192,72 @@ func concatenate(a, b Value) Value {
 		return nil
 	}
 	return textOf(string(first + second))
+}
+
+func (f frame) call(expr *ast.CallExpr) []Value {
+	if f.file.IsConversion(expr) {
+		return f.values(expr.Args)
+	}
+	callee := f.value(expr.Fun)
+	args := f.values(expr.Args)
+	if last := len(args) - 1; last >= 0 && expr.Ellipsis.IsValid() {
+		args = slices.Concat(args[:last], Items(args[last]))
+	}
+	if builtin, ok := f.file.ObjectOf(expr.Fun).(*types.Builtin); ok {
+		return []Value{f.builtin(builtin.Name(), expr, args)}
+	}
+	fn, known := callee.(*Func)
+	if !known {
+		fn = &Func{Receiver: callee}
+	} else if name := source.NameIn(expr.Fun); fn.Name == "" && name != nil {
+		literal := *fn
+		literal.Name, fn = name.Name, &literal
+	}
+	if value, ok := standardCall(fn, args); ok {
+		return []Value{value}
+	}
+	site := f.file.Call(expr)
+	f.Stack = append(f.Stack, site)
+	defer func() { f.Stack = f.Stack[:len(f.Stack)-1] }()
+	return f.model.Call(Call{Site: site, Func: fn, Args: args})
+}
+
+func (f frame) builtin(name string, expr *ast.CallExpr, args []Value) Value {
+	switch {
+	case len(args) == 0:
+	case name == "append":
+		return listOf(slices.Concat(Items(args[0]), args[1:]))
+	case name == "make" || name == "new":
+		return zero(f.file.TypeOf(expr.Args[0]))
+	case name == "copy":
+		f.assign(expr.Args[0], either(args...))
+	}
+	return nil
+}
+
+// standardCall works out the few functions of the standard library that build paths and lists.
+func standardCall(fn *Func, args []Value) (Value, bool) {
+	if fn.Symbol.Is("slices", "Concat", "Clone") {
+		var items []Value
+		for _, arg := range args {
+			items = append(items, Items(arg)...)
+		}
+		return listOf(items), true
+	}
+	var texts []string
+	for _, arg := range args {
+		text, ok := arg.(Text)
+		if !ok {
+			return nil, false
+		}
+		texts = append(texts, string(text))
+	}
+	switch {
+	case fn.Symbol.Is("path", "Join"):
+		return textOf(path.Join(texts...)), true
+	case fn.Symbol.Is("fmt", "Sprintf"):
+		text, ok := flow.Sprintf(texts)
+		return textOf(text), ok
+	}
+	return nil, false
 }

@@ -3,71 +3,177 @@ package interp
 import (
 	"go/ast"
 	"go/token"
+	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-func (f frame) statements(list []ast.Stmt) {
-	for _, stmt := range list {
-		f.statement(stmt)
+type variable struct {
+	value Value
+	// branch is where it was declared. Only there does an assignment replace the value.
+	branch int
+}
+
+type scope struct {
+	outer     *scope
+	variables map[types.Object]*variable
+}
+
+// frame is one reading of a function, or of a package-level variable's declaration.
+type frame struct {
+	*Walker
+	file    *source.File
+	code    *source.Func
+	scope   *scope
+	results *[]Value
+}
+
+func (f frame) bind(obj types.Object, value Value) {
+	if f.scope.variables == nil {
+		f.scope.variables = make(map[types.Object]*variable)
+	}
+	if obj != nil {
+		f.scope.variables[obj] = &variable{value: value, branch: f.branch}
 	}
 }
 
-func (f frame) statement(stmt ast.Stmt) {
-	if !f.budget.Spend(1) {
+// variable returns the local or package-level variable that an expression names, or nil.
+func (f frame) variable(expr ast.Expr) *variable {
+	obj, ok := f.file.ObjectOf(expr).(*types.Var)
+	if !ok {
+		return nil
+	}
+	for s := f.scope; s != nil; s = s.outer {
+		if v := s.variables[obj]; v != nil {
+			return v
+		}
+	}
+	return f.global(f.file.Package.Program.SymbolFor(obj))
+}
+
+func (f frame) assign(target ast.Expr, value Value) {
+	switch target := ast.Unparen(target).(type) {
+	case *ast.Ident:
+		if declared := f.file.Info().Defs[target]; declared != nil {
+			f.bind(declared, value)
+		} else {
+			f.set(f.variable(target), value)
+		}
+	case *ast.SelectorExpr:
+		if v := f.variable(target); v != nil {
+			f.set(v, value)
+		} else {
+			f.setField(f.value(target.X), target.Sel.Name, value)
+		}
+	case *ast.IndexExpr:
+		if v := f.variable(target.X); v != nil {
+			f.assign(target.X, either(v.value, &List{[]Value{value}}))
+		}
 		return
 	}
-	switch stmt := stmt.(type) {
-	case *ast.ExprStmt:
-		f.value(stmt.X)
-	case *ast.GoStmt:
-		f.value(stmt.Call)
-	case *ast.DeferStmt:
-		f.value(stmt.Call)
-	case *ast.AssignStmt:
-		f.assignment(stmt)
-	case *ast.DeclStmt:
-		for spec := range source.OwnNodes[*ast.ValueSpec](stmt) {
-			f.declaration(spec)
-		}
-	case *ast.ReturnStmt:
-		f.returned(f.values(f.code.Returned(stmt)))
-	case *ast.BlockStmt:
-		f.statements(stmt.List)
-	case *ast.LabeledStmt:
-		f.statement(stmt.Stmt)
-	case *ast.IfStmt:
-		f.statement(stmt.Init)
-		f.value(stmt.Cond)
-		f.mayRun(stmt.Body)
-		f.mayRun(stmt.Else)
-	case *ast.SwitchStmt:
-		f.statement(stmt.Init)
-		f.value(stmt.Tag)
-		f.statement(stmt.Body)
-	case *ast.TypeSwitchStmt:
-		f.statements([]ast.Stmt{stmt.Init, stmt.Assign, stmt.Body})
-	case *ast.SelectStmt:
-		f.statement(stmt.Body)
-	case *ast.CaseClause:
-		f.values(stmt.List)
-		f.mayRun(stmt.Body...)
-	case *ast.CommClause:
-		f.mayRun(stmt.Body...)
-	case *ast.SendStmt:
-		f.value(stmt.Value)
-	case *ast.ForStmt:
-		f.statement(stmt.Init)
-		f.value(stmt.Cond)
-		f.mayRun(stmt.Body, stmt.Post)
-	case *ast.RangeStmt:
-		f.iterate(stmt)
+	if obj := f.file.ObjectOf(target); obj != nil {
+		f.model.Assigned(obj, value)
 	}
+}
+
+func (f frame) set(v *variable, value Value) {
+	switch {
+	case v == nil:
+	case v.branch == f.branch:
+		v.value = value
+	default:
+		v.value = either(v.value, value)
+	}
+}
+
+func (f frame) setField(owner Value, name string, value Value) {
+	for _, option := range Options(owner) {
+		switch record, ok := option.(*Record); {
+		case !ok:
+		case record.fields[name] == nil:
+			record.fields[name] = &variable{value: value, branch: f.branch}
+		default:
+			f.set(record.fields[name], value)
+		}
+	}
+}
+
+// zero returns the value of a variable that is declared without one.
+func zero(t types.Type) Value {
+	if t == nil {
+		return nil
+	}
+	switch underlying := t.Underlying().(type) {
+	case *types.Struct:
+		return newRecord()
+	case *types.Map:
+		return nil
+	case *types.Basic:
+		if underlying.Kind() != types.Invalid { // else it is an outside type, most likely an interface
+			return nil
+		}
+	}
+	return Nothing{}
+}
+
+// statements reads statements, any of which may be nil.
+func (f frame) statements(list ...ast.Stmt) {
+	for _, stmt := range list {
+		if stmt != nil {
+			ast.Inspect(stmt, f.visit)
+		}
+	}
+}
+
+// visit reads a part of a statement. It reports true for one that is read by reading its own parts in their order.
+func (f frame) visit(node ast.Node) bool {
+	if node == nil || !f.budget.Spend(1) {
+		return false
+	}
+	switch node := node.(type) {
+	case ast.Expr:
+		f.value(node)
+	case *ast.AssignStmt:
+		f.assignment(node)
+	case *ast.ValueSpec:
+		f.declaration(node)
+	case *ast.ReturnStmt:
+		f.returned(f.values(f.code.Returned(node)))
+	case *ast.IfStmt:
+		f.statements(node.Init)
+		f.value(node.Cond)
+		f.mayRun(node.Body)
+		f.mayRun(node.Else)
+	case *ast.CaseClause:
+		f.values(node.List)
+		f.mayRun(node.Body...)
+	case *ast.CommClause:
+		f.mayRun(node.Body...)
+	case *ast.ForStmt:
+		f.statements(node.Init)
+		f.value(node.Cond)
+		f.mayRun(node.Body, node.Post)
+	case *ast.RangeStmt:
+		f.iterate(node)
+	case *ast.TypeSpec:
+	default:
+		return true
+	}
+	return false
 }
 
 func (f frame) mayRun(list ...ast.Stmt) {
-	f.conditionally(func(f frame) { f.statements(list) })
+	f.conditionally(func(f frame) { f.statements(list...) })
+}
+
+// conditionally reads code that may not run, or may run several times.
+func (f frame) conditionally(read func(frame)) {
+	around := f.branch
+	f.branches++
+	f.branch, f.scope = f.branches, &scope{outer: f.scope}
+	read(f)
+	f.branch = around
 }
 
 func (f frame) assignment(stmt *ast.AssignStmt) {
@@ -113,7 +219,7 @@ func (f frame) iterate(loop *ast.RangeStmt) {
 		f.conditionally(func(f frame) {
 			f.assign(loop.Key, nil)
 			f.assign(loop.Value, item)
-			f.statement(loop.Body)
+			f.statements(loop.Body)
 		})
 	}
 }

@@ -82,21 +82,34 @@ type Result struct{ Call }
 // Parts returns the function and its arguments.
 func (r *Result) Parts() []Value { return append([]Value{r.Func}, r.Args...) }
 
-// Within yields value and its parts, each once, going as deep as descend allows.
-func Within(value Value, descend func(Value) bool) iter.Seq[Value] {
+// Within yields the values and their parts, each once, going as deep as descend allows.
+func Within(values []Value, descend func(Value) bool) iter.Seq[Value] {
 	return func(yield func(Value) bool) {
-		queue, seen := []Value{value}, map[Value]bool{value: true}
-		for i := 0; i < len(queue) && yield(queue[i]); i++ {
-			if queue[i] == nil || !descend(queue[i]) {
+		queue, seen := slices.Clone(values), make(map[Value]bool)
+		for ; len(queue) > 0; queue = queue[1:] {
+			value := queue[0]
+			if value == nil || seen[value] {
 				continue
 			}
-			for _, part := range queue[i].Parts() {
-				if !seen[part] {
-					queue, seen[part] = append(queue, part), true
-				}
+			seen[value] = true
+			if !yield(value) {
+				return
+			}
+			if descend(value) {
+				queue = append(queue, value.Parts()...)
 			}
 		}
 	}
+}
+
+// AnyWithin reports whether match holds for something that [Within] yields.
+func AnyWithin(values []Value, descend, match func(Value) bool) bool {
+	for value := range Within(values, descend) {
+		if match(value) {
+			return true
+		}
+	}
+	return false
 }
 
 // IsContainer reports whether a value only holds its parts, and does nothing with them.

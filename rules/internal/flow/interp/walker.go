@@ -57,7 +57,6 @@ type Walker struct {
 	model   Model
 	globals map[types.Object]*variable
 	funcs   map[source.Symbol]*Func
-	refers  map[*source.Func][]*ast.Ident
 	// active counts the readings of a function that are under way; it has each that was ever entered.
 	active map[*source.Func]int
 	// branch numbers the piece of conditional code that is being read, and branches counts them.
@@ -68,8 +67,8 @@ type Walker struct {
 // NewWalker returns a Walker that has read nothing yet.
 func NewWalker(model Model, budget *flow.Budget) *Walker {
 	return &Walker{
-		model: model, budget: budget, globals: make(map[types.Object]*variable), funcs: make(map[source.Symbol]*Func),
-		refers: make(map[*source.Func][]*ast.Ident), active: make(map[*source.Func]int),
+		model: model, budget: budget, active: make(map[*source.Func]int),
+		globals: make(map[types.Object]*variable), funcs: make(map[source.Symbol]*Func),
 	}
 }
 
@@ -109,17 +108,12 @@ func (w *Walker) Enter(fn *Func, args ...Value) []Value {
 	for _, result := range code.Results() {
 		f.bind(result.Object, zero(result.Type))
 	}
-	f.statements(code.Body.List)
+	f.statements(code.Body)
 	return *f.results
 }
 
-// Global returns the value of a package-level variable.
-func (w *Walker) Global(symbol source.Symbol) Value {
-	if v := w.global(symbol); v != nil {
-		return v.value
-	}
-	return nil
-}
+// Declare reads the declaration of a package-level variable, which the Model is then told of.
+func (w *Walker) Declare(symbol source.Symbol) { w.global(symbol) }
 
 // global reads a package-level variable's declaration when it is first needed.
 func (w *Walker) global(symbol source.Symbol) *variable {
@@ -150,14 +144,12 @@ func (w *Walker) global(symbol source.Symbol) *variable {
 
 // mayChange reports whether a package assigns to its variable after the declaration.
 func mayChange(symbol source.Symbol) bool {
+	comesLater := func(a source.Assignment) bool {
+		_, declares := a.Node.(*ast.ValueSpec)
+		return !declares
+	}
 	return slices.ContainsFunc(symbol.Package.Files(), func(f *source.File) bool {
-		if !f.Mentions(symbol.Name) {
-			return false
-		}
-		return slices.ContainsFunc(f.Assignments(symbol.Object()), func(a source.Assignment) bool {
-			_, declares := a.Node.(*ast.ValueSpec)
-			return !declares
-		})
+		return f.Mentions(symbol.Name) && slices.ContainsFunc(f.Assignments(symbol.Object()), comesLater)
 	})
 }
 
@@ -172,12 +164,9 @@ func (w *Walker) named(symbol source.Symbol) *Func {
 // referredTo returns the values of the names in a function's code, other than its own variables.
 func (w *Walker) referredTo(fn *Func) []Value {
 	file := fn.Code.File
-	if w.refers[fn.Code] == nil {
-		w.refers[fn.Code] = slices.Collect(source.Nodes[*ast.Ident](fn.Code.Body))
-	}
 	f := frame{Walker: w, file: file, scope: fn.scope}
 	var values []Value
-	for _, name := range w.refers[fn.Code] {
+	for name := range source.Nodes[*ast.Ident](fn.Code.Body) {
 		var expr ast.Expr = name
 		if selector, ok := file.Parent(name).(*ast.SelectorExpr); ok && selector.Sel == name {
 			expr = selector
