@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 )
 
 // maxErrors is how many faults of one file are listed.
@@ -69,4 +71,34 @@ func joinErrors(name string, faults []*Error) *Error {
 	first := faults[0]
 	first.Later, first.HasMore = faults[1:min(len(faults), maxErrors)], len(faults) > maxErrors
 	return first
+}
+
+type position struct{ line, column int }
+
+// fileStart is the place of a fault of the whole file.
+var fileStart = position{1, 1}
+
+func (p position) errorf(format string, args ...any) *Error {
+	return &Error{Line: p.line, Column: p.column, Message: fmt.Sprintf(format, args...)}
+}
+
+// quote shows the user's text as code within a message.
+func quote(text string) string {
+	return "`" + strings.ReplaceAll(shorten(text, 60), "`", "'") + "`"
+}
+
+// shorten makes text one line of about limit characters, all of them visible.
+func shorten(text string, limit int) string {
+	var short strings.Builder
+	for _, char := range text {
+		if limit--; limit < 0 {
+			return short.String() + "…"
+		}
+		if unicode.IsPrint(char) {
+			short.WriteRune(char)
+		} else {
+			short.WriteString(strings.Trim(strconv.QuoteRuneToASCII(char), "'"))
+		}
+	}
+	return short.String()
 }

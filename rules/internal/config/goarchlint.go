@@ -1,7 +1,10 @@
 package config
 
 import (
+	"iter"
 	"path"
+	"regexp"
+	"regexp/syntax"
 	"slices"
 	"strings"
 
@@ -22,14 +25,17 @@ const (
 	// maxComponents bounds the components and the vendors, each of which may be common to all components.
 	maxComponents = 1000
 	maxExpression = 1000 // bytes
+
+	// These bound the compiled size of a key's regular expressions, and with it the cost of matching a name.
+	maxExcludeInstructions = 5000
+	maxVendorInstructions  = 50_000
 )
 
-// projectDecoder reads a .go-arch-lint.yml. What go-arch-lint would stop at, but leaves
-// the meaning of the rest clear, goes to skipped.
-type projectDecoder struct {
-	decoder
-	skipped decoder
-	project Project
+// projectReader reads a .go-arch-lint.yml.
+type projectReader struct {
+	Project
+	// skipped has what go-arch-lint would stop at, but leaves the meaning of the rest clear.
+	skipped faults
 
 	layers         []Layer
 	componentNames []string
@@ -38,181 +44,214 @@ type projectDecoder struct {
 }
 
 func parseGoArchLint(name string, data []byte) *Policy {
-	d := projectDecoder{project: Project{Dir: path.Dir(name)}}
-	if fault := d.decode(name, data, d.file); fault != nil {
+	r := projectReader{Project: Project{Dir: path.Dir(name), Workdir: path.Dir(name)}}
+	if fault := decode(name, data, func(root value) { r.read(root.as("the file")) }); fault != nil {
 		return faultyProject(fault)
 	}
-	d.project.Skipped = joinErrors(name, d.skipped.faults)
-	everything := Pattern{Glob: path.Join(EscapeGlob(d.project.Workdir), "**"), Line: 1}
-	return &Policy{File: name, Layers: d.layers, RequireLayer: Patterns{everything}, Project: &d.project}
+	r.Skipped = joinErrors(name, r.skipped.list)
+	everything := Pattern{Glob: path.Join(EscapeGlob(r.Workdir), "**"), Line: 1}
+	return &Policy{File: name, Layers: r.layers, RequireLayer: Patterns{everything}, Project: &r.Project}
 }
 
 func faultyProject(fault *Error) *Policy {
 	return &Policy{File: fault.Name, Project: &Project{Dir: path.Dir(fault.Name), Fault: fault}}
 }
 
-func (d *projectDecoder) file(root *node) {
-	if version := root.field("version"); version != nil {
-		number := d.text(version, "`version`")
-		if !slices.Contains([]string{"1", "2", "3"}, number) {
-			d.fail(version, "unknown version %s; archbot reads go-arch-lint's versions 1 to 3", quote(number))
-			return
-		}
-		d.project.DeepScan = number == "3"
-	}
-	// The keys refer to each other, so they are read in an order of their own.
-	sections := make(map[string]*node)
-	for _, key := range projectKeys {
-		sections[key] = &node{position: root.position}
-	}
-	for key, value := range d.fields(root, "the file", projectKeys) {
-		sections[key] = value
-	}
-	d.workdir(sections["workdir"])
-	anyVendor := d.allow(sections["allow"])
-	d.project.Exclude = d.directories(d.items(sections["exclude"], "`exclude`"), "`exclude`")
-	d.excludeFiles(sections["excludeFiles"])
-	d.readVendors(sections["vendors"])
-	d.readComponents(sections["components"])
+// skippable returns the value with its faults going to skipped.
+func (r *projectReader) skippable(v value) value { return value{v.node, v.name, &r.skipped} }
 
-	commonComponents := d.grantsOf(sections["commonComponents"], "`commonComponents`")
-	commonVendors := d.vendorsOf(sections["commonVendors"], "`commonVendors`")
-	for i := range d.layers {
-		layer := &d.layers[i]
-		layer.MayImport, layer.Libraries, layer.LimitsLibraries = commonComponents, commonVendors, !anyVendor
-	}
-	for _, e := range d.entries(sections["deps"], "`deps`") {
-		if i := slices.Index(d.componentNames, e.key.text); i >= 0 {
-			d.deps(e.value, &d.layers[i])
-		} else {
-			d.skipped.unknown(e.key, "component", " in `deps`", d.componentNames)
-		}
-	}
-	if len(d.layers) == 0 && len(d.faults) == 0 {
-		d.fail(root, "the file declares no component")
-	}
-}
-
-func (d *projectDecoder) workdir(n *node) {
-	d.project.Workdir = d.project.Dir
-	if n.shape == empty || (n.shape == scalar && n.text == "") {
+func (r *projectReader) read(root value) {
+	version := root.field("version")
+	if version.isSet() && !slices.Contains([]string{"1", "2", "3"}, version.text()) {
+		version.fail("unknown version %s; archbot reads go-arch-lint's versions 1 to 3", quote(version.text()))
 		return
 	}
-	d.project.Workdir = d.path(n, "`workdir`", func(text string) (string, error) {
-		return cleanPath(path.Join(d.project.Dir, text))
-	})
-}
-
-func (d *projectDecoder) allow(n *node) (anyVendor bool) {
-	for key, value := range d.fields(n, "`allow`", allowKeys) {
-		switch on := d.boolean(value, quote(key)); key {
-		case "depOnAnyVendor":
-			anyVendor = on
-		case "deepScan":
-			d.project.DeepScan = on
-		case "ignoreNotFoundComponents":
-			d.project.AllowsStale = on
-		}
+	root.checkKeys(projectKeys)
+	workdir := root.field("workdir")
+	if isBlank := workdir.shape == empty || (workdir.shape == scalar && workdir.raw == ""); !isBlank {
+		r.Workdir = workdir.path(func(text string) (string, error) { return cleanPath(path.Join(r.Dir, text)) })
 	}
-	return anyVendor
-}
+	allow := root.field("allow")
+	allow.checkKeys(allowKeys)
+	r.DeepScan = allow.field("deepScan").boolOr(version.text() == "3")
+	r.AllowsStale = allow.field("ignoreNotFoundComponents").boolOr(false)
+	r.Exclude = r.directories(root.field("exclude").items())
+	r.readExcludeFiles(root.field("excludeFiles"))
+	r.readVendors(root.field("vendors"))
 
-// definitions returns the entries of components or vendors.
-func (d *projectDecoder) definitions(n *node, name string) []entry {
-	entries := d.entries(n, name)
-	if len(entries) > maxComponents {
-		d.fail(n, "%s has more than the limit of %d entries", name, maxComponents)
-		return nil
+	for name, definition := range definitions(root.field("components")) {
+		paths := r.directories(patternsIn(definition.as("a component")))
+		r.layers = append(r.layers, Layer{Name: name.raw, Line: name.line, Paths: paths})
+		r.componentNames = append(r.componentNames, name.raw)
 	}
-	return entries
-}
-
-// in returns the patterns of a component or a vendor, which has one or a list.
-func (d *projectDecoder) in(definition *node, name string) (items []*node) {
-	for _, value := range d.fields(definition, name, []string{"in"}) {
-		if value.shape == list {
-			items = value.items
+	commonComponents := r.grantsOf(root.field("commonComponents"))
+	commonVendors := r.vendorsOf(root.field("commonVendors"))
+	anyVendor := allow.field("depOnAnyVendor").boolOr(false)
+	for i := range r.layers {
+		layer := &r.layers[i]
+		layer.MayImport, layer.Libraries, layer.LimitsLibraries = commonComponents, commonVendors, !anyVendor
+	}
+	for name, deps := range root.field("deps").pairs() {
+		if i := slices.Index(r.componentNames, name.raw); i >= 0 {
+			r.readDeps(deps.as("an entry of `deps`"), &r.layers[i])
 		} else {
-			items = []*node{value}
+			r.skippable(name).unknown("component", " in `deps`", r.componentNames)
 		}
 	}
-	d.require(definition, name, "in")
-	return items
+	if len(r.layers) == 0 && len(root.faults.list) == 0 {
+		root.fail("the file declares no component")
+	}
 }
 
-func (d *projectDecoder) readComponents(n *node) {
-	for _, e := range d.definitions(n, "`components`") {
-		paths := d.directories(d.in(e.value, "a component"), "`in`")
-		d.layers = append(d.layers, Layer{Name: e.key.text, Line: e.key.line, Paths: paths})
-		d.componentNames = append(d.componentNames, e.key.text)
+// definitions yields the components or the vendors by name.
+func definitions(v value) iter.Seq2[value, value] {
+	if len(v.entries) > maxComponents {
+		v.fail("%s has more than the limit of %d entries", v.name, maxComponents)
+		v.node = unset
 	}
+	return v.pairs()
+}
+
+// patternsIn returns the patterns of a component or a vendor, which has one or a list.
+func patternsIn(definition value) []value {
+	definition.checkKeys([]string{"in"}, "in")
+	in := definition.field("in")
+	if in.shape == list {
+		return in.items()
+	}
+	return []value{in}
+}
+
+// isShortEnough holds a pattern or an expression to the limit on its length.
+func isShortEnough(item value) bool {
+	if len(item.raw) > maxExpression {
+		item.fail("this pattern is longer than the limit of %d bytes", maxExpression)
+		return false
+	}
+	return true
 }
 
 // directories translates patterns that are relative to workdir. In them "**" starts a segment of its own and
 // brings in all that is below a match, and braces stand for themselves.
-func (d *projectDecoder) directories(items []*node, name string) Patterns {
-	var patterns Patterns
+func (r *projectReader) directories(items []value) (patterns Patterns) {
 	translate := strings.NewReplacer("**", "/**/", "{", "[{]", "}", "[}]", `\`, "/")
 	for _, item := range items {
-		text := d.text(item, name)
-		if len(text) > maxExpression {
-			d.fail(item, "this pattern is longer than the limit of %d bytes", maxExpression)
+		if !isShortEnough(item) {
 			continue
 		}
-		glob := path.Join(EscapeGlob(d.project.Workdir), translate.Replace(text))
+		glob := path.Join(EscapeGlob(r.Workdir), translate.Replace(item.text()))
 		if strings.Contains(glob, "**") && path.Base(glob) != "**" {
 			glob += "/**"
 		}
 		if doublestar.ValidatePattern(glob) {
 			patterns = append(patterns, Pattern{Glob: glob, Line: item.line})
 		} else {
-			d.skipped.fail(item, "%s is not a valid pattern", quote(text))
+			r.skippable(item).fail("%s is not a valid pattern", quote(item.text()))
 		}
 	}
 	return patterns
 }
 
-func (d *projectDecoder) deps(n *node, layer *Layer) {
-	for key, value := range d.fields(n, "an entry of `deps`", depsKeys) {
-		name := quote(key)
-		switch key {
-		case "mayDependOn":
-			layer.MayImport = slices.Concat(d.grantsOf(value, name), layer.MayImport)
-		case "canUse":
-			layer.Libraries = slices.Concat(d.vendorsOf(value, name), layer.Libraries)
-		case "anyProjectDeps":
-			layer.MayImportAny = d.boolean(value, name)
-		case "anyVendorDeps":
-			layer.LimitsLibraries = !d.boolean(value, name) && layer.LimitsLibraries
-		case "deepScan":
-			d.project.DeepScan = d.boolean(value, name) || d.project.DeepScan
+func (r *projectReader) readExcludeFiles(v value) {
+	c := compiler{projectReader: r, key: v.name, limit: maxExcludeInstructions}
+	for _, item := range v.items() {
+		if compiled := c.compile(item, item.text()); compiled != nil {
+			r.ExcludeFiles = append(r.ExcludeFiles, compiled)
 		}
 	}
 }
 
-func (d *projectDecoder) grantsOf(list *node, name string) (grants []Grant) {
-	for _, i := range d.references(list, name, "component", d.componentNames) {
-		grants = append(grants, Grant{Layer: d.componentNames[i]})
+// readVendors translates patterns of whole import paths, in which "*" is a segment or part of one, and "**" anything.
+// All but dots and stars keeps its meaning in a regular expression, as it does in go-arch-lint.
+func (r *projectReader) readVendors(v value) {
+	translate := strings.NewReplacer(".", `\.`, "**", ".*", "*", "[^/]+")
+	c := compiler{projectReader: r, key: v.name, limit: maxVendorInstructions}
+	for name, definition := range definitions(v) {
+		vendor := ImportPattern{Glob: name.raw, Line: name.line, Regexps: []*regexp.Regexp{}}
+		for _, item := range patternsIn(definition.as("a vendor")) {
+			if compiled := c.compile(item, "^"+translate.Replace(item.text())+"$"); compiled != nil {
+				vendor.Regexps = append(vendor.Regexps, compiled)
+			}
+		}
+		r.vendors, r.vendorNames = append(r.vendors, vendor), append(r.vendorNames, name.raw)
+	}
+}
+
+// readDeps adds to what is common to all components.
+func (r *projectReader) readDeps(v value, layer *Layer) {
+	v.checkKeys(depsKeys)
+	layer.MayImport = slices.Concat(r.grantsOf(v.field("mayDependOn")), layer.MayImport)
+	layer.Libraries = slices.Concat(r.vendorsOf(v.field("canUse")), layer.Libraries)
+	layer.MayImportAny = v.field("anyProjectDeps").boolOr(false)
+	if v.field("anyVendorDeps").boolOr(false) {
+		layer.LimitsLibraries = false
+	}
+	if v.field("deepScan").boolOr(false) {
+		r.DeepScan = true
+	}
+}
+
+func (r *projectReader) grantsOf(list value) (grants []Grant) {
+	for _, i := range r.references(list, "component", r.componentNames) {
+		grants = append(grants, Grant{Layer: r.componentNames[i]})
 	}
 	return grants
 }
 
-func (d *projectDecoder) vendorsOf(list *node, name string) (vendors ImportPatterns) {
-	for _, i := range d.references(list, name, "vendor", d.vendorNames) {
-		vendors = append(vendors, d.vendors[i])
+func (r *projectReader) vendorsOf(list value) (vendors ImportPatterns) {
+	for _, i := range r.references(list, "vendor", r.vendorNames) {
+		vendors = append(vendors, r.vendors[i])
 	}
 	return vendors
 }
 
 // references returns the indexes of the names in a list, each once.
-func (d *projectDecoder) references(list *node, name, what string, valid []string) (indexes []int) {
-	for _, item := range d.items(list, name) {
-		switch i := slices.Index(valid, d.text(item, "an item of "+name)); {
+func (r *projectReader) references(list value, what string, valid []string) (indexes []int) {
+	for _, item := range list.items() {
+		switch i := slices.Index(valid, item.text()); {
 		case i < 0:
-			d.skipped.unknown(item, what, " in "+name, valid)
+			r.skippable(item).unknown(what, " in "+list.name, valid)
 		case !slices.Contains(indexes, i):
 			indexes = append(indexes, i)
 		}
 	}
 	return indexes
+}
+
+// compiler compiles the regular expressions of one key, within a limit on their size.
+type compiler struct {
+	*projectReader
+	key         string
+	used, limit int
+}
+
+// compile returns nil for an item that is at fault.
+func (c *compiler) compile(item value, expression string) *regexp.Regexp {
+	if c.used > c.limit || !isShortEnough(item) {
+		return nil
+	}
+	size, err := compiledSize(expression)
+	if err != nil {
+		size = len(expression)
+		c.skippable(item).fail("%s is not a valid pattern (%s)", quote(item.raw), shorten(err.Error(), 120))
+	}
+	c.used += size
+	if c.used > c.limit {
+		item.fail("%s compiles to more than the limit of %d instructions; repeat less", c.key, c.limit)
+		return nil
+	}
+	compiled, _ := regexp.Compile(expression) // an error was noted above
+	return compiled
+}
+
+func compiledSize(expression string) (int, error) {
+	parsed, err := syntax.Parse(expression, syntax.Perl)
+	if err != nil {
+		return 0, err
+	}
+	program, err := syntax.Compile(parsed.Simplify())
+	if err != nil {
+		return 0, err
+	}
+	return len(program.Inst), nil
 }

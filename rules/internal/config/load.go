@@ -5,6 +5,11 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/archbot/archbot/rules/internal/source"
 )
 
 // Load reads the file at the top of tree, or returns Default if there is none.
@@ -29,43 +34,116 @@ func Load(tree fs.FS, ruleIDs []string) (*Config, error) {
 	if found == "" {
 		return Default(), nil
 	}
-	data, err := readStart(tree, found, maxSize+1)
+	data, err := readLimited(tree, found)
 	if err != nil {
-		return nil, fmt.Errorf("read %s: %w", found, err)
+		return nil, err
 	}
 	return Parse(found, data, ruleIDs)
 }
 
-func readStart(tree fs.FS, name string, size int64) ([]byte, error) {
+// readLimited reads no more of a file than it takes to tell that it is too large.
+func readLimited(tree fs.FS, name string) (data []byte, err error) {
 	file, err := tree.Open(name)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		defer file.Close()
+		data, err = io.ReadAll(io.LimitReader(file, maxSize+1))
 	}
-	defer file.Close()
-	return io.ReadAll(io.LimitReader(file, size))
+	if err != nil {
+		return nil, fmt.Errorf("read %s: %w", name, err)
+	}
+	return data, nil
 }
 
 // Parse reads the content of a file. Its error is an *Error.
 func Parse(name string, data []byte, ruleIDs []string) (*Config, error) {
-	var c *Config
-	d := decoder{ruleIDs: ruleIDs}
-	if fault := d.decode(name, data, func(root *node) { c = d.config(root) }); fault != nil {
+	c := Default()
+	c.Name, c.File = name, name
+	if fault := decode(name, data, func(root value) { c.read(root.as("the configuration"), ruleIDs) }); fault != nil {
 		return nil, fault
 	}
-	c.Name, c.File = name, name
 	return c, nil
 }
 
-// decode gives the file's document to read, and returns all that is wrong with it.
-func (d *decoder) decode(name string, data []byte, read func(root *node)) *Error {
-	text, fault := decodeText(data)
-	if fault != nil {
-		return joinErrors(name, []*Error{fault})
+// goArchLintName is the name of go-arch-lint's file, which stands beside a go.mod.
+const goArchLintName = ".go-arch-lint.yml"
+
+// maxProjects is how many of go-arch-lint's files are read in one tree.
+const maxProjects = 100
+
+// Reads reports whether the file at this path may be read as configuration.
+func Reads(name string) bool {
+	dir, base := path.Split(name)
+	return slices.Contains(Names, name) || (base == goArchLintName && source.MayRead(dir+"go.mod"))
+}
+
+// Files lists what a tree has beside its .archbot.yml.
+type Files struct {
+	// GoArchLint has the files of go-arch-lint that stand beside a go.mod.
+	GoArchLint []string
+	// Misplaced has those that look like configuration, and by their place or name are not read.
+	Misplaced []string
+}
+
+// Discover looks through a tree. It opens no file.
+func Discover(tree fs.FS) (Files, error) {
+	enter := func(dir string) bool { return dir == "." || dir == ".github" || !source.Skips(tree, dir, dir) }
+	entries, _, err := source.List(tree, enter, func(name string) bool {
+		return path.Base(name) == "go.mod" || (looksLikeConfig(name) && enter(path.Dir(name)))
+	})
+	modules := make(map[string]bool)
+	for _, entry := range entries {
+		if dir, base := path.Split(entry.Path); base == "go.mod" {
+			modules[dir] = true
+		}
 	}
-	root, faults := readYAML(text)
-	d.faults = faults
-	if root != nil {
-		read(root)
+	var files Files
+	for _, entry := range entries {
+		switch dir, base := path.Split(entry.Path); {
+		case base == "go.mod" || slices.Contains(Names, entry.Path):
+		case Reads(entry.Path) && modules[dir]:
+			files.GoArchLint = append(files.GoArchLint, entry.Path)
+		default:
+			files.Misplaced = append(files.Misplaced, entry.Path)
+		}
 	}
-	return joinErrors(name, d.faults)
+	return files, err
+}
+
+func looksLikeConfig(name string) bool {
+	if !strings.HasSuffix(name, ".yml") && !strings.HasSuffix(name, ".yaml") {
+		return false
+	}
+	dir, base := path.Split(name)
+	switch strings.ToLower(strings.TrimSuffix(base, path.Ext(base))) {
+	case "archbot":
+		return dir == "" || dir == ".github/" // elsewhere it is a workflow or a deployment
+	case ".archbot", ".go-arch-lint":
+		return true
+	}
+	return false
+}
+
+// TakesGoArchLint reports whether go-arch-lint's files are to be enforced.
+func (c *Config) TakesGoArchLint() bool { return c.GoArchLint && len(c.Layers) == 0 }
+
+// Import adds the policies of a tree's files, where they are to be enforced. A file that is invalid gives a policy
+// with a [Project.Fault].
+func (c *Config) Import(tree fs.FS) (err error) {
+	c.Files, err = Discover(tree)
+	if err != nil || !c.TakesGoArchLint() {
+		return err
+	}
+	for i, name := range c.Files.GoArchLint {
+		if i == maxProjects {
+			const tooMany = "the repository has more than %d such files; this one and the rest are not read"
+			c.Imported = append(c.Imported, faultyProject(fileError(name, fmt.Sprintf(tooMany, maxProjects))))
+			break
+		}
+		data, err := readLimited(tree, name)
+		if err != nil {
+			return err
+		}
+		c.Imported = append(c.Imported, parseGoArchLint(name, data))
+	}
+	return nil
 }

@@ -1,17 +1,17 @@
 package config
 
 import (
-	"errors"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/bmatcuk/doublestar/v4"
-	"golang.org/x/mod/module"
-)
 
-// maxBraces bounds matching, which tries every combination of alternatives.
-const maxBraces = 8
+	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/source"
+)
 
 // Pattern is a glob anchored at the top of the tree.
 type Pattern struct {
@@ -101,78 +101,170 @@ func EscapeGlob(path string) string { return globEscaper.Replace(path) }
 
 var globEscaper = strings.NewReplacer("*", "[*]", "?", "[?]", "[", "[[]", "{", "[{]", "}", "[}]")
 
-// The errors below complete a sentence that starts with the faulty value.
+// Capture is the directory that a segment such as <module> stands for.
+type Capture struct{ Name, Value string }
 
-func cleanPath(text string) (string, error) {
-	clean := path.Clean(text)
-	switch {
-	case strings.Contains(text, `\`):
-		return "", errors.New("has a backslash; separate directories with `/`")
-	case strings.TrimLeft(text, "“”„‘’") != text:
-		return "", errors.New("is in typographic quotes; use plain ones")
-	case path.IsAbs(text) || strings.HasPrefix(text[min(1, len(text)):], ":/"):
-		return "", errors.New("is an absolute path; write a relative one, without a leading `/`")
-	case clean == ".." || strings.HasPrefix(clean, "../"):
-		return "", errors.New("leaves its directory through `..`")
-	}
-	return clean, nil
-}
+// Captures are in the order of their pattern.
+type Captures []Capture
 
-func cleanGlob(text string) (string, error) {
-	glob, err := cleanPath(text)
-	switch {
-	case err != nil:
-		return "", err
-	case strings.HasPrefix(text, "!"):
-		return "", errors.New("starts with `!`, but a pattern here cannot be negated")
-	case !doublestar.ValidatePattern(glob):
-		return "", errors.New("is not a valid pattern; check its `[…]` and `{…}`")
-	case strings.Count(glob, "{") > maxBraces:
-		return "", errors.New("has too many `{…}` groups; split it into several patterns")
-	case path.Base(glob) == "...": // as the go command writes it
-		return path.Join(path.Dir(glob), "**"), nil
-	}
-	return glob, nil
-}
+// Agree reports whether each capture that both have has the same value in both.
+func (cs Captures) Agree(others Captures) bool { return cs.Differing(others) == "" }
 
-// cleanSubtreeGlob is cleanGlob where "x/" means everything in x.
-func cleanSubtreeGlob(text string) (string, error) {
-	glob, err := cleanGlob(text)
-	if err == nil && strings.HasSuffix(text, "/") && path.Base(glob) != "**" {
-		glob = path.Join(glob, "**")
-	}
-	return glob, err
-}
-
-func cleanUncapturedGlob(text string) (string, error) {
-	if hasCaptures(text) {
-		return "", errors.New("has a capture, which only a layer's `paths` can have; write `*` for any directory")
-	}
-	return cleanSubtreeGlob(text)
-}
-
-func cleanLayerDirectory(text string) (string, error) {
-	dir, err := cleanPath(trimSubtree(text))
-	if err == nil && isGlob(dir) {
-		return "", errors.New("is a pattern, but a service's layer takes plain directories")
-	}
-	return dir, err
-}
-
-func cleanImportPath(text string) (string, error) {
-	importPath := trimSubtree(text)
-	if module.CheckImportPath(importPath) != nil {
-		return "", errors.New("is not an import path; write one such as `net/http`, which also covers its subpackages")
-	}
-	return importPath, nil
-}
-
-// trimSubtree drops an "and all below it" from a path that means that anyway.
-func trimSubtree(text string) string {
-	for _, suffix := range []string{"/", "/...", "/**"} {
-		if rest, ok := strings.CutSuffix(text, suffix); ok && rest != "" {
-			text = rest
+// Differing returns the name of the first capture that has another value among the others, or "".
+func (cs Captures) Differing(others Captures) string {
+	for _, c := range cs {
+		if slices.ContainsFunc(others, func(o Capture) bool { return o.Name == c.Name && o.Value != c.Value }) {
+			return c.Name
 		}
 	}
+	return ""
+}
+
+// Map returns the values by their names, or nil if there are none.
+func (cs Captures) Map() map[string]string {
+	if len(cs) == 0 {
+		return nil
+	}
+	values := make(map[string]string)
+	for _, c := range cs {
+		values[c.Name] = c.Value
+	}
+	return values
+}
+
+// captureName returns "module" for "<module>", and "" for a segment that is no capture.
+func captureName(segment string) string {
+	rest, opens := strings.CutPrefix(segment, "<")
+	name, closes := strings.CutSuffix(rest, ">")
+	isForeign := func(r rune) bool {
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_-", r)
+	}
+	if !opens || !closes || strings.ContainsFunc(name, isForeign) {
+		return ""
+	}
+	return name
+}
+
+func isCapture(segment string) bool { return captureName(segment) != "" }
+
+func hasCaptures(glob string) bool { return slices.ContainsFunc(strings.Split(glob, "/"), isCapture) }
+
+// bindCaptures matches a directory. Where "**" leaves a choice, each capture takes the outermost directory that fits.
+func bindCaptures(glob, dir string) (Captures, bool) {
+	if dir == "." {
+		return nil, false
+	}
+	return bindSegments(strings.Split(glob, "/"), strings.Split(dir, "/"), nil)
+}
+
+func bindSegments(glob, dir []string, bound Captures) (Captures, bool) {
+	at := slices.IndexFunc(glob, isCapture)
+	if at < 0 {
+		return bound, matchSegments(glob, dir)
+	}
+	for i, value := range dir {
+		capture := Capture{captureName(glob[at]), value}
+		if !matchSegments(glob[:at], dir[:i]) || !bound.Agree(Captures{capture}) {
+			continue
+		}
+		next := bound
+		if !slices.Contains(bound, capture) {
+			next = append(slices.Clone(bound), capture)
+		}
+		if all, ok := bindSegments(glob[at+1:], dir[i+1:], next); ok {
+			return all, true
+		}
+	}
+	return nil, false
+}
+
+func matchSegments(glob, dir []string) bool {
+	if len(dir) == 0 {
+		return !slices.ContainsFunc(glob, func(segment string) bool { return segment != "**" })
+	}
+	return matchGlob(strings.Join(glob, "/"), strings.Join(dir, "/"))
+}
+
+// ImportPattern names imported packages.
+type ImportPattern struct {
+	// Glob is of import paths, or where Own is set, of the repository's directories.
+	Glob string
+	Own  bool
+	// Exact leaves out the subpackages of an import path.
+	Exact   bool
+	Negated bool
+	Line    int
+	// Regexps, unless nil, decide alone; Glob is then the name of one of go-arch-lint's vendors.
+	Regexps []*regexp.Regexp
+}
+
+// ImportPatterns select imports. Of those that match, the last decides.
+type ImportPatterns []ImportPattern
+
+// Find returns the pattern that selects an import, or nil. dir is the imported directory, or "" for an outside package.
+func (ps ImportPatterns) Find(importPath, dir string) *ImportPattern {
+	for i, p := range slices.Backward(ps) {
+		if !p.Match(importPath, dir) {
+			continue
+		}
+		if p.Negated {
+			return nil
+		}
+		return &ps[i]
+	}
+	return nil
+}
+
+// Match reports whether the pattern names an import, be it an exception or not.
+func (p ImportPattern) Match(importPath, dir string) bool {
+	switch {
+	case p.Regexps != nil:
+		return MatchesAny(p.Regexps, importPath)
+	case p.Own:
+		return dir != "" && matchGlob(p.Glob, dir)
+	case p.Exact && IsStandard(importPath):
+		return matchGlob(p.Glob, importPath) // whoever writes math/rand$ wants math/rand/v2 in its place
+	case p.Exact:
+		return inAnyVersion(p.Glob, importPath, Pattern{Glob: p.Glob}.Match)
+	case isGlob(p.Glob):
+		return inAnyVersion(p.Glob, importPath, Pattern{Glob: p.Glob}.Covers)
+	}
+	return CoversImport(p.Glob, importPath)
+}
+
+// MatchesAny reports whether one of the expressions matches.
+func MatchesAny(expressions []*regexp.Regexp, text string) bool {
+	return slices.ContainsFunc(expressions, func(e *regexp.Regexp) bool { return e.MatchString(text) })
+}
+
+// String returns the pattern as a file writes it.
+func (p ImportPattern) String() string {
+	text := p.Glob
+	if p.Own {
+		text = "./" + strings.TrimSuffix(text, ".")
+	}
+	if p.Exact {
+		text += "$"
+	}
+	if p.Negated {
+		text = "!" + text
+	}
 	return text
+}
+
+// CoversImport reports whether an entry is importPath or a parent of it.
+// An entry with a major version covers only that, and one without covers all.
+func CoversImport(entry, importPath string) bool {
+	return inAnyVersion(entry, importPath, func(path string) bool { return source.Under(path, entry) })
+}
+
+func inAnyVersion(entry, importPath string, match func(importPath string) bool) bool {
+	return match(importPath) || (catalog.Canonical(entry) == entry && match(catalog.Canonical(importPath)))
+}
+
+// IsStandard reports whether an outside package is of the standard library, which like the go command it tells by
+// the lack of a dot in the first element.
+func IsStandard(importPath string) bool {
+	first, _, _ := strings.Cut(importPath, "/")
+	return !strings.Contains(first, ".")
 }
