@@ -84,7 +84,7 @@ func (r *run) newReport() *builder {
 		Comments: CommentPolicy{Max: cfg.Comments.Max, MinSeverity: Severity(cfg.Comments.MinSeverity)},
 	}
 	for _, each := range r.Rules {
-		if r.IsOff(each) {
+		if cfg.IsOff(each.ID) {
 			report.RulesOff = append(report.RulesOff, each.ID)
 		}
 	}
@@ -103,7 +103,7 @@ func (r *run) newReport() *builder {
 			}
 		}
 	}
-	return &builder{run: r, report: report}
+	return &builder{run: r, report: report, namer: identity.Namer{}}
 }
 
 // maxSource keeps a minified or generated-looking line from swelling a report.
@@ -125,10 +125,8 @@ func (b *builder) finding(from *run, result *judge.Result, status Status) Findin
 	if result.Place.Service != nil {
 		f.Service = result.Place.Service.Root
 	}
-	if result.File != nil {
-		line := result.File.Lines()[at.Line-1]
-		f.Source = strings.ToValidUTF8(line[:min(len(line), maxSource)], "\ufffd")
-	}
+	line := result.SourceLine()
+	f.Source = strings.ToValidUTF8(line[:min(len(line), maxSource)], "\ufffd")
 	if edit := result.Edit; edit != nil && status != Fixed {
 		f.Edit = &Edit{StartLine: edit.StartLine, EndLine: edit.EndLine, Lines: append([]string{}, edit.Lines...)}
 	}

@@ -95,14 +95,14 @@ func (r *run) noteIdleEntry(entry config.Service, dirs []string) {
 // noteUnguarded keeps a run in which nothing could be found from looking like one that found nothing.
 func (r *run) noteUnguarded() {
 	cfg := r.Repo.Config
-	requiresLayers := cfg.Rules["LAYER-02"] != "off" && len(cfg.RequireLayer)+len(cfg.Imported) > 0
+	requiresLayers := !cfg.IsOff("LAYER-02") && len(cfg.RequireLayer)+len(cfg.Imported) > 0
 	switch {
 	case slices.ContainsFunc(r.Repo.Layout.Services(), (*layout.Service).HasLayers):
 	case !cfg.Declares():
 		r.note(NoService, "No service was recognised and no layers are declared, so nothing is guarded. "+
 			"`archbot init` writes layers from the imports that the code has today. If it follows a convention under "+
 			"other names, map its directories under `services` in `.archbot.yml`.")
-	case cfg.Rules["LAYER-01"] == "off" && !requiresLayers:
+	case cfg.IsOff("LAYER-01") && !requiresLayers:
 		r.note(NoService, "No service was recognised and `rules` switches LAYER-01 off, so nothing is guarded.")
 	case !r.Repo.Declared().Guards():
 		r.note(NoService, "No service was recognised and no package could break what is declared, "+

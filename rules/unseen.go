@@ -118,7 +118,7 @@ func (c *comparison) blindSpotOf(spots blindSpots, old *judge.Result) (file stri
 	if old.File == nil {
 		return "", false
 	}
-	line := strings.TrimSpace(old.File.Lines()[old.Position.Line-1])
+	line := strings.TrimSpace(old.SourceLine())
 	hasLine := func(f *source.File) bool {
 		return f != nil && slices.ContainsFunc(f.Lines(), func(l string) bool { return strings.TrimSpace(l) == line })
 	}
@@ -163,7 +163,7 @@ func (c *comparison) describeBroken(spots blindSpots) {
 
 // describeHidden lists the hidden files in the report, and notes those that a reader should know of.
 func (c *comparison) describeHidden(spots blindSpots) {
-	var namer identity.Namer
+	namer := identity.Namer{}
 	revealed := make(map[string][]*judge.Result)
 	for _, result := range spots.revealed.Results {
 		revealed[result.Position.Filename] = append(revealed[result.Position.Filename], result)

@@ -11,19 +11,16 @@ import (
 	"github.com/archbot/archbot/rules/internal/judge"
 )
 
-// Namer gives the findings of one report their ids and fingerprints.
-type Namer struct {
-	describer describer
-	taken     map[string]int
-}
+// Namer gives the findings of one report their ids and fingerprints. It counts the findings that share all else.
+type Namer map[string]int
 
 // Name returns a finding's id and fingerprint. The id leaves out all that a rename or a move
 // within the layer changes, so equal violations are numbered, in the order of the calls.
 //
 // A fingerprint is stored in posted comments: its format, and what each part is a hash of, must
 // stay readable. It is "1" and a hash for each of the parts below, joined by full stops.
-func (n *Namer) Name(r *judge.Result) (id, fingerprint string) {
-	t := n.describer.describe(r)
+func (n Namer) Name(r *judge.Result) (id, fingerprint string) {
+	t := describe(r)
 	root, subject := "", t.subjectName
 	if r.Place.Service != nil {
 		root = r.Place.Service.Home()
@@ -34,10 +31,7 @@ func (n *Namer) Name(r *judge.Result) (id, fingerprint string) {
 		subject = t.subjectDir
 	}
 	family := join(t.kind, root, subject)
-	if n.taken == nil {
-		n.taken = make(map[string]int)
-	}
-	n.taken[family]++
+	n[family]++
 
 	parts := [partCount]string{
 		partVersion: "1",
@@ -48,7 +42,7 @@ func (n *Namer) Name(r *judge.Result) (id, fingerprint string) {
 		partDecl:    digest(t.decl, 4),
 		partText:    digest(t.text, 4),
 	}
-	return digest(join(family, strconv.Itoa(n.taken[family])), 8), strings.Join(parts[:], ".")
+	return digest(join(family, strconv.Itoa(n[family])), 8), strings.Join(parts[:], ".")
 }
 
 // The parts of a fingerprint.

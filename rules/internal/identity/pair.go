@@ -45,7 +45,7 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 	for _, t := range p.before {
 		p.translate(t)
 	}
-	p.after = p.describeAll(head.Results)
+	p.after = describeAll(head.Results)
 	for i, place := range places {
 		if i == placesInFile {
 			p.followUsers()
@@ -70,7 +70,7 @@ func PairInPlace(other, old, added []*judge.Result) map[*judge.Result]*judge.Res
 		return noWorse(before, after) && (before.file == after.file || isUnique(before.decl))
 	}
 	for _, results := range [][]*judge.Result{old, added} {
-		p.after = p.describeAll(results)
+		p.after = describeAll(results)
 		for _, place := range places[:placesInDeclaration] {
 			p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, samePlace)
 		}
@@ -79,54 +79,42 @@ func PairInPlace(other, old, added []*judge.Result) map[*judge.Result]*judge.Res
 }
 
 // WithoutWorsened returns the findings that are gone, less those that an added one repeats in a worse form.
-func WithoutWorsened(gone, added []*judge.Result) []*judge.Result {
+func WithoutWorsened(gone, added []*judge.Result) (rest []*judge.Result) {
 	p := newPairing(gone)
-	p.after = p.describeAll(added)
+	p.after = describeAll(added)
 	p.pairBy(func(t *traits) string { return join(t.inPackage(), t.decl) }, func(before, after *traits) bool {
 		return !noWorse(before, after)
 	})
-	return slices.DeleteFunc(gone, func(r *judge.Result) bool { return p.paired[r] })
+	for _, t := range p.before {
+		if !t.paired {
+			rest = append(rest, t.result)
+		}
+	}
+	return rest
 }
 
 type pairing struct {
-	describer
 	base, head    *facts.Repo
 	renames       *renames
 	before, after []*traits
 	earlier       map[*judge.Result]*judge.Result
-	paired        map[*judge.Result]bool
 }
 
 func newPairing(before []*judge.Result) *pairing {
-	p := &pairing{earlier: make(map[*judge.Result]*judge.Result), paired: make(map[*judge.Result]bool)}
-	p.before = p.describeAll(before)
-	return p
-}
-
-func (p *pairing) describeAll(results []*judge.Result) []*traits {
-	all := make([]*traits, len(results))
-	for i, r := range results {
-		all[i] = p.describe(r)
-	}
-	return all
+	return &pairing{before: describeAll(before), earlier: make(map[*judge.Result]*judge.Result)}
 }
 
 func (p *pairing) pair(before, after *traits) {
 	p.earlier[after.result] = before.result
-	p.paired[before.result], p.paired[after.result] = true, true
+	before.paired, after.paired = true, true
 }
-
-// inPackage is equal for the copies of one violation in one package.
-func (t *traits) inPackage() string { return join(t.kind, t.dir, t.subjectDir, t.subjectName) }
 
 // translate gives a finding of the base the paths that it would have at the head.
 func (p *pairing) translate(t *traits) {
 	switch to := p.renames.file(t.file); {
 	case t.result.OfService:
 		t.dir = p.renames.root(t.dir)
-	case t.result.OfPackage:
-		t.dir = p.renames.dir(t.dir)
-	case to != t.file:
+	case to != t.file && !t.result.OfPackage:
 		t.file, t.dir = to, path.Dir(to)
 	default:
 		t.dir = p.renames.dir(t.dir)
@@ -205,22 +193,19 @@ func wordOverlap(a, b string) float64 {
 
 // pairBy pairs the findings that are still single and have the same key.
 func (p *pairing) pairBy(key func(*traits) string, accept func(before, after *traits) bool) {
-	type group struct{ before, after []*traits }
-	groups := make(map[string]*group)
-	for _, t := range p.before {
-		if !p.paired[t.result] {
-			k := key(t)
-			groups[k] = cmp.Or(groups[k], new(group))
-			groups[k].before = append(groups[k].before, t)
+	singles := func(all []*traits) map[string][]*traits {
+		byKey := make(map[string][]*traits)
+		for _, t := range all {
+			if !t.paired {
+				k := key(t)
+				byKey[k] = append(byKey[k], t)
+			}
 		}
+		return byKey
 	}
-	for _, t := range p.after {
-		if g := groups[key(t)]; g != nil && !p.paired[t.result] {
-			g.after = append(g.after, t)
-		}
-	}
-	for _, g := range groups {
-		p.pairWithin(g.before, g.after, accept)
+	after := singles(p.after)
+	for k, before := range singles(p.before) {
+		p.pairWithin(before, after[k], accept)
 	}
 }
 
@@ -234,9 +219,10 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 	}
 	var candidates []candidate
 	shift := len(after) - len(before)
+	clamp := func(i int) int { return min(max(i, 0), len(after)) }
 	for i, b := range before {
 		for _, j := range []int{i, i + shift} {
-			for _, a := range after[min(max(j-reach, 0), len(after)):min(max(j+reach, 0), len(after))] {
+			for _, a := range after[clamp(j-reach):clamp(j+reach)] {
 				if accept(b, a) {
 					score := float64(sameSurroundings(b.result, a.result)) + likeness(b, a)
 					candidates = append(candidates, candidate{b, a, score})
@@ -246,7 +232,7 @@ func (p *pairing) pairWithin(before, after []*traits, accept func(before, after 
 	}
 	slices.SortStableFunc(candidates, func(x, y candidate) int { return cmp.Compare(y.score, x.score) })
 	for _, c := range candidates {
-		if !p.paired[c.before.result] && !p.paired[c.after.result] {
+		if !c.before.paired && !c.after.paired {
 			p.pair(c.before, c.after)
 		}
 	}

@@ -13,17 +13,12 @@ import (
 // followRefactors pairs what is left once the findings that stayed in their package are paired. A finding is new
 // only if the change adds to what is wrong, but mending one violation does not pay for an unrelated one.
 func (p *pairing) followRefactors() {
-	p.pairBy(inDeclaration, isRespelled)
+	p.pairBy((*traits).inDeclaration, isRespelled)
 	p.pairBy(func(t *traits) string { return join(t.result.Rule.ID, t.dir) }, p.isBehindHelper)
 	p.pairBy(func(t *traits) string { return join(t.clause(), t.result.Subject.Local()) }, p.isMoved)
-	p.pairBy(inDeclaration, p.isSwapped)
+	p.pairBy((*traits).inDeclaration, p.isSwapped)
 	p.followMovedUses()
 	p.followParameters()
-}
-
-// inDeclaration is equal for the findings of one clause in one declaration, unless its file has changed layers.
-func inDeclaration(t *traits) string {
-	return join(t.clause(), string(t.result.Place.Layer), t.file, t.decl)
 }
 
 // isRespelled reports whether a library has given way to another that does the same job, as log to log/slog,
@@ -150,7 +145,7 @@ func (p *pairing) followParameters() {
 	for _, t := range p.after {
 		switch {
 		case !t.inSignature():
-		case p.paired[t.result]:
+		case t.paired:
 			callers = append(callers, t)
 		case !exists(p.base, t.dir, t.decl):
 			halves = append(halves, t)
@@ -160,8 +155,8 @@ func (p *pairing) followParameters() {
 		caller := callers[i]
 		for _, half := range halves {
 			sameFault := half.kind == caller.kind && noWorse(caller, half)
-			if !p.paired[half.result] && sameFault && passesOn(caller, half) {
-				p.earlier[half.result], p.paired[half.result] = p.earlier[caller.result], true
+			if !half.paired && sameFault && passesOn(caller, half) {
+				p.earlier[half.result], half.paired = p.earlier[caller.result], true
 				callers = append(callers, half)
 			}
 		}

@@ -3,7 +3,6 @@ package identity
 import (
 	"cmp"
 	"go/ast"
-	"iter"
 	"slices"
 	"strings"
 
@@ -12,8 +11,8 @@ import (
 )
 
 // An import is a finding in every file that has it, so splitting a file repeats the finding. The repeat is old if
-// each declaration that uses it was moved: it has kept its name in the package, or most of its words have left
-// declarations that used the same names.
+// each declaration that uses it was moved. Such a declaration has kept its name in the package, or has most of its
+// words from one of the base that used the same names of the import, and that has lost these words.
 
 // user is a declaration that uses a reported import.
 type user struct {
@@ -36,33 +35,22 @@ type donor struct {
 
 // followMovedUses pairs the imports that only moved code needs. Several may share one earlier finding.
 func (p *pairing) followMovedUses() {
-	group := func(repo *facts.Repo, t *traits) string {
-		subject := t.result.Subject
-		return join(t.result.Rule.ID, cmp.Or(string(jobOf(subject)), Reach(repo, t.result.File, subject)))
-	}
 	var settled, open []*traits
-	donors := make(map[string][]*donor)
+	wanted := make(map[string]bool)
 	for _, t := range p.after {
-		if t.atImport && p.paired[t.result] {
+		if t.atImport && t.paired {
 			settled = append(settled, t)
 		} else if t.atImport {
-			open = append(open, t)
-			donors[group(p.head, t)] = []*donor{}
+			open, wanted[t.dependency(p.head)] = append(open, t), true
 		}
 	}
 	if len(open) == 0 {
 		return
 	}
-	for t, imports := range p.importsCovered() {
-		if key := group(p.base, t); donors[key] != nil {
-			for _, u := range usersOf(t, imports...) {
-				donors[key] = append(donors[key], p.newDonor(u))
-			}
-		}
-	}
+	donors := p.findDonors(wanted)
 	// Code that was renamed or rewritten under an old import has the first claim.
 	for _, t := range slices.Concat(settled, open) {
-		candidates := donors[group(p.head, t)]
+		candidates := donors[t.dependency(p.head)]
 		if len(candidates) == 0 {
 			continue
 		}
@@ -70,15 +58,21 @@ func (p *pairing) followMovedUses() {
 		for _, u := range t.users() {
 			origins = append(origins, p.claimOrigin(u, candidates))
 		}
-		if allMoved := len(origins) > 0 && !slices.Contains(origins, nil); allMoved && !p.paired[t.result] {
+		if allMoved := len(origins) > 0 && !slices.Contains(origins, nil); allMoved && !t.paired {
 			p.pair(origins[0].finding, t)
 		}
 	}
 }
 
-// importsCovered yields the findings of the base with the imports that each stands for. Some rules report only a
-// file's first import of a layer or library, or a call in the place of its import.
-func (p *pairing) importsCovered() iter.Seq2[*traits, []*source.Import] {
+// dependency is equal for the findings of one rule on one layer, one library, or libraries that do the same job.
+func (t *traits) dependency(repo *facts.Repo) string {
+	subject := t.result.Subject
+	return join(t.result.Rule.ID, cmp.Or(string(jobOf(subject)), Reach(repo, t.result.File, subject)))
+}
+
+// findDonors returns, for each wanted dependency, its users at the base. A finding may stand for more imports than its
+// own: some rules report only a file's first import of a layer or library, or a call in the place of its import.
+func (p *pairing) findDonors(wanted map[string]bool) map[string][]*donor {
 	type ruleAt struct {
 		id  string
 		imp *source.Import
@@ -87,31 +81,33 @@ func (p *pairing) importsCovered() iter.Seq2[*traits, []*source.Import] {
 	for _, t := range p.before {
 		taken[ruleAt{t.result.Rule.ID, t.result.Import}] = t.atImport
 	}
-	return func(yield func(*traits, []*source.Import) bool) {
-		for _, t := range p.before {
-			file := t.result.File
-			if file == nil || t.self || !t.result.Subject.Known() {
-				continue
+	donors := make(map[string][]*donor)
+	for _, t := range p.before {
+		file := t.result.File
+		if file == nil || t.self || !t.result.Subject.Known() {
+			continue
+		}
+		var covered []*source.Import
+		reach := Reach(p.base, file, t.result.Subject)
+		for _, imp := range file.Imports() {
+			at := ruleAt{t.result.Rule.ID, imp}
+			if imp == t.result.Import || (!taken[at] && Reach(p.base, file, imp.Symbol()) == reach) {
+				covered, taken[at] = append(covered, imp), true
 			}
-			var covered []*source.Import
-			reach := Reach(p.base, file, t.result.Subject)
-			for _, imp := range file.Imports() {
-				at := ruleAt{t.result.Rule.ID, imp}
-				if imp == t.result.Import || (!taken[at] && Reach(p.base, file, imp.Symbol()) == reach) {
-					covered, taken[at] = append(covered, imp), true
-				}
-			}
-			if !yield(t, covered) {
-				return
+		}
+		if dependency := t.dependency(p.base); wanted[dependency] {
+			for _, u := range usersOf(t, covered...) {
+				donors[dependency] = append(donors[dependency], p.newDonor(u))
 			}
 		}
 	}
+	return donors
 }
 
 // followUsers pairs an import with the one that its users now have. Left single, it would pass for the same
 // import in a file of new code.
 func (p *pairing) followUsers() {
-	p.pairBy(inDeclaration, func(before, after *traits) bool {
+	p.pairBy((*traits).inDeclaration, func(before, after *traits) bool {
 		return isRespelled(before, after) && shareUser(before, after)
 	})
 	p.pairBy((*traits).inPackage, func(before, after *traits) bool {
@@ -133,18 +129,18 @@ func shareUser(before, after *traits) bool {
 func (p *pairing) retireMerged() {
 	settled, wanted := make(map[string]bool), make(map[string]bool)
 	for _, t := range p.after {
-		if p.paired[t.result] {
+		if t.paired {
 			settled[join(t.inPackage(), t.file)] = true
 		} else {
 			wanted[t.inPackage()] = true
 		}
 	}
 	for _, t := range p.before {
-		if !t.atImport || p.paired[t.result] || !wanted[t.inPackage()] {
+		if !t.atImport || t.paired || !wanted[t.inPackage()] {
 			continue
 		}
 		users := t.users()
-		p.paired[t.result] = len(users) > 0 && !slices.ContainsFunc(users, func(u user) bool {
+		t.paired = len(users) > 0 && !slices.ContainsFunc(users, func(u user) bool {
 			file, _ := p.successorOf(u)
 			return file == nil || !settled[join(t.inPackage(), file.Path)]
 		})
@@ -160,7 +156,7 @@ func (t *traits) users() []user {
 }
 
 func usersOf(t *traits, imports ...*source.Import) []user {
-	declarations := source.Declarations(t.result.File.Syntax())
+	declarations := declarationsOf(t.result.File)
 	users := make([]user, len(declarations))
 	for _, imp := range imports {
 		for use, symbol := range imp.Uses() {
@@ -196,7 +192,7 @@ func (p *pairing) successorOf(u user) (*source.File, ast.Node) {
 		files = append(files, pkg.Files()...)
 	}
 	for _, f := range files {
-		for _, declaration := range p.declarationsOf(f) {
+		for _, declaration := range declarationsOf(f) {
 			if declaration.Name == u.Name {
 				return f, declaration.Node
 			}

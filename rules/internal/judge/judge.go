@@ -110,15 +110,12 @@ func (j *Judge) Ignores(f *source.File) []*ignore.Comment {
 	comments = ignore.Parse(f.Bytes(), j.ruleIDs)
 	for _, c := range comments {
 		c.Used = slices.ContainsFunc(j.Rules, func(r *rule.Rule) bool {
-			return (r.KeepsUnusedIgnores || j.IsOff(r)) && slices.Contains(c.Rules, r.ID)
+			return (r.KeepsUnusedIgnores || j.Repo.Config.IsOff(r.ID)) && slices.Contains(c.Rules, r.ID)
 		})
 	}
 	j.comments[f] = comments
 	return comments
 }
-
-// IsOff reports whether the configuration switches a rule off.
-func (j *Judge) IsOff(r *rule.Rule) bool { return j.Repo.Config.Rules[r.ID] == "off" }
 
 // collector gathers what the rules report.
 type collector struct {
@@ -130,7 +127,7 @@ type collector struct {
 
 // newCollector is for the rules that are switched on, or unless it is nil, for only one of them.
 func (j *Judge) newCollector(only *rule.Rule) *collector {
-	isLeftOut := func(r *rule.Rule) bool { return (only != nil && r != only) || j.IsOff(r) }
+	isLeftOut := func(r *rule.Rule) bool { return (only != nil && r != only) || j.Repo.Config.IsOff(r.ID) }
 	return &collector{Judge: j, active: slices.DeleteFunc(slices.Clone(j.Rules), isLeftOut)}
 }
 

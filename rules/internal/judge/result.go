@@ -83,6 +83,14 @@ func (j *Judge) placeInCode(r *Result) (stands bool) {
 	return !r.Absence || !nearSyntaxError(repo, file.Package)
 }
 
+// SourceLine returns the text of the line that a finding points at, or "" outside Go code.
+func (r *Result) SourceLine() string {
+	if r.File == nil {
+		return ""
+	}
+	return r.File.Lines()[r.Position.Line-1]
+}
+
 // AtImport reports whether a finding points at the import that it is about.
 func (r *Result) AtImport() bool { return r.Import != nil && r.At == r.Import.Pos }
 
