@@ -16,7 +16,6 @@ type Layers struct {
 	config   *config.Config
 	projects []*project
 	places   map[string]Place
-	tracers  map[*config.Forbid]*tracer
 }
 
 // Place is where a directory stands. Layer is nil for one in no layer.
@@ -30,9 +29,7 @@ type Place struct {
 
 // New reads nothing yet.
 func New(program *source.Program, cfg *config.Config) *Layers {
-	l := &Layers{
-		program: program, config: cfg, places: make(map[string]Place), tracers: make(map[*config.Forbid]*tracer),
-	}
+	l := &Layers{program: program, config: cfg, places: make(map[string]Place)}
 	for _, policy := range cfg.Imported {
 		l.projects = append(l.projects, newProject(program, policy))
 	}
@@ -139,7 +136,7 @@ func (l *Layers) Unlayered(pkg *source.Package) ([]*source.File, *config.Policy)
 
 // Decides reports whether an import runs between two declared layers, so that LAYER-01 alone has a say on it.
 func (l *Layers) Decides(imp *source.Import) bool {
-	if !imp.Own() || l.config.Rules["LAYER-01"] == "off" {
+	if !imp.Own() || l.config.IsOff("LAYER-01") {
 		return false
 	}
 	from, to := l.PlaceOf(imp.File.Package.Dir), l.PlaceOf(imp.Dir)
@@ -150,4 +147,46 @@ func (l *Layers) Decides(imp *source.Import) bool {
 		return config.CoversImport(entry, imp.Path)
 	})
 	return !deniedToDomains && slices.Contains(l.Files(imp.File.Package), imp.File)
+}
+
+// Guards reports whether some package of the tree could break the policy. It reads no Go file.
+func (l *Layers) Guards() bool {
+	isChecked := func(f *source.File) bool { return !l.program.Excluded(f.Path) }
+	return l.config.Declares() && slices.ContainsFunc(l.program.Packages, func(pkg *source.Package) bool {
+		return l.binds(pkg) && slices.ContainsFunc(pkg.AllFiles(), isChecked)
+	})
+}
+
+// binds reports whether the policy asks anything of a package.
+func (l *Layers) binds(pkg *source.Package) bool {
+	if l.UnderForbid(pkg.Dir) || l.config.RequireLayer.Match(pkg.Dir) {
+		return true
+	}
+	if p := l.projectOf(pkg.Dir); p != nil {
+		return len(p.files(pkg)) > 0
+	}
+	place := l.PlaceOf(pkg.Dir)
+	switch {
+	case place.Layer == nil:
+		return false
+	case len(place.Layer.Deny) > 0, place.Layer.LimitsLibraries:
+		return true
+	case l.program.ModuleOf(pkg.Dir) == nil:
+		return false // its imports all look like libraries
+	}
+	return slices.ContainsFunc(l.occupied(), func(other Place) bool { return !place.mayImport(other) })
+}
+
+// occupied returns a place for each layer, or copy of one, that holds a package.
+func (l *Layers) occupied() []Place {
+	type key struct{ *Layers }
+	return source.Once(l.program, key{l}, func() (places []Place) {
+		seen := make(map[string]bool)
+		for _, pkg := range l.program.Packages {
+			if place := l.PlaceOf(pkg.Dir); place.Layer != nil && !seen[place.Name()] {
+				seen[place.Name()], places = true, append(places, place)
+			}
+		}
+		return places
+	})
 }

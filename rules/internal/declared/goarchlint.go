@@ -21,13 +21,11 @@ type project struct {
 	// excluded has the directories that exclude matches.
 	excluded []string
 	checked  map[*source.Package][]*source.File
-	sizes    map[*config.Layer]int
 }
 
 func newProject(program *source.Program, policy *config.Policy) *project {
 	p := &project{
-		Project: policy.Project, policy: policy, program: program,
-		checked: make(map[*source.Package][]*source.File), sizes: make(map[*config.Layer]int),
+		Project: policy.Project, policy: policy, program: program, checked: make(map[*source.Package][]*source.File),
 	}
 	for _, pattern := range p.Exclude {
 		p.excluded = append(p.excluded, p.directories(pattern)...)
@@ -87,17 +85,15 @@ func (p *project) precedes(a, b *config.Layer) bool {
 
 // size counts the checked files that a component matches.
 func (p *project) size(layer *config.Layer) int {
-	size, known := p.sizes[layer]
-	if known {
-		return size
-	}
-	for _, pkg := range p.program.PackagesUnder(p.Workdir) {
-		if layer.Paths.Match(pkg.Dir) {
-			size += len(p.files(pkg))
+	type key struct{ *config.Layer }
+	return source.Once(p.program, key{layer}, func() (size int) {
+		for _, pkg := range p.program.PackagesUnder(p.Workdir) {
+			if layer.Paths.Match(pkg.Dir) {
+				size += len(p.files(pkg))
+			}
 		}
-	}
-	p.sizes[layer] = size
-	return size
+		return size
+	})
 }
 
 func (p *project) judge(layer *config.Layer, imp *source.Import) (v Violation, broken bool) {
