@@ -82,9 +82,8 @@ func language(file string) string {
 		return "go"
 	case ".yml", ".yaml":
 		return "yaml"
-	default:
-		return "text"
 	}
+	return "text"
 }
 
 func indent(text, margin string) string {

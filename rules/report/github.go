@@ -19,11 +19,11 @@ func GitHub(w io.Writer, r *rules.Report) error {
 	// GitHub keeps only so many annotations, so the most severe go first.
 	for _, f := range slices.Concat(ByRule(r.With(rules.New))...) {
 		rule, _ := rules.Lookup(f.Rule) // a later version's rule has its id alone
-		message := messageAndFix(f)
+		message := messageAndFix(f, printable)
 		for _, place := range f.Related {
 			message += fmt.Sprintf("\nSee %s: %s", position(place.Path, place.Line, 0), printable(place.Message))
 		}
-		fmt.Fprintf(out, "::%s file=%s,line=%d,col=%d,title=%s::%s\n", workflowCommand(f.Severity),
+		fmt.Fprintf(out, "::%s file=%s,line=%d,col=%d,title=%s::%s\n", levelOf(f.Severity).gitHub,
 			property.Replace(printable(f.Path)), max(f.Line, 1), utf16Column(f),
 			property.Replace(rule.Heading()), data.Replace(message))
 	}
@@ -32,15 +32,4 @@ func GitHub(w io.Writer, r *rules.Report) error {
 	}
 	fmt.Fprintf(out, "%s: %s. %s\n", outcome(r), Tally(r), coverage(r))
 	return out.Flush()
-}
-
-func workflowCommand(severity rules.Severity) string {
-	switch severity {
-	case rules.Critical:
-		return "error"
-	case rules.Warning:
-		return "warning"
-	default:
-		return "notice"
-	}
 }

@@ -13,25 +13,14 @@ func GitLab(w io.Writer, r *rules.Report) error {
 	issues := []gitLabIssue{}
 	for _, f := range r.With(rules.New) {
 		issues = append(issues, gitLabIssue{
-			Description: strings.ReplaceAll(messageAndFix(f), "\n", " "),
+			Description: strings.ReplaceAll(messageAndFix(f, printable), "\n", " "),
 			CheckName:   f.Rule,
 			Fingerprint: f.ID,
-			Severity:    gitLabSeverity(f.Severity),
+			Severity:    levelOf(f.Severity).gitLab,
 			Location:    gitLabLocation{f.Path, gitLabLines{max(f.Line, 1)}},
 		})
 	}
 	return writeJSON(w, issues)
-}
-
-func gitLabSeverity(severity rules.Severity) string {
-	switch severity {
-	case rules.Critical:
-		return "critical"
-	case rules.Warning:
-		return "minor"
-	default:
-		return "info"
-	}
 }
 
 type (

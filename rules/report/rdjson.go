@@ -12,18 +12,11 @@ func RDJSON(w io.Writer, r *rules.Report) error {
 	result := rdResult{Source: rdSource{toolName, toolURL}, Diagnostics: []rdDiagnostic{}}
 	for _, f := range r.With(rules.New) {
 		rule, _ := rules.Lookup(f.Rule) // a later version's rule has no address
-		// reviewdog posts messages as Markdown.
 		diagnostic := rdDiagnostic{
-			Message:  Escape(f.Message),
+			Message:  messageAndFix(f, Escape), // reviewdog posts it as Markdown
 			Location: rdAt(f.Path, f.Line, f.Column),
-			Severity: rdSeverity(f.Severity),
+			Severity: levelOf(f.Severity).rdjson,
 			Code:     rdCode{f.Rule, rule.URL},
-		}
-		if f.Fix != "" {
-			diagnostic.Message += "\nFix: " + Escape(f.Fix)
-		}
-		if f.Downgrade != "" {
-			diagnostic.Message += "\n" + Escape(f.Downgrade)
 		}
 		if edit := f.Edit; edit != nil {
 			// A range without columns stands for whole lines.
@@ -41,13 +34,6 @@ func RDJSON(w io.Writer, r *rules.Report) error {
 
 func rdAt(path string, line, column int) rdLocation {
 	return rdLocation{path, rdRange{Start: rdPosition{line, column}}}
-}
-
-func rdSeverity(severity rules.Severity) string {
-	if severity == rules.Critical {
-		return "ERROR"
-	}
-	return strings.ToUpper(string(severity))
 }
 
 type (

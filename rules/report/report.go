@@ -29,14 +29,30 @@ func writeJSON[Document any](w io.Writer, document Document) error {
 	return encoder.Encode(document)
 }
 
+// level is a severity as each format shows it.
+type level struct {
+	gitHub, gitLab, rdjson, sarif string
+	style                         style
+}
+
+func levelOf(severity rules.Severity) level {
+	switch severity {
+	case rules.Critical:
+		return level{gitHub: "error", gitLab: "critical", rdjson: "ERROR", sarif: "error", style: red}
+	case rules.Warning:
+		return level{gitHub: "warning", gitLab: "minor", rdjson: "WARNING", sarif: "warning", style: yellow}
+	}
+	return level{gitHub: "notice", gitLab: "info", rdjson: "INFO", sarif: "note", style: cyan}
+}
+
 // messageAndFix is all of a finding, for formats that have one field for it.
-func messageAndFix(f rules.Finding) string {
-	text := printable(f.Message)
+func messageAndFix(f rules.Finding, escape func(string) string) string {
+	text := escape(f.Message)
 	if f.Fix != "" {
-		text += "\nFix: " + printable(f.Fix)
+		text += "\nFix: " + escape(f.Fix)
 	}
 	if f.Downgrade != "" {
-		text += "\n" + printable(f.Downgrade)
+		text += "\n" + escape(f.Downgrade)
 	}
 	return text
 }

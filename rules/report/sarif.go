@@ -49,7 +49,7 @@ func newSARIFRule(id string) sarifRule {
 		FullDescription:  sarifMessage{Text: rule.Why},
 		Help:             sarifMessage{Text: Explain(rule), Markdown: ExplainMarkdown(rule)},
 		HelpURI:          rule.URL,
-		Configuration:    sarifConfiguration{sarifLevel(rule.Severity)},
+		Configuration:    sarifConfiguration{levelOf(rule.Severity).sarif},
 	}
 }
 
@@ -58,8 +58,8 @@ func newSARIFResult(f rules.Finding, ruleIndex int) sarifResult {
 	result := sarifResult{
 		RuleID:    f.Rule,
 		RuleIndex: ruleIndex,
-		Level:     sarifLevel(f.Severity),
-		Message:   sarifPlain(messageAndFix(f)),
+		Level:     levelOf(f.Severity).sarif,
+		Message:   sarifPlain(messageAndFix(f, printable)),
 		Locations: []sarifLocation{{
 			Physical: sarifPhysical{file, sarifRegion{line, utf16Column(f), line, utf16End(f)}},
 		}},
@@ -91,17 +91,6 @@ func sarifPlain(text string) sarifMessage {
 
 func sarifFile(path string) sarifArtifact {
 	return sarifArtifact{URI: (&url.URL{Path: path}).String(), Base: "%SRCROOT%"}
-}
-
-func sarifLevel(severity rules.Severity) string {
-	switch severity {
-	case rules.Critical:
-		return "error"
-	case rules.Warning:
-		return "warning"
-	default:
-		return "note"
-	}
 }
 
 type (

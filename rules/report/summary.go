@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"path"
 	"slices"
@@ -107,10 +108,7 @@ func Count(n int, noun string) string {
 // ByRule groups findings by rule and severity, the most severe group first.
 func ByRule(findings []rules.Finding) [][]rules.Finding {
 	order := func(a, b rules.Finding) int {
-		if a.Severity != b.Severity {
-			return b.Severity.Rank() - a.Severity.Rank()
-		}
-		return strings.Compare(a.Rule, b.Rule)
+		return cmp.Or(b.Severity.Rank()-a.Severity.Rank(), strings.Compare(a.Rule, b.Rule))
 	}
 	var groups [][]rules.Finding
 	for _, f := range slices.SortedStableFunc(slices.Values(findings), order) {

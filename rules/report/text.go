@@ -46,17 +46,6 @@ func (t text) paint(s style, words string) string {
 	return "\x1b[" + string(s) + "m" + words + "\x1b[0m"
 }
 
-func severityStyle(severity rules.Severity) style {
-	switch severity {
-	case rules.Critical:
-		return red
-	case rules.Warning:
-		return yellow
-	default:
-		return cyan
-	}
-}
-
 func (t text) report(r *rules.Report) error {
 	found := r.With(rules.New)
 	for _, f := range found {
@@ -88,7 +77,7 @@ func (t text) report(r *rules.Report) error {
 }
 
 func (t text) finding(f rules.Finding) {
-	tone := severityStyle(f.Severity)
+	tone := levelOf(f.Severity).style
 	fmt.Fprintf(t, "%s %s %s\n", t.paint(bold, position(f.Path, f.Line, f.Column)+":"),
 		t.paint(tone, string(f.Severity)+" "+f.Rule+":"), printable(f.Message))
 	if strings.TrimSpace(f.Source) != "" {
