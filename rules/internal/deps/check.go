@@ -17,6 +17,7 @@ import (
 	"sync"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/config"
 )
 
 // firstPosition keeps our positions clear of those in the caller's file set.
@@ -64,7 +65,7 @@ func (c *checker) checkWanted(ctx context.Context, listed *listedPackage) checke
 // needsCgo reports whether declarations are missing because cgo is off. The
 // standard library has others in their place.
 func needsCgo(listed *listedPackage) bool {
-	if !hasHost(listed.ImportPath) || len(listed.IgnoredGoFiles) == 0 {
+	if config.IsStandard(listed.ImportPath) || len(listed.IgnoredGoFiles) == 0 {
 		return false
 	}
 	withCgo := build.Default
@@ -149,7 +150,7 @@ func (c *checker) typeCheck(importPath string, files []*ast.File, imports import
 	defer func() { <-c.cpu }()
 
 	var result checked
-	config := types.Config{
+	checking := types.Config{
 		Importer:         imports,
 		IgnoreFuncBodies: true,
 		Error: func(err error) {
@@ -158,7 +159,7 @@ func (c *checker) typeCheck(importPath string, files []*ast.File, imports import
 			}
 		},
 	}
-	result.types, _ = config.Check(importPath, c.fset, files, nil) // its errors went to config.Error
+	result.types, _ = checking.Check(importPath, c.fset, files, nil) // its errors went to checking.Error
 	return result
 }
 

@@ -1,15 +1,19 @@
 package deps
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"iter"
 	"maps"
+	"os"
+	"os/exec"
 	"slices"
 	"strings"
+	"time"
 )
 
 // listedPackage is what `go list` says of a package.
@@ -55,7 +59,7 @@ func listAvailable(ctx context.Context, scratch *scratch, m *module, wanted []st
 
 // blocker returns a required module that is blamed for another's package.
 func blocker(m *module, listed listing) (modulePath string, cause error) {
-	for pkg := range withImports(listed) {
+	for _, pkg := range withImports(listed) {
 		if pkg.Error == nil {
 			continue
 		}
@@ -68,22 +72,18 @@ func blocker(m *module, listed listing) (modulePath string, cause error) {
 	return "", nil
 }
 
-// withImports yields the packages and all that they import, each once and in a fixed order.
-func withImports(listed listing) iter.Seq[*listedPackage] {
-	return func(yield func(*listedPackage) bool) {
-		seen := make(map[*listedPackage]bool)
-		for queue := []listing{listed}; len(queue) > 0; queue = queue[1:] {
-			for _, importPath := range slices.Sorted(maps.Keys(queue[0])) {
-				pkg := queue[0][importPath]
-				if seen[pkg] {
-					continue
-				}
-				if seen[pkg], queue = true, append(queue, pkg.imported); !yield(pkg) {
-					return
-				}
+// withImports returns the packages and all that they import, each once and in a fixed order.
+func withImports(listed listing) (all []*listedPackage) {
+	seen := make(map[*listedPackage]bool)
+	for queue := []listing{listed}; len(queue) > 0; queue = queue[1:] {
+		for _, importPath := range slices.Sorted(maps.Keys(queue[0])) {
+			if pkg := queue[0][importPath]; !seen[pkg] {
+				seen[pkg] = true
+				all, queue = append(all, pkg), append(queue, pkg.imported)
 			}
 		}
 	}
+	return all
 }
 
 // list finds the files of the packages and of all that they import.
@@ -132,4 +132,41 @@ func readListing(output io.Reader) (last *listedPackage, err error) {
 		earlier[last.ImportPath] = last
 	}
 	return last, nil
+}
+
+// maxMemory is what one run of the go command may use, in bytes. A go.mod decides how much it asks for.
+var maxMemory uint64 = 1 << 30
+
+// runGo runs the go command to its end and returns its output.
+func runGo(ctx context.Context, dir, workFile string, args ...string) (io.Reader, error) {
+	var stdout, stderr bytes.Buffer
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
+	cmd.Env = environment(dir, workFile)
+	cmd.WaitDelay = time.Second // a download that it started may outlive it
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	capMemory(cmd.Process.Pid, maxMemory)
+	err := cmd.Wait()
+	switch said := stderr.String(); {
+	case err == nil:
+		return &stdout, nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	case strings.Contains(said, "out of memory"), strings.Contains(said, "cannot allocate memory"):
+		return nil, fmt.Errorf("the go command needed more than its limit of %d MB of memory", maxMemory>>20)
+	default:
+		return nil, errors.New(cmp.Or(strings.TrimSpace(said), err.Error()))
+	}
+}
+
+// environment keeps the user's proxy settings and credentials for private
+// modules, but none of archbot's own settings.
+func environment(dir, workFile string) []string {
+	inherited := slices.DeleteFunc(os.Environ(), func(variable string) bool {
+		return strings.HasPrefix(strings.ToUpper(variable), "ARCHBOT_")
+	})
+	return append(inherited, "CGO_ENABLED=0", "GOTOOLCHAIN=local", "GO111MODULE=on", "GOWORK="+workFile, "PWD="+dir,
+		fmt.Sprint("GOMEMLIMIT=", maxMemory/4*3)) // so that it collects garbage before it meets the cap
 }

@@ -68,7 +68,7 @@ func (s *scratch) fill() error {
 	for name := range s.files {
 		if s.needs(name) {
 			group.Go(func() error {
-				data, err := s.read(name)
+				data, err := readRegular(s.tree, name)
 				if err != nil {
 					return nil //nolint:nilerr // the go command says so if it misses the file
 				}
@@ -109,7 +109,7 @@ func (s *scratch) named(base string) []string {
 // inputs returns a test for the files of the tree that the go command read in order to list a module's imports.
 func (s *scratch) inputs(m *module, listed listing) func(name string) bool {
 	dirs := make(map[string]bool)
-	for pkg := range withImports(listed) {
+	for _, pkg := range withImports(listed) {
 		if dir, err := filepath.Rel(s.path("."), pkg.Dir); err == nil {
 			dirs[filepath.ToSlash(dir)] = true
 		}
@@ -125,8 +125,6 @@ func (s *scratch) inputs(m *module, listed listing) func(name string) bool {
 		}
 	}
 }
-
-func (s *scratch) read(name string) ([]byte, error) { return readRegular(s.tree, name) }
 
 func readRegular(tree fs.FS, name string) ([]byte, error) {
 	info, err := fs.Lstat(tree, name)

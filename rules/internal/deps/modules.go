@@ -10,7 +10,53 @@ import (
 	"strings"
 
 	"golang.org/x/mod/modfile"
+	gomodule "golang.org/x/mod/module"
+
+	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/source"
 )
+
+// module says how the go command is to be run in a directory with a go.mod.
+type module struct {
+	dir         string
+	file        *modfile.File
+	err         error            // it cannot be run there
+	workFile    string           // the go.work that uses the module, if any
+	mode        string           // for the -mod flag
+	unavailable map[string]error // why, by module path
+}
+
+// provider returns the path of the required module that holds a package, or "".
+func (m *module) provider(importPath string) string {
+	var provider string
+	for _, required := range m.file.Require {
+		modulePath := required.Mod.Path
+		if len(modulePath) > len(provider) && source.Under(importPath, modulePath) {
+			provider = modulePath
+		}
+	}
+	return provider
+}
+
+// split keeps back the imports that the go command is not to be asked for. Left
+// to itself, it would search the network for a module that is not required.
+func (m *module) split(importPaths []string) (asked []string, missing map[string]error) {
+	missing = map[string]error{}
+	for _, importPath := range importPaths {
+		switch provider := m.provider(importPath); {
+		case importPath == "C":
+		case gomodule.CheckImportPath(importPath) != nil:
+			missing[importPath] = errors.New("it is not a valid import path")
+		case m.unavailable[provider] != nil:
+			missing[importPath] = m.unavailable[provider]
+		case provider == "" && !config.IsStandard(importPath) && m.workFile == "":
+			missing[importPath] = errors.New("no required module provides it")
+		default:
+			asked = append(asked, importPath)
+		}
+	}
+	return asked, missing
+}
 
 // addModules copies every go.mod and go.work, changed so that none names a
 // directory outside the copy. One that cannot be parsed is not copied.
@@ -67,7 +113,7 @@ func (s *scratch) addWorkspace(name string) error {
 			continue
 		}
 		s.sources[m.dir] = true
-		if dir == "." || strings.HasPrefix(m.dir+"/", dir+"/") {
+		if source.Under(m.dir, dir) {
 			m.workFile, m.mode, m.unavailable = name, mode, maps.Clone(outside)
 		}
 		if mode != "vendor" {
@@ -81,7 +127,7 @@ func (s *scratch) addWorkspace(name string) error {
 type parseFunc[F any] func(name string, data []byte, fix modfile.VersionFixer) (*F, error)
 
 func parseFile[F any](s *scratch, name string, parse parseFunc[F]) (*F, error) {
-	data, err := s.read(name)
+	data, err := readRegular(s.tree, name)
 	if err != nil {
 		return nil, err
 	}
@@ -99,7 +145,7 @@ func (s *scratch) useVendor(dir string) bool {
 }
 
 func (s *scratch) isWorkspaceVendor(dir string) bool {
-	data, err := s.read(path.Join(dir, "vendor", "modules.txt"))
+	data, err := readRegular(s.tree, path.Join(dir, "vendor", "modules.txt"))
 	return err == nil && strings.HasPrefix(string(data), "## workspace")
 }
 
