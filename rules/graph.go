@@ -23,16 +23,11 @@ func Graphs(ctx context.Context, tree fs.FS, opts Options) ([]Graph, error) {
 	if err != nil {
 		return nil, classify(err)
 	}
-	graphs, repo := []Graph{}, audit.Repo
+	graphs, repo, forbidden := []Graph{}, audit.Repo, forbiddenImports(audit.results)
 	for _, s := range audit.scope.Services {
-		graphs = append(graphs, drawService(repo, s, audit.results))
+		graphs = append(graphs, drawService(repo, s, forbidden))
 	}
-	for _, policy := range repo.Config.Policies() {
-		if graph := drawPolicy(repo, policy, audit.scope.Packages, audit.results); len(graph.Layers) > 0 {
-			graphs = append(graphs, graph)
-		}
-	}
-	return graphs, repo.Err()
+	return append(graphs, drawPolicies(repo, audit.scope.Packages, forbidden)...), repo.Err()
 }
 
 // drawNewForbiddenEdges draws each service and policy in which the change adds a reported import of a layer.
@@ -44,7 +39,7 @@ func (c *comparison) drawNewForbiddenEdges(ctx context.Context) ([]Graph, error)
 		if !services[s] {
 			continue
 		}
-		results, err := c.withOldFindings(ctx, layerPackages(s), func(pkg *source.Package) bool {
+		forbidden, err := c.forbiddenIn(ctx, layerPackages(s), func(pkg *source.Package) bool {
 			return pkg.Imports(func(imp *source.Import) bool {
 				from, to := repo.PlaceOf(pkg).Layer, repo.PlaceOfImport(imp).Layer
 				return to != "" && to != from && !s.Inward(from, to)
@@ -53,7 +48,7 @@ func (c *comparison) drawNewForbiddenEdges(ctx context.Context) ([]Graph, error)
 		if err != nil {
 			return nil, err
 		}
-		graphs = append(graphs, drawService(repo, s, results))
+		graphs = append(graphs, drawService(repo, s, forbidden))
 	}
 	if len(layers) == 0 {
 		return graphs, nil
@@ -63,15 +58,10 @@ func (c *comparison) drawNewForbiddenEdges(ctx context.Context) ([]Graph, error)
 		return !layers[repo.Declared().PlaceOf(pkg.Dir).Layer]
 	})
 	source.ReadAhead(packages)
-	results, err := c.withOldFindings(ctx, packages, func(pkg *source.Package) bool {
+	forbidden, err := c.forbiddenIn(ctx, packages, func(pkg *source.Package) bool {
 		return len(repo.Declared().Violations(pkg)) > 0
 	})
-	for _, policy := range repo.Config.Policies() {
-		if graph := drawPolicy(repo, policy, packages, results); len(graph.Layers) > 0 {
-			graphs = append(graphs, graph)
-		}
-	}
-	return graphs, err
+	return append(graphs, drawPolicies(repo, packages, forbidden)...), err
 }
 
 // endsOfNewEdges returns where the new findings on imports between layers lie: in declared layers, or else services.
@@ -79,7 +69,7 @@ func (c *comparison) endsOfNewEdges() (map[*layout.Service]bool, map[*config.Lay
 	repo := c.head.Repo
 	services, layers := make(map[*layout.Service]bool), make(map[*config.Layer]bool)
 	for _, r := range c.head.results {
-		if !forbids(r) || !r.Import.Own() || c.status(r) != New {
+		if r.Import == nil || !r.Import.Own() || !c.isNew(r) {
 			continue
 		}
 		from, to := repo.Declared().PlaceOf(r.Import.File.Package.Dir), repo.Declared().PlaceOf(r.Import.Dir)
@@ -93,23 +83,23 @@ func (c *comparison) endsOfNewEdges() (map[*layout.Service]bool, map[*config.Lay
 	return services, layers
 }
 
-// withOldFindings returns the change's findings, and those of the suspects that lie outside its scope.
-func (c *comparison) withOldFindings(
+// forbiddenIn returns the imports that the change's findings forbid, and those of the suspects outside its scope.
+func (c *comparison) forbiddenIn(
 	ctx context.Context, packages []*source.Package, isSuspect func(*source.Package) bool,
-) ([]*judge.Result, error) {
+) (importSet, error) {
 	suspects := slices.DeleteFunc(slices.Clone(packages), func(pkg *source.Package) bool {
 		return slices.Contains(c.head.scope.Packages, pkg) || !isSuspect(pkg)
 	})
 	others, err := c.head.Aside().Run(ctx, judge.Scope{Packages: suspects})
-	return append(others, c.head.results...), err
+	return forbiddenImports(append(others, c.head.results...)), err
 }
 
-func forbids(r *judge.Result) bool { return r.Import != nil && r.IgnoredBy == nil }
+type importSet map[*source.Import]bool
 
-func forbiddenImports(results []*judge.Result) map[*source.Import]bool {
-	forbidden := make(map[*source.Import]bool)
+func forbiddenImports(results []*judge.Result) importSet {
+	forbidden := make(importSet)
 	for _, r := range results {
-		if forbids(r) {
+		if r.Import != nil && r.IgnoredBy == nil {
 			forbidden[r.Import] = true
 		}
 	}
@@ -122,14 +112,13 @@ func layerPackages(s *layout.Service) []*source.Package {
 	return packages
 }
 
-func drawService(repo *facts.Repo, s *layout.Service, results []*judge.Result) Graph {
+func drawService(repo *facts.Repo, s *layout.Service, forbidden importSet) Graph {
 	graph := Graph{Service: Service{s.Root, string(s.Convention)}, Layers: []string{}, Edges: []Edge{}}
 	for _, layer := range s.Convention.Layers() {
 		if s.Has(layer) {
 			graph.Layers = append(graph.Layers, string(layer))
 		}
 	}
-	forbidden := forbiddenImports(results)
 	for _, pkg := range layerPackages(s) {
 		from := string(repo.PlaceOf(pkg).Layer)
 		for _, imp := range source.ImportsOf(pkg.Reportable()) {
@@ -146,10 +135,20 @@ func drawService(repo *facts.Repo, s *layout.Service, results []*judge.Result) G
 	return graph
 }
 
+// drawPolicies draws each policy that has one of the packages in a layer.
+func drawPolicies(repo *facts.Repo, packages []*source.Package, forbidden importSet) (graphs []Graph) {
+	for _, policy := range repo.Config.Policies() {
+		if graph := drawPolicy(repo, policy, packages, forbidden); len(graph.Layers) > 0 {
+			graphs = append(graphs, graph)
+		}
+	}
+	return graphs
+}
+
 // drawPolicy draws the imports of those packages that are in the policy's layers. All copies of a layer are one box.
-func drawPolicy(repo *facts.Repo, policy *config.Policy, packages []*source.Package, results []*judge.Result) Graph {
+func drawPolicy(repo *facts.Repo, policy *config.Policy, packages []*source.Package, forbidden importSet) Graph {
 	graph := Graph{Service: Service{policy.Dir(), DeclaredLayers}, Layers: []string{}, Edges: []Edge{}}
-	forbidden, drawn := forbiddenImports(results), make(map[*config.Layer]bool)
+	drawn := make(map[*config.Layer]bool)
 	for _, pkg := range packages {
 		from := repo.Declared().PlaceOf(pkg.Dir)
 		if from.Policy != policy || from.Layer == nil {
