@@ -59,7 +59,10 @@ func (f *File) checkParts(parts []*part) {
 	f.Package.Program.settle()
 	if f.info == nil {
 		f.info = newInfo(size)
-		f.declareAllOutsideTypes()
+	}
+	f.declareAllOutsideTypes()
+	if f.content.isParsedInParts() {
+		f.declareOutsideTypes(decls)
 	}
 	for i, decl := range decls {
 		decls[i] = f.withBlankNames(decl)

@@ -144,6 +144,12 @@ func (c *content) header() *ast.File {
 	return c.head
 }
 
+// isParsedInParts holds for generated code: a rule may enter one function of a megabyte, and no fault in it is reported.
+func (c *content) isParsedInParts() bool {
+	c.header()
+	return c.generated
+}
+
 // syntax parses the whole file. Of a broken one it keeps the declarations before the
 // first error, since what the parser makes of the rest could mislead a rule.
 func (c *content) syntax() *ast.File {
@@ -152,6 +158,10 @@ func (c *content) syntax() *ast.File {
 			c.full = c.header()
 			message := fmt.Sprintf("it is larger than %d MB", maxFileSize>>20)
 			c.fault = &Fault{Pos: c.full.FileStart, Message: message, TooLarge: true}
+			return
+		}
+		if c.isParsedInParts() {
+			c.full = c.assemble(c.wholeOf)
 			return
 		}
 		var err error

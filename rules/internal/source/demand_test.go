@@ -93,3 +93,18 @@ func TestGeneratedMethodsOutOfReachWaitForMemberOf(t *testing.T) {
 		t.Error("MemberOf misses a method")
 	}
 }
+
+func TestGeneratedCodeIsParsedOneDeclarationAtATime(t *testing.T) {
+	f := loadStore(t, "store.Open()")
+	open := f.Calls()[0].Func()
+	store := open.File
+	if got := store.TypeSymbolOf(open.Type.Results.List[0].Type).Name; got != "Client" {
+		t.Errorf("Open returns %q", got)
+	}
+	if store.content.full != nil {
+		t.Error("the whole file was parsed")
+	}
+	if decls := store.Syntax().Decls; decls[len(decls)-1] != open.Node || store.Text(open.Body) != "{ return nil }" {
+		t.Error("the whole file has other nodes or positions than its part")
+	}
+}

@@ -18,7 +18,7 @@ type File struct {
 	byName     *importNames
 	uses       map[*Import][]*ast.SelectorExpr
 	funcs      []*Func
-	parts      []*part
+	parts      []part
 	calls      []Call
 	info       *types.Info
 	checkedAll bool

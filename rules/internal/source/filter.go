@@ -48,11 +48,11 @@ func (f *File) DeclsMentioning(words ...string) []ast.Decl {
 		return nil
 	}
 	var decls []ast.Decl
-	for _, part := range f.allParts() {
+	for _, part := range f.listParts() {
 		text := f.Bytes()[f.Offset(part.start):f.Offset(part.end)]
 		isInText := func(word string) bool { return HasWord(text, word) }
 		if f.Package.Program.unfiltered || slices.ContainsFunc(words, isInText) {
-			decls = append(decls, part.decl)
+			decls = append(decls, f.parsed(&part).decl)
 		}
 	}
 	return decls

@@ -37,39 +37,59 @@ func namesIn(decl ast.Decl) (receiver string, names []string) {
 
 // outline parses the declarations alone.
 func (c *content) outline() *ast.File {
-	c.outlineOnce.Do(func() {
-		file := *c.header()
-		file.Decls = slices.Clone(file.Decls)
-		for _, s := range c.spans() {
-			file.Decls = append(file.Decls, c.outlineOf(s))
-		}
-		c.declared = &file
-	})
+	c.outlineOnce.Do(func() { c.declared = c.assemble(c.outlineOf) })
 	return c.declared
 }
 
+// assemble makes a file of the header and each declaration.
+func (c *content) assemble(parse func(*span) ast.Decl) *ast.File {
+	file := *c.header()
+	file.Decls = slices.Clone(file.Decls)
+	for _, s := range c.spans() {
+		file.Decls = append(file.Decls, parse(s))
+	}
+	return &file
+}
+
+// packageClause makes a file of one declaration.
+const packageClause = "package p;"
+
 // outlineOf parses a declaration with the braces of function bodies and composite literals emptied.
-// Its nodes have the positions that they have in the whole file.
 func (c *content) outlineOf(s *span) ast.Decl {
-	if decl := s.outline.Load(); decl != nil {
-		return *decl
+	if s.outline.Load() == nil {
+		src := slices.Concat([]byte(packageClause), c.data[s.start:s.body], []byte("{}"))
+		if s.body == s.end {
+			src = src[:len(src)-len("{}")]
+		}
+		if s.token == token.VAR || s.token == token.CONST {
+			blankBodies(src)
+		}
+		decl, _ := c.parseSpan(s, src) // syntax reports the error
+		s.outline.CompareAndSwap(nil, &decl)
 	}
-	const clause = "package p;"
-	src := slices.Concat([]byte(clause), c.data[s.start:s.body], []byte("{}"))
-	if s.body == s.end {
-		src = src[:len(src)-len("{}")]
-	}
-	if s.token == token.VAR || s.token == token.CONST {
-		blankBodies(src)
-	}
-	start := c.file.Pos(s.start)
-	file, _ := parseAt(start-token.Pos(len(clause)), src, parser.AllErrors) // syntax reports the error
-	var decl ast.Decl = &ast.BadDecl{From: start, To: start}
-	if len(file.Decls) > 0 {
-		decl = file.Decls[0]
-	}
-	s.outline.CompareAndSwap(nil, &decl)
 	return *s.outline.Load()
+}
+
+// wholeOf parses a declaration in full. A broken one is left out, since its remains could mislead a rule.
+func (c *content) wholeOf(s *span) ast.Decl {
+	if s.whole.Load() == nil {
+		decl, err := c.parseSpan(s, slices.Concat([]byte(packageClause), c.data[s.start:s.end]))
+		if err != nil {
+			decl = &ast.BadDecl{From: decl.Pos(), To: decl.Pos()}
+		}
+		s.whole.CompareAndSwap(nil, &decl)
+	}
+	return *s.whole.Load()
+}
+
+// parseSpan gives the nodes the positions that they have in the whole file.
+func (c *content) parseSpan(s *span, src []byte) (ast.Decl, error) {
+	start := c.file.Pos(s.start)
+	file, err := parseAt(start-token.Pos(len(packageClause)), src, parser.AllErrors)
+	if len(file.Decls) == 0 {
+		return &ast.BadDecl{From: start, To: start}, err
+	}
+	return file.Decls[0], err
 }
 
 // blankBodies overwrites what stands in the braces of function and composite literals.

@@ -85,9 +85,9 @@ func (f *File) declareOutsideType(expr ast.Expr, typeParams int) {
 	}
 }
 
-// declareAllOutsideTypes is declareOutsideTypes for the whole file, once.
+// declareAllOutsideTypes is declareOutsideTypes for the whole file, once, unless that would parse it needlessly.
 func (f *File) declareAllOutsideTypes() {
-	if !f.declaredOutside {
+	if !f.declaredOutside && !f.content.isParsedInParts() {
 		f.declaredOutside = true
 		f.declareOutsideTypes(f.Syntax().Decls)
 	}

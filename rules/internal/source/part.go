@@ -12,6 +12,7 @@ import (
 // and parents are worked out for one part at a time, since a rule mostly looks at few.
 type part struct {
 	decl        ast.Decl
+	span        *span
 	start, end  token.Pos
 	checked     bool
 	locals      *locals
@@ -21,27 +22,49 @@ type part struct {
 	assignments map[types.Object][]Assignment
 }
 
-func (f *File) allParts() []*part {
-	if f.parts == nil {
-		decls := f.Syntax().Decls
-		parts := make([]part, len(decls))
-		f.parts = make([]*part, len(decls))
-		for i, decl := range decls {
-			parts[i] = part{decl: decl, start: decl.Pos(), end: decl.End()}
-			f.parts[i] = &parts[i]
+// listParts returns the parts. Those of generated code may not be parsed yet.
+func (f *File) listParts() []part {
+	if f.parts != nil {
+		return f.parts
+	}
+	if c := f.content; c.isParsedInParts() {
+		f.parts = make([]part, len(c.spans()))
+		for i, s := range c.spans() {
+			f.parts[i] = part{span: s, start: c.file.Pos(s.start), end: c.file.Pos(s.end)}
 		}
+		return f.parts
+	}
+	f.parts = make([]part, len(f.Syntax().Decls))
+	for i, decl := range f.Syntax().Decls {
+		f.parts[i] = part{decl: decl, start: decl.Pos(), end: decl.End()}
 	}
 	return f.parts
 }
 
+func (f *File) parsed(p *part) *part {
+	if p.decl == nil {
+		p.decl = f.content.wholeOf(p.span)
+	}
+	return p
+}
+
+func (f *File) allParts() []*part {
+	parts := f.listParts()
+	all := make([]*part, len(parts))
+	for i := range parts {
+		all[i] = f.parsed(&parts[i])
+	}
+	return all
+}
+
 // partAt returns the part that holds a position, or nil.
 func (f *File) partAt(pos token.Pos) *part {
-	parts := f.allParts()
+	parts := f.listParts()
 	i := sort.Search(len(parts), func(i int) bool { return parts[i].end > pos })
 	if i == len(parts) || pos < parts[i].start {
 		return nil
 	}
-	return parts[i]
+	return f.parsed(&parts[i])
 }
 
 // partOf returns the part that holds a node, or nil. The node may be nil.
@@ -65,7 +88,7 @@ func somewhereIn(node ast.Node) token.Pos {
 	return node.Pos()
 }
 
-// Parent returns the node of Syntax that directly holds node, or nil.
+// Parent returns the node of Syntax that directly holds node. It is nil for a top-level declaration.
 func (f *File) Parent(node ast.Node) ast.Node {
 	part := f.partOf(node)
 	if part == nil {
@@ -73,7 +96,7 @@ func (f *File) Parent(node ast.Node) ast.Node {
 	}
 	if part.parents == nil {
 		part.parents = make(map[ast.Node]ast.Node, (part.end-part.start)/bytesPerNode)
-		ast.PreorderStack(part.decl, []ast.Node{f.Syntax()}, func(n ast.Node, stack []ast.Node) bool {
+		ast.PreorderStack(part.decl, []ast.Node{nil}, func(n ast.Node, stack []ast.Node) bool {
 			part.parents[n] = stack[len(stack)-1]
 			return true
 		})

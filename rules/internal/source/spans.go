@@ -18,7 +18,7 @@ type span struct {
 	// start, body and end are offsets. body is that of a function's brace, and else the same as end.
 	start, body, end int
 
-	outline atomic.Pointer[ast.Decl]
+	outline, whole atomic.Pointer[ast.Decl]
 }
 
 // scanSpans finds the declarations from an offset on. It leaves the names of groups to a parser.
