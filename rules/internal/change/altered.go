@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/token"
 	"hash/maphash"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -83,18 +82,6 @@ func digest(f *source.File, text []byte) uint64 {
 	return hash.Sum64()
 }
 
-// fields returns a digest of each field of a struct, or none for any other declaration.
-func (d *declaration) fields() (digests []uint64, isStruct bool) {
-	structure, isStruct := d.Type().(*ast.StructType)
-	if !isStruct {
-		return nil, false
-	}
-	for _, field := range structure.Fields.List {
-		digests = append(digests, digest(d.File, d.Text(field)))
-	}
-	return digests, true
-}
-
 // version is what one side declares under a name.
 type version struct {
 	*declaration
@@ -117,25 +104,25 @@ func versionsOf(declarations []declaration) map[name]version {
 	return versions
 }
 
-// onlyGainsFields reports whether a struct has kept all its fields.
-func onlyGainsFields(old, now version) bool {
-	before, wasStruct := old.fields()
-	after, isStruct := now.fields()
-	if old.repeated || now.repeated {
+// shapesItsType reports whether a method matters by being there: it can make its type implement an
+// interface, or make it concrete. Generated code in no layer gains many, and rules ask for few.
+func shapesItsType(method version, layer layout.Layer) bool {
+	switch {
+	case method.Receiver == "":
 		return false
+	case layer == "" && method.File.Generated():
+		return source.IsAskedFor(method.Name)
 	}
-	kept := make(map[uint64]bool, len(after))
-	for _, field := range after {
-		kept[field] = true
-	}
-	return wasStruct && isStruct && !slices.ContainsFunc(before, func(field uint64) bool { return !kept[field] })
+	return !isQuiet(layer) || layer == layout.Usecase
 }
 
 // altered returns the declarations whose change may matter to code that did not change with them.
 // A plain addition does not: nothing that stayed the same can refer to it.
-func altered(before, after []declaration, layer layout.Layer) (found []*declaration) {
-	// Where a type's methods matter, a new one can make it implement an interface, or make it concrete.
-	methodsMatter := !isQuiet(layer) || layer == layout.Usecase
+func altered(head *facts.Repo, before, after []declaration, layer layout.Layer) (found []*declaration) {
+	onlyGrows := func(was, is version) bool {
+		gained, keptAll := gainedFields(was, is)
+		return keptAll && (isQuiet(layer) || arePlainData(head, is.File, gained))
+	}
 	addReceiver := func(method version) {
 		owner := source.Excerpt{File: method.File, Token: token.IDENT, Name: method.Receiver}
 		found = append(found, &declaration{Excerpt: owner})
@@ -146,11 +133,10 @@ func altered(before, after []declaration, layer layout.Layer) (found []*declarat
 		switch {
 		case !stays:
 			found = append(found, was.declaration)
-			if was.Receiver != "" && methodsMatter {
+			if shapesItsType(was, layer) {
 				addReceiver(was)
 			}
-		case was.digest == is.digest:
-		case isQuiet(layer) && onlyGainsFields(was, is):
+		case was.digest == is.digest, onlyGrows(was, is):
 		default:
 			found = append(found, was.declaration, is.declaration)
 			if is.Receiver != "" && layer == layout.Usecase {
@@ -164,7 +150,7 @@ func altered(before, after []declaration, layer layout.Layer) (found []*declarat
 		}
 		if _, isInterface := is.methods(); isInterface {
 			found = append(found, is.declaration)
-		} else if is.Receiver != "" && methodsMatter {
+		} else if shapesItsType(is, layer) {
 			found = append(found, is.declaration)
 			addReceiver(is)
 		}

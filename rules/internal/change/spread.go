@@ -29,7 +29,7 @@ func (s *scope) addUsers(dir string, changed []string) {
 	}
 	before, after := declared(s.base), declared(s.head)
 	if s.keepsItsName(dir) {
-		s.spreadFrom(dir, altered(before, after, s.head.Layout.PlaceByPath(dir).Layer))
+		s.spreadFrom(dir, altered(s.head, before, after, s.head.Layout.PlaceByPath(dir).Layer))
 		return
 	}
 	all := slices.Concat(before, after)

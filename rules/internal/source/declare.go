@@ -21,8 +21,8 @@ func (p *Package) Types() *types.Package {
 // It is much cheaper than [Package.Types].
 func (p *Package) TypeNames(accept func(Excerpt) bool) (found []*types.TypeName) {
 	var names []string
-	for name, u := range p.declarations().byName {
-		if u.token == token.TYPE && accept(Excerpt{File: u.file, Token: u.token, Name: name, span: u.span}) {
+	for name := range p.declarations().byName {
+		if e, _ := p.Excerpt(name); e.Token == token.TYPE && accept(e) {
 			names = append(names, name)
 		}
 	}

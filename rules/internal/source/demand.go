@@ -20,6 +20,9 @@ var askedMethods = []string{
 	"Unwrap", "Validate",
 }
 
+// IsAskedFor reports whether rules look for a method of that name on any type.
+func IsAskedFor(method string) bool { return slices.Contains(askedMethods, method) }
+
 // need says why a declaration is wanted.
 type need int8
 
@@ -148,7 +151,7 @@ func (p *Package) wantMethodsOf(spec *ast.TypeSpec, n need) {
 			continue
 		}
 		showsMethods := i == 0
-		if showsMethods || slices.Contains(askedMethods, name) {
+		if showsMethods || IsAskedFor(name) {
 			program.want(method, behind)
 		}
 		if n == inUse {

@@ -39,6 +39,15 @@ func (f *File) Excerpts() []Excerpt {
 	return excerpts
 }
 
+// Excerpt returns the declaration of a top-level name, without its text.
+func (p *Package) Excerpt(name string) (Excerpt, bool) {
+	u, found := p.declarations().byName[name]
+	if !found {
+		return Excerpt{}, false
+	}
+	return Excerpt{File: u.file, Token: u.token, Name: name, span: u.span}, true
+}
+
 // Type parses the right side of a type's declaration. It is nil for any other, and its nodes have no types.
 func (e Excerpt) Type() ast.Expr {
 	if e.Token != token.TYPE {
