@@ -25,13 +25,17 @@ type mutation func(mutator, tree) (tree, string)
 // Renames change no verdict; edits may.
 var (
 	renames = []mutation{mutator.renameFile, mutator.renameFunction, mutator.renamePackage, mutator.shiftLines}
-	edits   = []mutation{mutator.takeFiles, mutator.takeFiles, mutator.deleteNode, mutator.deleteFile, mutator.moveFile, mutator.changeString}
+	edits   = []mutation{mutator.takeFiles, mutator.takeFiles, mutator.deleteNode, mutator.deleteFile, mutator.deletePackage, mutator.moveFile, mutator.changeString}
 )
 
 func pick[T any](m mutator, from []T) T { return from[m.IntN(len(from))] }
 
 func (m mutator) goFile(files tree) string {
-	return pick(m, slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(name string) bool { return !strings.HasSuffix(name, ".go") }))
+	names := slices.DeleteFunc(slices.Sorted(maps.Keys(files)), func(name string) bool { return !strings.HasSuffix(name, ".go") })
+	if len(names) == 0 {
+		return "main.go"
+	}
+	return pick(m, names)
 }
 
 func (m mutator) takeFiles(files tree) (tree, string) {
@@ -48,6 +52,14 @@ func (m mutator) takeFiles(files tree) (tree, string) {
 func (m mutator) deleteFile(files tree) (tree, string) {
 	name := m.goFile(files)
 	return files.without(name), "delete " + name
+}
+
+// deletePackage leaves its importers as they are where generated code is not committed.
+func (m mutator) deletePackage(files tree) (tree, string) {
+	dir := path.Dir(m.goFile(files))
+	rest := maps.Clone(files)
+	maps.DeleteFunc(rest, func(name, _ string) bool { return path.Dir(name) == dir && strings.HasSuffix(name, ".go") })
+	return rest, "delete the package " + dir
 }
 
 // nodes lists where the accepted nodes of a file start and end.

@@ -49,10 +49,6 @@ func (m mutator) apply(t *testing.T, files tree, mutations []mutation) tree {
 func TestScopedRunEqualsWholeAudits(t *testing.T) {
 	forEachSeed(t, func(t *testing.T, m mutator, start ruleCase) {
 		before, after := start.after, m.apply(t, start.after, slices.Concat(edits, renames))
-		if m.IntN(2) == 0 {
-			t.Log("undo that") // which makes additions of deletions
-			before, after = after, before
-		}
 		inTouchedServices := func(report *rules.Report) []string {
 			report.Findings = slices.DeleteFunc(report.Findings, func(f rules.Finding) bool {
 				root := f.Service

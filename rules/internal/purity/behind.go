@@ -61,7 +61,7 @@ func (c Chain) Related() (places []rule.Related) {
 
 // Behind returns a way to infrastructure from a name that a file uses of an own package, or nil.
 func Behind(r *facts.Repo, imp *source.Import) Chain {
-	if !mayReach(r, imp.Package) {
+	if imp.Package == nil || !mayReach(r, imp.Package) {
 		return nil
 	}
 	var tried []source.Symbol
