@@ -75,10 +75,7 @@ func checkTags(p *rule.Pass, f *source.File, dtos string) {
 func checkMarshalers(p *rule.Pass, f *source.File, dtos string) {
 	for _, fn := range f.Funcs() {
 		method := fn.Symbol()
-		if !words.Listed("MarshalJSON UnmarshalJSON", method.Name) {
-			continue
-		}
-		if owner := method.Owner().Object(); owner != nil && cleanarch.HasID(owner.Type()) {
+		if words.Listed("MarshalJSON UnmarshalJSON", method.Name) && cleanarch.HasID(method.Owner().Type()) {
 			p.Report(rule.Finding{
 				At: fn.Pos(), Kind: "json method", Subject: method,
 				Message: fmt.Sprintf("Entity `%s` has its own `%s`, so the domain decides on a wire format.",

@@ -198,11 +198,10 @@ func readsSingleRow(r *facts.Repo, call source.Call) bool {
 }
 
 func checkSingleRow(p *rule.Pass, call source.Call) {
-	fn := call.File.FuncAt(call.Expr)
-	if fn == nil || fn.Declared().Name == nil {
+	fn := flow.DeclaredAround(call)
+	if fn == nil || fn.Name == nil {
 		return
 	}
-	fn = fn.Declared()
 	entity := returnedDomainType(p.Repo, fn)
 	translates := func(fn *source.Func) bool { return testsForNoRows(p, fn) }
 	if !entity.Known() || !mayComeBackEmpty(p, fn, call) || translates(fn) {
@@ -232,15 +231,15 @@ func returnedDomainType(r *facts.Repo, fn *source.Func) source.Symbol {
 
 // notFoundError names, for advice, the error that a missing entity should give. The entity may be unknown.
 func notFoundError(entity source.Symbol) string {
+	if !entity.Known() {
+		return "a not-found error of the domain, which you create if there is none"
+	}
 	for _, name := range []string{"Err" + entity.Name + "NotFound", "ErrNotFound"} {
-		if entity.Known() && entity.Package.Declares(name) {
+		if entity.Package.Declares(name) {
 			return "`" + entity.Member(name).String() + "`"
 		}
 	}
-	if entity.Known() {
-		return fmt.Sprintf("a not-found error of `%s`, which you create if there is none", entity.Package.Dir)
-	}
-	return "a not-found error of the domain, which you create if there is none"
+	return fmt.Sprintf("a not-found error of `%s`, which you create if there is none", entity.Package.Dir)
 }
 
 // mayComeBackEmpty judges a call's query, or where that is a parameter of fn, those of fn's
@@ -251,8 +250,8 @@ func mayComeBackEmpty(p *rule.Pass, fn *source.Func, call source.Call) bool {
 	}
 	i := fn.ParamIndex(call.File.ObjectOf(sqltext.QueryArg(call)))
 	return i >= 0 && slices.ContainsFunc(flow.Callers(fn), func(given source.Call) bool {
-		caller, query := given.File.FuncAt(given.Expr), sqltext.Of(given.File, given.Arg(i))
-		return caller != nil && query.MayYieldNoRow() && !testsForNoRows(p, caller.Declared())
+		caller, query := flow.DeclaredAround(given), sqltext.Of(given.File, given.Arg(i))
+		return caller != nil && query.MayYieldNoRow() && !testsForNoRows(p, caller)
 	})
 }
 

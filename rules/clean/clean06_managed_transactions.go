@@ -58,11 +58,8 @@ func (r *PostgreSQLBookRepository) Delete(ctx context.Context, isbn string) erro
 }
 `,
 	Package: func(p *rule.Pass) {
-		for _, f := range cleanarch.Files(p, layout.Repository) {
-			if !cleanarch.GetTx.Applies(p) {
-				break
-			}
-			for _, call := range f.Calls() {
+		if files := cleanarch.Files(p, layout.Repository); len(files) > 0 && cleanarch.GetTx.Applies(p) {
+			for _, call := range source.CallsOf(files) {
 				checkDirectQuery(p, call)
 				checkNewContext(p, call)
 				checkBegin(p, call)
@@ -80,9 +77,8 @@ func (r *PostgreSQLBookRepository) Delete(ctx context.Context, isbn string) erro
 }
 
 func checkDirectQuery(p *rule.Pass, call source.Call) {
-	fn := call.File.FuncAt(call.Expr)
-	handle := queriedHandle(p.Repo, call)
-	if fn == nil || handle == nil || fallsBack(fn.Declared()) {
+	fn, handle := flow.DeclaredAround(call), queriedHandle(p.Repo, call)
+	if fn == nil || handle == nil || fallsBack(fn) {
 		return
 	}
 	if field := databaseField(flow.At(call.File, handle)); field != nil {
@@ -140,8 +136,7 @@ func databaseField(handle flow.Value) (field ast.Expr) {
 		if call, ok := v.Call(); ok {
 			return isGormLink(call) || (len(call.Expr.Args) == 0 && call.Func() != nil)
 		}
-		variable, ok := v.File.ObjectOf(v.Expr).(*types.Var)
-		return ok && variable.Kind() == types.LocalVar
+		return v.File.KindOf(v.Expr) == types.LocalVar
 	}
 	trace := flow.Trace{SkipCallers: true, Through: isGormLink, Stop: func(v flow.Value) bool {
 		return !isStep(v) || isGormArgument(v)
@@ -171,8 +166,8 @@ func isGormArgument(v flow.Value) bool {
 
 // isPreparedForLater recognises a statement that a constructor prepares, outside any one transaction.
 func isPreparedForLater(call source.Call) bool {
-	fn := call.File.FuncAt(call.Expr)
-	return words.StartsWith(call.Name(), "Prepare", "Preparex") && (fn == nil || fn.Declared().Symbol().Receiver == "")
+	fn := flow.DeclaredAround(call)
+	return words.StartsWith(call.Name(), "Prepare", "Preparex") && (fn == nil || fn.Symbol().Receiver == "")
 }
 
 // fallsBack reports whether a function asks GetTx for a transaction without offering it the
@@ -198,7 +193,7 @@ func checkBegin(p *rule.Pass, call source.Call) {
 	if !persistence.NamedLikeBegin(call.Name()) || !persistence.IsDatabaseCall(p.Repo, call) {
 		return
 	}
-	if isManager(p, call.File.FuncAt(call.Expr)) || !cleanarch.WithTx.Applies(p) {
+	if isManager(p, flow.DeclaredAround(call)) || !cleanarch.WithTx.Applies(p) {
 		return
 	}
 	p.Report(rule.Finding{
@@ -215,5 +210,5 @@ func isManager(p *rule.Pass, fn *source.Func) bool {
 	if p.Place.Layer == layout.Repository && !cleanarch.InRepository(fn) {
 		return true
 	}
-	return fn != nil && fn.Declared().Symbol().Name == "WithTx"
+	return fn != nil && fn.Symbol().Name == "WithTx"
 }

@@ -138,17 +138,17 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 	}
 }
 
-// keyTrace follows a UUID into its text, and no further than an entity's key.
-func keyTrace(p *rule.Pass) flow.Trace {
+// usesOfUUID follows a call's result, also into its text, and no further than an entity's key.
+func usesOfUUID(p *rule.Pass, call source.Call) []flow.Value {
 	budget := cleanarch.Budget(p, "CLEAN-09")
-	return flow.Trace{
-		Through: func(call source.Call) bool {
-			keepsUUID := call.Callee.PackageName() == "uuid" && words.Listed("Must Parse MustParse String", call.Name())
-			isFormatted := call.Callee.Is("fmt", "Sprintf", "Sprint") || call.Callee.Is("strings", "ReplaceAll", "ToUpper")
-			return keepsUUID || isFormatted
-		},
-		Stop: func(v flow.Value) bool { return isKey(p.Repo, v) || !budget.Spend(1) },
-	}
+	stop := func(v flow.Value) bool { return isKey(p.Repo, v) || !budget.Spend(1) }
+	return flow.Trace{Through: keepsUUID, Stop: stop}.Uses(flow.ResultOf(call, 0))
+}
+
+func keepsUUID(call source.Call) bool {
+	isConverted := call.Callee.PackageName() == "uuid" && words.Listed("Must Parse MustParse String", call.Name())
+	isFormatted := call.Callee.Is("fmt", "Sprintf", "Sprint") || call.Callee.Is("strings", "ReplaceAll", "ToUpper")
+	return isConverted || isFormatted
 }
 
 func isKey(r *facts.Repo, v flow.Value) bool {
@@ -158,7 +158,7 @@ func isKey(r *facts.Repo, v flow.Value) bool {
 
 // keyFedBy returns the place where a call's result becomes the key of an entity, if it does.
 func keyFedBy(p *rule.Pass, call source.Call) (flow.Value, bool) {
-	for _, use := range keyTrace(p).Uses(flow.At(call.File, call.Expr)) {
+	for _, use := range usesOfUUID(p, call) {
 		if isKey(p.Repo, use) {
 			return use, true
 		}
@@ -169,8 +169,8 @@ func keyFedBy(p *rule.Pass, call source.Call) (flow.Value, bool) {
 // returnsUnreportedUUID reports whether a function of another package returns an unordered UUID
 // that is no finding in that package already. One that only falls back on it does not count.
 func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
-	trace := flow.Trace{Through: keyTrace(p).Through, SkipCallers: true}
-	for _, origin := range trace.Origins(flow.At(call.File, call.Expr)) {
+	trace := flow.Trace{Through: keepsUUID, SkipCallers: true}
+	for _, origin := range trace.Origins(flow.ResultOf(call, 0)) {
 		made, _ := origin.Call()
 		switch name := made.Callee.Local(); {
 		case made.Callee.Package != nil || made.Callee.PackageName() != "uuid":
@@ -189,7 +189,7 @@ func returnsUnreportedUUID(p *rule.Pass, call source.Call) (unordered bool) {
 func editKey(p *rule.Pass, call source.Call, key flow.Value) *rule.Edit {
 	f := call.File
 	fn := f.FuncAt(call.Expr)
-	inHelper := slices.ContainsFunc(keyTrace(p).Uses(flow.At(f, call.Expr)), func(use flow.Value) bool {
+	inHelper := slices.ContainsFunc(usesOfUUID(p, call), func(use flow.Value) bool {
 		returner, _, isReturned := use.Returned()
 		return isReturned && returner == fn && key.File.FuncAt(key.Expr) != fn
 	})

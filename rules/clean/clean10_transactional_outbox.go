@@ -3,7 +3,6 @@ package clean
 import (
 	"fmt"
 	"go/ast"
-	"go/types"
 	"path"
 	"slices"
 	"strings"
@@ -237,8 +236,7 @@ func isEvent(r *facts.Repo, call source.Call) bool {
 func isOutbox(r *facts.Repo, call source.Call) bool {
 	called := []source.Symbol{call.File.TypeSymbolOf(call.Receiver()), call.Callee.Owner()}
 	return slices.ContainsFunc(called, func(t source.Symbol) bool {
-		obj := t.Object()
-		if obj == nil || (!idiom.NamedLikeRepository(t.Name) && !types.IsInterface(obj.Type())) {
+		if t.Package == nil || (!idiom.NamedLikeRepository(t.Name) && !t.IsInterface()) {
 			return false
 		}
 		dir := path.Base(t.Package.Dir)

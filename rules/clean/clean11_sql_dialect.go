@@ -249,8 +249,7 @@ func runsAsWritten(r *facts.Repo, query flow.Value, text string) bool {
 
 // isFollowed reports whether a trace goes on through a call, or into it.
 func isFollowed(call source.Call) bool {
-	_, isCall := flow.At(call.File, call.Expr).Call() // else it is a conversion
-	return !isCall || keepsText(call) || call.Func() != nil
+	return call.File.IsConversion(call.Expr) || keepsText(call) || call.Func() != nil
 }
 
 // isKept reports whether a text is put where code that is not followed may pick it up.

@@ -127,10 +127,8 @@ func findNewV7(f *source.File) source.Symbol {
 		if imp.Own() || imp.Symbol().PackageName() != "uuid" {
 			continue
 		}
-		for _, symbol := range imp.Uses() {
-			if symbol.Name == "NewV7" {
-				return symbol
-			}
+		if used := imp.FirstUse(func(s source.Symbol) bool { return s.Name == "NewV7" }); used.Known() {
+			return used
 		}
 	}
 	return source.Symbol{}

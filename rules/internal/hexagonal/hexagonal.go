@@ -147,20 +147,18 @@ func countsAsMain(p *rule.Pass) bool {
 // build an application layer that has a directory of its own.
 func signsOfMain(p *rule.Pass) int {
 	signs := make(map[layout.Layer]bool)
-	for _, f := range p.Pkg.Reportable() {
-		for _, call := range f.Calls() {
-			callee := call.Callee
-			if callee.Role() == catalog.Serve || callee.Role() == catalog.Signal {
-				signs[layout.Main] = true
-			}
-			place := p.PlaceOf(callee.Package)
-			if !idiom.IsNewFunc(callee) || !place.In(layout.Hexagonal, layout.Presentation, layout.Application) {
-				continue
-			}
-			hasOwnDir := source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application"))
-			if place.Layer == layout.Presentation || hasOwnDir {
-				signs[place.Layer] = true
-			}
+	for _, call := range source.CallsOf(p.Pkg.Reportable()) {
+		callee := call.Callee
+		if callee.Role() == catalog.Serve || callee.Role() == catalog.Signal {
+			signs[layout.Main] = true
+		}
+		place := p.PlaceOf(callee.Package)
+		if !idiom.IsNewFunc(callee) || !place.In(layout.Hexagonal, layout.Presentation, layout.Application) {
+			continue
+		}
+		hasOwnDir := source.Under(callee.Package.Dir, path.Join(place.Service.Root, "application"))
+		if place.Layer == layout.Presentation || hasOwnDir {
+			signs[place.Layer] = true
 		}
 	}
 	return len(signs)

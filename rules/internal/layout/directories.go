@@ -54,6 +54,11 @@ func HoldsSource(program *source.Program, dir string) bool {
 	return anyFile(packages, func(*source.File) bool { return true })
 }
 
+// holdsAny reports whether a child of dir with one of the names holds source.
+func holdsAny(program *source.Program, dir string, names ...string) bool {
+	return slices.ContainsFunc(names, func(name string) bool { return HoldsSource(program, path.Join(dir, name)) })
+}
+
 // anyFile reports whether ok holds for a file of the packages, and reads no more of them than it must.
 func anyFile(packages []*source.Package, ok func(*source.File) bool) bool {
 	return slices.ContainsFunc(packages, func(pkg *source.Package) bool { return pkg.AnyFile(ok) })

@@ -54,15 +54,13 @@ func (p Place) LayerFiles(pkg *source.Package) []*source.File {
 func (l *Layout) Adopt(other *Layout) {
 	for _, theirs := range other.Services() {
 		ours := l.byRoot[theirs.Root]
-		switch {
-		case ours != nil && ours.Convention == theirs.Convention:
+		if ours != nil && ours.Convention == theirs.Convention {
 			ours.adoptInferred(theirs)
-		case ours != nil && slices.Index(Conventions, ours.Convention) < slices.Index(Conventions, theirs.Convention):
-		case l.inLayerOrOff(theirs.Root):
-		default:
-			if s := theirs.in(l.program); s.HasLayers() {
-				l.byRoot[s.Root], l.ordered = s, nil
-			}
+			continue
+		}
+		oursWins := ours != nil && slices.Index(Conventions, ours.Convention) < slices.Index(Conventions, theirs.Convention)
+		if !oursWins && !l.inLayerOrOff(theirs.Root) {
+			l.add(theirs.in(l.program), Entry{})
 		}
 	}
 }
@@ -79,7 +77,7 @@ func (l *Layout) RestsOnGuess(f *source.File, imp *source.Import) bool {
 		return false
 	}
 	s := l.serviceAt(imp.Dir)
-	return s != nil && (s.guessed || s.IsGuessedAdapter(imp.Dir))
+	return s != nil && (s.guessed || s.inferred[s.LayerDir(imp.Dir)].guessed)
 }
 
 // Services returns the services, ordered by root.

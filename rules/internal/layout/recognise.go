@@ -5,6 +5,7 @@ import (
 	"maps"
 	"path"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -77,18 +78,16 @@ func (l *Layout) layeredServiceAt(root string, byDir map[string]Entry) *Service 
 	s := recognise(l.program, root, entry.Layers)
 	_, coreIsConfigured := byDir[path.Join(root, coreDir)]
 	mayBeLayered := entry.Convention == "" || entry.Convention == Layered
-	if s == nil && mayBeLayered {
-		if !coreIsConfigured && len(entry.Layers) == 0 && hasCore(l.program, root) {
-			return newCoreService(l.program, root).withOuterLayers()
-		}
-	}
+	mayHaveCore := mayBeLayered && !coreIsConfigured && len(entry.Layers) == 0
 	switch {
+	case s == nil && mayHaveCore && hasCore(l.program, root):
+		s = newCoreService(l.program, root)
 	case entry.Convention != "":
-		return newService(l.program, root, entry.Convention, entry.Layers).withOuterLayers()
-	case s != nil:
-		return s.withOuterLayers()
+		s = newService(l.program, root, entry.Convention, entry.Layers)
+	case s == nil:
+		return guess(l.program, root)
 	}
-	return guess(l.program, root)
+	return s.withOuterLayers()
 }
 
 // recognise returns the service at root by the first convention that the names of its children fit, or nil.
@@ -107,12 +106,11 @@ func recognise(program *source.Program, root string, overrides map[Layer][]strin
 
 // guess returns the service at root that fits a convention only with its inferred layers, or nil.
 func guess(program *source.Program, root string) *Service {
-	holds := func(name string) bool { return HoldsSource(program, path.Join(root, name)) }
 	var s *Service
 	switch {
-	case holds("usecase") || holds("usecases"):
+	case holdsAny(program, root, "usecase", "usecases"):
 		s = newService(program, root, Clean, nil).withOuterLayers()
-	case holds("application") && holds("domain"):
+	case holdsAny(program, root, "application") && holdsAny(program, root, "domain"):
 		s = newService(program, root, Layered, nil).withOuterLayers()
 	}
 	if s == nil || s.count(Repository, Adapters) == 0 {
@@ -217,11 +215,42 @@ func peekAtPorts(program *source.Program, roots []string) {
 	source.PeekAhead(first)
 }
 
+// parentsFirst sorts directories and drops repeats. The top comes first, though "-" sorts before ".".
 func parentsFirst(dirs []string) []string {
-	slices.Sort(dirs)
-	dirs = slices.Compact(dirs)
-	if i := slices.Index(dirs, "."); i > 0 {
-		dirs = slices.Insert(slices.Delete(dirs, i, i+1), 0, ".")
+	slices.SortFunc(dirs, func(a, b string) int {
+		return strings.Compare(strings.TrimPrefix(a, "."), strings.TrimPrefix(b, "."))
+	})
+	return slices.Compact(dirs)
+}
+
+// Entry is what the configuration says of some directories.
+type Entry struct {
+	Matches func(dir string) bool
+	// IsGlob is false for an entry that names one directory.
+	IsGlob bool
+	// Convention is "" to keep what is recognised.
+	Convention Convention
+	// Layers has directories, relative to the root, that replace a layer's usual ones.
+	Layers map[Layer][]string
+}
+
+// namesOne reports whether the entry, which may be the zero value, names its directory outright.
+func (e Entry) namesOne() bool { return e.Matches != nil && !e.IsGlob }
+
+// entriesByDir finds the entry for each directory: the last that names it, or else the last whose glob matches.
+func entriesByDir(program *source.Program, entries []Entry) map[string]Entry {
+	if len(entries) == 0 {
+		return nil
 	}
-	return dirs
+	byDir := make(map[string]Entry)
+	for _, dir := range Directories(program) {
+		for _, entry := range entries {
+			old, taken := byDir[dir]
+			yieldsToName := entry.IsGlob && taken && !old.IsGlob
+			if !yieldsToName && entry.Matches(dir) {
+				byDir[dir] = entry
+			}
+		}
+	}
+	return byDir
 }

@@ -1,6 +1,7 @@
 package layout
 
 import (
+	"go/ast"
 	"maps"
 	"path"
 	"slices"
@@ -203,3 +204,50 @@ func (s *Service) HasUseCases(names ...string) bool {
 func importsKind(f *source.File, kinds ...catalog.Kind) bool {
 	return f.FirstImport(func(imp *source.Import) bool { return slices.Contains(kinds, imp.Kind()) }) != nil
 }
+
+// ClassicPorts reports whether ports is an inner layer here: it declares interfaces, and works with
+// neither the app layer nor infrastructure. Inside a core, it only must not work with the app layer.
+func (s *Service) ClassicPorts() bool {
+	if s.classic == nil {
+		looksOutward := func(f *source.File) bool {
+			return slices.ContainsFunc(f.Imports(), func(imp *source.Import) bool {
+				return s.leadsOutOfPorts(imp) && !onlyDescribesContracts(imp)
+			})
+		}
+		s.classic = new(!s.anyPortsFile(looksOutward) && (s.hasCore || s.anyPortsFile(declaresInterface)))
+	}
+	return *s.classic
+}
+
+func (s *Service) anyPortsFile(ok func(*source.File) bool) bool {
+	return slices.ContainsFunc(s.dirs[Ports], func(dir string) bool {
+		return anyFile(s.program.PackagesUnder(dir), func(f *source.File) bool {
+			return !f.IsTestDouble() && ok(f) && s.layerAt(f.Package.Dir) == Ports
+		})
+	})
+}
+
+// leadsOutOfPorts leaves out a domain that lies below the app layer.
+func (s *Service) leadsOutOfPorts(imp *source.Import) bool {
+	if imp.Own() {
+		layer, dir := s.nearestLayer(imp.Dir)
+		return layer == App && !hasSegment(dir, imp.Dir, "domain")
+	}
+	return !s.hasCore && imp.Kind() != "" && imp.Kind() != catalog.Logger
+}
+
+// onlyDescribesContracts reports whether a file of interfaces uses an import only to declare types.
+// An interface that names an *http.Request or a DTO serves no request.
+func onlyDescribesContracts(imp *source.Import) bool {
+	if !declaresInterface(imp.File) {
+		return false
+	}
+	for use := range imp.Uses() {
+		if source.Enclosing[*ast.TypeSpec](imp.File, use) == nil {
+			return false
+		}
+	}
+	return true
+}
+
+func declaresInterface(f *source.File) bool { return len(f.Interfaces()) > 0 }
