@@ -30,6 +30,24 @@ func TestEventAtTheEndOfALongChainOfUseCasesIsFound(t *testing.T) {
 	}
 }
 
+func TestEachReadInALongChainOfRepositoryMethodsIsJudged(t *testing.T) {
+	t.Parallel()
+	const length = 1000
+	const read = `func (s Shelves) read%[1]d(db *sql.DB) (book *domain.Book, err error) {
+		if db.QueryRow("SELECT id FROM books").Scan(book) != nil { return s.read%[2]d(db) }
+		return book, nil
+	}`
+	report := check(t, sample(t, "library").with(tree{
+		"internal/book/repository/shelves.go": `package repository
+			import ("database/sql"; "example.com/library/internal/book/domain")
+			type Shelves struct{}
+		` + chain(read, length),
+	}), rules.Options{})
+	if len(report.Findings) != length || len(report.Notes) > 0 {
+		t.Errorf("%d findings, notes %v", len(report.Findings), report.Notes)
+	}
+}
+
 func TestTooManyWaysToAResponseAreNoted(t *testing.T) {
 	t.Parallel()
 	const helper = "func write%[1]d(w io.Writer, v any) { write%[2]d(w, v); write%[2]d(w, v) }"

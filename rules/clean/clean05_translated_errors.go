@@ -203,7 +203,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 		return
 	}
 	entity := returnedDomainType(p.Repo, fn)
-	translates := func(fn *source.Func) bool { return testsForNoRows(p, fn) }
+	translates := func(fn *source.Func) bool { return testsForNoRows(p.Repo, fn) }
 	if !entity.Known() || !mayComeBackEmpty(p, fn, call) || translates(fn) {
 		return
 	}
@@ -251,35 +251,62 @@ func mayComeBackEmpty(p *rule.Pass, fn *source.Func, call source.Call) bool {
 	i := fn.ParamIndex(call.File.ObjectOf(sqltext.QueryArg(call)))
 	return i >= 0 && slices.ContainsFunc(flow.Callers(fn), func(given source.Call) bool {
 		caller, query := flow.DeclaredAround(given), sqltext.Of(given.File, given.Arg(i))
-		return caller != nil && query.MayYieldNoRow() && !testsForNoRows(p, caller)
+		return caller != nil && query.MayYieldNoRow() && !testsForNoRows(p.Repo, caller)
 	})
 }
 
 // testsForNoRows reports whether a function or one of its helpers names the no-rows error in any way, or
 // may. Another exported lookup is no helper: it tests for its own query.
-func testsForNoRows(p *rule.Pass, fn *source.Func) bool {
-	budget := cleanarch.Budget(p, "CLEAN-05")
-	isHelper := func(symbol source.Symbol) bool {
-		helper := symbol.Func()
-		if helper == nil || !budget.Spend(len(helper.Calls())) {
-			return false
-		}
-		readsRow := func(call source.Call) bool { return readsSingleRow(p.Repo, call) }
-		return symbol.Receiver == "" || !helper.Name.IsExported() || !slices.ContainsFunc(helper.Calls(), readsRow)
+func testsForNoRows(r *facts.Repo, fn *source.Func) bool {
+	helpers := func(call source.Call) []*source.Func {
+		return slices.DeleteFunc(funcsRunBy(call), func(helper *source.Func) bool { return isLookup(r, helper) })
 	}
-	return namesNoRows(fn) || slices.ContainsFunc(flow.Reach(fn, isHelper), namesNoRows) || budget.Exhausted()
+	type key struct{}
+	search := facts.Once(r, key{}, func() *flow.Search {
+		return &flow.Search{
+			Enter:  helpers,
+			Wanted: func(call source.Call) bool { return slices.ContainsFunc(helpers(call), namesNoRows) },
+		}
+	})
+	return namesNoRows(fn) || search.Reaches(fn)
+}
+
+// funcsRunBy returns the functions that a call may run: its own, those that it is given, and those that are
+// kept in the variable, field or list that it calls.
+func funcsRunBy(call source.Call) []*source.Func {
+	funcs := flow.Helpers(func(*source.Package) bool { return true })(call)
+	for _, origin := range (flow.Trace{SkipCallers: true}).Origins(flow.At(call.File, call.Expr.Fun)) {
+		if fn := origin.File.FuncOf(origin.Expr); fn != nil {
+			funcs = append(funcs, fn)
+		}
+	}
+	return funcs
+}
+
+// isLookup reports whether fn is an exported method that reads a single row.
+func isLookup(r *facts.Repo, fn *source.Func) bool {
+	if fn.Symbol().Receiver == "" || !fn.Name.IsExported() {
+		return false
+	}
+	type key struct{ *source.Func }
+	return facts.Once(r, key{fn}, func() bool {
+		return slices.ContainsFunc(fn.Calls(), func(call source.Call) bool { return readsSingleRow(r, call) })
+	})
 }
 
 func namesNoRows(fn *source.Func) bool {
-	for expr := range source.Nodes[ast.Expr](fn.Body) {
-		if literal, ok := expr.(*ast.BasicLit); ok && strings.Contains(literal.Value, "no rows") {
-			return true
+	type key struct{ *source.Func }
+	return source.Once(fn.File.Package.Program, key{fn}, func() bool {
+		for expr := range source.Nodes[ast.Expr](fn.Body) {
+			if literal, ok := expr.(*ast.BasicLit); ok && strings.Contains(literal.Value, "no rows") {
+				return true
+			}
+			symbol := fn.File.SymbolOf(expr)
+			isLibrarysTest := symbol.Package == nil && strings.HasSuffix(symbol.Name, "NotFound")
+			if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") || isLibrarysTest {
+				return true
+			}
 		}
-		symbol := fn.File.SymbolOf(expr)
-		isLibrarysTest := symbol.Package == nil && strings.HasSuffix(symbol.Name, "NotFound")
-		if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") || isLibrarysTest {
-			return true
-		}
-	}
-	return false
+		return false
+	})
 }
