@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"go/ast"
 	"go/token"
+	"go/types"
 	"iter"
 	"slices"
 	"strings"
@@ -298,15 +299,38 @@ func namesNoRows(fn *source.Func) bool {
 	type key struct{ *source.Func }
 	return source.Once(fn.File.Package.Program, key{fn}, func() bool {
 		for expr := range source.Nodes[ast.Expr](fn.Body) {
-			if literal, ok := expr.(*ast.BasicLit); ok && strings.Contains(literal.Value, "no rows") {
-				return true
-			}
-			symbol := fn.File.SymbolOf(expr)
-			isLibrarysTest := symbol.Package == nil && strings.HasSuffix(symbol.Name, "NotFound")
-			if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") || isLibrarysTest {
+			if meansNoRows(fn.File, expr) {
 				return true
 			}
 		}
 		return false
 	})
+}
+
+func meansNoRows(f *source.File, expr ast.Expr) bool {
+	if literal, ok := expr.(*ast.BasicLit); ok {
+		return strings.Contains(literal.Value, "no rows")
+	}
+	symbol := f.SymbolOf(expr)
+	if symbol.Role() == catalog.NoRows || strings.Contains(symbol.Name, "NoRows") {
+		return true
+	}
+	if symbol.Package == nil {
+		return strings.HasSuffix(symbol.Name, "NotFound") // a library's own test
+	}
+	return f.KindOf(expr) == types.PackageVar && holdsNoRows(symbol)
+}
+
+// holdsNoRows reports whether a package's variable is declared with the no-rows error, as its value or in a table.
+func holdsNoRows(variable source.Symbol) bool {
+	f := variable.File()
+	if f == nil {
+		return false
+	}
+	for use := range noRowsUses(f) {
+		if spec := source.Enclosing[*ast.ValueSpec](f, use); spec != nil && spec.Names[0].Name == variable.Name {
+			return true
+		}
+	}
+	return false
 }
