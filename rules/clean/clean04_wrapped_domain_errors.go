@@ -133,12 +133,15 @@ func makesFreshError(call source.Call) bool {
 	return call.Name() == "Errorf" && isConstant && !strings.Contains(format, "%w")
 }
 
+// plainWrappers are the usual names of the functions that add text or a stack to an error.
+const plainWrappers = "Wrap Wrapf WithMessage WithMessagef WithStack"
+
 func wrapsOperands(call source.Call) bool {
 	if !isErrorLibrary(call.Callee) {
 		return false
 	}
 	format, _ := call.File.StringValue(call.Arg(0))
-	return strings.Contains(format, "%w") || words.Listed("Join Wrap Wrapf WithMessage WithMessagef WithStack", call.Name())
+	return strings.Contains(format, "%w") || call.Name() == "Join" || words.Listed(plainWrappers, call.Name())
 }
 
 func cannotUnwrap(r *facts.Repo, t types.Type) bool {

@@ -95,6 +95,10 @@ func checkRewrapping(p *rule.Pass, f *source.File) {
 	}
 }
 
+func isWrapperName(name string) bool {
+	return words.StartsWith(name, "Errorf", "Wrap", "Wrapf", "WithMessage", "WithMessagef", "WithStack")
+}
+
 func wrappedRepositoryCall(r *facts.Repo, wrapper source.Call) (source.Call, bool) {
 	if !slices.ContainsFunc(wrapper.Results(), idiom.IsErrorType) {
 		return source.Call{}, false

@@ -146,7 +146,7 @@ func returnOfDriverError(f *source.File, noRows ast.Expr) *ast.ReturnStmt {
 		return nil
 	}
 	returned := ret.Results[len(ret.Results)-1]
-	if wrapper, ok := returned.(*ast.CallExpr); ok && isWrapperName(f.Call(wrapper).Name()) {
+	if wrapper, ok := returned.(*ast.CallExpr); ok && addsOnlyText(f.Call(wrapper)) {
 		errs := slices.DeleteFunc(slices.Clone(wrapper.Args), func(arg ast.Expr) bool { return !isError(f, arg) })
 		if len(errs) == 1 {
 			returned = errs[0]
@@ -156,6 +156,15 @@ func returnOfDriverError(f *source.File, noRows ast.Expr) *ast.ReturnStmt {
 		return nil
 	}
 	return ret
+}
+
+// addsOnlyText reports whether a call wraps an error, and gives it no kind by a name or a code.
+func addsOnlyText(call source.Call) bool {
+	if call.Name() == "Errorf" {
+		return wrapsOperands(call)
+	}
+	mayBeCode := func(arg ast.Expr) bool { return call.File.SymbolOf(arg).Known() && !isError(call.File, arg) }
+	return words.Listed(plainWrappers, call.Name()) && !slices.ContainsFunc(call.Expr.Args, mayBeCode)
 }
 
 // testedError returns the err of errors.Is(err, x) or of err == x, or nil.
@@ -172,10 +181,6 @@ func testedError(f *source.File, condition ast.Expr) ast.Expr {
 func isError(f *source.File, expr ast.Expr) bool {
 	name := source.NameIn(expr)
 	return source.IsError(f.TypeOf(expr)) || (name != nil && words.StartsWith(name.Name, "Err", "err"))
-}
-
-func isWrapperName(name string) bool {
-	return words.StartsWith(name, "Errorf", "Wrap", "Wrapf", "WithMessage", "WithMessagef", "WithStack")
 }
 
 func singleRowReads(r *facts.Repo, f *source.File) []source.Call {
