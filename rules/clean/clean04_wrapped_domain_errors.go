@@ -130,7 +130,7 @@ func makesFreshError(call source.Call) bool {
 		return len(call.Expr.Args) == 1
 	}
 	format, isConstant := call.File.StringValue(call.Arg(0))
-	return call.Name() == "Errorf" && isConstant && !strings.Contains(format, "%w")
+	return call.Name() == "Errorf" && isConstant && !hasWrapVerb(format)
 }
 
 // plainWrappers are the usual names of the functions that add text or a stack to an error.
@@ -141,7 +141,14 @@ func wrapsOperands(call source.Call) bool {
 		return false
 	}
 	format, _ := call.File.StringValue(call.Arg(0))
-	return strings.Contains(format, "%w") || call.Name() == "Join" || words.Listed(plainWrappers, call.Name())
+	return hasWrapVerb(format) || call.Name() == "Join" || words.Listed(plainWrappers, call.Name())
+}
+
+// hasWrapVerb finds %w in a format, also with flags or an index, as in %[1]w.
+func hasWrapVerb(format string) bool {
+	return slices.ContainsFunc(strings.Split(format, "%")[1:], func(verb string) bool {
+		return strings.HasPrefix(strings.TrimLeft(verb, "+-#.[]0123456789"), "w")
+	})
 }
 
 func cannotUnwrap(r *facts.Repo, t types.Type) bool {

@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/token"
 	"slices"
-	"strings"
 
 	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/facts"
@@ -126,7 +125,7 @@ func spelledLikeFlattening(call *ast.CallExpr) bool {
 	}
 	format, isLiteral := call.Args[0].(*ast.BasicLit)
 	isErrorName := func(name string) bool { return words.StartsWith(name, "err", "Err") }
-	return isLiteral && !strings.Contains(format.Value, "%w") && flow.Spells(call, isErrorName)
+	return isLiteral && !hasWrapVerb(format.Value) && flow.Spells(call, isErrorName)
 }
 
 func checkFlattening(p *rule.Pass, call source.Call) {
