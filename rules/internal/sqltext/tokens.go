@@ -100,9 +100,10 @@ func (t Tokens) MayYieldNoRow() bool {
 	if end < start {
 		return false
 	}
-	for i := start; i < end; i++ {
+	// The columns may go on past the first FROM, as in EXTRACT(EPOCH FROM AVG(wait)).
+	for i := start; i+1 < len(outer); i++ {
 		if outer[i+1] == "(" && isAggregate(outer[i]) {
-			return outer[start:end].Has("over") || outer[end:].Has("group", "having")
+			return outer.Has("over") || outer[end:].Has("group", "having")
 		}
 	}
 	return true
