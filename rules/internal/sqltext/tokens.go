@@ -25,8 +25,8 @@ func Split(sql string) Tokens {
 			tokens = append(tokens, "'")
 			_, sql, _ = strings.Cut(sql[2:], "$$")
 		case c == '\'' || c == '"' || c == '`':
-			tokens = append(tokens, sql[:1])
-			_, sql, _ = strings.Cut(strings.ReplaceAll(sql[1:], `\`+sql[:1], ""), sql[:1])
+			isEscapeClause := len(tokens) > 0 && tokens[len(tokens)-1] == "escape"
+			tokens, sql = append(tokens, sql[:1]), afterQuoted(sql, !isEscapeClause)
 		case c <= ' ':
 			sql = sql[1:]
 		default:
@@ -38,6 +38,19 @@ func Split(sql string) Tokens {
 		}
 	}
 	return tokens
+}
+
+// afterQuoted returns what follows the quoted text at the start of sql. Backslashes escape, except in ESCAPE '\'.
+func afterQuoted(sql string, backslashEscapes bool) string {
+	for i := 1; i < len(sql); i++ {
+		if sql[i] == sql[0] {
+			return sql[i+1:]
+		}
+		if backslashEscapes && sql[i] == '\\' {
+			i++
+		}
+	}
+	return ""
 }
 
 func isWordPart(c byte) bool { return source.IsWordByte(c) || c == '$' }
