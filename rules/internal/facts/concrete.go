@@ -16,18 +16,36 @@ import (
 // IsConcrete reports whether a name of the repository's own ties its user to an implementation: it is
 // a function, a variable other than an error, or a type with methods. Under strict every name does.
 func (r *Repo) IsConcrete(symbol source.Symbol) bool {
-	obj := symbol.Object()
-	return obj != nil && (r.Strict || isConcrete(obj))
+	return symbol.Object() != nil && (r.Strict || isConcrete(symbol))
 }
 
-func isConcrete(obj types.Object) bool {
-	switch obj := obj.(type) {
+func isConcrete(symbol source.Symbol) bool {
+	switch obj := symbol.Object().(type) {
 	case *types.Func:
 		return true
 	case *types.Var:
-		return !idiom.IsErrorValue(obj)
+		isUnknown := obj.Type() == types.Typ[types.Invalid]
+		holdsError := idiom.IsErrorValue(obj) || (isUnknown && isMadeLikeError(symbol))
+		return !holdsError
 	case *types.TypeName:
 		return HasMethods(obj.Type())
+	}
+	return false
+}
+
+// isMadeLikeError reports whether a variable gets its value from a name such as sql.ErrNoRows or status.Error.
+func isMadeLikeError(variable source.Symbol) bool {
+	for _, decl := range source.Declarations(variable.File().Outline()) {
+		spec, ok := decl.Node.(*ast.ValueSpec)
+		if !ok || decl.Name != variable.Name || len(spec.Values) != 1 {
+			continue
+		}
+		maker := spec.Values[0]
+		if call, isCall := maker.(*ast.CallExpr); isCall {
+			maker = call.Fun
+		}
+		name := source.NameIn(maker)
+		return name != nil && words.StartsWith(name.Name, "Err", "Error", "Errorf", "NewError")
 	}
 	return false
 }
@@ -97,11 +115,10 @@ func (r *Repo) substitute(user *source.Package, concrete *types.Named, members [
 
 func misplacedInterfaces(imp *source.Import) (names []string) {
 	for _, symbol := range imp.Uses() {
-		obj := symbol.Object()
-		if isConcrete(obj) {
+		if isConcrete(symbol) {
 			return nil
 		}
-		if _, isType := obj.(*types.TypeName); isType && symbol.IsInterface() {
+		if _, isType := symbol.Object().(*types.TypeName); isType && symbol.IsInterface() {
 			names = append(names, symbol.String())
 		}
 	}

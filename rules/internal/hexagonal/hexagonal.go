@@ -58,7 +58,7 @@ func IsPort(r *facts.Repo, pkg *source.Package) bool {
 				continue
 			}
 			reachesOut := f.FirstImport(func(imp *source.Import) bool { return isInfrastructure(r, imp) }) != nil
-			if reachesOut || slices.ContainsFunc(source.Declarations(f.Outline()), isConcrete) {
+			if reachesOut || declaresConcrete(r, f) {
 				return false
 			}
 			hasInterface = hasInterface || len(f.Interfaces()) > 0
@@ -72,9 +72,14 @@ func isInfrastructure(r *facts.Repo, imp *source.Import) bool {
 	return isAdapter || (imp.Kind() != "" && !purity.OnlyNullTypes(imp))
 }
 
-func isConcrete(decl source.Declaration) bool {
-	holdsError := words.StartsWith(decl.Name, "Err", "err")
-	return decl.Token == token.FUNC || (decl.Token == token.VAR && !holdsError)
+// declaresConcrete needs types only for a variable that is not named like an error.
+func declaresConcrete(r *facts.Repo, f *source.File) bool {
+	return slices.ContainsFunc(source.Declarations(f.Outline()), func(decl source.Declaration) bool {
+		if decl.Token != token.VAR {
+			return decl.Token == token.FUNC
+		}
+		return !words.StartsWith(decl.Name, "Err", "err") && r.IsConcrete(f.Package.Symbol().Member(decl.Name))
+	})
 }
 
 // DomainMethods has the names of the methods of the interfaces in a service's domain. It rarely needs types.
