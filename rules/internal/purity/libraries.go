@@ -26,7 +26,7 @@ func usesOnlyValues(imp *source.Import) bool {
 }
 
 // slogValues are the names of log/slog that describe a value or an attribute, and log nothing.
-// So do those that end in Value or start with Kind.
+// So do those that end in Value or start with Kind or Level.
 const slogValues = "LogValuer Attr Any Bool Duration Float64 Group GroupAttrs Int Int64 String Time Uint64"
 
 func isLogger(imp *source.Import) bool {
@@ -34,7 +34,8 @@ func isLogger(imp *source.Import) bool {
 		return imp.Path == "log" || imp.Kind() == catalog.Logger
 	}
 	return !imp.UsesOnly(func(s source.Symbol) bool {
-		return words.Listed(slogValues, s.Name) || strings.HasSuffix(s.Name, "Value") || words.StartsWith(s.Name, "Kind")
+		isOfFamily := strings.HasSuffix(s.Name, "Value") || words.StartsWith(s.Name, "Kind", "Level")
+		return isOfFamily || words.Listed(slogValues, s.Name)
 	})
 }
 
