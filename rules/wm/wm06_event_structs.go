@@ -238,7 +238,7 @@ func encodedIn(code []*source.Package) (values []flow.Value) {
 			values = append(values, flow.At(call.File, call.Arg(1)))
 		case call.Callee.In(watermill.CQRSPath) && call.Name() == "Marshal":
 			values = append(values, flow.At(call.File, call.Arg(0)))
-		case call.Callee.Is(watermill.MessagePath, "NewMessage", "NewMessageWithContext"):
+		case watermill.MakesMessage(call):
 			payloads = append(payloads, flow.At(call.File, call.Arg(len(call.Expr.Args)-1)))
 		}
 	}

@@ -79,9 +79,13 @@ func References(fn *source.Func, others ...*source.Package) []Reference {
 	if !fn.Name.IsExported() {
 		others = nil
 	}
-	var found []Reference
-	for _, f := range FilesMentioning(append([]*source.Package{fn.File.Package}, others...), fn.Name.Name) {
-		found = append(found, referencesBySymbol(f)[fn.Symbol()]...)
+	return ReferencesTo(fn.Symbol(), append([]*source.Package{fn.File.Package}, others...)...)
+}
+
+// ReferencesTo returns where the packages' production code names a function or a method, which may be an interface's.
+func ReferencesTo(symbol source.Symbol, packages ...*source.Package) (found []Reference) {
+	for _, f := range FilesMentioning(packages, symbol.Name) {
+		found = append(found, referencesBySymbol(f)[symbol]...)
 	}
 	return found
 }

@@ -222,7 +222,11 @@ func isMiddleware(r *facts.Repo, fn *source.Func) bool {
 			return true
 		}
 	}
-	return fn.Symbol().Receiver != "" && slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+	method := fn.Symbol()
+	return method.Receiver != "" && slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
+		if call.Name() == method.Name && IsInterfaceMethod(call.Callee) {
+			return !IsInner(r, call.Callee.Package) && facts.Implements(method.Owner().Type(), call.Callee.Owner().Type())
+		}
 		field, ok := fn.File.ObjectOf(call.Expr.Fun).(*types.Var)
 		return ok && field.IsField() && IsHandlerType(r.Program, field.Type())
 	})

@@ -20,24 +20,61 @@ func isSender(r *facts.Repo, fn *source.Func) bool {
 	if onlyPassesOn && !doesWork(r, fn.Calls()) {
 		return true
 	}
-	references := flow.References(fn, Neighbours(r, fn.File.Package)...)
-	hasOtherUse := slices.ContainsFunc(references, func(ref flow.Reference) bool { return !preparesMessage(r, ref) })
-	return len(references) > 0 && !hasOtherUse
+	references := referencesTo(r, fn)
+	return len(references) > 0 && !slices.ContainsFunc(references, func(ref flow.Reference) bool {
+		return !preparesMessage(r, fn, ref)
+	})
 }
 
-// preparesMessage reports whether a function is used on a message that is made to be sent, as to sign it.
-func preparesMessage(r *facts.Repo, ref flow.Reference) bool {
-	if given, ok := ref.PassedTo(); ok {
-		return CallsBus(given)
+// referencesTo returns where a function is used or, for a method that nothing names, the interfaces' methods that it
+// implements.
+func referencesTo(r *facts.Repo, fn *source.Func) []flow.Reference {
+	code, owner := Neighbours(r, fn.File.Package), fn.Symbol().Owner().Type()
+	references := flow.References(fn, code...)
+	if len(references) > 0 || owner == nil {
+		return references
 	}
-	call, isCall := ref.Call()
-	caller := ref.File.FuncAt(ref.Expr)
-	if !isCall || caller == nil {
+	for _, iface := range facts.InterfacesOf(owner, code...) {
+		method := r.TypeSymbol(iface).Member(iface.Obj().Name() + "." + fn.Name.Name)
+		references = append(references, flow.ReferencesTo(method, code...)...)
+	}
+	return references
+}
+
+// preparesMessage reports whether a reference puts fn to work on a message that is to be sent, as to sign or queue it.
+func preparesMessage(r *facts.Repo, fn *source.Func, ref flow.Reference) bool {
+	return slices.ContainsFunc(flow.Trace{}.Uses(flow.At(ref.File, ref.Expr)), func(use flow.Value) bool {
+		if given, _, ok := use.Argument(); ok {
+			return CallsBus(given)
+		}
+		call, isCall := flow.Reference{File: use.File, Expr: use.Expr}.Call()
+		if !isCall {
+			return false
+		}
+		return isPublishedAfter(r, call) || (isOutgoing(r, use.At(lastArg(call))) && !doesWork(r, fn.Calls()))
+	})
+}
+
+// isPublishedAfter reports whether a call's message is published later, by a function that did not get it to handle.
+func isPublishedAfter(r *facts.Repo, call source.Call) bool {
+	f := call.File
+	caller, msg := f.FuncAt(call.Expr), f.ObjectOf(lastArg(call))
+	if caller == nil || (TakesMessage(r, caller) && caller.ParamIndex(msg) >= 0) {
 		return false
 	}
-	msg := ref.File.ObjectOf(lastArg(call))
-	isIncoming := TakesMessage(r, caller) && caller.ParamIndex(msg) >= 0
-	return !isIncoming && slices.ContainsFunc(usesOfMessage(ref.File, msg, call.Expr), isPublished)
+	return slices.ContainsFunc(usesOfMessage(f, msg, call.Expr), isPublished)
+}
+
+// isOutgoing reports whether the service makes a message itself, or a publisher of its own is given it.
+func isOutgoing(r *facts.Repo, msg flow.Value) bool {
+	trace := flow.Trace{Packages: Neighbours(r, msg.File.Package)}
+	return slices.ContainsFunc(trace.Origins(msg), func(origin flow.Value) bool {
+		if fn, _, isParam := origin.Param(); isParam {
+			return HasPublishSignature(fn.Symbol())
+		}
+		call, _ := origin.Call()
+		return MakesMessage(call)
+	})
 }
 
 // usesOfMessage follows a variable's message, and copies of it, from a node into the helpers that it is given to.

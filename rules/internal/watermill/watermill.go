@@ -75,6 +75,11 @@ func CallsBus(call source.Call) bool {
 	return call.Callee.Is(CQRSPath, "EventBus.Publish", "CommandBus.Send", "CommandBus.SendWithModifiedMessage")
 }
 
+// MakesMessage reports whether a call creates a message, with its last argument as the payload.
+func MakesMessage(call source.Call) bool {
+	return call.Callee.Is(MessagePath, "NewMessage", "NewMessageWithContext")
+}
+
 // SendsMessage reports whether a call puts a message on its way, in any manner.
 func SendsMessage(call source.Call) bool {
 	if CallsPublish(call) || CallsBus(call) {
