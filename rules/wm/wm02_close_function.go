@@ -90,6 +90,11 @@ func isNilAt(f *source.File, result ast.Expr, ret *ast.ReturnStmt) bool {
 	if !isOwn || flow.IsAddressTaken(f, variable) {
 		return f.IsNil(result)
 	}
+	for typeSwitch := range source.Nodes[*ast.TypeSwitchStmt](f.FuncAt(ret).Body) {
+		if typeSwitch.Assign.Pos() == variable.Pos() {
+			return false // each case gives it a value, with no assignment
+		}
+	}
 	loop := flow.LoopAround(f, ret)
 	return !slices.ContainsFunc(f.Assignments(variable), func(a source.Assignment) bool {
 		inEarlierRound := loop != nil && source.Encloses(loop, a.Node)

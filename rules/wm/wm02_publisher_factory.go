@@ -225,7 +225,10 @@ func returnsTriple(fn *source.Func) bool {
 		return false
 	}
 	closer := watermill.SignatureOf(program, results[1])
-	return closer != nil && types.TypeString(closer, nil) == "func() error" && source.IsError(results[2])
+	if closer == nil || closer.Params().Len() > 0 || closer.Results().Len() != 1 {
+		return false
+	}
+	return source.IsError(closer.Results().At(0).Type()) && source.IsError(results[2])
 }
 
 // hasClosingFactory reports whether a repository keeps the convention anywhere: a function outside the
