@@ -188,15 +188,34 @@ func dropsError(call source.Call) bool {
 	return returnsError(call) && !slices.ContainsFunc(flow.ReadsOfResult(call, -1), isHeeded)
 }
 
-// isPassedUp reports whether a call's error is what its declared function returns, unseen by any log.
+// isPassedUp reports whether a call's error is what its declared function returns, and is reported nowhere on the way.
 func isPassedUp(call source.Call) bool {
 	fn := call.File.FuncAt(call.Expr)
 	if fn == nil || fn.Name == nil || !returnsError(call) {
 		return false
 	}
 	uses := usesOfError(call)
-	isSeen := slices.ContainsFunc(uses, func(use flow.Value) bool { return isLogged(use.File, use.Expr) })
+	isSeen := slices.ContainsFunc(uses, isReported) || slices.ContainsFunc(deferredUsesOfError(fn), isReported)
 	return !isSeen && slices.ContainsFunc(uses, goesToCaller)
+}
+
+// isReported reports whether an error is logged here, or left to a call that is made for its effect alone.
+func isReported(use flow.Value) bool {
+	call, _, isArgument := use.Argument()
+	return isLogged(use.File, use.Expr) || (isArgument && call.DropsResult(-1))
+}
+
+// deferredUsesOfError returns where a function's deferred calls take its named error result.
+func deferredUsesOfError(fn *source.Func) []flow.Value {
+	var reads []flow.Value
+	for deferred := range source.OwnNodes[*ast.DeferStmt](fn.Body) {
+		for name := range source.Nodes[*ast.Ident](deferred) {
+			if flow.IsNamedResult(fn.File, name) && source.IsError(fn.File.TypeOf(name)) {
+				reads = append(reads, flow.At(fn.File, name))
+			}
+		}
+	}
+	return derivedInFunc.Uses(reads...)
 }
 
 // goesToCaller reports whether an error is returned or stored here, or is tested to return another.
