@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
 	"github.com/archbot/archbot/rules/internal/rule"
@@ -22,7 +23,7 @@ var publishThroughAdapter = &rule.Rule{
 	Why:        "When the application only says what happened and an adapter knows how to send it, use cases can be tested without a broker and the broker can be replaced.",
 	Fix:        "Declare an interface for the events in app or domain, and implement it with Watermill in adapters.",
 	Details: `
-- A file in app or domain imports Watermill, or uses it behind an alias, a concrete type or a function of shared code. An app file that WM-03 reports and that publishes nothing is left to WM-03.
+- A file in app or domain imports Watermill, or uses it behind an alias, a concrete type or a function of shared code. An app file that publishes nothing is left to WM-03 if that reports a handler in it, or one that passes its message to it.
 - An adapter type publishes, but implements no interface of app or domain that has methods.
 - Ports, a composition root or an entry point calls Watermill's ´Publish´, itself or through shared code.
 
@@ -98,10 +99,18 @@ func reportWatermillInside(p *rule.Pass, f *source.File) {
 	p.Report(finding)
 }
 
-// onlyHandlesMessages tells a file that is left to WM-03.
+// onlyHandlesMessages tells a file that is left to WM-03. It publishes nothing, and has a handler or a function to
+// which one passes its message.
 func onlyHandlesMessages(p *rule.Pass, f *source.File) bool {
-	isInFile := func(h watermill.Handler) bool { return h.File == f && !h.IsHelper && h.Form.IsCertain() }
-	return slices.ContainsFunc(watermill.Handlers(p.Repo, p.Pkg), isInFile) &&
+	isMessage := func(t types.Type) bool { return p.TypeSymbol(t).Is(watermill.MessagePath, "Message") }
+	takesMessageHere := func(fn *source.Func) bool {
+		return fn.File == f && slices.ContainsFunc(source.TypesOf(fn.Params()), isMessage)
+	}
+	worksHere := func(h watermill.Handler) bool {
+		isReported := !h.IsHelper && h.Form.IsCertain()
+		return isReported && (h.File == f || slices.ContainsFunc(flow.ReachInPackage(h.Func), takesMessageHere))
+	}
+	return slices.ContainsFunc(watermill.Handlers(p.Repo, p.Pkg), worksHere) &&
 		!slices.ContainsFunc(f.Calls(), watermill.SendsMessage)
 }
 
