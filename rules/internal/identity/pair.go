@@ -41,7 +41,7 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 		return make(map[*judge.Result]*judge.Result)
 	}
 	p := newPairing(base.Results)
-	p.base, p.head, p.renames = base.Repo, head.Repo, findRenames(base.Repo, head.Repo, changed)
+	p.base, p.head, p.renames = base.Repo, head.Repo, findRenames(base, head.Repo, changed)
 	for _, t := range p.before {
 		p.translate(t)
 	}

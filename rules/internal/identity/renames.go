@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/facts"
+	"github.com/archbot/archbot/rules/internal/judge"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -21,18 +22,20 @@ type renames struct {
 // alike is the share of their text from which two texts count as one that was edited.
 const alike = 0.5
 
-func findRenames(base, head *facts.Repo, changed []string) *renames {
+// findRenames reads tests only if the base has a finding in one.
+func findRenames(base Side, head *facts.Repo, changed []string) *renames {
+	withTests := slices.ContainsFunc(base.Results, func(r *judge.Result) bool { return r.File != nil && r.File.IsTest() })
 	var removed, added []*source.File
 	for _, name := range changed {
-		switch before, after := base.File(name), head.File(name); {
-		case !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go"):
+		switch before, after := base.Repo.File(name), head.File(name); {
+		case !strings.HasSuffix(name, ".go") || (strings.HasSuffix(name, "_test.go") && !withTests):
 		case after == nil:
 			removed = append(removed, before)
 		case before == nil:
 			added = append(added, after)
 		}
 	}
-	r := &renames{base: base, head: head, files: make(map[string]string)}
+	r := &renames{base: base.Repo, head: head, files: make(map[string]string)}
 	if len(removed) == 0 || len(added) == 0 {
 		return r
 	}
@@ -73,14 +76,21 @@ func (r *renames) file(name string) string { return cmp.Or(r.files[name], name) 
 
 // dir returns where a directory went if it is gone: where most of its files are now.
 func (r *renames) dir(dir string) string {
-	stillStands := r.head.Package(dir) != nil && layout.HoldsSource(r.head.Program, dir)
-	if len(r.files) == 0 || stillStands {
+	if len(r.files) == 0 || r.stillStands(dir) {
 		return dir
 	}
 	if own := r.base.Package(dir); own != nil {
 		return r.vote(dir, []*source.Package{own})
 	}
 	return r.vote(dir, r.base.PackagesUnder(dir))
+}
+
+// stillStands reports whether the head has the package. Tests that stay behind their code do not count.
+func (r *renames) stillStands(dir string) bool {
+	if r.head.Package(dir) == nil {
+		return false
+	}
+	return layout.HoldsSource(r.head.Program, dir) || !layout.HoldsSource(r.base.Program, dir)
 }
 
 // root returns the root that a service of the base has at the head.
@@ -96,7 +106,11 @@ func (r *renames) vote(dir string, packages []*source.Package) string {
 	votes := make(map[string]int)
 	winner := dir
 	for _, pkg := range packages {
-		for _, f := range pkg.Files() {
+		voters := pkg.Files()
+		if len(voters) == 0 {
+			voters = pkg.AllFiles() // it has nothing but tests or generators
+		}
+		for _, f := range voters {
 			to, moved := r.files[f.Path]
 			if !moved {
 				continue
