@@ -17,6 +17,10 @@ func (p *pairing) followRefactors() {
 	p.pairBy(func(t *traits) string { return join(t.result.Rule.ID, t.dir) }, p.isBehindHelper)
 	p.pairBy(func(t *traits) string { return join(t.clause(), t.result.Subject.Local()) }, p.isMoved)
 	p.pairBy((*traits).inDeclaration, p.isSwapped)
+	// A finding on a package goes with it, also into another layer of its service.
+	p.pairBy(func(t *traits) string { return join(t.clause(), t.dir) }, func(before, after *traits) bool {
+		return before.result.OfPackage && noWorse(before, after)
+	})
 	p.followMovedUses()
 	p.followParameters()
 }
