@@ -88,6 +88,7 @@ func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {
 			if now.Fault() != nil {
 				spots.broken = append(spots.broken, now)
 			}
+		case c.isCheckedAsBefore(now):
 		case old == nil || old.Authored():
 			spots.hidden = append(spots.hidden, now)
 			// Outer layers get much generated code, in which there is nothing to remark on.
@@ -107,6 +108,14 @@ func (c *comparison) findBlindSpots(ctx context.Context) (blindSpots, error) {
 	elsewhere := func(r *judge.Result) bool { return !unmasked.Repo.Revealed[r.Position.Filename] }
 	spots.revealed = identity.Side{Repo: unmasked.Repo, Results: slices.DeleteFunc(unmasked.results, elsewhere)}
 	return spots, err
+}
+
+// isCheckedAsBefore reports whether only a declared layer has a say on a file, and holds even a generated one or a
+// test double to it.
+func (c *comparison) isCheckedAsBefore(f *source.File) bool {
+	declared, dir := c.head.Repo.Declared(), f.Package.Dir
+	onlyLayerApplies := len(c.head.Repo.Layout.Services()) == 0 && declared.InLayer(dir) && !declared.UnderForbid(dir)
+	return onlyLayerApplies && slices.Contains(declared.Files(f.Package), f)
 }
 
 func (c *comparison) inInnerLayer(f *source.File) bool {

@@ -116,3 +116,13 @@ func TestSyntaxErrorMakesNothingMissing(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatGoArchLintChecksStaysInSight(t *testing.T) {
+	before := packages("web: books", "books:").with(tree{
+		".go-arch-lint.yml": "version: 2\ncomponents: {web: {in: web}, books: {in: books}}\n",
+	})
+	report := compare(t, before, before.with(tree{"web/f0.go": generatedHeader + "package p\n"}), rules.Options{})
+	if len(report.With(rules.Fixed)) != 1 || len(report.Unseen) > 0 || hasNote(report, "checked") {
+		t.Errorf("findings %v, unseen %v, notes %v", report.Findings, report.Unseen, report.Notes)
+	}
+}
