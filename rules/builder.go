@@ -52,7 +52,7 @@ func (c *comparison) addedIgnores() []IgnoreComment {
 	var added []IgnoreComment
 	for _, name := range c.changed {
 		f := c.head.Repo.File(name)
-		if f == nil || f.IsTest() || !f.Reportable() {
+		if f == nil || !c.head.reportsIn(f) {
 			continue
 		}
 		for _, comment := range c.head.Ignores(f) {
@@ -64,6 +64,12 @@ func (c *comparison) addedIgnores() []IgnoreComment {
 		}
 	}
 	return added
+}
+
+// reportsIn reports whether a file is production code that is checked, or else has a finding, as a test may.
+func (r *run) reportsIn(f *source.File) bool {
+	isInFile := func(result *judge.Result) bool { return result.File == f }
+	return (!f.IsTest() && f.Reportable()) || slices.ContainsFunc(r.results, isInFile)
 }
 
 // builder turns the results of a run into a Report.

@@ -235,3 +235,15 @@ func TestStarterDoesNotPinAGuess(t *testing.T) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
+
+func TestOnlyAddedIgnoresAreListedAlsoInTests(t *testing.T) {
+	const ignored = "package p\n\nimport _ \"log\" //archbot:ignore LAYER-01 until slog\n"
+	before := packages("web:").with(tree{
+		".archbot.yml": `forbid: [{from: ["**"], to: [log], all_files: true}]`, "web/old.go": ignored,
+	})
+	after := before.without("web/old.go").with(tree{"web/renamed.go": ignored, "web/web_test.go": ignored})
+	want := []rules.IgnoreComment{{Path: "web/web_test.go", Line: 3, Rules: []string{"LAYER-01"}, Reason: "until slog"}}
+	if diff := cmp.Diff(want, compare(t, before, after, rules.Options{}).Ignores); diff != "" {
+		t.Error(diff)
+	}
+}
