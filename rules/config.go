@@ -48,6 +48,13 @@ type configReading struct {
 	fault  *config.Error
 }
 
+func (r configReading) name() string {
+	if r.fault != nil {
+		return r.fault.Name
+	}
+	return r.config.Name
+}
+
 // configForChange takes the base branch's configuration, so that a change cannot loosen its own
 // review. Only where that is broken does the change's own count, so that the repair can merge.
 func configForChange(base, head fs.FS, opts Options) (changeConfig, error) {
@@ -109,7 +116,7 @@ func chooseConfig(binding, before, after configReading) (changeConfig, error) {
 	case binding.fault != nil:
 		return chosen, fmt.Errorf("the base branch's configuration is invalid, and needs a change that repairs it: %w", binding.fault)
 	case edited && after.fault == nil && after.config.Name == "":
-		chosen.note("This change removes `%s`. It is still judged by the base branch's configuration.", config.Names[0])
+		chosen.note("This change removes `%s`. It is still judged by the base branch's configuration.", before.name())
 	case edited && after.fault == nil:
 		chosen.note("This change edits `%s`. The new version is valid, and applies once it is merged.", after.config.Name)
 	}

@@ -247,3 +247,11 @@ func TestOnlyAddedIgnoresAreListedAlsoInTests(t *testing.T) {
 		t.Error(diff)
 	}
 }
+
+func TestRemovedConfigurationIsNamedAsItWas(t *testing.T) {
+	files := packages("web:")
+	report := compare(t, files.with(tree{".archbot.yaml": "strict: true\n"}), files, rules.Options{})
+	if !hasNote(report, "removes `.archbot.yaml`") {
+		t.Errorf("notes: %v", report.Notes)
+	}
+}
