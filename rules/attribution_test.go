@@ -281,3 +281,16 @@ func TestWhatAChangeAddsToWhatIsWrong(t *testing.T) {
 		})
 	}
 }
+
+func TestFindingsOfAServiceGoWithItsRoot(t *testing.T) {
+	before := inOrders(t, tree{"utils/text/pad.go": "|func Pad(name string) string { return name + ` ` }"}).
+		without("internal/orders/service", "internal/orders/main.go")
+	rename, after := strings.NewReplacer("internal/orders/", "internal/sales/").Replace, tree{}
+	for name, text := range before {
+		after[rename(name)] = rename(text)
+	}
+	report := compare(t, before, after, rules.Options{})
+	if old := marks(report, rules.Existing); len(old) != 2 || len(report.Findings) != 2 {
+		t.Errorf("want the missing layer and the stray directory to be old, got %+v", report.Findings)
+	}
+}

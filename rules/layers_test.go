@@ -185,21 +185,29 @@ func TestNotesOnWhatDoesLessThanItSeems(t *testing.T) {
 	const components = "version: 3\ncomponents: {web: {in: web}, books: {in: books/**}, old: {in: gone}}\n"
 	own := func(text string) tree { return tree{".archbot.yml": text} }
 	for want, files := range map[string]tree{
-		"Put the narrower layer first":    own(`layers: [{name: a, paths: ["**"]}, {name: b, paths: [web]}]`),
-		"not files":                       own(`layers: [{name: a, paths: ["web/*.go"]}]`),
-		"not import paths":                own(`layers: [{name: a, paths: [example.com/mill/web]}]`),
-		"as in `books/rows/**`":           own(`layers: [{name: a, paths: [rows]}]`),
-		"not as the layer of that name":   own(`layers: [{name: ui, paths: [web]}, {name: b, paths: [books], deny: [ui]}]`),
-		"write `./books/rows/**`":         own(`forbid: [{from: [web], to: [rows]}]`),
-		"does not cover `books/rows`":     own(`forbid: [{from: [web], to: [./books]}]`),
-		"`web/.archbot.yml` is not read":  {"web/.archbot.yml": ""},
-		"`archbot.yml` is not read":       {"archbot.yml": ""},
-		"beside a `go.mod` is":            {"web/.go-arch-lint.yml": components},
-		"do not exist: `gone` of `old`":   {".go-arch-lint.yml": components},
-		"`deepScan` is not applied":       {".go-arch-lint.yml": components},
-		"unknown component `book`":        {".go-arch-lint.yml": components + "deps: {web: {mayDependOn: [book]}}"},
-		"its components are not enforced": {".go-arch-lint.yml": components + "dep: {}"},
-		"because `.archbot.yml` has":      {".go-arch-lint.yml": components, ".archbot.yml": "layers: [{name: a, paths: [web]}]"},
+		"Put the narrower layer first":      own(`layers: [{name: a, paths: ["**"]}, {name: b, paths: [web]}]`),
+		"not files":                         own(`layers: [{name: a, paths: ["web/*.go"]}]`),
+		"not import paths":                  own(`layers: [{name: a, paths: [example.com/mill/web]}]`),
+		"as in `books/rows/**`":             own(`layers: [{name: a, paths: [rows]}]`),
+		"not as the layer of that name":     own(`layers: [{name: ui, paths: [web]}, {name: b, paths: [books], deny: [ui]}]`),
+		"write `./books/rows/**`":           own(`forbid: [{from: [web], to: [rows]}]`),
+		"does not cover `books/rows`":       own(`forbid: [{from: [web], to: [./books]}]`),
+		"An exception takes all of it":      own(`layers: [{name: a, paths: [web, "!web"]}]`),
+		"The pattern `!gone` under `from`":  own(`forbid: [{from: [web, "!gone"], to: [os]}]`),
+		"`!rows$` under `to`":               own(`forbid: [{from: [web], to: [os, "!rows$"]}]`),
+		"No service was found at `web`":     own(`services: [{root: web}]`),
+		"Write `jobs/**` for the packages":  own(`layers: [{name: a, paths: [jobs]}]`).with(tree{"jobs/mail/a.go": "package p"}),
+		"unknown component `api` in `deps`": {".go-arch-lint.yml": components + "deps: {api: {anyVendorDeps: true}}"},
+		"`a[` is not a valid pattern":       {".go-arch-lint.yml": components + `exclude: ["a["]`},
+		"; and 1 more)":                     {".go-arch-lint.yml": components + "dep: {}\nalow: {}"},
+		"`web/.archbot.yml` is not read":    {"web/.archbot.yml": ""},
+		"`archbot.yml` is not read":         {"archbot.yml": ""},
+		"beside a `go.mod` is":              {"web/.go-arch-lint.yml": components},
+		"do not exist: `gone` of `old`":     {".go-arch-lint.yml": components},
+		"`deepScan` is not applied":         {".go-arch-lint.yml": components},
+		"unknown component `book`":          {".go-arch-lint.yml": components + "deps: {web: {mayDependOn: [book]}}"},
+		"its components are not enforced":   {".go-arch-lint.yml": components + "dep: {}"},
+		"because `.archbot.yml` has":        {".go-arch-lint.yml": components, ".archbot.yml": "layers: [{name: a, paths: [web]}]"},
 	} {
 		notes := check(t, packages("web: books", "books:", "books/rows:").with(files), rules.Options{}).Notes
 		if !slices.ContainsFunc(notes, func(n rules.Note) bool { return strings.Contains(n.Message, want) }) {
@@ -252,6 +260,15 @@ func TestRemovedConfigurationIsNamedAsItWas(t *testing.T) {
 	files := packages("web:")
 	report := compare(t, files.with(tree{".archbot.yaml": "strict: true\n"}), files, rules.Options{})
 	if !hasNote(report, "removes `.archbot.yaml`") {
+		t.Errorf("notes: %v", report.Notes)
+	}
+}
+
+func TestLayersWithoutAModuleGuardNothing(t *testing.T) {
+	report := check(t, packages("web: books", "books:").without("go.mod").with(tree{
+		".archbot.yml": "layers: [{name: web, paths: [web]}, {name: books, paths: [books]}]",
+	}), rules.Options{})
+	if !hasNote(report, "No `go.mod` covers `books`") || !hasNote(report, "nothing is guarded") {
 		t.Errorf("notes: %v", report.Notes)
 	}
 }

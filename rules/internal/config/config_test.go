@@ -111,7 +111,7 @@ func TestOtherWaysToSayTheSame(t *testing.T) {
 	for plain, others := range map[string][]string{
 		"version: 1": {
 			"", "\n \n", "# nothing yet", "---\n", "{}", "~", "\xFF\xFE", `version: "1"`, "---\nversion: 1\n...\n",
-			"%YAML 1.2\n---\nversion: 1", "rules:\nexclude:\nservices:\nlayers:\ncomments:\ndomain_imports:\n",
+			"strict: off", "%YAML 1.2\n---\nversion: 1", "rules:\nexclude:\nservices:\nlayers:\ncomments:\ndomain_imports:\n",
 		},
 		"rules: {WM-05: off}": {
 			"rules: {wm-05: OFF}", "rules: {WM-05: false}", "rules:\n  Wm-05: False # noisy", `{"rules": {"WM-05": "off"}}`,
@@ -125,6 +125,7 @@ func TestOtherWaysToSayTheSame(t *testing.T) {
 		"domain_imports: {deny: [a.io/b]}": {"domain_imports: {deny: [a.io/b/...]}", "domain_imports: {deny: [a.io/b/]}"},
 		"services: [{root: a, convention: clean}, {root: b, convention: clean}]": {
 			"services:\n- &first\n  root: a\n  convention: clean\n- <<: *first\n  root: b\n",
+			"services:\n- &first {root: a, convention: clean}\n- <<: [{root: b}, *first]\n",
 			"services:\n- {root: a, convention: &c Clean}\n- {root: b, convention: *c}\n",
 		},
 	} {

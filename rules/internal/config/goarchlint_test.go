@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+
+	"github.com/google/go-cmp/cmp"
 )
 
 const oneComponent = "version: 3\ncomponents: {a: {in: a}}\n"
@@ -27,6 +29,21 @@ func TestInvalidGoArchLintFiles(t *testing.T) {
 	} {
 		if fault := parseGoArchLint(goArchLintName, []byte(text)).Project.Fault; fault == nil || !strings.Contains(fault.Message, want) {
 			t.Errorf("%.80q: got %v, want %s", text, fault, want)
+		}
+	}
+}
+
+func TestGoArchLintOptions(t *testing.T) {
+	for text, want := range map[string]Project{
+		"":                         {DeepScan: true},
+		"allow: {deepScan: false}": {},
+		"allow: {deepScan: false}\ndeps: {a: {deepScan: true}}": {DeepScan: true},
+		"allow: {ignoreNotFoundComponents: true}":               {DeepScan: true, AllowsStale: true},
+		"exclude: [a/**/b]":                                     {DeepScan: true, Exclude: Patterns{{Glob: "a/**/b/**", Line: 3}}},
+	} {
+		want.Dir, want.Workdir = ".", "."
+		if diff := cmp.Diff(&want, parseGoArchLint(goArchLintName, []byte(oneComponent+text)).Project); diff != "" {
+			t.Errorf("%q (-want +got):\n%s", text, diff)
 		}
 	}
 }
