@@ -64,7 +64,9 @@ func (f frame) evaluate(expr ast.Expr) Value {
 	case *ast.TypeAssertExpr:
 		return f.value(expr.X)
 	case *ast.UnaryExpr:
-		return f.unary(expr)
+		if value := f.value(expr.X); expr.Op == token.AND {
+			return f.pointerTo(expr.X, value)
+		}
 	case *ast.BinaryExpr:
 		if joined := concatenate(f.value(expr.X), f.value(expr.Y)); expr.Op == token.ADD {
 			return joined
@@ -109,6 +111,9 @@ func (f frame) member(selector *ast.SelectorExpr, symbol source.Symbol) Value {
 		}
 		return owner
 	}
+	if takesAddress(symbol, f.file.TypeOf(selector.X)) {
+		owner = f.pointerTo(selector.X, owner)
+	}
 	if embedded := fieldOf(owner, symbol.Receiver); embedded != nil {
 		owner = embedded
 	}
@@ -142,19 +147,26 @@ func fieldOf(owner Value, name string) Value {
 	return either(values...)
 }
 
-func (f frame) unary(expr *ast.UnaryExpr) Value {
-	value := f.value(expr.X)
-	if expr.Op != token.AND {
-		return nil
+// pointerTo returns what a pointer to a value leads to. Only a struct is shared with whoever gets the pointer.
+// Anything else may be changed through it unseen, and so may the variable that expr names.
+func (f frame) pointerTo(expr ast.Expr, value Value) Value {
+	if _, isRecord := value.(*Record); isRecord || value == nil {
+		return value
 	}
-	switch value.(type) {
-	case Nothing, *List, *Choice, Text:
-		if f.file.ObjectOf(expr.X) != nil { // whoever gets the pointer can change the variable
-			f.assign(expr.X, either(value, nil))
-			return nil
-		}
-	}
+	value = either(value, f.orAssumed(nil, expr))
+	f.assign(expr, value)
 	return value
+}
+
+// takesAddress reports whether selecting a method stands for (&x).m.
+func takesAddress(method source.Symbol, x types.Type) bool {
+	fn, ok := method.Object().(*types.Func)
+	if !ok || x == nil || fn.Signature().Recv() == nil {
+		return false
+	}
+	pointer, ok := fn.Signature().Recv().Type().(*types.Pointer)
+	named, isNamed := types.Unalias(x).(*types.Named)
+	return ok && isNamed && source.Named(pointer).Obj() == named.Obj()
 }
 
 func (f frame) composite(literal *ast.CompositeLit) Value {
@@ -227,8 +239,10 @@ func (f frame) builtin(name string, expr *ast.CallExpr, args []Value) Value {
 	case len(args) == 0:
 	case name == "append":
 		return listOf(slices.Concat(Items(args[0]), args[1:]))
-	case name == "make" || name == "new":
+	case name == "make":
 		return zero(f.file.TypeOf(expr.Args[0]))
+	case name == "new":
+		return f.pointerTo(expr, zero(f.file.TypeOf(expr.Args[0])))
 	case name == "copy":
 		f.assign(expr.Args[0], either(args...))
 	}

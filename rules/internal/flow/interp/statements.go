@@ -34,7 +34,7 @@ func (f frame) bind(obj types.Object, value Value) {
 		f.scope.variables = make(map[types.Object]*variable)
 	}
 	if obj != nil {
-		f.scope.variables[obj] = &variable{value: value, branch: f.branch}
+		f.scope.variables[obj] = &variable{value: f.copied(value, obj.Type()), branch: f.branch}
 	}
 }
 
@@ -58,18 +58,17 @@ func (f frame) assign(target ast.Expr, value Value) {
 		if declared := f.file.Info().Defs[target]; declared != nil {
 			f.bind(declared, value)
 		} else {
-			f.set(f.variable(target), value)
+			f.set(f.variable(target), f.copied(value, f.file.TypeOf(target)))
 		}
 	case *ast.SelectorExpr:
+		value = f.copied(value, f.file.TypeOf(target))
 		if v := f.variable(target); v != nil {
 			f.set(v, value)
 		} else {
 			f.setField(f.value(target.X), target.Sel.Name, value)
 		}
 	case *ast.IndexExpr:
-		if v := f.variable(target.X); v != nil {
-			f.assign(target.X, either(v.value, &List{[]Value{value}}))
-		}
+		f.assign(target.X, either(f.value(target.X), &List{[]Value{value}}))
 		return
 	}
 	if obj := f.file.ObjectOf(target); obj != nil {
@@ -97,6 +96,25 @@ func (f frame) setField(owner Value, name string, value Value) {
 			f.set(record.fields[name], value)
 		}
 	}
+}
+
+// copied returns what a variable of a type, which may be nil, holds once it is given a value: a struct is copied.
+func (f frame) copied(value Value, t types.Type) Value {
+	original, isRecord := value.(*Record)
+	if !isRecord || t == nil {
+		return value
+	}
+	structure, isStruct := t.Underlying().(*types.Struct)
+	if !isStruct || !f.budget.Spend(structure.NumFields()) {
+		return value
+	}
+	record := newRecord()
+	for field := range structure.Fields() {
+		if v := original.fields[field.Name()]; v != nil {
+			f.setField(record, field.Name(), f.copied(v.value, field.Type()))
+		}
+	}
+	return record
 }
 
 // zero returns the value of a variable that is declared without one.
