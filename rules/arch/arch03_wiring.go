@@ -26,8 +26,8 @@ var wiringInCompositionRoot = &rule.Rule{
 	Why:        "With all wiring in `service`, one file shows what the application depends on, and tests run the same wiring as production.",
 	Fix:        "Build clients, adapters and handlers in `service.NewApplication`, and give the rest of the code only the application.",
 	Details: `
-- An entry point, ports or shared code calls an adapter's ´New…´ function. One that decodes, or returns a struct without methods, builds no adapter.
-- An entry point opens a client, or calls the ´New…´ function of a handler or of the application.
+- An entry point, ports or shared code calls an adapter's ´New…´ function. One that decodes, or returns plain data without methods, builds no adapter.
+- An entry point opens a client, or calls the ´New…´ function of a handler or of the application. That of a command or a query is neither.
 
 Both are warnings in an entry point or shared code while the service has no composition root, since these then do its work. These always are:
 

@@ -136,9 +136,7 @@ func ReturnsAdapter(r *facts.Repo, call source.Call) bool {
 		if !place.In(layout.Threedots, layout.Adapters) {
 			return place.In(layout.Threedots, layout.App, layout.Domain) && types.IsInterface(t)
 		}
-		_, isStruct := source.Named(t).Underlying().(*types.Struct)
-		isPlainData := isStruct && !facts.HasMethods(t) && !holdsAdapters(r, t)
-		return !isPlainData && !idiom.IsErrorType(t)
+		return !isPlainData(r, t) && !idiom.IsErrorType(t)
 	}
 	results := call.Results()
 	returnsOwnType := len(results) > 0 && r.PlaceOfType(results[0]).Layer == layout.Adapters
@@ -156,15 +154,17 @@ func IsAdapter(r *facts.Repo, t types.Type) bool {
 	return r.PlaceOfType(t).In(layout.Threedots, layout.Adapters) && facts.HasMethods(t) && !idiom.IsErrorType(t)
 }
 
-// holdsAdapters recognises a bundle such as struct{ Orders order.Repository; Users *Users }.
-func holdsAdapters(r *facts.Repo, t types.Type) bool {
-	for field := range source.Fields(t) {
+// isPlainData reports whether a named type has no methods, and is a basic value or a struct other than a bundle
+// such as struct{ Orders order.Repository; Users *Users }.
+func isPlainData(r *facts.Repo, t types.Type) bool {
+	isAdapter := func(field *types.Var) bool {
 		isRepository := idiom.NamedLikeRepository(r.TypeSymbol(field.Type()).Name)
-		if isRepository || (IsAdapter(r, field.Type()) && purity.HandleIn(r, field.Type()) != nil) {
-			return true
-		}
+		return isRepository || (IsAdapter(r, field.Type()) && purity.HandleIn(r, field.Type()) != nil)
 	}
-	return false
+	underlying := source.Named(t).Underlying()
+	_, isStruct := underlying.(*types.Struct)
+	mayBeData := (isStruct || isPlain(underlying)) && !facts.HasMethods(t)
+	return mayBeData && !slices.ContainsFunc(slices.Collect(source.Fields(t)), isAdapter)
 }
 
 // decodes reports whether a function is given a payload and unmarshals it.
@@ -181,7 +181,7 @@ func decodes(function source.Symbol) bool {
 }
 
 // BuildsHandler reports whether a call is of a function of the app layer that makes the application or a part
-// of it. The constructor of a command, an event or an error does not: it is given no dependency.
+// of it. The constructor of a command, a query or an error does not, nor one that is given no dependency.
 func BuildsHandler(r *facts.Repo, call source.Call) bool {
 	if call.Callee.Receiver != "" || !r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App) {
 		return false
@@ -194,7 +194,22 @@ func BuildsHandler(r *facts.Repo, call source.Call) bool {
 		return true
 	}
 	isGiven := func(t types.Type) bool { return isDependency(r, t) }
-	return idiom.IsNewFunc(call.Callee) && slices.ContainsFunc(ParameterTypes(call.Callee), isGiven)
+	takesDependency := idiom.IsNewFunc(call.Callee) && slices.ContainsFunc(ParameterTypes(call.Callee), isGiven)
+	return takesDependency && !isGivenToHandlers(r.TypeSymbol(results[0]))
+}
+
+// isGivenToHandlers reports whether a type is a context, or a command or query: a Handle method beside it takes it.
+func isGivenToHandlers(t source.Symbol) bool {
+	if t.Package == nil {
+		return t.Is("context", "Context")
+	}
+	isIt := func(param source.Param) bool { return t.Package.Program.TypeSymbol(param.Type) == t }
+	takesIt := func(fn *source.Func) bool {
+		return fn.Symbol().Name == "Handle" && slices.ContainsFunc(fn.Params(), isIt)
+	}
+	return slices.ContainsFunc(t.Package.Files(), func(f *source.File) bool {
+		return f.Mentions("Handle") && slices.ContainsFunc(f.Funcs(), takesIt)
+	})
 }
 
 // IsHandler reports whether a type has the Handle method of a command or query handler.
