@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
@@ -68,7 +69,7 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 	case creates && c.isIn(layout.Adapters) && c.onlyOpens(call.File.FuncAt(call.Expr)):
 		return false
 	case creates && creation.Expr == call.Expr:
-		c.Report(c.clientFinding(call.Pos(), call.Callee, preparesData(call.File)))
+		c.Report(c.clientFinding(call.Pos(), call.Callee, preparesData(call.File) || exportsTelemetry(call)))
 	case creates:
 		finding := c.clientFinding(call.Pos(), call.Callee, true)
 		finding.Related = []rule.Related{{At: creation.Pos(), Message: fmt.Sprintf("`%s` opens it here.", creation.Callee)}}
@@ -103,6 +104,14 @@ func (c wiringCheck) checkKeptClient(call source.Call) bool {
 func preparesData(f *source.File) bool {
 	return slices.ContainsFunc(words.Split(strings.TrimSuffix(path.Base(f.Path), ".go")), func(word string) bool {
 		return words.Listed("fixture fixtures seed seeds migrate migration migrations", word)
+	})
+}
+
+// exportsTelemetry reports whether a client is given to OpenTelemetry, as the connection to a collector is.
+func exportsTelemetry(opening source.Call) bool {
+	return slices.ContainsFunc(flow.Trace{}.Uses(flow.ResultOf(opening, 0)), func(v flow.Value) bool {
+		taker, _, isArgument := v.Argument()
+		return isArgument && strings.HasPrefix(taker.Callee.Path, "go.opentelemetry.io/otel/exporters/")
 	})
 }
 

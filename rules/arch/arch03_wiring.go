@@ -33,7 +33,7 @@ Both are warnings in an entry point or shared code while the service has no comp
 
 - The adapter takes the application: it is a port in the wrong place.
 - An entry point opens its client through a function of yours, or as a literal, such as that of ´http.Client´.
-- An entry point opens a client in a file that is named for fixtures, seeds or migrations.
+- An entry point opens a client in a file that is named for fixtures, seeds or migrations, or for an exporter of OpenTelemetry.
 - Ports or app open a client in any of these ways.
 - Ports, shared code or a ´Handle´ method build a handler.
 - An entry point, ports or shared code write a handler or the application as a literal, or shared code an adapter.
