@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/assembly"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -28,6 +29,9 @@ var Rules = []*rule.Rule{
 // compositionRoot names the package where a service is wired, or is to be.
 func compositionRoot(p *rule.Pass, s *layout.Service) string {
 	if root := threedots.WiringOf(p.Repo, s); root != nil {
+		return "`" + root.Dir + "`"
+	}
+	if root := assembly.RootInApp(p.Repo, s); root != nil {
 		return "`" + root.Dir + "`"
 	}
 	return rule.Where(s, layout.Composition)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/archbot/archbot/rules/internal/assembly"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/purity"
@@ -39,7 +40,7 @@ Both are warnings in an entry point or shared code while the service has no comp
 - An entry point, ports or shared code write a handler or the application as a literal, or shared code an adapter.
 - An entry point takes an adapter or a repository from the composition root, or replaces a part of the application.
 - A file of an entry point or of ports imports adapters without building one, or an entry point imports a database driver or a cache library without opening a client.
-- A service has a ´service´ layer but no function that returns the application.
+- A service has a ´service´ layer but no function that returns the application, unless ´app´ wires it.
 
 A file under the ´wireinject´ tag may wire. So may packages named wiring, wire, di or bootstrap, and the root's own package unless it is ´main´; under strict they may not. A ´main´ that imports only adapters, such as a migration tool, is no entry point, nor is one under the ´mage´, ´generate´ or ´tools´ tag. Watermill objects belong to WM-01 and WM-08.
 
@@ -372,6 +373,9 @@ func requireConstructor(p *rule.Pass, s *layout.Service) {
 	files := filesUnder(p, s.Dirs(layout.Composition)...)
 	if len(files) == 0 || slices.ContainsFunc(threedots.CompositionRoots(p.Repo, s, true), mayHaveOne) {
 		return
+	}
+	if assembly.RootInApp(p.Repo, s) != nil {
+		return // `service` holds the use cases, which is ARCH-02's
 	}
 	reportDirectory(p, files, rule.Finding{
 		Kind: "no constructor", Lowered: true, Absence: true,

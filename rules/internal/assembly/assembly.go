@@ -22,6 +22,21 @@ func StandsInForRoot(r *facts.Repo, pkg *source.Package) bool {
 	return takesUseCases || runsProgram(pkg) || IsOnlyJob(r, pkg)
 }
 
+// RootInApp returns the app package that stands in for a service's composition root, or nil.
+func RootInApp(r *facts.Repo, s *layout.Service) *source.Package {
+	type key struct{ *layout.Service }
+	return facts.Once(r, key{s}, func() *source.Package {
+		for _, entry := range threedots.OwnEntryPoints(r, s) {
+			for _, pkg := range entry.Imported() {
+				if r.PlaceOf(pkg).Service == s && StandsInForRoot(r, pkg) {
+					return pkg
+				}
+			}
+		}
+		return nil
+	})
+}
+
 // ImportsUseCases reports whether an import leads from app to a `service` package that wires nothing.
 func ImportsUseCases(r *facts.Repo, imp *source.Import) bool {
 	s := r.PlaceOf(imp.File.Package).Service
