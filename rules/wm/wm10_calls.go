@@ -102,7 +102,8 @@ func isWork(r *facts.Repo, call source.Call) bool {
 	_, onAnonymousInterface := f.TypeOf(call.Receiver()).(*types.Interface)
 	onInterface := watermill.IsInterfaceMethod(callee) || onAnonymousInterface
 	onDependency := (isCallback && len(call.Expr.Args) > 0) || onInterface
-	usesModel := watermill.IsInner(r, callee.Package) && !strings.Contains(callee.Name, "Err")
+	isGetter := len(call.Expr.Args) == 0 && !call.DropsResult(-1) && !returnsError(call)
+	usesModel := watermill.IsInner(r, callee.Package) && !strings.Contains(callee.Name, "Err") && !isGetter
 	return onDependency || usesModel || callee.Kind() == catalog.Database
 }
 
