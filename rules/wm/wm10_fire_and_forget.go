@@ -32,7 +32,7 @@ var noFireAndForget = &rule.Rule{
 In the app layer, a publish is a call on a dependency whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. A dependency is an interface, named or not, or a function in a field. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
 
 - A function drops a publish's error (a bare call, ´_ =´, ´go´, an empty ´if´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it. A warning only where it is the adapter that drops the error.
-- In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. A warning only where its error was only returned at the end.
+- In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. A warning only where its error was only returned at the end, or where the function also gains another remote call that decides as much.
 - In a change: the same, but the function stays and its adapter now publishes.
 - A warning only, in a change: such a remote call stays, but some runs now publish in its place, as behind a feature flag in the use case, the adapter or the wiring, or as a fallback for its error.
 - A warning only, in a change: such a remote call goes, and a publish that was already there stays, as in the second step of a migration.
@@ -198,7 +198,9 @@ const (
 	declareSaga = "or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason."
 )
 
-func (c replacedCall) isLowered() bool { return c.outcome == returned || c.isOptional }
+func (c replacedCall) isLowered() bool {
+	return c.outcome == returned || c.isOptional || c.mayStayRemote
+}
 
 func (c replacedCall) action() string {
 	if c.isOptional {

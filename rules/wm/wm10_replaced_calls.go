@@ -22,6 +22,8 @@ type replacedCall struct {
 	by       replacement
 	// isOptional says that the remote call is still there, but that some runs publish in its place.
 	isOptional bool
+	// mayStayRemote says that the use case also gains a remote call that decides as much, and may be the successor.
+	mayStayRemote bool
 }
 
 // replacement says where that publish comes from.
@@ -84,7 +86,9 @@ func (c comparison) replacedCalls() (replaced []replacedCall) {
 		case same >= 0 || c.staysRemote(found.old):
 			continue
 		case len(gained) > 0:
+			decidesAsMuch := func(now outbound) bool { return outcomeOf(c.Repo, now.Path) >= found.outcome }
 			found.now = c.nearest(gained, found.old)
+			found.mayStayRemote = slices.ContainsFunc(c.gainedRemoteCalls(), decidesAsMuch)
 			gained = without(gained, found.now)
 		case len(replaced) == 0 && !c.movedElsewhere(found.old):
 			found.now, found.by = c.nearest(publishesAmong(c.now), found.old), byOldPublish
@@ -180,7 +184,7 @@ func firstLine(call outbound) string {
 }
 
 // staysRemote reports whether a remote call that the use case no longer makes lives on: as a method value,
-// under a new name, or as another remote call that it did not make before.
+// under a new name, or as a new remote call on the same interface or with the same name.
 func (c comparison) staysRemote(old outbound) bool {
 	isInner := func(s source.Symbol) bool { return watermill.IsInner(c.Repo, s.Package) }
 	for _, reached := range flow.Reach(c.fn, isInner) {
@@ -190,13 +194,16 @@ func (c comparison) staysRemote(old outbound) bool {
 			}
 		}
 	}
-	return slices.ContainsFunc(c.now, func(now outbound) bool {
-		isOld := slices.ContainsFunc(c.before, func(other outbound) bool {
-			return other.Remote && c.isSameMethod(other, now.Call)
-		})
+	return slices.ContainsFunc(c.gainedRemoteCalls(), func(now outbound) bool {
 		isAkin := now.Callee.Receiver == old.Callee.Receiver || now.Name() == old.Name() || c.isRenamed(old, now)
-		mayStandForIt := isAkin || now.Publish != nil
-		return now.Remote && !isOld && mayStandForIt
+		return isAkin || now.Publish != nil
+	})
+}
+
+func (c comparison) gainedRemoteCalls() []outbound {
+	return slices.DeleteFunc(slices.Clone(c.now), func(now outbound) bool {
+		isSame := func(old outbound) bool { return old.Remote && c.isSameMethod(old, now.Call) }
+		return !now.Remote || slices.ContainsFunc(c.before, isSame)
 	})
 }
 
