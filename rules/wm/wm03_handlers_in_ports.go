@@ -230,7 +230,7 @@ func bypassTarget(p *rule.Pass, call source.Call) string {
 	return ""
 }
 
-// continuesBypass reports whether a call is a later link of a chain, as in db.Where(…).First(…), whose start is reported.
+// continuesBypass tells a later link of a chain whose start is reported, as in db.Where(…).First(…).
 func continuesBypass(p *rule.Pass, call source.Call) bool {
 	earlier, ok := call.Receiver().(*ast.CallExpr)
 	return ok && bypassTarget(p, call.File.Call(earlier)) != ""

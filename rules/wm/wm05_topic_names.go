@@ -223,7 +223,8 @@ func topicsOf(argument topicArgument, outermost source.Call) (topics []topic) {
 			items = append(items, origin)
 		}
 		if constant, ok := origin.File.ObjectOf(origin.Expr).(*types.Const); ok && related == nil {
-			related = []rule.Related{{At: constant.Pos(), Message: fmt.Sprintf("`%s` is declared here.", constant.Name())}}
+			message := fmt.Sprintf("`%s` is declared here.", constant.Name())
+			related = []rule.Related{{At: constant.Pos(), Message: message}}
 		}
 	}
 	for _, choice := range slices.Concat(args, items) {

@@ -109,7 +109,8 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 
 // payloadSign says how a struct's declaration shows it to be a payload, or returns "".
 func payloadSign(f *source.File, name string, structure *ast.StructType) string {
-	amongEvents := words.Listed("event.go events.go", path.Base(f.Path)) || words.Listed("event events", f.Package.Name())
+	inEventsFile := words.Listed("event.go events.go", path.Base(f.Path))
+	amongEvents := inEventsFile || words.Listed("event events", f.Package.Name())
 	switch isEvent := strings.HasSuffix(name, "Event"); {
 	case isEvent && hasJSONTags(structure):
 		return "is an event with JSON tags"

@@ -95,10 +95,10 @@ func reportCreatedPublishers(p *rule.Pass, f *source.File, kind, who string) {
 		// A helper is reported where it creates the publisher, and an adapter by ARCH-03.
 		own := call.Callee.Package
 		isHelper := own == p.Pkg || (own != nil && threedots.RoleOf(p.Repo, own) == threedots.EntryPoint)
-		if isHelper || threedots.CarriesApplication(p.Repo, call.Results()...) || threedots.BuildsAdapter(p.Repo, call) {
+		if isHelper || threedots.CarriesApplication(p.Repo, call.Results()...) {
 			continue
 		}
-		if threedots.Creates(p.Repo, call, catalog.Publisher) {
+		if !threedots.BuildsAdapter(p.Repo, call) && threedots.Creates(p.Repo, call, catalog.Publisher) {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: kind, Subject: call.Callee,
 				Message: fmt.Sprintf("%s creates a publisher with `%s`, "+

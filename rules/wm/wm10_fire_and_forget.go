@@ -122,8 +122,8 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 	}
 }
 
-// droppedBeforeWrite returns the call on the way to a publish at which its error is thrown away,
-// and the way to a write that follows it. That is nil unless both happen.
+// droppedBeforeWrite returns the call on the way to a publish at which its error is thrown away, and the way to a
+// write that follows it. The write is nil unless both happen.
 func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish *flow.Path) (dropped source.Call, write *flow.Path) {
 	if step := dropOn(publish); step != nil {
 		return step.Call, writeAfter(r, fn, publish)
@@ -185,9 +185,11 @@ func reportDroppingAdapter(p *rule.Pass, fn *source.Func, publish outbound) {
 		return
 	}
 	p.Report(rule.Finding{
-		At: publish.Pos(), AlsoAt: []token.Pos{drop.Pos()}, Kind: "dropped by adapter", Subject: publish.Callee, Lowered: true,
+		At: publish.Pos(), AlsoAt: []token.Pos{drop.Pos()},
+		Kind: "dropped by adapter", Subject: publish.Callee, Lowered: true,
 		Message: fmt.Sprintf("The adapter drops the error of %s, and %s then writes with `%s`, "+
-			"so the write goes ahead when the event was never sent.", chainOf(publish.Call, drop), rule.FuncName(fn), write.Call),
+			"so the write goes ahead when the event was never sent.",
+			chainOf(publish.Call, drop), rule.FuncName(fn), write.Call),
 		Fix:     fmt.Sprintf("Let the adapter wait for `%s` and return its error, and handle that here.", drop.Call),
 		Related: placesAlong(drop),
 	})

@@ -122,3 +122,26 @@ func f(s interface{ Start(); Stop() }) { s.Start(); T{}.Stop() }`)
 		}
 	}
 }
+
+func TestOnlyServes(t *testing.T) {
+	for code, want := range map[string]bool{
+		`func top() { step() }`:                                   true,
+		`func top() { between() }; func between() { step() }`:     true,
+		`func top() { go func() { step() }() }`:                   true,
+		`func top() {}`:                                           false,
+		`func top() { step() }; func other() { step() }`:          false,
+		`func top() { step() }; func other() { other(); step() }`: false,
+		`func top() { step() }; var kept = step`:                  false,
+		`func top() { use(step) }`:                                false,
+	} {
+		f := load(t, "func step() {}\n"+code)
+		isTop := func(fn *source.Func) bool { return fn.Declared().Symbol().Name == "top" }
+		isCall := func(ref flow.Reference) bool {
+			_, ok := ref.Call()
+			return ok
+		}
+		if got := flow.OnlyServes(funcNamed(f, "step"), isTop, isCall); got != want {
+			t.Errorf("%s: got %v", code, got)
+		}
+	}
+}

@@ -119,3 +119,21 @@ func TestResultsAndPointersAreToldFromPlainVariables(t *testing.T) {
 		}
 	}
 }
+
+func TestReadsOfResult(t *testing.T) {
+	for body, want := range map[string]int{
+		`a()`:                                   0,
+		`_ = a()`:                               0,
+		`err := a(); _ = err`:                   0,
+		`err := a(); err = b(); use(err)`:       0,
+		`err := a(); use(err, err)`:             2,
+		`use(a())`:                              1,
+		`var err error; use(&err); err = a()`:   1,
+		`n, err := 1, a(); use(n, n); use(err)`: 1,
+	} {
+		f := inFunc(t, body)
+		if got := len(flow.ReadsOfResult(f.Call(callOf(t, f, "a")), -1)); got != want {
+			t.Errorf("%s: got %d reads, want %d", body, got, want)
+		}
+	}
+}

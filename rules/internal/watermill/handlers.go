@@ -214,7 +214,7 @@ func implementsCQRSHandler(r *facts.Repo, fn *source.Func) bool {
 }
 
 // isMiddleware reports whether fn is a literal in a function that takes and returns a handler,
-// or a method that passes its message on to the handler that its type wraps.
+// or a method that passes its message on to the handler that its type wraps, as a function or as an interface.
 func isMiddleware(r *facts.Repo, fn *source.Func) bool {
 	isHandlerParam := func(param source.Param) bool { return IsHandlerType(r.Program, param.Type) }
 	for outer := fn.Outer; outer != nil; outer = outer.Outer {
@@ -225,7 +225,8 @@ func isMiddleware(r *facts.Repo, fn *source.Func) bool {
 	method := fn.Symbol()
 	return method.Receiver != "" && slices.ContainsFunc(fn.Calls(), func(call source.Call) bool {
 		if call.Name() == method.Name && IsInterfaceMethod(call.Callee) {
-			return !IsInner(r, call.Callee.Package) && facts.Implements(method.Owner().Type(), call.Callee.Owner().Type())
+			next := call.Callee.Owner()
+			return !IsInner(r, next.Package) && facts.Implements(method.Owner().Type(), next.Type())
 		}
 		field, ok := fn.File.ObjectOf(call.Expr.Fun).(*types.Var)
 		return ok && field.IsField() && IsHandlerType(r.Program, field.Type())

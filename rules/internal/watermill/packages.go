@@ -58,13 +58,9 @@ func IsAbsent(r *facts.Repo) bool {
 
 // Reaches reports whether a package imports Watermill, itself or through other packages.
 func Reaches(r *facts.Repo, pkg *source.Package) bool {
-	type key struct{ *source.Package }
-	return facts.Once(r, key{pkg}, func() bool {
-		if pkg.Imports(threedots.IsWatermill) {
-			return true
-		}
-		return MayBeRequired(r) && len(importedReaching(r, pkg)) > 0
-	})
+	type key struct{}
+	through := func(*source.Import) bool { return MayBeRequired(r) }
+	return facts.ImportToward(r, key{}, pkg, threedots.IsWatermill, through) != nil
 }
 
 func importedReaching(r *facts.Repo, pkg *source.Package) []*source.Package {
