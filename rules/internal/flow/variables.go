@@ -168,11 +168,27 @@ func isAssigned(f *source.File, expr ast.Expr) bool {
 
 // namesOf returns, in their order, the identifiers of a file that stand for a variable or a constant.
 func namesOf(f *source.File, obj types.Object) []*ast.Ident {
-	type key struct{ *source.File }
-	return source.Once(f.Package.Program, key{f}, func() map[types.Object][]*ast.Ident {
-		names := make(map[types.Object][]*ast.Ident)
-		for name := range source.Nodes[*ast.Ident](f.Syntax()) {
-			switch obj := f.Info().ObjectOf(name).(type) {
+	if obj == nil {
+		return nil
+	}
+	type key struct {
+		*source.File
+		types.Object
+	}
+	return source.Once(f.Package.Program, key{f, obj}, func() (names []*ast.Ident) {
+		for _, decl := range f.DeclsNaming(obj) {
+			names = append(names, namesIn(f, decl)[obj]...)
+		}
+		return names
+	})
+}
+
+func namesIn(f *source.File, decl ast.Decl) map[types.Object][]*ast.Ident {
+	type key struct{ ast.Decl }
+	return source.Once(f.Package.Program, key{decl}, func() map[types.Object][]*ast.Ident {
+		names, info := make(map[types.Object][]*ast.Ident), f.InfoAt(decl)
+		for name := range source.Nodes[*ast.Ident](decl) {
+			switch obj := info.ObjectOf(name).(type) {
 			case *types.Var:
 				names[obj.Origin()] = append(names[obj.Origin()], name)
 			case *types.Const:
@@ -180,7 +196,7 @@ func namesOf(f *source.File, obj types.Object) []*ast.Ident {
 			}
 		}
 		return names
-	})[obj]
+	})
 }
 
 func isParameter(f *source.File, name *ast.Ident) bool {
