@@ -19,20 +19,29 @@ type Side struct {
 	Results []*judge.Result
 }
 
-// places lists what two findings must have in common beside their package, the best evidence first.
-var places = []func(*traits) string{
-	func(t *traits) string { return join(t.file, t.decl, t.text) },
-	func(t *traits) string { return join(t.file, t.decl) },
-	func(t *traits) string { return join(t.decl, t.text) },
-	func(t *traits) string { return t.decl },
-	func(t *traits) string { return join(t.file, t.text) },
-	func(t *traits) string { return t.text },
-	func(t *traits) string { return t.file },
-	func(*traits) string { return "" },
-}
+// A key is what two findings must have in common to be paired.
+type key func(*traits) string
 
-// How many of the first places hold to the file, and to the declaration.
-const placesInFile, placesInDeclaration = 2, 4
+// A test tells whether two findings with the same key are one.
+type test func(before, after *traits) bool
+
+// The places that two findings of one package may share, the best evidence first.
+var (
+	sameFileAndDeclaration = []key{
+		func(t *traits) string { return join(t.file, t.decl, t.text) },
+		func(t *traits) string { return join(t.file, t.decl) },
+	}
+	sameDeclaration = []key{
+		func(t *traits) string { return join(t.decl, t.text) },
+		func(t *traits) string { return t.decl },
+	}
+	anywhere = []key{
+		func(t *traits) string { return join(t.file, t.text) },
+		func(t *traits) string { return t.text },
+		func(t *traits) string { return t.file },
+		func(*traits) string { return "" },
+	}
+)
 
 // Pair returns, for each finding at the head that the base already had, that earlier finding.
 // Several may have the same one, where a refactoring repeats it.
@@ -46,17 +55,11 @@ func Pair(base, head Side, changed []string) map[*judge.Result]*judge.Result {
 		p.translate(t)
 	}
 	p.after = describeAll(head.Results)
-	for i, place := range places {
-		if i == placesInFile {
-			p.followUsers()
-		}
-		p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, noWorse)
-	}
-	for _, place := range places {
-		p.pairBy(func(t *traits) string { return join(t.kind, t.dir, place(t)) }, func(before, after *traits) bool {
-			return noWorse(before, after) && p.subjectRenamed(before, after)
-		})
-	}
+	p.pairByPlace((*traits).inPackage, noWorse, sameFileAndDeclaration)
+	p.followUsers()
+	p.pairByPlace((*traits).inPackage, noWorse, sameDeclaration, anywhere)
+	anySubject := func(t *traits) string { return join(t.kind, t.dir) }
+	p.pairByPlace(anySubject, p.subjectRenamed, sameFileAndDeclaration, sameDeclaration, anywhere)
 	p.followRefactors()
 	return p.earlier
 }
@@ -71,9 +74,7 @@ func PairInPlace(other, old, added []*judge.Result) map[*judge.Result]*judge.Res
 	}
 	for _, results := range [][]*judge.Result{old, added} {
 		p.after = describeAll(results)
-		for _, place := range places[:placesInDeclaration] {
-			p.pairBy(func(t *traits) string { return join(t.inPackage(), place(t)) }, samePlace)
-		}
+		p.pairByPlace((*traits).inPackage, samePlace, sameFileAndDeclaration, sameDeclaration)
 	}
 	return p.earlier
 }
@@ -141,6 +142,9 @@ func isSubset(some, all []string) bool {
 
 // subjectRenamed reports whether the one subject has gone and the other has come in its place.
 func (p *pairing) subjectRenamed(before, after *traits) bool {
+	if !noWorse(before, after) {
+		return false
+	}
 	// A service's directory is followed by its content alone, which translate has done.
 	bothOwn := before.subjectDir != "" && after.subjectDir != ""
 	if before.result.OfService || !bothOwn || before.self != after.self {
@@ -191,13 +195,20 @@ func wordOverlap(a, b string) float64 {
 	return 2 * float64(shared) / float64(max(total, 1))
 }
 
+// pairByPlace is pairBy for each of the places in turn, within a group.
+func (p *pairing) pairByPlace(group key, accept test, places ...[]key) {
+	for _, place := range slices.Concat(places...) {
+		p.pairBy(func(t *traits) string { return join(group(t), place(t)) }, accept)
+	}
+}
+
 // pairBy pairs the findings that are still single and have the same key.
-func (p *pairing) pairBy(key func(*traits) string, accept func(before, after *traits) bool) {
+func (p *pairing) pairBy(keyOf key, accept test) {
 	singles := func(all []*traits) map[string][]*traits {
 		byKey := make(map[string][]*traits)
 		for _, t := range all {
 			if !t.paired {
-				k := key(t)
+				k := keyOf(t)
 				byKey[k] = append(byKey[k], t)
 			}
 		}
@@ -210,7 +221,7 @@ func (p *pairing) pairBy(key func(*traits) string, accept func(before, after *tr
 }
 
 // pairWithin prefers the copies whose surroundings did not change, so that the one on the changed lines is left as new.
-func (p *pairing) pairWithin(before, after []*traits, accept func(before, after *traits) bool) {
+func (p *pairing) pairWithin(before, after []*traits, accept test) {
 	// Of thousands of copies, only those near each other in order are compared.
 	const reach = 64
 	type candidate struct {

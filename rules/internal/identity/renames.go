@@ -24,7 +24,8 @@ const alike = 0.5
 
 // findRenames reads tests only if the base has a finding in one.
 func findRenames(base Side, head *facts.Repo, changed []string) *renames {
-	withTests := slices.ContainsFunc(base.Results, func(r *judge.Result) bool { return r.File != nil && r.File.IsTest() })
+	inTest := func(r *judge.Result) bool { return r.File != nil && r.File.IsTest() }
+	withTests := slices.ContainsFunc(base.Results, inTest)
 	var removed, added []*source.File
 	for _, name := range changed {
 		switch before, after := base.Repo.File(name), head.File(name); {

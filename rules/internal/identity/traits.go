@@ -76,8 +76,10 @@ func describeAll(results []*judge.Result) []*traits {
 }
 
 func declarationsOf(f *source.File) []source.Declaration {
-	type key struct{ *source.File }
-	return source.Once(f.Package.Program, key{f}, func() []source.Declaration { return source.Declarations(f.Syntax()) })
+	type file struct{ *source.File }
+	return source.Once(f.Package.Program, file{f}, func() []source.Declaration {
+		return source.Declarations(f.Syntax())
+	})
 }
 
 func declarationAt(f *source.File, offset int) (string, ast.Node) {
