@@ -42,6 +42,14 @@ func (c *changeConfig) note(format string, args ...any) {
 	c.notes = append(c.notes, Note{Configuration, fmt.Sprintf(format, args...)})
 }
 
+func (c *changeConfig) noteEdited(file string) {
+	c.note("This change edits `%s`. The new version is valid, and applies once it is merged.", file)
+}
+
+func (c *changeConfig) noteRemoved(file string) {
+	c.note("This change removes `%s`. It is still judged by the base branch's configuration.", file)
+}
+
 // configReading is the outcome of reading one tree's configuration: a config or a fault.
 type configReading struct {
 	config *config.Config
@@ -100,6 +108,7 @@ func configForChange(base, head fs.FS, opts Options) (changeConfig, error) {
 	return chosen, err
 }
 
+// chooseConfig is given the file that should judge the change, and that of its two sides.
 func chooseConfig(binding, before, after configReading) (changeConfig, error) {
 	chosen := changeConfig{config: binding.config}
 	edited := !reflect.DeepEqual(before, after)
@@ -109,16 +118,18 @@ func chooseConfig(binding, before, after configReading) (changeConfig, error) {
 	switch {
 	case binding.fault != nil && after.fault == nil:
 		chosen.config = after.config
-		chosen.note("The base branch's configuration is invalid (%s), so this change is judged by its own.", binding.fault.Brief())
+		chosen.note("The base branch's configuration is invalid (%s), so this change is judged by its own.",
+			binding.fault.Brief())
 	case binding.fault != nil && edited:
 		chosen.config = config.Default()
 		chosen.note("The configuration is invalid on the base branch and in this change, so the defaults apply.")
 	case binding.fault != nil:
-		return chosen, fmt.Errorf("the base branch's configuration is invalid, and needs a change that repairs it: %w", binding.fault)
+		return chosen, fmt.Errorf("the base branch's configuration is invalid, and needs a change that repairs it: %w",
+			binding.fault)
 	case edited && after.fault == nil && after.config.Name == "":
-		chosen.note("This change removes `%s`. It is still judged by the base branch's configuration.", before.name())
+		chosen.noteRemoved(before.name())
 	case edited && after.fault == nil:
-		chosen.note("This change edits `%s`. The new version is valid, and applies once it is merged.", after.config.Name)
+		chosen.noteEdited(after.config.Name)
 	}
 	return chosen, nil
 }
@@ -136,7 +147,7 @@ func (c *changeConfig) noteGoArchLintEdits(base, head fs.FS) error {
 		switch fault := now.Project.Fault; {
 		case reflect.DeepEqual(old, now):
 		case fault == nil:
-			c.note("This change edits `%s`. The new version is valid, and applies once it is merged.", now.File)
+			c.noteEdited(now.File)
 		case wasValid && c.fault == nil:
 			c.fault = fault
 		default:
@@ -145,7 +156,7 @@ func (c *changeConfig) noteGoArchLintEdits(base, head fs.FS) error {
 	}
 	for _, old := range before.Imported {
 		if policyOf(after, old.File) == nil {
-			c.note("This change removes `%s`. It is still judged by the base branch's configuration.", old.File)
+			c.noteRemoved(old.File)
 		}
 	}
 	return nil

@@ -47,8 +47,8 @@ func (r *run) noteNamelessModules() {
 	for _, pkg := range r.scope.Packages {
 		if m := r.Repo.ModuleOf(pkg.Dir); m != nil && m.Path() == "" && !noted[m] {
 			noted[m] = true
-			r.note(Skipped, "`%s` has no readable `module` line, so imports between its packages could not be followed.",
-				path.Join(m.Dir, "go.mod"))
+			r.note(Skipped, "`%s` has no readable `module` line, "+
+				"so imports between its packages could not be followed.", path.Join(m.Dir, "go.mod"))
 		}
 	}
 }
@@ -116,8 +116,8 @@ func (r *run) noteUnreadConfig() {
 	for _, name := range cfg.Files.Misplaced {
 		switch isArchbots := strings.Contains(strings.ToLower(path.Base(name)), "archbot"); {
 		case isArchbots:
-			r.note(Configuration, "`%s` is not read. The configuration is `.archbot.yml` at the top of the repository, "+
-				"and its patterns start there.", name)
+			r.note(Configuration, "`%s` is not read. The configuration is `.archbot.yml` at the top of the "+
+				"repository, and its patterns start there.", name)
 		case cfg.TakesGoArchLint():
 			r.note(Configuration, "`%s` is not read. Only a `.go-arch-lint.yml` beside a `go.mod` is.", name)
 		}

@@ -60,7 +60,6 @@ func (c *comparison) findFixed(ctx context.Context) error {
 			c.fixed = append(c.fixed, result)
 		}
 	}
-	c.describeLostModules()
 	c.describeBroken(spots)
 	c.describeHidden(spots)
 	return nil
@@ -153,17 +152,18 @@ func (c *comparison) lostModule(dir string) bool {
 	return isNamed(c.base.Repo.ModuleOf(dir)) && !isNamed(c.head.Repo.ModuleOf(dir))
 }
 
-func (c *comparison) describeLostModules() {
+// describeBroken lists the lost modules and the broken files in the report.
+func (c *comparison) describeBroken(spots blindSpots) {
+	add := func(name string) {
+		c.unseen = append(c.unseen, UnseenFile{Path: name, Broken: true, Fingerprints: []string{}})
+	}
 	for _, m := range c.base.Repo.Modules {
 		if c.lostModule(m.Dir) && len(c.head.Repo.PackagesUnder(m.Dir)) > 0 {
-			c.unseen = append(c.unseen, UnseenFile{Path: path.Join(m.Dir, "go.mod"), Broken: true, Fingerprints: []string{}})
+			add(path.Join(m.Dir, "go.mod"))
 		}
 	}
-}
-
-func (c *comparison) describeBroken(spots blindSpots) {
 	for _, f := range spots.broken {
-		c.unseen = append(c.unseen, UnseenFile{Path: f.Path, Broken: true, Fingerprints: []string{}})
+		add(f.Path)
 		if lost := spots.lost[f.Path]; len(lost) > 0 {
 			c.head.note(Skipped, "`%s` could not be read in full.%s", f.Path, notFixed(lost))
 		}

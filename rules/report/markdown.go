@@ -57,7 +57,7 @@ func markdownFinding(f rules.Finding) string {
 		lines = append(lines, "Fix: "+Escape(f.Fix))
 	}
 	for _, place := range f.Related {
-		lines = append(lines, fmt.Sprintf("See %s: %s", Code(position(place.Path, place.Line, 0)), Escape(place.Message)))
+		lines = append(lines, "See "+Code(position(place.Path, place.Line, 0))+": "+Escape(place.Message))
 	}
 	if f.Downgrade != "" {
 		lines = append(lines, Escape(f.Downgrade))

@@ -52,11 +52,12 @@ func (t text) report(r *rules.Report) error {
 		t.finding(f)
 	}
 	for _, f := range r.With(rules.Fixed) {
-		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(green, "fixed:"), f.Rule, position(f.Path, f.Line, 0), printable(f.Message))
+		at := position(f.Path, f.Line, 0)
+		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(green, "fixed:"), f.Rule, at, printable(f.Message))
 	}
 	for _, ignore := range r.Ignores {
-		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(bold, "now ignored:"),
-			printable(strings.Join(ignore.Rules, ", ")), position(ignore.Path, ignore.Line, 0), printable(ignore.Reason))
+		ids, at := printable(strings.Join(ignore.Rules, ", ")), position(ignore.Path, ignore.Line, 0)
+		fmt.Fprintf(t, "%s %s at %s: %s\n", t.paint(bold, "now ignored:"), ids, at, printable(ignore.Reason))
 	}
 	for _, note := range r.Notes {
 		fmt.Fprintf(t, "%s %s\n", t.paint(bold, "note:"), printable(note.Message))
@@ -82,9 +83,9 @@ func (t text) finding(f rules.Finding) {
 		t.paint(tone, string(f.Severity)+" "+f.Rule+":"), printable(f.Message))
 	if strings.TrimSpace(f.Source) != "" {
 		before, after := excerpt(f)
-		number := strconv.Itoa(f.Line)
+		number, caret := strconv.Itoa(f.Line), spaces(cells(before))+t.paint(tone, "^")
 		fmt.Fprintf(t, "  %s %s%s\n", t.paint(faint, number+" |"), before, after)
-		fmt.Fprintf(t, "  %s %s%s\n", t.paint(faint, spaces(len(number))+" |"), spaces(cells(before)), t.paint(tone, "^"))
+		fmt.Fprintf(t, "  %s %s\n", t.paint(faint, spaces(len(number))+" |"), caret)
 	}
 	if f.Fix != "" {
 		fmt.Fprintf(t, "  %s %s\n", t.paint(bold, "fix:"), printable(f.Fix))

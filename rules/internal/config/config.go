@@ -62,7 +62,8 @@ func (c *Config) Entries() []layout.Entry {
 
 // Default returns the configuration of a tree that has no file.
 func Default() *Config {
-	c := &Config{FailOn: "critical", Precedents: true, InlineIgnores: true, GoArchLint: true, Rules: map[string]string{}}
+	c := &Config{FailOn: "critical", Precedents: true, InlineIgnores: true, GoArchLint: true}
+	c.Rules = map[string]string{}
 	c.Comments.Max = 25
 	c.Comments.MinSeverity = "info"
 	return c

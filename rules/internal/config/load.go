@@ -25,7 +25,8 @@ func Load(tree fs.FS, ruleIDs []string) (*Config, error) {
 		case err != nil:
 			return nil, fmt.Errorf("read %s: %w", name, err)
 		case !info.Mode().IsRegular():
-			return nil, fileError(name, "this is a directory or a symbolic link; the configuration must be a regular file")
+			return nil, fileError(name,
+				"this is a directory or a symbolic link; the configuration must be a regular file")
 		case found != "":
 			return nil, fileError(name, fmt.Sprintf("both `%s` and `%s` exist; keep one of them", found, name))
 		}

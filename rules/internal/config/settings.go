@@ -163,7 +163,8 @@ func readLayers(items []value) (layers []Layer) {
 	for _, item := range items {
 		layer := readLayer(item.as("a layer"))
 		if first := slices.Index(names, layer.Name); first >= 0 {
-			item.field("name").fail("the layer %s is already declared on line %d", quote(layer.Name), layers[first].Line)
+			item.field("name").fail("the layer %s is already declared on line %d",
+				quote(layer.Name), layers[first].Line)
 		}
 		layers, names = append(layers, layer), append(names, layer.Name)
 	}

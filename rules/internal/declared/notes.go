@@ -150,7 +150,8 @@ func (n *notes) isModulePath(importPath string) bool {
 	})
 }
 
-// uncoveredSubpackage warns of "./store" beside a store/rows: unlike an import path, a directory stands for itself alone.
+// uncoveredSubpackage warns of "./store" beside a store/rows: unlike an import path, a directory stands for
+// itself alone.
 func (n *notes) uncoveredSubpackage(key string, pattern config.ImportPattern, all config.ImportPatterns) {
 	isDeliberate := pattern.Exact || pattern.Negated || pattern.Glob == "."
 	if isDeliberate || n.program.Package(pattern.Glob) == nil {
@@ -158,7 +159,8 @@ func (n *notes) uncoveredSubpackage(key string, pattern config.ImportPattern, al
 	}
 	for _, pkg := range n.program.PackagesUnder(pattern.Glob) {
 		if !slices.ContainsFunc(all, func(p config.ImportPattern) bool { return p.Match(pkg.Symbol().Path, pkg.Dir) }) {
-			n.add("`%s` under `%s` (%s) does not cover `%s`. Write `%[1]s/**` for all below it, or `%[1]s$` if that is meant.",
+			n.add("`%s` under `%s` (%s) does not cover `%s`. "+
+				"Write `%[1]s/**` for all below it, or `%[1]s$` if that is meant.",
 				pattern, key, n.at(pattern.Line), pkg.Dir)
 			return
 		}

@@ -49,7 +49,8 @@ type Packages map[string]map[string]*types.Package
 func Load(ctx context.Context, head, base Tree) (atHead, atBase Packages, problems []string) {
 	if _, err := exec.LookPath("go"); err != nil && len(head.modules()) > 0 {
 		return nil, nil, []string{
-			"Dependencies were not loaded, because the `go` command is not on the PATH; the code was checked from source alone.",
+			"Dependencies were not loaded, because the `go` command is not on the PATH; " +
+				"the code was checked from source alone.",
 		}
 	}
 	checker := newChecker()

@@ -97,7 +97,8 @@ func list(ctx context.Context, scratch *scratch, m *module, wanted []string) (li
 		workFile = scratch.path(m.workFile)
 	}
 	output, err := runGo(ctx, scratch.path(m.dir), workFile, "list", "-e", "-deps", "-json="+listedFields,
-		"-compiled=false", "-test=false", "-export=false", "-buildvcs=false", "-pgo=off", "-mod="+m.mode, "--", importer)
+		"-compiled=false", "-test=false", "-export=false", "-buildvcs=false", "-pgo=off", "-mod="+m.mode,
+		"--", importer)
 	if err != nil {
 		return nil, err
 	}

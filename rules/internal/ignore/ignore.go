@@ -133,10 +133,11 @@ const ruleID = `[a-z]+-\d\d`
 var (
 	// otherDirective matches another tool's directive, and captures ours behind it.
 	otherDirective = compile(`^// ?(?:[a-z][\w-]*:\S|(?:nolint|#nosec|nosemgrep|NOSONAR)\b).*?(// ?archbot:.*)`)
-	// nearMiss matches a directive of ours with another name, in other case or in golangci-lint's form, or loosely spelt
-	// but with a rule. It leaves prose alone, such as "archbot ignores ARCH-02 here".
+	// nearMiss matches a directive of ours with another name, in other case or in golangci-lint's form, or loosely
+	// spelt but with a rule. It leaves prose alone, such as "archbot ignores ARCH-02 here".
 	nearMiss = compile(`(?i)^(?:archbot:[a-z]|nolint:(?:[\w-]+, ?)*archbot\b|` +
-		`archbot[\s:._-]*(?:file[\s_-]?)?(?:ignore|disable|nolint|allow|skip|suppress)(?:[_-][a-z]+)*[\s:=(]+` + ruleID + `)`)
+		`archbot[\s:._-]*(?:file[\s_-]?)?(?:ignore|disable|nolint|allow|skip|suppress)` +
+		`(?:[_-][a-z]+)*[\s:=(]+` + ruleID + `)`)
 	mentionedRule = compile(`(?i)\b` + ruleID + `\b`)
 )
 

@@ -23,7 +23,8 @@ func InvertImport(p *Pass, imp *source.Import) string {
 			List(inversion.Methods...), user.Dir, inversion.Concrete, passIn)
 	case len(inversion.Misplaced) > 0:
 		return fmt.Sprintf("Move %s, and whatever else `%s` needs from `%s`, to `%s` or further in. "+
-			"An interface belongs with the code that calls it.", List(inversion.Misplaced...), user.Name(), imp.Dir, user.Dir)
+			"An interface belongs with the code that calls it.",
+			List(inversion.Misplaced...), user.Name(), imp.Dir, user.Dir)
 	}
 	return fmt.Sprintf("Create an interface in `%s` for what it needs from `%s`, and %s", user.Dir, imp.Dir, passIn)
 }

@@ -42,7 +42,8 @@ func NewEdit(f *source.File, splices ...Splice) *Edit {
 	if string(formatted) != after && isFormatted(before) {
 		after = string(formatted)
 	}
-	return differingLines(strings.Split(unix(text), "\n"), strings.Split(unix(text[:start])+after+unix(text[end:]), "\n"))
+	edited := unix(text[:start]) + after + unix(text[end:])
+	return differingLines(strings.Split(unix(text), "\n"), strings.Split(edited, "\n"))
 }
 
 // formattingScope returns the offsets of the function that holds all the splices, or else of the

@@ -40,8 +40,8 @@ const aboveLayers = `
 layers:
 `
 
-const aboutCaptures = `  # Each <module> has its own copy of these layers. "api" would be its own, and "*/api" that of any module.
-`
+const aboutCaptures = `  # Each <module> has its own copy of these layers. ` +
+	`"api" would be its own, and "*/api" that of any module.` + "\n"
 
 const withoutLayers = `
 # There is too little code to make layers of. Declare them, and what each may import:
@@ -108,7 +108,8 @@ func layersSection(layers []layer, hasGoArchLint bool) string {
 		if l.about != "" {
 			fmt.Fprintf(&out, " # %s", l.about)
 		}
-		fmt.Fprintf(&out, "\n    paths: %s\n    may_import: %s\n    severity: warning\n", list(l.globs), list(l.mayImport))
+		fmt.Fprintf(&out, "\n    paths: %s\n    may_import: %s\n    severity: warning\n",
+			list(l.globs), list(l.mayImport))
 	}
 	return out.String()
 }
