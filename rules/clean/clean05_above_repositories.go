@@ -70,26 +70,19 @@ func isComparedWithError(f *source.File, text ast.Expr) bool {
 	})
 }
 
-// checkRewrapping reports a use case that flattens an error to its text and, under strict, one that wraps it.
+// checkRewrapping reports a use case that wraps a repository's error, which only strict minds.
 func checkRewrapping(p *rule.Pass, f *source.File) {
-	if p.Strict {
-		for _, call := range flow.CallsNamed(f, isWrapperName) {
-			if failed, ok := wrappedRepositoryCall(p.Repo, call); ok {
-				p.Report(rule.Finding{
-					At: call.Pos(), Kind: "wrapped again", Subject: failed.Callee,
-					Message: fmt.Sprintf("`%s` wraps the error of `%s`, "+
-						"so callers get a longer text in place of the domain error itself.", call, failed),
-					Fix: fmt.Sprintf("Return the error of `%s` as it is.", failed),
-				})
-			}
-		}
-	}
-	if !f.Mentions("Errorf") {
+	if !p.Strict {
 		return
 	}
-	for expr := range source.Nodes[*ast.CallExpr](f.Syntax()) {
-		if spelledLikeFlattening(expr) && cleanarch.SharedErrors.Applies(p) {
-			checkFlattening(p, f.Call(expr))
+	for _, call := range flow.CallsNamed(f, isWrapperName) {
+		if failed, ok := wrappedRepositoryCall(p.Repo, call); ok {
+			p.Report(rule.Finding{
+				At: call.Pos(), Kind: "wrapped again", Subject: failed.Callee,
+				Message: fmt.Sprintf("`%s` wraps the error of `%s`, "+
+					"so callers get a longer text in place of the domain error itself.", call, failed),
+				Fix: fmt.Sprintf("Return the error of `%s` as it is.", failed),
+			})
 		}
 	}
 }
@@ -118,6 +111,18 @@ func isRepositoryError(r *facts.Repo, v flow.Value) bool {
 	return isCall && source.IsError(typeOf(v)) && cleanarch.CallsRepository(r, call)
 }
 
+// checkFlattening reports a use case that keeps only the text of a domain error or of a repository's.
+func checkFlattening(p *rule.Pass, f *source.File) {
+	if !f.Mentions("Errorf") {
+		return
+	}
+	for expr := range source.Nodes[*ast.CallExpr](f.Syntax()) {
+		if spelledLikeFlattening(expr) && cleanarch.SharedErrors.Applies(p) {
+			checkFormattedErrors(p, f.Call(expr))
+		}
+	}
+}
+
 // spelledLikeFlattening recognises, without types, an Errorf that is given an error and has no %w.
 func spelledLikeFlattening(call *ast.CallExpr) bool {
 	if name := source.NameIn(call.Fun); name == nil || name.Name != "Errorf" || len(call.Args) < 2 {
@@ -128,7 +133,7 @@ func spelledLikeFlattening(call *ast.CallExpr) bool {
 	return isLiteral && !hasWrapVerb(format.Value) && flow.Spells(call, isErrorName)
 }
 
-func checkFlattening(p *rule.Pass, call source.Call) {
+func checkFormattedErrors(p *rule.Pass, call source.Call) {
 	if !makesFreshError(call) {
 		return // a logger
 	}

@@ -89,6 +89,7 @@ func (r *PostgreSQLBookRepository) GetByISBN(ctx context.Context, isbn string) (
 			checkDriverWording(p, f)
 			if p.Place.Layer == layout.Usecase {
 				checkRewrapping(p, f)
+				checkFlattening(p, f)
 			}
 		}
 		for _, f := range cleanarch.Files(p, layout.Repository) {

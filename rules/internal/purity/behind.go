@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
@@ -99,15 +98,13 @@ func behindName(r *facts.Repo, symbol source.Symbol, user *source.File) Chain {
 		if chain == nil {
 			chain = calledByMethods(r, t, user)
 		}
-		switch {
-		case chain == nil:
-		case chain[0].Symbol == symbol || chain[0].Symbol.Owner() == symbol:
-			return chain
-		default:
-			chain = slices.Clone(chain)
-			chain[0].At = obj.Pos()
-			return append(Chain{{Symbol: symbol}}, chain...)
+		if chain == nil {
+			continue
 		}
+		if first := chain[0].Symbol; first != symbol && first.Owner() != symbol { // a variable or a function gives it
+			return append(Chain{{Symbol: symbol}, {first, obj.Pos()}}, chain[1:]...)
+		}
+		return chain
 	}
 	return nil
 }
@@ -172,15 +169,8 @@ func reachedBy(r *facts.Repo, call source.Call, logging bool) Chain {
 	if client := defaultClientOf(call); client.Known() {
 		return Chain{{client, call.Pos()}}
 	}
-	if (logging && isLogging(callee)) || countsAsIO(r, callee) {
-		return direct
-	}
-	if !isInfrastructure(callee) {
-		return nil
-	}
-	opens := slices.Contains([]catalog.Role{catalog.Client, catalog.Publisher, catalog.Subscriber}, callee.Role())
-	fetches := callee.Is("net/http", "Get", "Head", "Post", "PostForm")
-	if opens || fetches || isConnected(callee.Owner()) {
+	logs := logging && isLogging(callee)
+	if logs || countsAsIO(r, callee) || talksToOtherSystem(callee) {
 		return direct
 	}
 	return nil

@@ -57,9 +57,17 @@ func IsHandle(t source.Symbol) bool {
 	return named || t.Role() == catalog.Client || t.Role() == catalog.Publisher
 }
 
-// isConnected tells a handle, or the context in which a web framework holds a request.
-func isConnected(t source.Symbol) bool {
-	return IsHandle(t) || (t.Kind() == catalog.HTTP && words.Listed("Context Ctx RequestContext", t.Name))
+// talksToOtherSystem reports whether a library's function opens a connection or uses one. A web framework's
+// context holds that of the request.
+func talksToOtherSystem(callee source.Symbol) bool {
+	if !isInfrastructure(callee) {
+		return false
+	}
+	opens := slices.Contains([]catalog.Role{catalog.Client, catalog.Publisher, catalog.Subscriber}, callee.Role())
+	fetches := callee.Is("net/http", "Get", "Head", "Post", "PostForm")
+	serves := callee.Kind() == catalog.HTTP && words.Listed("Context Ctx RequestContext", callee.Receiver)
+	isConnected := serves || IsHandle(callee.Owner())
+	return opens || fetches || isConnected
 }
 
 // ioPackages are the parts of the standard library in which the catalogue may know an I/O call.
