@@ -250,7 +250,9 @@ func (c wiringCheck) checkHandlers(f *source.File) {
 	for _, call := range c.callsThrough(f, isApp) {
 		if threedots.BuildsHandler(c.Repo, call) {
 			builds = true
-			c.reportHandler(call.Pos(), call.Callee, !c.isEntry() || !idiom.IsNewFunc(call.Callee))
+			if !c.takesApplicationFromRoot(call) {
+				c.reportHandler(call.Pos(), call.Callee, !c.isEntry() || !idiom.IsNewFunc(call.Callee))
+			}
 		}
 		if c.isEntry() {
 			c.checkTakenAdapter(call)
@@ -270,6 +272,12 @@ func (c wiringCheck) checkHandlers(f *source.File) {
 			c.reportHandler(literal.Pos(), literal.symbol, true)
 		}
 	}
+}
+
+// takesApplicationFromRoot reports whether an entry point calls the constructor of an `app` that wires its service.
+func (c wiringCheck) takesApplicationFromRoot(call source.Call) bool {
+	app := call.Callee.Package
+	return c.isEntry() && threedots.IsApplication(c.Repo, call.Results()[0]) && assembly.StandsInForRoot(c.Repo, app)
 }
 
 // checkHandlersInMethods reports a use case that builds another while it runs, and so skips the decorators of that.
