@@ -193,7 +193,7 @@ func isConfigured(p *rule.Pass, imp *source.Import) bool {
 	return slices.ContainsFunc(slices.Concat(p.Config.DomainImports.Allow, p.Config.DomainImports.Deny), covers)
 }
 
-// ambientLibraries are parts of the paths of libraries for telemetry and settings. They are no infrastructure, nor pure.
+// ambientLibraries are parts of the paths of libraries for telemetry and settings: no infrastructure, yet not pure.
 var ambientLibraries = []string{
 	"go.opentelemetry.io", "go.opencensus.io", "/opentracing", "/prometheus/", "statsd", "/spf13/viper", "/knadh/koanf",
 	"/envconfig", "/caarlos0/env", "/godotenv",

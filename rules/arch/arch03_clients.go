@@ -72,7 +72,8 @@ func (c wiringCheck) checkOpening(call source.Call) bool {
 		c.Report(c.clientFinding(call.Pos(), call.Callee, preparesData(call.File) || exportsTelemetry(call)))
 	case creates:
 		finding := c.clientFinding(call.Pos(), call.Callee, true)
-		finding.Related = []rule.Related{{At: creation.Pos(), Message: fmt.Sprintf("`%s` opens it here.", creation.Callee)}}
+		here := fmt.Sprintf("`%s` opens it here.", creation.Callee)
+		finding.Related = []rule.Related{{At: creation.Pos(), Message: here}}
 		c.Report(finding)
 	case isNamedLikeOpening(call.Callee):
 		c.Report(c.clientFinding(call.Pos(), call.Callee, true))

@@ -181,7 +181,7 @@ func isInlineWrapper(call source.Call) bool {
 	return isHandler && !isGiven
 }
 
-// passesMiddleware reports whether a call into the shared server package or into ports is given middleware or an interceptor.
+// passesMiddleware reports whether a call into the shared server package or ports is given middleware or interceptors.
 func passesMiddleware(p *rule.Pass, call source.Call) bool {
 	callee := call.Callee
 	isServerCall := callee.Known() && callee.PackageName() == "server" && callee.Kind() == ""

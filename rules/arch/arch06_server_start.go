@@ -134,7 +134,8 @@ func checkRouting(p *rule.Pass, call source.Call) {
 	case !isProbe(call) && !takesPort(p, call):
 		p.Report(rule.Finding{
 			At: call.Pos(), Kind: "route", Subject: call.Callee,
-			Message: fmt.Sprintf("The entry point adds a route with `%s` whose handler is not from ports, where readers will look for it.", call),
+			Message: fmt.Sprintf("The entry point adds a route with `%s` whose handler is not from ports, "+
+				"where readers will look for it.", call),
 			Fix: fmt.Sprintf("Move the route and its handler to %s.",
 				rule.Where(threedots.ServicesOf(p.Repo, p.Pkg)[0], layout.Ports)),
 		})

@@ -110,13 +110,16 @@ func checkMain(p *rule.Pass, fn *source.Func) {
 		case extra == stmt && m.isErrorBranch(stmt):
 			p.Report(rule.Finding{
 				At: stmt.Pos(), Kind: "no exit", Fix: "End the branch with `os.Exit(1)`.",
-				Message: fmt.Sprintf("The branch for the error of `%s` does not exit with a failure, so a service that failed exits with status 0.", name),
+				Message: fmt.Sprintf("The branch for the error of `%s` does not exit with a failure, "+
+					"so a service that failed exits with status 0.", name),
 			})
 		default:
 			p.Report(rule.Finding{
 				At: extra.Pos(), Kind: "statement",
-				Message: fmt.Sprintf("`main` in `%s` does more than call `%s` and exit on its error, so part of the start-up is outside the wire layer and its order.", p.Pkg.Dir, name),
-				Fix:     fmt.Sprintf("Move this work into `%s`, and leave only `if err := %[1]s(); err != nil { os.Exit(1) }` here.", name),
+				Message: fmt.Sprintf("`main` in `%s` does more than call `%s` and exit on its error, "+
+					"so part of the start-up is outside the wire layer and its order.", p.Pkg.Dir, name),
+				Fix: fmt.Sprintf("Move this work into `%s`, "+
+					"and leave only `if err := %[1]s(); err != nil { os.Exit(1) }` here.", name),
 			})
 		}
 		return

@@ -96,7 +96,8 @@ func checkOrder(p *rule.Pass, r *launcher.Run) {
 					At: second.Pos(), Kind: "order: " + stepPhrases[s.Kind],
 					Message: fmt.Sprintf("%s %s (`%s`) after it %s (`%s`), so the start-up no longer runs in the order that its steps rely on.",
 						rule.FuncName(r.Func), stepPhrases[s.Kind], second, stepPhrases[earlier.Kind], first),
-					Fix:     fmt.Sprintf("Call `%s` before `%s`. The order is configuration, logger, components, `launcher.New`, `Append`, hooks, `Run`.", second, first),
+					Fix: fmt.Sprintf("Call `%s` before `%s`. The order is configuration, logger, components, "+
+						"`launcher.New`, `Append`, hooks, `Run`.", second, first),
 					Related: []rule.Related{{At: first.Pos(), Message: "This step belongs later."}},
 				})
 			}

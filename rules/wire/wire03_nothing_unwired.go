@@ -65,8 +65,10 @@ func RunJobs(logger logz.Logger, cfg postgres.Config) error {
 			if hook.File.Package == p.Pkg && !l.Uses(hook) {
 				p.Report(rule.Finding{
 					At: hook.Pos(), Kind: "hook", Subject: hook.Symbol(), Absence: true,
-					Message: fmt.Sprintf("Nothing calls the hook %s, so what it sets up is missing from the running service.", rule.FuncName(hook)),
-					Fix:     fmt.Sprintf("Call %s from `Run` in `%s`, after `Append`, or delete it.", rule.FuncName(hook), l.Service.Dir(layout.Wiring)),
+					Message: fmt.Sprintf("Nothing calls the hook %s, "+
+						"so what it sets up is missing from the running service.", rule.FuncName(hook)),
+					Fix: fmt.Sprintf("Call %s from `Run` in `%s`, after `Append`, or delete it.",
+						rule.FuncName(hook), l.Service.Dir(layout.Wiring)),
 				})
 			}
 		}

@@ -80,7 +80,8 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 				problems, fixes = append(problems, fault.problem), append(fixes, fault.fix)
 			}
 			if len(problems) > 0 {
-				finding.Message = fmt.Sprintf("Hook %s departs from the shape that readers of `Run` rely on: %s.", rule.FuncName(hook), strings.Join(problems, "; "))
+				finding.Message = fmt.Sprintf("Hook %s departs from the shape that readers of `Run` rely on: %s.",
+					rule.FuncName(hook), strings.Join(problems, "; "))
 				finding.Fix = strings.Join(fixes, " ")
 				p.Report(finding)
 			}

@@ -69,8 +69,10 @@ func queueRoutes(srv server.Server, provider security.PermissionProvider, purge 
 			if pattern, ok := s.PublicPattern(r); ok && r.Protection() == launcher.Guarded {
 				p.Report(rule.Finding{
 					At: r.Site.Pos(), Kind: "public " + r.String(),
-					Message: fmt.Sprintf("`%s` requires a permission but matches the public path `%s`, so its requests carry no identity and every one is refused.", r, pattern),
-					Fix:     fmt.Sprintf("Narrow or remove `%s` in `publicPaths`. To open one method of a path and protect the others, use `skipMethodPath`.", pattern),
+					Message: fmt.Sprintf("`%s` requires a permission but matches the public path `%s`, "+
+						"so its requests carry no identity and every one is refused.", r, pattern),
+					Fix: fmt.Sprintf("Narrow or remove `%s` in `publicPaths`. "+
+						"To open one method of a path and protect the others, use `skipMethodPath`.", pattern),
 				})
 			}
 			if !needsNoAuthorization(r) && !s.MayBePublic(r) && r.Protection() == launcher.Open {
@@ -94,7 +96,8 @@ func unauthorized(p *rule.Pass, r launcher.Route, publicPaths *source.File) rule
 	return rule.Finding{
 		At: r.Site.Pos(), Kind: "open " + r.String(), Lowered: publicPaths == nil, Absence: true,
 		Message: fmt.Sprintf("`%s` has no `authz` and is not listed as public, so it serves callers whatever their permissions.", r),
-		Fix:     fmt.Sprintf("Put %s before `%s` or, if the route is meant for everyone, add its path to %s.", guard, r.Site.Name(), list),
+		Fix: fmt.Sprintf("Put %s before `%s` or, if the route is meant for everyone, add its path to %s.",
+			guard, r.Site.Name(), list),
 	}
 }
 

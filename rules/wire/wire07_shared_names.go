@@ -79,8 +79,10 @@ func checkGrants(p *rule.Pass, f *source.File) {
 		if len(literals) > 0 {
 			p.Report(rule.Finding{
 				At: call.Pos(), Kind: "literal",
-				Message: fmt.Sprintf("`%s` is given %s written out, so a typing error or a renumbered grant would go unnoticed.", call, rule.List(literals...)),
-				Fix:     fmt.Sprintf("Declare the resource and the grant as constants in %s, and pass those.", rule.Destination(p, path.Join(p.Place.Service.Root, "internal/domains"))),
+				Message: fmt.Sprintf("`%s` is given %s written out, "+
+					"so a typing error or a renumbered grant would go unnoticed.", call, rule.List(literals...)),
+				Fix: fmt.Sprintf("Declare the resource and the grant as constants in %s, and pass those.",
+					rule.Destination(p, path.Join(p.Place.Service.Root, "internal/domains"))),
 			})
 		}
 	}
@@ -114,8 +116,9 @@ func checkHelpersFile(p *rule.Pass, f *source.File) {
 		}
 		p.Report(rule.Finding{
 			At: decl.Ident().Pos(), Kind: "misplaced " + decl.Name,
-			Message: fmt.Sprintf("`%s` serves every hook but is declared in `%s`, where readers do not look for it.", decl.Name, path.Base(f.Path)),
-			Fix:     fmt.Sprintf("Move `%s` to `%s`.", decl.Name, path.Join(p.Pkg.Dir, "middleware.go")),
+			Message: fmt.Sprintf("`%s` serves every hook but is declared in `%s`, where readers do not look for it.",
+				decl.Name, path.Base(f.Path)),
+			Fix: fmt.Sprintf("Move `%s` to `%s`.", decl.Name, path.Join(p.Pkg.Dir, "middleware.go")),
 		})
 	}
 }

@@ -92,8 +92,10 @@ func checkMigrations(p *rule.Pass, l *launcher.Layer) {
 		if m.Call.File.Package == p.Pkg {
 			p.Report(rule.Finding{
 				At: m.Call.Pos(), Kind: "migration", Subject: m.Call.Callee,
-				Message: fmt.Sprintf("`%s` runs outside a `BeforeStart` closure, before the launcher has opened the database.", m.Call),
-				Fix:     fmt.Sprintf("Call `%s` inside `lc.BeforeStart(func() error { … })` in a hook, and return its error there.", m.Call),
+				Message: fmt.Sprintf("`%s` runs outside a `BeforeStart` closure, "+
+					"before the launcher has opened the database.", m.Call),
+				Fix: fmt.Sprintf("Call `%s` inside `lc.BeforeStart(func() error { … })` in a hook, "+
+					"and return its error there.", m.Call),
 			})
 		}
 	}

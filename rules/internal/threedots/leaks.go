@@ -15,48 +15,6 @@ import (
 	"github.com/archbot/archbot/rules/internal/words"
 )
 
-// Leak is a resource that a production constructor opens and its cleanup does not release.
-type Leak struct {
-	resource
-	// Publisher tells WM-08's leaks from those of ARCH-05.
-	Publisher bool
-
-	constructor *source.Func
-	cause       leakCause
-}
-
-// leakCause says how a resource escapes the cleanup.
-type leakCause int
-
-const (
-	leftOut leakCause = iota
-	noCleanup
-	discarded
-	overwritten
-	closedOnTheSpot
-)
-
-// Leaks returns what the production constructors of a package leave open.
-func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
-	type key struct{ *source.Package }
-	return facts.Once(r, key{pkg}, func() (leaks []Leak) {
-		for _, constructor := range ProductionConstructors(r, pkg) {
-			for _, opener := range flow.ReachInPackage(constructor) {
-				for _, call := range opener.Calls() {
-					res, opens := resourceOf(r, call)
-					if !opens {
-						continue
-					}
-					if cause, isLeak := causeOfLeak(r, res, opener, constructor); isLeak {
-						leaks = append(leaks, Leak{res, Creates(r, call, catalog.Publisher), constructor, cause})
-					}
-				}
-			}
-		}
-		return leaks
-	})
-}
-
 // resource is a call that opens something.
 type resource struct {
 	call source.Call
@@ -138,7 +96,7 @@ func isGetter(fn *source.Func) bool {
 		case *ast.IndexExpr, *ast.TypeAssertExpr:
 			return true
 		case *ast.CallExpr:
-			return v.File.KindOf(expr.Fun) != 0 // a variable, as sync.OnceValue fills
+			return v.File.KindOf(expr.Fun) != 0 // a function in a variable, such as sync.OnceValue makes
 		}
 		switch v.File.KindOf(v.Expr) {
 		case types.PackageVar, types.FieldVar, types.RecvVar:
@@ -146,7 +104,8 @@ func isGetter(fn *source.Func) bool {
 		}
 		return v.File.KindOf(v.Expr) == types.ParamVar && fn.ParamIndex(v.File.ObjectOf(v.Expr)) >= 0
 	}
-	trace := flow.Trace{Stop: isKept, SkipCallers: true, Enter: func(fn *source.Func) bool { return fn.File.Authored() }}
+	isAuthored := func(fn *source.Func) bool { return fn.File.Authored() }
+	trace := flow.Trace{Stop: isKept, SkipCallers: true, Enter: isAuthored}
 	return slices.ContainsFunc(fn.Returns(), func(ret *ast.ReturnStmt) bool {
 		returned := fn.Returned(ret)
 		return len(returned) > 0 && slices.ContainsFunc(trace.Origins(flow.At(fn.File, returned[0])), isKept)
@@ -175,6 +134,48 @@ func IsClosableClient(r *facts.Repo, t types.Type) bool {
 
 // closesThroughAnother reports whether the value has no close method itself, but a method that gives out what has.
 func (res resource) closesThroughAnother() bool { return strings.Contains(res.method, ".") }
+
+// Leak is a resource that a production constructor opens and its cleanup does not release.
+type Leak struct {
+	resource
+	// Publisher tells WM-08's leaks from those of ARCH-05.
+	Publisher bool
+
+	constructor *source.Func
+	cause       leakCause
+}
+
+// leakCause says how a resource escapes the cleanup.
+type leakCause int
+
+const (
+	leftOut leakCause = iota
+	noCleanup
+	discarded
+	overwritten
+	closedOnTheSpot
+)
+
+// Leaks returns what the production constructors of a package leave open.
+func Leaks(r *facts.Repo, pkg *source.Package) []Leak {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() (leaks []Leak) {
+		for _, constructor := range ProductionConstructors(r, pkg) {
+			for _, opener := range flow.ReachInPackage(constructor) {
+				for _, call := range opener.Calls() {
+					res, opens := resourceOf(r, call)
+					if !opens {
+						continue
+					}
+					if cause, isLeak := causeOfLeak(r, res, opener, constructor); isLeak {
+						leaks = append(leaks, Leak{res, Creates(r, call, catalog.Publisher), constructor, cause})
+					}
+				}
+			}
+		}
+		return leaks
+	})
+}
 
 // causeOfLeak follows a resource from the function that opens it to the constructor's cleanup.
 func causeOfLeak(r *facts.Repo, res resource, opener, constructor *source.Func) (cause leakCause, isLeak bool) {

@@ -33,6 +33,7 @@ func follow(origin source.Call, value, closer int) *ownership {
 	if value >= 0 {
 		o.direct = trace.Uses(flow.ResultOf(origin, value))
 	}
+	// What is built from the value, such as an adapter, closes it with its own close method.
 	trace.Through = func(call source.Call) bool { return !staysInPackage(call) && wraps(call) }
 	trace.Also = o.keepers
 	starts := closeFuncOf(origin, closer)
@@ -48,9 +49,10 @@ func follow(origin source.Call, value, closer int) *ownership {
 			}
 		}
 	}
+	// Whatever keeps or calls a closer is one too.
 	trace.Also = func(v flow.Value) []flow.Value {
 		if selector := v.Selector(); selector != nil {
-			return []flow.Value{v.At(selector)}
+			return []flow.Value{v.At(selector)} // such as the Close of an io.Closer
 		}
 		return append(o.keepers(v), o.cleanupsAround(v)...)
 	}
@@ -81,6 +83,7 @@ func isOverwritten(v flow.Value) bool {
 	return f.KindOf(v.Target()) == types.LocalVar && flow.Overwritten(f, f.ObjectOf(v.Target()), v.Expr)
 }
 
+// staysInPackage reports whether a call runs a function or a literal of its own package.
 func staysInPackage(call source.Call) bool {
 	inOtherPackage := call.Callee.Known() && call.Callee.Package != call.File.Package
 	return !inOtherPackage && call.Func() != nil
@@ -94,6 +97,7 @@ func wraps(call source.Call) bool {
 	return !onlyUses && !givesPlainValue && !isCloseName(call.Name())
 }
 
+// isPlain reports whether a type, which may be nil, can hold nothing: a number, a string, a bool or an error.
 func isPlain(t types.Type) bool {
 	basic, ok := t.(*types.Basic)
 	return (ok && basic.Kind() != types.Invalid) || source.IsError(t)
