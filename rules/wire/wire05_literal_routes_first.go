@@ -78,18 +78,22 @@ func withHealth(lc launcher.Launcher, srv server.Server) {
 					}
 				case segment == "*" || segment == "":
 				case taken && r.Site.File.Package == p.Pkg:
-					p.Report(rule.Finding{
-						At: r.Site.Pos(), Kind: r.String(),
-						Message: fmt.Sprintf("`%s` is registered after `%s`, "+
-							"which has a parameter in the place of `%s`. chi serves both, but by convention the literal route comes first, so that it does not look hidden.",
-							r, earlier, segment),
-						Fix:     fmt.Sprintf("Register `%s` before `%s`.", r, earlier),
-						Related: []rule.Related{{At: earlier.Site.Pos(), Message: "The route with the parameter."}},
-					})
+					reportLateLiteral(p, r, earlier, segment)
 				}
 				at.before += "/" + segment
 			}
 		}
 	},
 	Affects: wholeWireLayer,
+}
+
+func reportLateLiteral(p *rule.Pass, literal, earlier launcher.Route, segment string) {
+	p.Report(rule.Finding{
+		At: literal.Site.Pos(), Kind: literal.String(),
+		Message: fmt.Sprintf("`%s` is registered after `%s`, which has a parameter in the place of `%s`. "+
+			"chi serves both, but by convention the literal route comes first, so that it does not look hidden.",
+			literal, earlier, segment),
+		Fix:     fmt.Sprintf("Register `%s` before `%s`.", literal, earlier),
+		Related: []rule.Related{{At: earlier.Site.Pos(), Message: "The route with the parameter."}},
+	})
 }

@@ -64,8 +64,8 @@ func checkFeatureImport(p *rule.Pass, imp *source.Import) {
 		finding.Fix = fmt.Sprintf("Take what `%s` needs as a parameter of its constructor, "+
 			"and pass it in from the feature's hook.", p.Pkg.Name())
 	case to.In(layout.Wire, layout.Handler) && from != layout.Handler:
-		finding.Message = fmt.Sprintf("%s imports `%s`, so it cannot be built or tested without the HTTP layer "+
-			"above it.", who, imp.Dir)
+		finding.Message = fmt.Sprintf("%s imports `%s`, so it cannot be built or tested without the HTTP layer above it.",
+			who, imp.Dir)
 		finding.Fix = fmt.Sprintf("Move what `%s` needs from `%s` to %s.",
 			p.Pkg.Name(), imp.Dir, rule.Destination(p, beside(imp.Dir, "handler", "dto")))
 	case to.In(layout.Wire, layout.Repository) && from == layout.Handler:
@@ -73,8 +73,8 @@ func checkFeatureImport(p *rule.Pass, imp *source.Import) {
 		if !used.Known() {
 			return
 		}
-		finding.Message = fmt.Sprintf("%s uses `%s` from `%s`, so requests can reach the data without the service's "+
-			"rules.", who, used, imp.Dir)
+		finding.Message = fmt.Sprintf("%s uses `%s` from `%s`, so requests can reach the data without the service's rules.",
+			who, used, imp.Dir)
 		finding.Fix = fmt.Sprintf("Move the use of `%s` to %s, and call that from the handler.",
 			used, rule.Destination(p, beside(imp.Dir, "repository", "service")))
 	default:
