@@ -36,7 +36,7 @@ A handler takes a ´*message.Message´, after an optional context, and returns �
 
 The first two also hold, as warnings, for a loop over the channel of ´Subscribe´, for the ´Handle´ of a type that implements a handler interface of ´cqrs´, and for a function outside app that is registered through a decoder of your own.
 
-Middleware is no handler, nor is a function whose message only goes out through ´Publish´ or is one that the service has made to send, nor a loop that only hands its messages to a callback or a channel. A helper that only other handlers call may live anywhere and need not call the app layer.
+Middleware is no handler, nor is a function whose message only goes out through ´Publish´ or is one that the service has made to send, nor a loop that only hands its messages to a callback or a channel. A helper that only other handlers call, or that only relays its message to a handler that it is given, may live anywhere and need not call the app layer.
 
 Not checked: business logic in a handler that also calls the app layer, which cannot be told from decoding; and whether it holds the whole ´app.Application´, since one use case serves as well.`,
 	Wrong: `

@@ -20,7 +20,7 @@ type Handler struct {
 	Form Form
 	// Subscribe is the call that feeds a Loop.
 	Subscribe source.Call
-	// IsHelper says that only other handlers call it.
+	// IsHelper says that it only serves other handlers: it is called by them alone, or relays its message to one.
 	IsHelper bool
 }
 
@@ -52,7 +52,7 @@ func Handlers(r *facts.Repo, pkg *source.Package) []Handler {
 		for _, f := range pkg.Reportable() {
 			for _, fn := range f.Funcs() {
 				if form := formOf(r, fn); form != noHandler && !isMiddleware(r, fn) {
-					isHelper := form.IsCertain() && onlyHandlersCall(r, fn)
+					isHelper := form.IsCertain() && (onlyHandlersCall(r, fn) || onlyRelays(r, fn))
 					found = append(found, Handler{Func: fn, Form: form, IsHelper: isHelper})
 				}
 			}
@@ -313,4 +313,20 @@ func onlyHandlersCall(r *facts.Repo, fn *source.Func) bool {
 		return ok
 	}
 	return flow.OnlyServes(fn, isInHandler, isCall, Neighbours(r, fn.File.Package)...)
+}
+
+// onlyRelays reports whether fn leaves its message to a handler that it is given, and does no work of its own.
+func onlyRelays(r *facts.Repo, fn *source.Func) bool {
+	relays := func(call source.Call) bool {
+		next, given := fn.File.ObjectOf(call.Expr.Fun), source.NameIn(lastArg(call))
+		// The arguments of a value with a stub's type have no objects, so the name must do.
+		isGiven := func(param source.Param) bool { return param.Name != nil && param.Name.Name == given.Name }
+		if next == nil || given == nil || !slices.ContainsFunc(fn.Params(), isGiven) {
+			return false
+		}
+		onInterface := IsInterfaceMethod(call.Callee) && !IsInner(r, call.Callee.Package)
+		return (runsCallback(call) || onInterface) && IsHandlerType(r.Program, next.Type())
+	}
+	calls := fn.Calls()
+	return slices.ContainsFunc(calls, relays) && !doesWork(r, calls) && !slices.ContainsFunc(calls, CallsClient)
 }
