@@ -264,7 +264,18 @@ func callsAdapter(p *rule.Pass, call source.Call) bool {
 	}
 	isDependency := types.IsInterface(t) && isInjected(call.File, call.Receiver())
 	holdsClient := p.HasField(t, func(field source.Symbol) bool { return field.Role() == catalog.Client })
-	return isDependency || holdsClient || watermill.ImplementsInner(p.Repo, place.Service, t)
+	if isDependency || holdsClient {
+		return true
+	}
+	return !isDecoded(p, call.File, call.Receiver()) && watermill.ImplementsInner(p.Repo, place.Service, t)
+}
+
+// isDecoded tells a payload: a local variable that is filled through a pointer, or by a decoder of the adapters.
+func isDecoded(p *rule.Pass, f *source.File, expr ast.Expr) bool {
+	if maker, ok := f.CallOf(expr); ok && p.PlaceOf(maker.Callee.Package).In(layout.Threedots, layout.Adapters) {
+		return !threedots.ReturnsAdapter(p.Repo, maker)
+	}
+	return f.KindOf(expr) == types.LocalVar && flow.IsAddressTaken(f, f.ObjectOf(expr))
 }
 
 // isInjected reports whether an expression is a field or a parameter, and so no value made on the spot.
