@@ -71,7 +71,7 @@ func Draft(title string) *Book {
 	},
 }
 
-// generatorsIn returns, by their spelling alone, the places where a file names a function that may make an unordered key.
+// generatorsIn returns where a file names a function that, by its spelling, may make an unordered key.
 func generatorsIn(f *source.File) (found []flow.Reference) {
 	for _, imp := range f.Imports() {
 		if imp.Own() {

@@ -23,6 +23,10 @@ const (
 // Conventions are in the order in which they are tried.
 var Conventions = []Convention{Wire, Threedots, Clean, Hexagonal, Layered, Tiered}
 
+func (c Convention) precedes(other Convention) bool {
+	return slices.Index(Conventions, c) < slices.Index(Conventions, other)
+}
+
 // Layer is a layer of a convention, named as in the configuration.
 type Layer string
 

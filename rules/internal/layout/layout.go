@@ -58,7 +58,7 @@ func (l *Layout) Adopt(other *Layout) {
 			ours.adoptInferred(theirs)
 			continue
 		}
-		oursWins := ours != nil && slices.Index(Conventions, ours.Convention) < slices.Index(Conventions, theirs.Convention)
+		oursWins := ours != nil && ours.Convention.precedes(theirs.Convention)
 		if !oursWins && !l.inLayerOrOff(theirs.Root) {
 			l.add(theirs.in(l.program), Entry{})
 		}
