@@ -290,18 +290,9 @@ func mayCallApp(r *facts.Repo, fn *source.Func) bool {
 	return flow.AnyCall(flow.Reach(fn, isInPorts), func(call source.Call) bool {
 		isOfApp := r.PlaceOf(call.Callee.Package).In(layout.Threedots, layout.App)
 		isOfOwnInterface := isInPorts(call.Callee) && watermill.IsInterfaceMethod(call.Callee)
-		mayStandForApp := isOfOwnInterface || callsUnknownValue(call)
+		mayStandForApp := isOfOwnInterface || watermill.RunsCallback(call)
 		return isOfApp || mayStandForApp || goesThroughApp(r, call)
 	})
-}
-
-// callsUnknownValue reports whether a call hands something to a function that was given from outside.
-func callsUnknownValue(call source.Call) bool {
-	_, isVariable := call.File.ObjectOf(call.Expr.Fun).(*types.Var)
-	_, isElement := call.Expr.Fun.(*ast.IndexExpr)
-	isUnknown := !call.Callee.Known() && call.Func() == nil
-	isValue := isVariable || isElement
-	return isValue && isUnknown && len(call.Expr.Args) > 0
 }
 
 // goesThroughApp recognises a decorator, a bus or a retry from elsewhere: by the application

@@ -98,10 +98,9 @@ func isWork(r *facts.Repo, call source.Call) bool {
 	if inReturn && (!returnsError(call) || namesError(f, call.Expr.Args...)) {
 		return false
 	}
-	_, isCallback := f.ObjectOf(call.Expr.Fun).(*types.Var)
+	onCallback := f.KindOf(call.Expr.Fun) != 0 && len(call.Expr.Args) > 0
 	_, onAnonymousInterface := f.TypeOf(call.Receiver()).(*types.Interface)
-	onInterface := watermill.IsInterfaceMethod(callee) || onAnonymousInterface
-	onDependency := (isCallback && len(call.Expr.Args) > 0) || onInterface
+	onDependency := onCallback || watermill.IsInterfaceMethod(callee) || onAnonymousInterface
 	isGetter := len(call.Expr.Args) == 0 && !call.DropsResult(-1) && !returnsError(call)
 	usesModel := watermill.IsInner(r, callee.Package) && !strings.Contains(callee.Name, "Err") && !isGetter
 	return onDependency || usesModel || callee.Kind() == catalog.Database

@@ -80,10 +80,10 @@ func formOf(r *facts.Repo, fn *source.Func) Form {
 func loopsIn(r *facts.Repo, pkg *source.Package) (loops []Handler) {
 	trace := flow.Trace{SkipCallers: true, Enter: func(fn *source.Func) bool { return fn.File.Package == pkg }}
 	for _, call := range CallsNamed([]*source.Package{pkg}, "Subscribe") {
-		if !call.File.Reportable() || !CallsSubscribe(call) {
+		if !call.File.Reportable() || !callsMethod(call, "Subscribe") {
 			continue
 		}
-		for _, use := range trace.Uses(flow.At(call.File, call.Expr)) {
+		for _, use := range trace.Uses(flow.ResultOf(call, 0)) {
 			if loop := loopOver(use); loop != nil && !onlyDelivers(r, use.File, loop) {
 				loops = append(loops, Handler{Func: use.File.FuncAt(loop), Form: Loop, Subscribe: call})
 				break
@@ -102,12 +102,7 @@ func onlyDelivers(r *facts.Repo, f *source.File, loop ast.Node) bool {
 		return true
 	}
 	sends := len(slices.Collect(source.Nodes[*ast.SendStmt](loop))) > 0
-	return (sends || slices.ContainsFunc(calls, runsCallback)) && !doesWork(r, calls)
-}
-
-// runsCallback reports whether a call hands something to a function in a variable or a field that cannot be read.
-func runsCallback(call source.Call) bool {
-	return call.File.KindOf(call.Expr.Fun) != 0 && call.Func() == nil && len(call.Expr.Args) > 0
+	return (sends || slices.ContainsFunc(calls, RunsCallback)) && !doesWork(r, calls)
 }
 
 // doesWork reports whether one of the calls runs a command or a query, or writes to a repository.
@@ -325,7 +320,7 @@ func onlyRelays(r *facts.Repo, fn *source.Func) bool {
 			return false
 		}
 		onInterface := IsInterfaceMethod(call.Callee) && !IsInner(r, call.Callee.Package)
-		return (runsCallback(call) || onInterface) && IsHandlerType(r.Program, next.Type())
+		return (RunsCallback(call) || onInterface) && IsHandlerType(r.Program, next.Type())
 	}
 	calls := fn.Calls()
 	return slices.ContainsFunc(calls, relays) && !doesWork(r, calls) && !slices.ContainsFunc(calls, CallsClient)

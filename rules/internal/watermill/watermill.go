@@ -3,6 +3,7 @@
 package watermill
 
 import (
+	"go/ast"
 	"go/types"
 	"slices"
 	"strings"
@@ -63,9 +64,7 @@ func embedded(program *source.Program, t types.Type, name string) source.Symbol 
 // CallsPublish reports whether a call is of Publish on a Watermill publisher or event bus.
 func CallsPublish(call source.Call) bool { return callsMethod(call, "Publish") }
 
-// CallsSubscribe reports whether a call is of Subscribe on a Watermill subscriber.
-func CallsSubscribe(call source.Call) bool { return callsMethod(call, "Subscribe") }
-
+// callsMethod reports whether a call is of a method with the name on any of Watermill's types.
 func callsMethod(call source.Call, name string) bool {
 	return call.Callee.Name == name && call.Callee.Receiver != "" && Callee(call).Known()
 }
@@ -123,6 +122,14 @@ func takesAnyEvent(program *source.Program, params []types.Type) bool {
 
 // IsInterfaceMethod reports whether a symbol is a method of one of the repository's own interfaces.
 func IsInterfaceMethod(s source.Symbol) bool { return s.Owner().IsInterface() }
+
+// RunsCallback reports whether a call hands something to a function that cannot be read, since it was given from
+// outside: in a variable, a field or a table.
+func RunsCallback(call source.Call) bool {
+	_, isIndexed := call.Expr.Fun.(*ast.IndexExpr)
+	isValue := call.File.KindOf(call.Expr.Fun) != 0 || (isIndexed && !call.Callee.Known())
+	return isValue && call.Func() == nil && len(call.Expr.Args) > 0
+}
 
 // SignatureOf returns the signature of a function type of the repository's own, or nil. t may be nil.
 func SignatureOf(program *source.Program, t types.Type) *types.Signature {
