@@ -194,8 +194,8 @@ func reportUnstoppedConsumers(p *rule.Pass, u *threedots.UnifiedServer) {
 		}
 		p.Report(rule.Finding{
 			At: consumer.Call.Pos(), Kind: "unstopped " + consumer.Name, Edit: threedots.AddStop(u, consumer, 0),
-			Message: fmt.Sprintf("Consumer `%s` is in no `Stop`, so it keeps taking messages until after every shutdown step.",
-				consumer.Name),
+			Message: fmt.Sprintf("Consumer `%s` is in no `Stop`, "+
+				"so it keeps taking messages until after every shutdown step.", consumer.Name),
 			Fix:     fmt.Sprintf("Make `Stop(%q)` the first step of `OnShutdown`.", consumer.Name),
 			Related: []rule.Related{{At: u.Plan.Pos(), Message: "The shutdown order."}},
 		})
@@ -220,8 +220,8 @@ func reportLateConsumers(p *rule.Pass, u *threedots.UnifiedServer) {
 		}
 		p.Report(rule.Finding{
 			At: u.Steps[step].Call.Pos(), Kind: "stopped late " + consumer.Name, Edit: threedots.StopFirst(u, consumer),
-			Message: fmt.Sprintf("Consumer `%s` stops %s server `%s`, so it still takes messages while the service is going down.",
-				consumer.Name, when, server.Name),
+			Message: fmt.Sprintf("Consumer `%s` stops %s server `%s`, "+
+				"so it still takes messages while the service is going down.", consumer.Name, when, server.Name),
 			Fix:     fmt.Sprintf("Give `Stop(%q)` a step of its own, before that of `%s`.", consumer.Name, server.Name),
 			Related: []rule.Related{{At: consumer.Call.Pos(), Message: "The consumer."}},
 		})

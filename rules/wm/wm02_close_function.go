@@ -40,7 +40,8 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 		switch {
 		case isNilAt(f, returned[index], ret):
 			finding.Kind = "nil close"
-			finding.Message = fmt.Sprintf("%s returns nil as its close function, so a caller that defers it panics.", name)
+			finding.Message = fmt.Sprintf("%s returns nil as its close function, so a caller that defers it panics.",
+				name)
 		case made.returnsPublisherAt(ret) && doesNothing(f.FuncOf(returned[index])):
 			finding.Kind, finding.Lowered = "empty close", true
 			finding.Message = fmt.Sprintf("%s returns a close function that does nothing beside its publisher, "+
@@ -52,7 +53,8 @@ func reportCloseFunctions(p *rule.Pass, made factory) {
 		default:
 			continue
 		}
-		finding.Fix = "Return a function that closes the publisher, or one that does nothing where there is none to close."
+		finding.Fix = "Return a function that closes the publisher, " +
+			"or one that does nothing where there is none to close."
 		if closer != "" {
 			finding.Fix = fmt.Sprintf("Return `%s` as the close function.", closer)
 			finding.Edit = replaceResult(made.Func, ret, index, closer)

@@ -200,8 +200,8 @@ func reportResults(p *rule.Pass, made factory, creation source.Call) {
 	finding := rule.Finding{
 		At: made.Pos(), Kind: "results", Subject: made.Symbol(),
 		Absence: !made.Name.IsExported(), // the factory that it is a step of may be in a file that does not parse
-		Fix: fmt.Sprintf("Return `%s`: the publisher, its `Close` method and nil, and beside an error `func() error { return nil }`.",
-			factoryResults),
+		Fix: fmt.Sprintf("Return `%s`: the publisher, its `Close` method and nil, "+
+			"and beside an error `func() error { return nil }`.", factoryResults),
 	}
 	consequence := "so each caller must know to close the publisher itself, and only if it was created"
 	if closeIndex(made.Func) >= 0 {
@@ -267,14 +267,14 @@ func reportUnconventionalFactory(p *rule.Pass, fn *source.Func, creation source.
 	switch name := rule.Sentence(rule.FuncName(fn)); {
 	case !strings.HasSuffix("/"+fn.File.Path, "/"+factoryFile):
 		finding.Kind = "file"
-		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, so changing the broker means changing more than one file.",
-			name, factoryFile)
-		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, which you create if it is missing, and pass the publisher in.",
-			creation, factoryFile)
+		finding.Message = fmt.Sprintf("%s creates a publisher outside `%s`, "+
+			"so changing the broker means changing more than one file.", name, factoryFile)
+		finding.Fix = fmt.Sprintf("Call `%s` only in `%s`, which you create if it is missing, "+
+			"and pass the publisher in.", creation, factoryFile)
 	case isOfAMQP(creation.Callee) && !readsAMQPVariable(fn):
 		finding.Kind, finding.Absence = "variable", true
-		finding.Message = fmt.Sprintf("%s does not read `%s`, so it is configured unlike other AMQP clients of the convention.",
-			name, amqpVariable)
+		finding.Message = fmt.Sprintf("%s does not read `%s`, "+
+			"so it is configured unlike other AMQP clients of the convention.", name, amqpVariable)
 		finding.Fix = fmt.Sprintf("Take the broker's address from `os.Getenv(%q)`.", amqpVariable)
 	default:
 		return

@@ -120,8 +120,10 @@ func reportMisplacedHandler(p *rule.Pass, h watermill.Handler, s *layout.Service
 	finding := rule.Finding{
 		At: h.Pos(), Kind: "misplaced", Subject: h.Symbol(),
 		Lowered: !h.Form.IsCertain() || !watermill.IsServiceCode(p.Repo, p.Pkg),
-		Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service outside its ports.", name, p.Pkg.Dir),
-		Fix: fmt.Sprintf("Move the handler to %s, where it decodes the message and calls a command or query of the application.",
+		Message: fmt.Sprintf("%s handles messages in `%s`, so there is a way into the service outside its ports.",
+			name, p.Pkg.Dir),
+		Fix: fmt.Sprintf("Move the handler to %s, "+
+			"where it decodes the message and calls a command or query of the application.",
 			rule.Where(s, layout.Ports)),
 	}
 	registrar := watermill.RegistrationOf(p.Repo, h.Func).By
@@ -131,8 +133,8 @@ func reportMisplacedHandler(p *rule.Pass, h watermill.Handler, s *layout.Service
 		finding.At, finding.Kind = h.Subscribe.Pos(), "misplaced loop"
 		finding.Message = fmt.Sprintf("%s consumes the messages of `%s` in a loop in `%s`, "+
 			"so there is a way into the service outside its ports.", name, h.Subscribe, p.Pkg.Dir)
-		finding.Fix = fmt.Sprintf("Make the loop's body a handler in %s that calls a command or query, and register it on the router.",
-			rule.Where(s, layout.Ports))
+		finding.Fix = fmt.Sprintf("Make the loop's body a handler in %s that calls a command or query, "+
+			"and register it on the router.", rule.Where(s, layout.Ports))
 	case inApp && !knowsWatermill && p.PlaceOf(registrar).In(layout.Threedots, layout.Ports):
 		finding.Lowered = true
 		finding.Message = fmt.Sprintf("%s is registered by `%s` as the handler of a message, "+
@@ -178,10 +180,10 @@ func reportBypasses(p *rule.Pass, h watermill.Handler) (found bool) {
 			default:
 				continue
 			}
-			finding.Message = fmt.Sprintf("%s %s while it handles a message, which bypasses the use cases and their rules.",
-				rule.Sentence(rule.FuncName(fn)), action)
-			finding.Fix = fmt.Sprintf("Move the call of `%s` to a command or query in %s, and call that from the handler.",
-				call.Name(), rule.Where(p.Place.Service, layout.App))
+			finding.Message = fmt.Sprintf("%s %s while it handles a message, "+
+				"which bypasses the use cases and their rules.", rule.Sentence(rule.FuncName(fn)), action)
+			finding.Fix = fmt.Sprintf("Move the call of `%s` to a command or query in %s, "+
+				"and call that from the handler.", call.Name(), rule.Where(p.Place.Service, layout.App))
 			p.Report(finding)
 		}
 	}
@@ -209,7 +211,8 @@ func reportDomainUse(p *rule.Pass, f *source.File) {
 		if used := imp.FirstUse(isNoError); used.Known() {
 			p.Report(rule.Finding{
 				Import: imp, Kind: "uses domain", Lowered: true,
-				Message: fmt.Sprintf("A file with message handlers uses `%s`, so business logic can settle in the port.", used),
+				Message: fmt.Sprintf("A file with message handlers uses `%s`, "+
+					"so business logic can settle in the port.", used),
 				Fix: fmt.Sprintf("Pass plain values to a command in %s, and let that work with `%s`.",
 					rule.Where(p.Place.Service, layout.App), used),
 			})

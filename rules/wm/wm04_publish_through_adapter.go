@@ -86,16 +86,16 @@ func reportWatermillInside(p *rule.Pass, f *source.File) {
 			p.Pkg.Name(), finding.Import.Path, p.Place.Layer)
 	} else if imp, chain := watermillBehindImports(p, f); imp != nil {
 		finding.Import, finding.Related = imp, chain.Related()
-		finding.Message = fmt.Sprintf("Package `%s` uses Watermill through %s, so the %s layer depends on how messages are sent.",
-			p.Pkg.Name(), chain, p.Place.Layer)
+		finding.Message = fmt.Sprintf("Package `%s` uses Watermill through %s, "+
+			"so the %s layer depends on how messages are sent.", p.Pkg.Name(), chain, p.Place.Layer)
 	} else {
 		return
 	}
 	if p.Place.Layer == layout.App && onlyHandlesMessages(p, f) {
 		return
 	}
-	finding.Fix = fmt.Sprintf("Create an interface in `%s` that says what happened in its own terms, and move the Watermill code to %s.",
-		p.Pkg.Name(), rule.Where(p.Place.Service, layout.Adapters))
+	finding.Fix = fmt.Sprintf("Create an interface in `%s` that says what happened in its own terms, "+
+		"and move the Watermill code to %s.", p.Pkg.Name(), rule.Where(p.Place.Service, layout.Adapters))
 	p.Report(finding)
 }
 
@@ -196,11 +196,13 @@ func reportPublishesOutsideAdapters(p *rule.Pass, fn *source.Func, s *layout.Ser
 		adapters := rule.Where(s, layout.Adapters)
 		if p.Place.Layer == layout.Ports {
 			finding.Kind = "port publishes"
-			finding.Message = fmt.Sprintf("A port publishes %s, so the event goes out without the application having decided on it.", means)
+			finding.Message = fmt.Sprintf("A port publishes %s, "+
+				"so the event goes out without the application having decided on it.", means)
 			finding.Fix = fmt.Sprintf("Call a command here, and let it publish through an adapter in %s.", adapters)
 		} else {
 			finding.Kind = "wiring publishes"
-			finding.Message = fmt.Sprintf("Start-up code publishes %s, so not all that the service sends is found in its adapters.", means)
+			finding.Message = fmt.Sprintf("Start-up code publishes %s, "+
+				"so not all that the service sends is found in its adapters.", means)
 			finding.Fix = fmt.Sprintf("Move the publishing to an adapter in %s, and only build that here.", adapters)
 		}
 		p.Report(finding)

@@ -110,10 +110,12 @@ func topicFault(name string) (fault, fix string) {
 			fmt.Sprintf("Replace `%s` with the aggregate that the event is about.", aggregate)
 	case isCRUD(event):
 		return fmt.Sprintf("only says that a record was %s", event),
-			fmt.Sprintf("Replace `%s` with the business's word for it, as in `order.placed` or `order.cancelled`.", event)
+			fmt.Sprintf("Replace `%s` with the business's word for it, as in `order.placed` or `order.cancelled`.",
+				event)
 	case !slices.ContainsFunc(strings.Split(event, "_"), words.MayBePastTense):
 		return "has no word in the past tense",
-			fmt.Sprintf("Replace `%s` with what has happened, as in `order.shipped` or `order.refund_requested`.", event)
+			fmt.Sprintf("Replace `%s` with what has happened, as in `order.shipped` or `order.refund_requested`.",
+				event)
 	}
 	return "", ""
 }

@@ -81,7 +81,8 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 	adapters, ports := rule.Where(s, layout.Adapters), rule.Where(s, layout.Ports)
 	finding := rule.Finding{
 		At: spec.Name.Pos(), Kind: "payload", Subject: p.Pkg.Symbol().Member(name),
-		Fix: fmt.Sprintf("If this service publishes `%s`, move it to %s; if it consumes it, to %s.", name, adapters, ports),
+		Fix: fmt.Sprintf("If this service publishes `%s`, move it to %s; if it consumes it, to %s.",
+			name, adapters, ports),
 	}
 	sign := payloadSign(f, name, structure)
 	placeOf := func(use payloadUse) token.Pos { return payloadsOf(p.Repo, s)[payload{p.Pkg.Dir, name, use}] }
@@ -90,7 +91,8 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 	case placeOf(encoded).IsValid():
 		sign = "is marshalled into a Watermill message"
 		finding.Related = []rule.Related{{At: placeOf(encoded), Message: "It becomes a payload here."}}
-		finding.Fix = fmt.Sprintf("Create a payload struct in %s, and copy the fields of `%s` into it there.", adapters, name)
+		finding.Fix = fmt.Sprintf("Create a payload struct in %s, and copy the fields of `%s` into it there.",
+			adapters, name)
 	case placeOf(decoded).IsValid() && isTagged:
 		sign = "is unmarshalled from a Watermill message"
 		finding.Related = []rule.Related{{At: placeOf(decoded), Message: "A payload is read into it here."}}
@@ -102,8 +104,8 @@ func checkStruct(p *rule.Pass, f *source.File, spec *ast.TypeSpec) {
 			return // a domain event, which an adapter copies into its payload or nothing sends
 		}
 	}
-	finding.Message = fmt.Sprintf("`%s` %s, so a wire format lives in the %s layer, where a change of the model can break it.",
-		name, sign, p.Place.Layer)
+	finding.Message = fmt.Sprintf("`%s` %s, "+
+		"so a wire format lives in the %s layer, where a change of the model can break it.", name, sign, p.Place.Layer)
 	p.Report(finding)
 }
 

@@ -92,7 +92,8 @@ func reportMiddleware(p *rule.Pass, call source.Call) {
 	default:
 		return
 	}
-	finding.Message = fmt.Sprintf("`%s` %s, so retries, recovery and correlation can differ from one consumer to the next.", call, action)
+	finding.Message = fmt.Sprintf("`%s` %s, "+
+		"so retries, recovery and correlation can differ from one consumer to the next.", call, action)
 	finding.Fix = fmt.Sprintf("Set the middleware up for all consumers, inside %s.", serverFunc(p, routerOption))
 	p.Report(finding)
 }

@@ -69,9 +69,10 @@ func checkServerSwitch(p *rule.Pass) {
 			if start := standaloneStartUnder(read); start != nil && (p.Strict || hasUseForComponents(p.Repo)) {
 				p.Report(rule.Finding{
 					At: read.Pos(),
-					Message: fmt.Sprintf("`%s` chooses a standalone server such as `%s`, so this service's transports cannot run together.",
-						serverToRun, start),
-					Fix: fmt.Sprintf("Make each transport a component of %s: all in one call, or one call in each branch.",
+					Message: fmt.Sprintf("`%s` chooses a standalone server such as `%s`, "+
+						"so this service's transports cannot run together.", serverToRun, start),
+					Fix: fmt.Sprintf("Make each transport a component of %s: all in one call, "+
+						"or one call in each branch.",
 						serverFunc(p, "New")),
 					Related: []rule.Related{{At: start.Pos(), Message: "The standalone server starts here."}},
 				})

@@ -166,9 +166,11 @@ func runsInUpdate(path *flow.Path, write source.Call) bool {
 func droppedFinding(dropped, write source.Call) rule.Finding {
 	return rule.Finding{
 		At: dropped.Pos(), Kind: "dropped", Subject: dropped.Callee,
-		Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, so the write goes ahead when the event was never sent.",
+		Message: fmt.Sprintf("%s drops the error of `%s` and then writes with `%s`, "+
+			"so the write goes ahead when the event was never sent.",
 			rule.Sentence(rule.FuncName(flow.DeclaredAround(dropped))), dropped, write),
-		Fix:     fmt.Sprintf("Wait for `%s` and handle its error, and publish after the write unless the write depends on it.", dropped),
+		Fix: fmt.Sprintf("Wait for `%s` and handle its error, "+
+			"and publish after the write unless the write depends on it.", dropped),
 		Related: []rule.Related{{At: write.Pos(), Message: "The write."}},
 	}
 }
@@ -197,7 +199,8 @@ func reportDroppingAdapter(p *rule.Pass, fn *source.Func, publish outbound) {
 
 const (
 	noAnswer    = "A publish succeeds even when the other side would refuse."
-	declareSaga = "or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` and the reason."
+	declareSaga = "or undo the work when the other side refuses and declare that saga with `//archbot:ignore WM-10` " +
+		"and the reason."
 )
 
 func (c replacedCall) isLowered() bool {
