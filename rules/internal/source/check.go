@@ -67,7 +67,7 @@ func (f *File) checkParts(parts []*part) {
 	for i, decl := range decls {
 		decls[i] = f.withBlankNames(decl)
 	}
-	f.Package.check(f.Package.typesSoFar(), []*ast.File{f.prepare(decls)}, f.info, checkBodies)
+	f.checkFully(f.Package.typesSoFar(), decls)
 }
 
 func isImport(decl ast.Decl) bool {
