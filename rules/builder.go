@@ -137,8 +137,8 @@ func (b *builder) finding(from *run, result *judge.Result, status Status) Findin
 		f.Edit = &Edit{StartLine: edit.StartLine, EndLine: edit.EndLine, Lines: append([]string{}, edit.Lines...)}
 	}
 	for _, related := range result.Related {
-		if repo := b.run.Repo; repo.FileAt(related.At) != nil {
-			at := repo.Position(related.At)
+		if b.run.Repo.FileAt(related.At) != nil {
+			at := from.Repo.Position(related.At)
 			f.Related = append(f.Related, Place{at.Filename, at.Line, at.Column, related.Message})
 		}
 	}

@@ -20,14 +20,15 @@ type content struct {
 	path    string
 	digest  string
 
-	readOnce sync.Once
-	data     []byte
-	tooLarge bool
-	err      error
-	file     *token.File // gives every parse of the bytes the same positions
+	readOnce  sync.Once
+	data      []byte
+	tooLarge  bool
+	err       error
+	file      *token.File // gives every parse of the bytes the same positions
+	linesOnce sync.Once
 
-	words    sync.Map // whether a word stands in data
-	selected sync.Map // the names that stand behind a qualifier
+	words    answers[bool]            // whether a word stands in data
+	selected answers[map[string]bool] // the names that stand behind a qualifier
 
 	headerOnce sync.Once
 	head       *ast.File // the package clause and imports
@@ -61,20 +62,17 @@ func (c *content) bytes() []byte {
 			c.err = fmt.Errorf("read %s: %w", c.path, err)
 		}
 		c.file = c.program.Fset.AddFile(c.path, -1, len(c.data))
-		if len(c.data) > 0 {
-			c.file.SetLines(lineStarts(c.data))
-		}
 	})
 	return c.data
 }
 
-func lineStarts(data []byte) []int {
-	starts := make([]int, 0, bytes.Count(data, []byte{'\n'})+1)
-	offset := 0
-	for line := range bytes.Lines(data) {
-		starts, offset = append(starts, offset), offset+len(line)
-	}
-	return starts
+// numberLines waits until a position is shown, which in most files none is.
+func (c *content) numberLines() {
+	c.linesOnce.Do(func() {
+		if data := c.bytes(); len(data) > 0 {
+			c.file.SetLinesForContent(data)
+		}
+	})
 }
 
 func (c *content) read() error {

@@ -5,6 +5,7 @@ import (
 	"go/ast"
 	"io/fs"
 	"slices"
+	"sync"
 )
 
 // The filters in this file look at raw bytes, so that a rule can pass over a file without paying
@@ -28,12 +29,18 @@ func (c *content) hasWord(word string) bool {
 	if len(c.bytes()) < largeFile {
 		return HasWord(c.data, word)
 	}
-	has, known := c.words.Load(word)
+	return c.words.get(word, func() bool { return HasWord(c.data, word) })
+}
+
+// answers keeps what searches of a file found, since the other side of a change mostly asks the same.
+type answers[V bool | map[string]bool] struct{ byWord sync.Map }
+
+func (a *answers[V]) get(word string, search func() V) V {
+	answer, known := a.byWord.Load(word)
 	if !known {
-		has = HasWord(c.data, word)
-		c.words.Store(word, has)
+		answer, _ = a.byWord.LoadOrStore(word, search())
 	}
-	return has.(bool)
+	return answer.(V)
 }
 
 // Contains is Mentions for parts of identifiers.
@@ -66,7 +73,8 @@ func (p *Package) Mentions(words ...string) bool {
 // maySelect is a filter: the import's name may stand before a dot and a name that is accepted.
 func (i *Import) maySelect(accept func(name string) bool) bool {
 	if i.spelled == nil {
-		i.spelled = i.File.content.namesAfter(i.Name())
+		c, qualifier := i.File.content, i.Name()
+		i.spelled = c.selected.get(qualifier, func() map[string]bool { return namesAfter(c.bytes(), []byte(qualifier)) })
 	}
 	if i.spelled[anyName] || i.File.Package.Program.unfiltered {
 		return true
@@ -81,16 +89,6 @@ func (i *Import) maySelect(accept func(name string) bool) bool {
 
 // anyName stands for a name that a comment or a line break parts from its qualifier.
 const anyName = ""
-
-// namesAfter keeps its answers, since the other side of a change mostly asks the same.
-func (c *content) namesAfter(qualifier string) map[string]bool {
-	names, known := c.selected.Load(qualifier)
-	if !known {
-		names = namesAfter(c.bytes(), []byte(qualifier))
-		c.selected.Store(qualifier, names)
-	}
-	return names.(map[string]bool)
-}
 
 func namesAfter(text, qualifier []byte) map[string]bool {
 	names := make(map[string]bool)

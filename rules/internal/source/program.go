@@ -140,8 +140,13 @@ func (p *Program) FileAt(pos token.Pos) *File {
 	return nil
 }
 
-// Position resolves a position, whatever //line directives claim.
-func (p *Program) Position(pos token.Pos) token.Position { return p.Fset.PositionFor(pos, false) }
+// Position resolves a position in this tree, not the other side's, whatever //line directives claim.
+func (p *Program) Position(pos token.Pos) token.Position {
+	if f := p.FileAt(pos); f != nil {
+		f.content.numberLines()
+	}
+	return p.Fset.PositionFor(pos, false)
+}
 
 // Paths returns the path of every file that may be read.
 func (p *Program) Paths() []string {
