@@ -51,7 +51,7 @@ func (f *File) checkParts(parts []*part) {
 	var decls []ast.Decl
 	var size token.Pos
 	for _, part := range parts {
-		if !part.checked && !isImport(part.decl) && f.demand(part.decl, inUse) {
+		if !part.checked && !isImport(part.decl) && f.demand(part.decl, inUse, checkBodies) {
 			decls, size = append(decls, part.decl), size+part.end-part.start
 		}
 		part.checked = true
@@ -148,7 +148,7 @@ func (p *Package) checkTests(f *File) {
 	for i, test := range tests {
 		test.info, test.checkedAll = f.info, true
 		for _, decl := range test.Syntax().Decls {
-			if !isImport(decl) && test.demand(decl, inUse) {
+			if !isImport(decl) && test.demand(decl, inUse, checkBodies) {
 				decls[i] = append(decls[i], withoutMethodName(decl))
 			}
 		}

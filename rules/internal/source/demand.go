@@ -121,7 +121,7 @@ func (p *Package) wantName(name string, n need) {
 // walk wants what a declaration needs in turn, and queues it for the checker.
 func (p *Program) walk(w wish) {
 	pkg, decl := w.file.Package, w.file.content.outlineOf(w.span)
-	if !w.file.demand(decl, w.need) {
+	if !w.file.demand(decl, w.need, skipBodies) {
 		return
 	}
 	if types, ok := decl.(*ast.GenDecl); ok {
@@ -161,15 +161,16 @@ func (p *Package) wantMethodsOf(spec *ast.TypeSpec, n need) {
 }
 
 // demand wants what a declaration names. It returns false if the declaration must not be checked.
-func (f *File) demand(decl ast.Decl, n need) bool {
+func (f *File) demand(decl ast.Decl, n need, depth depth) bool {
 	sizes := stringSizes{file: f}
-	ast.Walk(&demander{f, n, &sizes}, decl)
+	ast.Walk(&demander{f, n, depth, &sizes}, decl)
 	return sizes.accept()
 }
 
 type demander struct {
 	file  *File
 	need  need
+	depth depth
 	sizes *stringSizes
 }
 
@@ -179,13 +180,7 @@ func (d *demander) Visit(node ast.Node) ast.Visitor {
 	case *ast.Ident:
 		d.wantName(node.Name)
 	case *ast.SelectorExpr:
-		if imp := d.file.qualifiedBy(node); imp != nil && imp.Package != nil {
-			imp.Package.wantName(node.Sel.Name, d.need)
-		}
-		if d.need == inUse {
-			demands.selectName(node.Sel.Name) // a variable may shadow the import
-		}
-		ast.Walk(d, node.X)
+		d.selector(node)
 		return nil
 	case *ast.InterfaceType:
 		for _, method := range node.Methods.List {
@@ -207,9 +202,24 @@ func (d *demander) Visit(node ast.Node) ast.Visitor {
 	return d
 }
 
+// selector wants the name of an import, or else takes note of a member that is selected.
+func (d *demander) selector(node *ast.SelectorExpr) {
+	imp := d.file.qualifiedBy(node)
+	if d.depth == checkBodies { // only there can a variable hide an import
+		imp = d.file.importIn(node)
+	}
+	if imp != nil && imp.Package != nil {
+		imp.Package.wantName(node.Sel.Name, d.need)
+	}
+	if imp == nil && d.need == inUse {
+		d.file.Package.Program.demands.selectName(node.Sel.Name)
+	}
+	ast.Walk(d, node.X)
+}
+
 // generatedFields takes the type of a field to be in use only once code selects the field.
 func (d *demander) generatedFields(fields []*ast.Field) {
-	hidden := &demander{d.file, behind, d.sizes}
+	hidden := &demander{d.file, behind, d.depth, d.sizes}
 	for _, field := range fields {
 		if len(field.Names) == 0 {
 			ast.Walk(d, field.Type)

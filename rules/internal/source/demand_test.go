@@ -51,7 +51,7 @@ func Open() *Client { return nil }
 	program, err := Load(fstest.MapFS{
 		"go.mod":         {Data: []byte("module example.com/m\n")},
 		"store/store.go": {Data: []byte(store)},
-		"main.go":        {Data: []byte("package main\nimport \"example.com/m/store\"\nfunc Run() { " + body + " }\n")},
+		"main.go":        {Data: []byte("package main\nimport (\"example.com/m/store\"; \"example.org/lib\")\nfunc Run() { " + body + " }\n")},
 	}, token.NewFileSet())
 	if err != nil {
 		t.Fatal(err)
@@ -72,6 +72,7 @@ func TestGeneratedMethodsAreThereForCodeThatReachesThem(t *testing.T) {
 	for _, body := range []string{
 		"_ = store.Open().Debug().Users.Query().All()[0].Age()",
 		"for user := range store.Open().Users.Query().Each { _ = user.Age() }",
+		"store := store.Open(); _ = store.Users.Query().All()[0].Age()",
 		"var c store.Client; users := c.Users.Query().All(); _ = users[0].Age()",
 	} {
 		if got := resultIn(loadStore(t, body)); got != types.Typ[types.Uint8] {
@@ -81,7 +82,7 @@ func TestGeneratedMethodsAreThereForCodeThatReachesThem(t *testing.T) {
 }
 
 func TestGeneratedMethodsOutOfReachWaitForMemberOf(t *testing.T) {
-	f := loadStore(t, "_ = store.Open().Users.Query()")
+	f := loadStore(t, "_ = store.Open().Users.Query(); lib.Orders()")
 	resultIn(f)
 	program := f.Package.Program
 	orders := program.Package("store").typesSoFar().Scope().Lookup("Orders").Type()
