@@ -44,20 +44,33 @@ func returnsOneOf(fn *ast.FuncDecl, names map[string]bool) bool {
 func validatableNames(r *facts.Repo, pkg *source.Package) map[string]bool {
 	type key struct{ *source.Package }
 	return facts.Once(r, key{pkg}, func() map[string]bool {
-		var files []*source.File
-		for _, visible := range append(pkg.Imported(), pkg) {
-			files = append(files, visible.Files()...)
-		}
-		direct := make(map[string]bool)
-		for _, decl := range declarationsMentioning(files, "Validate") {
-			if receiver, isValidate := strings.CutSuffix(decl.Name, ".Validate"); isValidate {
-				direct[receiver] = true
+		names, visible := make(map[string]bool), append(pkg.Imported(), pkg)
+		for _, giver := range visible {
+			given := maps.Clone(validatableIn(r, giver))
+			for _, imported := range giver.Imported() {
+				if slices.Contains(visible, imported) {
+					maps.Copy(given, validatableIn(r, imported))
+				}
+			}
+			maps.Copy(names, given)
+			for _, decl := range declarationsMentioning(giver.Files(), slices.Collect(maps.Keys(given))...) {
+				if givesOneOf(decl, given) {
+					names[decl.Name] = true
+				}
 			}
 		}
-		names := maps.Clone(direct)
-		for _, decl := range declarationsMentioning(files, slices.Collect(maps.Keys(direct))...) {
-			if givesOneOf(decl, direct) {
-				names[decl.Name] = true
+		return names
+	})
+}
+
+// validatableIn has the types of a package that have a Validate method.
+func validatableIn(r *facts.Repo, pkg *source.Package) map[string]bool {
+	type key struct{ *source.Package }
+	return facts.Once(r, key{pkg}, func() map[string]bool {
+		names := make(map[string]bool)
+		for _, decl := range declarationsMentioning(pkg.Files(), "Validate") {
+			if receiver, isValidate := strings.CutSuffix(decl.Name, ".Validate"); isValidate {
+				names[receiver] = true
 			}
 		}
 		return names
