@@ -3,7 +3,6 @@ package source
 import (
 	"go/ast"
 	"go/token"
-	"iter"
 	"slices"
 )
 
@@ -75,42 +74,4 @@ func (e Excerpt) MayHaveMethod(name string) bool {
 func (e Excerpt) Text(node ast.Node) []byte {
 	start := e.File.Offset(node.Pos())
 	return e.File.Bytes()[start:max(start, e.File.Offset(node.End()))]
-}
-
-// Word is an identifier or a keyword in source text.
-type Word struct {
-	Name []byte
-	// Selected is true for the b of a.b and of a().b.
-	Selected bool
-	// Qualifier is the a of a.b, where that is a name by itself, as an import's is.
-	Qualifier []byte
-}
-
-// Words yields the words of source text that are in no comment or literal.
-func Words(text []byte) iter.Seq[Word] {
-	return func(yield func(Word) bool) {
-		var next Word
-		for i := 0; i < len(text); i++ {
-			switch c := text[i]; {
-			case c <= ' ':
-			case IsWordByte(c):
-				word, end := next, wordEnd(text, i)
-				word.Name, next, i = text[i:end], Word{}, end-1
-				if !word.Selected {
-					word.Qualifier, next.Qualifier = nil, word.Name
-				}
-				if !yield(word) {
-					return
-				}
-			case c == '.':
-				next.Selected = i == 0 || text[i-1] != '.' // an ellipsis selects nothing
-			default:
-				end := skipLiteral(text, i)
-				if isComment := c == '/' && end > i; !isComment {
-					next = Word{}
-				}
-				i = end
-			}
-		}
-	}
 }

@@ -30,3 +30,6 @@ func isTestDouble(name string) bool {
 	}
 	return strings.HasPrefix(base, "mock") || strings.HasSuffix(base, "_mock.go") || strings.HasSuffix(base, "_mocks.go")
 }
+
+// HoldsTestDoubles reports whether a directory's path marks all that is in it as mocks or test helpers.
+func HoldsTestDoubles(dir string) bool { return isTestDouble(dir + "/") }

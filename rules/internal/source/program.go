@@ -2,10 +2,16 @@
 //
 // Everything is lazy, because most rules can tell from a file's imports that it holds
 // nothing for them: a file is read when its imports are asked for, parsed when its syntax
-// is, and type-checked, by itself, when a type in it is. A Program is for one goroutine.
+// is, and a declaration is type-checked when a type in it is. A Program is for one goroutine.
+//
+// From bytes to types: listing.go chooses the files, and content.go reads and parses one. spans.go finds its
+// declarations without a parse, and outline.go parses them one at a time. check.go type-checks a declaration
+// of the file, after demand.go and declare.go have declared what it names. stub.go stands in for libraries.
+// The other files answer the rules' questions.
 package source
 
 import (
+	"bytes"
 	"go/token"
 	"go/types"
 	"io/fs"
@@ -155,4 +161,44 @@ func (p *Program) Paths() []string {
 		paths[i] = f.Path
 	}
 	return paths
+}
+
+// Share lets p reuse what is read and parsed of the files that base has unchanged, and
+// returns the paths of all others: added, removed or edited. Call it before any other use.
+func (p *Program) Share(base *Program) (changed []string) {
+	var unsure [][2]*File
+	settle := func(old, now *File) {
+		if sameContent(old.content, now.content) {
+			now.content = old.content
+		} else {
+			changed = append(changed, now.Path)
+		}
+	}
+	for old, now := base.files, p.files; len(old)+len(now) > 0; {
+		switch {
+		case len(now) == 0, len(old) > 0 && old[0].Path < now[0].Path:
+			changed, old = append(changed, old[0].Path), old[1:]
+		case len(old) == 0 || old[0].Path != now[0].Path:
+			changed, now = append(changed, now[0].Path), now[1:]
+		case old[0].content.digest == "" || now[0].content.digest == "":
+			unsure, old, now = append(unsure, [2]*File{old[0], now[0]}), old[1:], now[1:]
+		default:
+			settle(old[0], now[0])
+			old, now = old[1:], now[1:]
+		}
+	}
+	InParallel(unsure, func(pair [2]*File) { pair[0].Bytes(); pair[1].Bytes() })
+	for _, pair := range unsure {
+		settle(pair[0], pair[1])
+	}
+	slices.Sort(changed)
+	return changed
+}
+
+func sameContent(a, b *content) bool {
+	if a.digest != "" && b.digest != "" {
+		return a.digest == b.digest
+	}
+	wereRead := a.err == nil && b.err == nil
+	return wereRead && a.tooLarge == b.tooLarge && bytes.Equal(a.data, b.data)
 }
