@@ -126,6 +126,7 @@ func start(cmd *exec.Cmd) (*process, error) {
 	if err != nil {
 		return nil, err
 	}
+	enlarge(answers)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}

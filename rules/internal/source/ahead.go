@@ -6,13 +6,16 @@ import (
 	"sync/atomic"
 )
 
-// InParallel calls do for each item. It uses more goroutines than cores, since many wait for git.
+// readers is how many files are asked for at once. With fewer, git often runs out of work and has to be woken.
+const readers = 64
+
+// InParallel calls do for each item.
 func InParallel[T any](items []T, do func(T)) {
 	if len(items) == 1 {
 		do(items[0])
 		return
 	}
-	inBackground(items, 4*runtime.GOMAXPROCS(0), do)()
+	inBackground(items, max(readers, runtime.GOMAXPROCS(0)), do)()
 }
 
 func inBackground[T any](items []T, goroutines int, do func(T)) (wait func()) {
@@ -38,7 +41,7 @@ func PeekAhead(packages []*Package) {
 	InParallel(packages, func(pkg *Package) { pkg.AnyFile(func(*File) bool { return true }) })
 }
 
-// ParseAhead starts to parse the reportable files of the packages on the other cores, while the caller goes on with its own.
+// ParseAhead starts to parse the reportable files of the packages on the other cores, while the caller goes on.
 func ParseAhead(packages []*Package) (wait func()) {
 	var files []*File
 	for _, pkg := range packages {

@@ -142,7 +142,7 @@ func (c *content) header() *ast.File {
 	return c.head
 }
 
-// isParsedInParts holds for generated code: a rule may enter one function of a megabyte, and no fault in it is reported.
+// isParsedInParts holds for generated code, where a rule may need one function of megabytes and no fault is reported.
 func (c *content) isParsedInParts() bool {
 	c.header()
 	return c.generated

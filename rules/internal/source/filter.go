@@ -74,7 +74,8 @@ func (p *Package) Mentions(words ...string) bool {
 func (i *Import) maySelect(accept func(name string) bool) bool {
 	if i.spelled == nil {
 		c, qualifier := i.File.content, i.Name()
-		i.spelled = c.selected.get(qualifier, func() map[string]bool { return namesAfter(c.bytes(), []byte(qualifier)) })
+		search := func() map[string]bool { return namesAfter(c.bytes(), []byte(qualifier)) }
+		i.spelled = c.selected.get(qualifier, search)
 	}
 	if i.spelled[anyName] || i.File.Package.Program.unfiltered {
 		return true

@@ -1,0 +1,7 @@
+//go:build !linux
+
+package gittree
+
+import "io"
+
+func enlarge(io.Reader) {}
