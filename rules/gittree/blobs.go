@@ -3,6 +3,7 @@ package gittree
 import (
 	"context"
 	"runtime"
+	"sync"
 	"sync/atomic"
 )
 
@@ -36,8 +37,11 @@ func (b *blobReader) read(id string) (object, error) {
 	return found[0], nil
 }
 
+// close ends the processes side by side, since each takes a while to free its memory.
 func (b *blobReader) close() {
+	var closing sync.WaitGroup
 	for _, reader := range b.readers {
-		reader.close()
+		closing.Go(reader.close)
 	}
+	closing.Wait()
 }
