@@ -3,7 +3,6 @@
 package persistence
 
 import (
-	"go/types"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
@@ -24,7 +23,7 @@ func libraryBehind(r *facts.Repo, call source.Call) source.Symbol {
 	if call.Callee.Kind() == catalog.Database {
 		return call.Callee
 	}
-	if owner := call.Callee.Owner().Object(); owner != nil && types.IsInterface(owner.Type()) {
+	if call.Callee.Owner().IsInterface() {
 		for _, result := range call.Results() {
 			if symbol := r.TypeSymbol(result); symbol.Kind() == catalog.Database {
 				return symbol
@@ -82,7 +81,7 @@ func RunsQuery(r *facts.Repo, call source.Call) bool {
 	if owner.Package == nil {
 		return owner.Kind() == catalog.Database && purity.IsHandle(owner)
 	}
-	return (isGenerated(owner) || isWrapperName(owner.Name)) && endsInDatabase(handleIn(r, owner))
+	return (owner.Generated() || isWrapperName(owner.Name)) && endsInDatabase(purity.HandleIn(r, owner.Type()))
 }
 
 var drivers = []string{

@@ -16,10 +16,10 @@ import (
 // through an import to the library behind it, or nil. Generated messages and records are no handles.
 func GeneratedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 	for handle := range namedLikeHandles(r, imp) {
-		if !isGenerated(handle) {
+		if !handle.Generated() {
 			continue
 		}
-		if chain := handleIn(r, handle); chain != nil {
+		if chain := purity.HandleIn(r, handle.Type()); chain != nil {
 			return chain
 		}
 	}
@@ -34,11 +34,11 @@ func SharedHandle(r *facts.Repo, imp *source.Import) purity.Chain {
 		return nil
 	}
 	for handle := range namedLikeHandles(r, imp) {
-		if !isGenerated(handle) && !isWrapperName(handle.Name) {
+		if !handle.Generated() && !isWrapperName(handle.Name) {
 			continue
 		}
-		chain := handleIn(r, handle)
-		if endsInDatabase(chain) && (isGenerated(handle) || PackageRunsQueries(r, imp.File.Package)) {
+		chain := purity.HandleIn(r, handle.Type())
+		if endsInDatabase(chain) && (handle.Generated() || PackageRunsQueries(r, imp.File.Package)) {
 			return chain
 		}
 	}
@@ -86,18 +86,6 @@ func endsInWord(name, list string) bool {
 		}
 	}
 	return false
-}
-
-func isGenerated(symbol source.Symbol) bool {
-	file := symbol.File()
-	return file != nil && file.Generated()
-}
-
-func handleIn(r *facts.Repo, typeName source.Symbol) purity.Chain {
-	if obj := typeName.Object(); obj != nil {
-		return purity.HandleIn(r, obj.Type())
-	}
-	return nil
 }
 
 func endsInDatabase(chain purity.Chain) bool {

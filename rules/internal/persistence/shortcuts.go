@@ -89,17 +89,15 @@ func (h handlers) givesDatabase(imp *source.Import) bool {
 func (h handlers) repositoryMethods() map[string]bool {
 	methods := make(map[string]bool)
 	addMethods := func(symbol source.Symbol) {
-		if obj := symbol.Object(); obj != nil && h.isRepository(obj.Type()) {
-			for method := range obj.Type().Underlying().(*types.Interface).Methods() {
+		if t := symbol.Type(); h.isRepository(t) {
+			for method := range t.Underlying().(*types.Interface).Methods() {
 				methods[method.Name()] = true
 			}
 		}
 	}
 	for _, f := range h.pkg.Reportable() {
-		for _, decl := range source.Declarations(f.Syntax()) {
-			if spec, ok := decl.Node.(*ast.TypeSpec); ok && isInterfaceSpec(spec) {
-				addMethods(h.pkg.Symbol().Member(decl.Name))
-			}
+		for name := range f.Interfaces() {
+			addMethods(h.pkg.Symbol().Member(name))
 		}
 		for _, imp := range f.Imports() {
 			if imp.Package == nil {
@@ -121,11 +119,6 @@ func holdsRepositories(layer layout.Layer) bool {
 	return facts.IsInnerLayer(layer) || facts.IsAdapterLayer(layer)
 }
 
-func isInterfaceSpec(spec *ast.TypeSpec) bool {
-	_, ok := spec.Type.(*ast.InterfaceType)
-	return ok
-}
-
 func (h handlers) shortcut(call source.Call) (Shortcut, bool) {
 	if isHousekeeping(call.Name()) || h.isReportedAtImport(call.Callee.Owner()) {
 		return Shortcut{}, false
@@ -135,12 +128,8 @@ func (h handlers) shortcut(call source.Call) (Shortcut, bool) {
 	}
 	// The method may be promoted from an embedded repository.
 	for _, called := range []source.Symbol{call.File.TypeSymbolOf(call.Receiver()), call.Callee.Owner()} {
-		obj := called.Object()
-		if obj == nil {
-			continue
-		}
 		isAdapter := facts.IsAdapterLayer(h.PlaceOf(called.Package).Layer) && idiom.NamedLikeRepository(called.Name)
-		if isAdapter || h.isRepository(obj.Type()) {
+		if isAdapter || h.isRepository(called.Type()) {
 			return Shortcut{call, called}, true
 		}
 	}
@@ -151,8 +140,7 @@ func (h handlers) isReportedAtImport(called source.Symbol) bool {
 	if !facts.IsAdapterLayer(h.PlaceOf(called.Package).Layer) || !slices.Contains(h.pkg.Imported(), called.Package) {
 		return false
 	}
-	obj := called.Object()
-	isContract := obj != nil && types.IsInterface(obj.Type()) && !isGenerated(called)
+	isContract := called.IsInterface() && !called.Generated()
 	return h.Strict || !isContract
 }
 
@@ -169,8 +157,8 @@ func (h handlers) handsDatabaseToHelper(call source.Call) bool {
 	return givesDatabase && flow.Makes(call.Func(), func(inner source.Call) bool { return RunsQuery(h.Repo, inner) })
 }
 
-// isRepository reports whether t is an interface that stands for a repository. The handlers may declare
-// one too, but there its name is not enough, and nor is "Store" in shared code.
+// isRepository reports whether t, which may be nil, is an interface that stands for a repository. The handlers
+// may declare one too, but there its name is not enough, and nor is "Store" in shared code.
 func (h handlers) isRepository(t types.Type) bool {
 	symbol := h.TypeSymbol(t)
 	if symbol.Package == nil || !types.IsInterface(t) {

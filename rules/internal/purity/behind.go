@@ -113,14 +113,17 @@ func calledByMethods(r *facts.Repo, t types.Type, user *source.File) Chain {
 	if r.TypeSymbol(t).Package == nil || types.IsInterface(t) {
 		return nil
 	}
+	// The name alone mostly rules a method out, which spares the file's types.
+	chains := make(map[string]Chain)
 	for selector := range source.Nodes[*ast.SelectorExpr](user.Syntax()) {
-		method, isMethod := r.MemberOf(t, selector.Sel.Name).(*types.Func)
-		if !isMethod || !method.Exported() {
-			continue
+		name := selector.Sel.Name
+		if _, asked := chains[name]; !asked && selector.Sel.IsExported() {
+			chains[name] = nil
+			if method, isMethod := r.MemberOf(t, name).(*types.Func); isMethod {
+				chains[name] = calledBy(r, r.SymbolFor(method.Origin()))
+			}
 		}
-		// The name alone mostly rules a method out, which spares the file's types.
-		symbol := r.SymbolFor(method.Origin())
-		if chain := calledBy(r, symbol); chain != nil && user.SymbolOf(selector) == symbol {
+		if chain := chains[name]; chain != nil && user.SymbolOf(selector) == chain[0].Symbol {
 			return chain
 		}
 	}
@@ -197,8 +200,8 @@ func countsAsIO(r *facts.Repo, s source.Symbol) bool {
 	return isStandardIO(s) && (r.Strict || !inPassing)
 }
 
-// HandleIn returns the way from a type to a handle that it is or holds, or nil. A struct holds its
-// fields, an interface what its methods take and return, and a generated one what implements it.
+// HandleIn returns the way from a type to a handle that it is or holds, or nil. t may be nil. A struct
+// holds its fields, an interface what its methods take and return, and a generated one what implements it.
 func HandleIn(r *facts.Repo, t types.Type) Chain {
 	type key struct{ types.Type }
 	return facts.Once(r, key{t}, func() Chain {
