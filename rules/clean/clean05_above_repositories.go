@@ -3,7 +3,6 @@ package clean
 import (
 	"fmt"
 	"go/ast"
-	"go/token"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/cleanarch"
@@ -52,16 +51,9 @@ func checkDriverWording(p *rule.Pass, f *source.File) {
 }
 
 func isComparedWithError(f *source.File, text ast.Expr) bool {
-	var other ast.Expr
-	switch parent := f.Parent(text).(type) {
-	case *ast.BinaryExpr:
-		if parent.Op == token.EQL || parent.Op == token.NEQ {
-			other = parent.X
-		}
-	case *ast.CallExpr:
-		if f.Call(parent).Callee.In("strings") {
-			other = parent.Args[0]
-		}
+	other := comparedWith(f, text)
+	if call, ok := f.Parent(text).(*ast.CallExpr); ok && f.Call(call).Callee.In("strings") {
+		other = call.Args[0]
 	}
 	trace := flow.Trace{SkipCallers: true, Through: func(call source.Call) bool { return call.Callee.In("strings") }}
 	return slices.ContainsFunc(trace.Origins(flow.At(f, other)), func(origin flow.Value) bool {

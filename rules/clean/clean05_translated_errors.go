@@ -139,9 +139,9 @@ func checkReturnedErrors(p *rule.Pass, f *source.File) {
 // just found to be one. It may be nil.
 func returnOfDriverError(f *source.File, noRows ast.Expr) *ast.ReturnStmt {
 	ret, err := source.Enclosing[*ast.ReturnStmt](f, noRows), noRows
-	if test, ok := f.Parent(f.Parent(noRows)).(*ast.IfStmt); ok && len(test.Body.List) == 1 {
-		ret, _ = test.Body.List[0].(*ast.ReturnStmt)
-		err = testedError(f, test.Cond)
+	if tested, then := branchOn(f, noRows); len(then) == 1 {
+		ret, _ = then[0].(*ast.ReturnStmt)
+		err = tested
 	}
 	if ret == nil || err == nil || len(ret.Results) == 0 {
 		return nil
@@ -168,13 +168,45 @@ func addsOnlyText(call source.Call) bool {
 	return words.Listed(plainWrappers, call.Name()) && !slices.ContainsFunc(call.Expr.Args, mayBeCode)
 }
 
-// testedError returns the err of errors.Is(err, x) or of err == x, or nil.
-func testedError(f *source.File, condition ast.Expr) ast.Expr {
-	if comparison, ok := condition.(*ast.BinaryExpr); ok && comparison.Op == token.EQL {
-		return comparison.X
+// branchOn returns the error that an if or a case finds to be a no-rows error, and what runs then.
+func branchOn(f *source.File, noRows ast.Expr) (err ast.Expr, then []ast.Stmt) {
+	test := f.Parent(noRows)
+	switch test := test.(type) {
+	case *ast.CaseClause:
+		return comparedWith(f, noRows), test.Body
+	case *ast.BinaryExpr:
+		if test.Op == token.EQL {
+			err = comparedWith(f, noRows)
+		}
+	case *ast.CallExpr:
+		if call := f.Call(test); call.Name() == "Is" {
+			err = call.Arg(0)
+		}
 	}
-	if call, ok := f.CallOf(condition); ok && call.Name() == "Is" {
-		return call.Arg(0)
+	if branch, isIf := f.Parent(test).(*ast.IfStmt); isIf {
+		return err, branch.Body.List
+	}
+	if branch, isCase := f.Parent(test).(*ast.CaseClause); isCase && err != nil {
+		return err, branch.Body
+	}
+	return nil, nil
+}
+
+// comparedWith returns the other side of == or !=, or for the value of a case what is switched on. It may be nil.
+func comparedWith(f *source.File, value ast.Expr) ast.Expr {
+	switch parent := f.Parent(value).(type) {
+	case *ast.BinaryExpr:
+		if parent.Op != token.EQL && parent.Op != token.NEQ {
+			return nil
+		}
+		if parent.X == value {
+			return parent.Y
+		}
+		return parent.X
+	case *ast.CaseClause:
+		if choice, ok := f.Parent(f.Parent(parent)).(*ast.SwitchStmt); ok {
+			return choice.Tag
+		}
 	}
 	return nil
 }
@@ -220,7 +252,7 @@ func checkSingleRow(p *rule.Pass, call source.Call) {
 	p.Report(rule.Finding{
 		At: call.Pos(), Kind: "untranslated", Subject: call.Callee, Absence: true,
 		Message: fmt.Sprintf("%s reads one row and never tests for none, "+
-			"so a missing `%s` reaches its callers as a driver's error.", rule.FuncName(fn), entity),
+			"so it treats a missing `%s` like any other failure.", rule.FuncName(fn), entity),
 		Fix: fmt.Sprintf("Test the error with `errors.Is` for the driver's `ErrNoRows`, and return %s.",
 			notFoundError(entity)),
 	})
