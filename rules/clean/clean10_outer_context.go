@@ -5,12 +5,14 @@ import (
 	"go/ast"
 	"go/types"
 	"slices"
+	"strings"
 
 	"github.com/archbot/archbot/rules/internal/cleanarch"
 	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // contextCheck judges the contexts that repositories are given within transactions.
@@ -58,7 +60,7 @@ func (c contextCheck) checkCallback(opener source.Call, callback *source.Func) {
 			return source.Encloses(callback.Node, a.Node)
 		})
 	}
-	for _, call := range callback.Calls() {
+	for _, call := range callsBeforeCommit(callback) {
 		if ctx := contextOf(call); cleanarch.DescendsFrom(flow.At(f, ctx), isOuter) && c.stores.LeadsTo(call) {
 			reportOuterContext(c.Pass, call, callback.Params()[0].Name, editContext(opener, callback, ctx))
 		} else {
@@ -74,13 +76,40 @@ func (c contextCheck) checkHelpers(call source.Call) {
 			continue
 		}
 		c.visited[helper] = true
-		for _, inner := range helper.Calls() {
+		for _, inner := range callsBeforeCommit(helper) {
 			if cleanarch.IsNewContext(flow.At(inner.File, contextOf(inner))) && c.stores.LeadsTo(inner) {
 				reportOuterContext(c.Pass, inner, nil, nil)
 			}
 			c.checkHelpers(inner)
 		}
 	}
+}
+
+// callsBeforeCommit leaves out the calls that a function in a transaction means to outlive it, and
+// that therefore need another context: those of a hook such as AfterCommit, or of a goroutine that nothing awaits.
+func callsBeforeCommit(fn *source.Func) []source.Call {
+	var later []ast.Node
+	awaits := flow.Spells(fn.Body, func(name string) bool { return name == "Wait" })
+	for node := range source.Nodes[ast.Node](fn.Body) {
+		switch node := node.(type) {
+		case *ast.GoStmt:
+			if !awaits {
+				later = append(later, node)
+			}
+		case *ast.CallExpr:
+			if name := source.NameIn(node.Fun); name != nil && isHookName(name.Name) {
+				later = append(later, node)
+			}
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(fn.Calls()), func(call source.Call) bool {
+		return slices.ContainsFunc(later, func(node ast.Node) bool { return source.Encloses(node, call.Expr) })
+	})
+}
+
+func isHookName(name string) bool {
+	return words.ContainsAny(strings.ToLower(name),
+		"aftercommit", "oncommit", "postcommit", "commithook", "afterrollback", "onrollback")
 }
 
 // contextOf returns the first argument that is a context, or nil.

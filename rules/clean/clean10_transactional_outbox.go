@@ -29,7 +29,7 @@ var transactionalOutbox = &rule.Rule{
 	Fix:        "Make both writes in one `WithTx` callback, and give each repository the callback's context.",
 	Details: `
 - A use case writes to a repository and to an outbox, which is a repository or an interface with ´Outbox´ in its name or package, and not in the same ´WithTx´ callback. Its closures and its package's helpers count as part of it. A write is a method such as ´Create…´ or ´Update…´, or any that returns only an error and is not named like a read.
-- Inside a transaction's callback that takes a context, a repository is given a context from outside, or a new one.
+- Inside a transaction's callback that takes a context, a repository is given a context from outside, or a new one. A hook such as ´AfterCommit´ may do so, and so may a goroutine where the function does not ´Wait´.
 
 Writes in branches that exclude each other, in a callback of a transaction manager by another name, or that are both handed a transaction are left alone.
 
