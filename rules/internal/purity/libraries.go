@@ -25,6 +25,14 @@ func usesOnlyValues(imp *source.Import) bool {
 	return imp.Alias != "_" && imp.UsesOnly(func(s source.Symbol) bool { return catalog.IsValue(imp.Path, s.Name) })
 }
 
+// servesContractSuite reports whether an import is what a test in the file needs to stand in for a server.
+func servesContractSuite(imp *source.Import) bool {
+	imports := func(path string) bool {
+		return imp.File.FirstImport(func(other *source.Import) bool { return other.Path == path }) != nil
+	}
+	return source.Under(imp.Path, "net/http") && imports("testing") && imports("net/http/httptest")
+}
+
 // slogValues are the names of log/slog that describe a value or an attribute, and log nothing.
 // So do those that end in Value or start with Kind or Level.
 const slogValues = "LogValuer Attr Any Bool Duration Float64 Group GroupAttrs Int Int64 String Time Uint64"

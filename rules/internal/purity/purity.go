@@ -8,6 +8,7 @@ import (
 
 	"github.com/archbot/archbot/rules/internal/catalog"
 	"github.com/archbot/archbot/rules/internal/config"
+	"github.com/archbot/archbot/rules/internal/flow"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
@@ -24,10 +25,11 @@ type Policy struct {
 // Details is the part of a rule's description that the conventions share.
 const Details = `
 - A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector, or a logger's fields.
+- A warning only: domain takes a function that does I/O as a value, as in ´var read = os.ReadFile´.
 - A warning only: the package is named for the technology that it uses, as ´domain/order/postgres´ is. It is an adapter kept beside its model.
 - A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate, a web framework's request context, files, sockets and processes, and a package of yours that is named for logging. It goes by the names used, so error values from a package that also has a client are fine. Strict also counts a helper that reads the environment or logs in passing.
 
-Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values.`
+Domain may use other shared code, libraries that the catalogue does not list, ´database/sql´ for its Null types, and ´log/slog´ to describe values. Unless under strict, a file that imports ´testing´ may use ´httptest´, and ´net/http´ with it.`
 
 // kind is hashed into fingerprints.
 const kind = "impure"
@@ -40,7 +42,7 @@ func Check(p *rule.Pass, policy Policy) {
 			c.checkImport(imp)
 		}
 		if f.FirstImport(mayDoIO) != nil {
-			c.checkCalls(f)
+			c.checkIO(f)
 		}
 	}
 }
@@ -75,6 +77,8 @@ func (c checker) checkImport(imp *source.Import) {
 			"so its business rules have side effects that callers cannot see.", name, imp.Path)
 		finding.Fix = fmt.Sprintf("Return an error or a result from `%s`, and log it in the caller.", name)
 	case imp.Kind() == "" || OnlyNullTypes(imp):
+		return
+	case !c.Strict && servesContractSuite(imp):
 		return
 	case OnlyValues(imp):
 		finding.Lowered = true
@@ -112,26 +116,40 @@ func (c checker) checkOwnImport(imp *source.Import) {
 	})
 }
 
-func (c checker) checkCalls(f *source.File) {
+// checkIO reports the calls that do I/O, and then the functions for it that the file only takes as values.
+func (c checker) checkIO(f *source.File) {
+	called := make(map[source.Symbol]bool)
 	for _, call := range f.Calls() {
-		if !isStandardIO(call.Callee) {
-			continue
+		if isStandardIO(call.Callee) {
+			called[call.Callee] = true
+			c.reportIO(rule.Finding{At: call.Pos(), Lowered: !c.policy.BlocksIO}, "calls", call.Callee)
 		}
-		if allowed, denied := c.verdict(call.Callee.Path); allowed || denied {
-			continue
-		}
-		fix := fmt.Sprintf("Move the call of `%s` to %s, and pass its result in or declare an interface for it in `%s`.",
-			call.Callee, c.outer(), c.Pkg.Name())
-		if readsSetting(call.Callee) {
-			fix = fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", call.Callee, c.outer())
-		}
-		c.Report(rule.Finding{
-			At: call.Pos(), Kind: kind, Subject: call.Callee, Lowered: !c.policy.BlocksIO,
-			Message: fmt.Sprintf("Domain package `%s` calls `%s`, so its result depends on the machine that it runs on.",
-				c.Pkg.Name(), call.Callee),
-			Fix: fix,
-		})
 	}
+	for _, imp := range f.Imports() {
+		if !mayDoIO(imp) {
+			continue
+		}
+		for use, fn := range imp.Uses() {
+			if fn.Role() == catalog.IO && !called[fn] && !flow.IsOnlyMentioned(f, use) {
+				c.reportIO(rule.Finding{At: use.Pos(), Lowered: true}, "takes the function", fn)
+			}
+		}
+	}
+}
+
+func (c checker) reportIO(finding rule.Finding, verb string, fn source.Symbol) {
+	if allowed, denied := c.verdict(fn.Path); allowed || denied {
+		return
+	}
+	finding.Kind, finding.Subject = kind, fn
+	finding.Message = fmt.Sprintf("Domain package `%s` %s `%s`, so its result depends on the machine that it runs on.",
+		c.Pkg.Name(), verb, fn)
+	finding.Fix = fmt.Sprintf("Move the call of `%s` to %s, and pass its result in or declare an interface for it in `%s`.",
+		fn, c.outer(), c.Pkg.Name())
+	if readsSetting(fn) {
+		finding.Fix = fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", fn, c.outer())
+	}
+	c.Report(finding)
 }
 
 func (c checker) moveOut(imp *source.Import) string {
