@@ -29,6 +29,7 @@ var inwardDependencies = &rule.Rule{
 - Domain imports usecase, repository or http.
 - Usecase or repository imports http.
 - Usecase or http uses something concrete from a repository layer: a function, a variable other than an error, or a type with methods. A warning only where the service declares no repository interface; in a change, the base decides that.
+- A warning only: the importer is named as a helper for tests, as ´usecase/usecasetest´ and ´testhelpers´ are.
 - A warning only: usecase uses a database or HTTP library, or a database handle from shared code: one that sqlc or ent generates, or a wrapper on which it runs queries. It may use a library's plain values, and begin a transaction and hand it on.
 
 All of this holds across features. Another feature's domain and usecase, and shared code, may be imported. A file under the ´wireinject´ tag is wiring, and is left alone.
@@ -72,7 +73,7 @@ type Stocktake struct {
 
 func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 	from, s := p.Place.Layer, p.Place.Service
-	finding := rule.Finding{Import: imp, Kind: "imports " + string(to)}
+	finding := rule.Finding{Import: imp, Kind: "imports " + string(to), Lowered: layout.HoldsTestHelpers(p.Pkg.Dir)}
 	switch {
 	case from == layout.Domain || to == layout.HTTP:
 		finding.Message = fmt.Sprintf("`%s` imports `%s`, so the %s layer cannot be built or tested "+
@@ -88,7 +89,7 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		if !used.Known() {
 			return
 		}
-		finding.Lowered = !declaresRepository(cleanarch.BaselineService(p))
+		finding.Lowered = finding.Lowered || !declaresRepository(cleanarch.BaselineService(p))
 		finding.Message = fmt.Sprintf("`%s` uses `%s` from `%s`, so it is tied to that way of storing data, in its tests too.",
 			p.Pkg.Dir, used, imp.Dir)
 		if from == layout.HTTP {

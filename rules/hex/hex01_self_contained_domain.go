@@ -23,6 +23,7 @@ var selfContainedDomain = &rule.Rule{
 	Fix:        "Move the type that the domain needs into the domain, or declare an interface there and let `main` pass an implementation in.",
 	Details: `
 - Domain imports the application, presentation, infrastructure or main layer of any hexagonal service. Main takes in ´cmd´ and all below it, in the service's root and in its module.
+- A warning only: the importer is named as a helper for tests, as ´domain/domaintest´ and ´testhelpers´ are.
 - A warning only: domain takes more than interfaces and constants from a package named ´config´ or ´settings´, since configuration belongs to main.
 
 Other domain packages and other code that is in no layer may be imported. So may a port: a package of infrastructure that declares interfaces and nothing concrete, and imports no infrastructure.
@@ -51,7 +52,7 @@ type Transfers struct{ accounts AccountStore }
 				checkSharedImport(p, imp)
 			case to != "" && to != layout.Domain && !hexagonal.IsPort(p.Repo, imp.Package):
 				p.Report(rule.Finding{
-					Import: imp, Kind: "imports " + string(to),
+					Import: imp, Kind: "imports " + string(to), Lowered: layout.HoldsTestHelpers(p.Pkg.Dir),
 					Advise: func() string { return freeDomainFrom(p, imp, to) },
 					Message: fmt.Sprintf("%s imports `%s` from the %s layer, "+
 						"so it cannot be built or tested without that outer layer.", hexagonal.Who(p), imp.Dir, to),

@@ -28,7 +28,7 @@ var onlyMainKnowsInfrastructure = &rule.Rule{
 - A warning only: it calls a function of shared code that builds an adapter.
 - A warning only: the application package does no more than assemble the service. Main imports it, and it only builds, starts and stops the other parts.
 
-Interfaces, constants, error values, plain structs and generated messages may be used. A file that imports ´testing´ or testify is a fixture, and is left alone.
+Interfaces, constants, error values, plain structs and generated messages may be used. A file that imports ´testing´ or testify is a fixture, and is left alone. So is a package that is named as a helper for tests, such as ´testhelpers´.
 
 A file under the ´wireinject´ tag counts as ´main´. So does a package under ´app´ that does two of these: builds presentation, builds ´application´, runs the server or handles signals. HEX-03 to HEX-05 skip both.
 
@@ -133,7 +133,7 @@ func buildsAdapter(r *facts.Repo, call source.Call) bool {
 
 // supportsTests reports whether a file is a fixture that the tests of several packages share.
 func supportsTests(f *source.File) bool {
-	return f.FirstImport(func(imp *source.Import) bool {
+	return layout.HoldsTestHelpers(f.Package.Dir) || f.FirstImport(func(imp *source.Import) bool {
 		return imp.Path == "testing" || source.Under(imp.Path, "github.com/stretchr/testify")
 	}) != nil
 }

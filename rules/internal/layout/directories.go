@@ -75,8 +75,11 @@ func Singular(dir string) string {
 
 var testHelperNames = []string{"testhelper", "testutil", "testing", "testsupport", "testenv", "fixture"}
 
-// HoldsTestHelpers reports whether a directory is named as code that only tests use.
-func HoldsTestHelpers(dir string) bool { return slices.Contains(testHelperNames, Singular(dir)) }
+// HoldsTestHelpers reports whether a directory is named as code that only tests use. That includes
+// Go's way of naming it for the package above, as in net/http/httptest.
+func HoldsTestHelpers(dir string) bool {
+	return slices.Contains(testHelperNames, Singular(dir)) || path.Base(dir) == path.Base(source.Parent(dir))+"test"
+}
 
 // hasSegment reports whether one of the directories on the way from dir down to descendant has one of the names.
 func hasSegment(dir, descendant string, names ...string) bool {

@@ -26,6 +26,7 @@ type Policy struct {
 const Details = `
 - A warning only: domain uses nothing but a database library's plain values, such as an object id or a vector, or a logger's fields.
 - A warning only: domain takes a function that does I/O as a value, as in ´var read = os.ReadFile´.
+- A warning only: the package is named as a helper for tests, as ´domain/domaintest´ and ´testhelpers´ are.
 - A warning only: the package is named for the technology that it uses, as ´domain/order/postgres´ is. It is an adapter kept beside its model.
 - A warning only: domain uses a function or type of the repository's own that holds or calls infrastructure, at any depth. That includes the handles that sqlc, ent and gRPC generate, a web framework's request context, files, sockets and processes, and a package of yours that is named for logging. It goes by the names used, so error values from a package that also has a client are fine. Strict also counts a helper that reads the environment or logs in passing.
 
@@ -50,6 +51,12 @@ func Check(p *rule.Pass, policy Policy) {
 type checker struct {
 	*rule.Pass
 	policy Policy
+}
+
+// report blocks on no helper for tests, since that holds no business rules.
+func (c checker) report(finding rule.Finding) {
+	finding.Lowered = finding.Lowered || layout.HoldsTestHelpers(c.Pkg.Dir)
+	c.Report(finding)
 }
 
 func (c checker) checkImport(imp *source.Import) {
@@ -95,7 +102,7 @@ func (c checker) checkImport(imp *source.Import) {
 			"which ties business rules to one technology.", name, rule.KindName(imp.Kind()), imp.Path)
 		finding.Fix = c.moveOut(imp)
 	}
-	c.Report(finding)
+	c.report(finding)
 }
 
 // checkOwnImport looks behind shared code. An import of another layer is for the rules on direction.
@@ -149,7 +156,7 @@ func (c checker) reportIO(finding rule.Finding, verb string, fn source.Symbol) {
 	if readsSetting(fn) {
 		finding.Fix = fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", fn, c.outer())
 	}
-	c.Report(finding)
+	c.report(finding)
 }
 
 func (c checker) moveOut(imp *source.Import) string {
