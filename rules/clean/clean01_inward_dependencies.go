@@ -92,7 +92,7 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		finding.Lowered = finding.Lowered || !declaresRepository(cleanarch.BaselineService(p))
 		finding.Message = fmt.Sprintf("`%s` uses `%s` from `%s`, so it is tied to that way of storing data, in its tests too.",
 			p.Pkg.Dir, used, imp.Dir)
-		if from == layout.HTTP {
+		if from == layout.HTTP && !facts.OnlyErrorTypes(imp) {
 			finding.Fix = fmt.Sprintf("Do this in a use case in %s, and give that its repository where the service is wired.",
 				rule.Where(s, layout.Usecase))
 		} else {

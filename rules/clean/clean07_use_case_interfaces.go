@@ -105,7 +105,7 @@ func checkHeldUseCases(p *rule.Pass, kind string, list ...source.Param) {
 		}
 		useCase := p.TypeSymbol(held.Type)
 		fix := fmt.Sprintf("Create an interface for `%s` in `%s`, and use that as the type.", useCase.Name, useCase.Package.Dir)
-		if contract := interfaceOf(p, useCase); contract.Known() {
+		if contract := interfaceOf(p, useCase); contract.Known() && coversHalf(contract, useCase) {
 			fix = fmt.Sprintf("Use the interface `%s`, which `%s` implements, and add to it any method that it lacks.",
 				contract, useCase.Name)
 		}
@@ -119,6 +119,17 @@ func checkHeldUseCases(p *rule.Pass, kind string, list ...source.Param) {
 				what, useCase),
 		})
 	}
+}
+
+// coversHalf tells a use case's own interface from one for a corner of it, which would suit few handlers.
+func coversHalf(contract, useCase source.Symbol) bool {
+	exported := 0
+	for method := range types.NewMethodSet(types.NewPointer(useCase.Type())).Methods() {
+		if method.Obj().Exported() {
+			exported++
+		}
+	}
+	return 2*types.NewMethodSet(contract.Type()).Len() >= exported
 }
 
 func hasBehaviour(t *types.Named) bool {

@@ -121,7 +121,7 @@ func checkGenerator(p *rule.Pass, generator flow.Reference) {
 		finding := rule.Finding{
 			At: generator.Expr.Pos(), Kind: "random key", Subject: p.TypeSymbol(owner),
 			Message: fmt.Sprintf("`%s` gives `%s` an `%s` that is no version 7 UUID, "+
-				"the one kind of key that is unique everywhere and sorts by time.",
+				"which would be unique everywhere and sort by time.",
 				source.Brief(generator.Expr), p.TypeSymbol(owner), field.Name()),
 			Fix: "Make the key with `uuid.Must(uuid.NewV7())`.",
 		}

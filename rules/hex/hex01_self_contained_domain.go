@@ -95,10 +95,16 @@ func mayHoldSetting(symbol source.Symbol) bool {
 }
 
 func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
-	if imp.Alias == "_" {
+	isWire := func(other *source.Import) bool { return other.Path == "github.com/google/wire" }
+	switch {
+	case imp.Alias == "_":
 		return "Move the import to where the program starts."
-	}
-	if to == layout.Infrastructure && imp.FirstUse(p.IsConcrete).Known() {
+	case imp.File.FirstImport(isWire) != nil:
+		return fmt.Sprintf("Take what comes from `%s` out of the domain's providers, and list it in the injector.", imp.Dir)
+	case imp.UsesOnly(source.Symbol.Generated):
+		return fmt.Sprintf("Let `%s` use types of its own, and convert them to the generated ones in the %s layer.",
+			p.Pkg.Name(), to)
+	case to == layout.Infrastructure && imp.FirstUse(p.IsConcrete).Known():
 		return rule.InvertImport(p, imp)
 	}
 	return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.",

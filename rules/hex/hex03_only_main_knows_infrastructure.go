@@ -76,9 +76,9 @@ func checkInfrastructureUse(p *rule.Pass, imp *source.Import) {
 		case finding.Lowered:
 			finding.Fix = fmt.Sprintf("`%s` only assembles the service, so move it to %s.",
 				p.Pkg.Name(), rule.Where(s, layout.Main))
-		case p.Place.Layer == layout.Presentation:
-			finding.Fix = fmt.Sprintf("Do this in a service in %s, or take an interface that `main` fills with `%s`.",
-				rule.Where(s, layout.Application), used)
+		case p.Place.Layer == layout.Presentation && !facts.OnlyErrorTypes(imp):
+			finding.Fix = fmt.Sprintf("Do this in a service in %s, or take an interface that `main` fills from `%s`.",
+				rule.Where(s, layout.Application), imp.Dir)
 		default:
 			finding.Advise = func() string { return rule.InvertImport(p, imp) }
 		}

@@ -65,6 +65,16 @@ func TypeGivenBy(symbol source.Symbol) types.Type {
 	return t
 }
 
+// OnlyErrorTypes reports whether a file takes error types through an import, and nothing else that is concrete.
+func OnlyErrorTypes(imp *source.Import) bool {
+	isErrorType := func(s source.Symbol) bool {
+		_, isType := s.Object().(*types.TypeName)
+		return isType && idiom.IsErrorType(s.Type())
+	}
+	isOther := func(s source.Symbol) bool { return isConcrete(s) && !isErrorType(s) }
+	return imp.FirstUse(isErrorType).Known() && !imp.FirstUse(isOther).Known()
+}
+
 // Inversion says which interface would let a package do without a concrete type that it imports.
 type Inversion struct {
 	// Concrete is the type, or the zero Symbol if the file uses none that has methods.

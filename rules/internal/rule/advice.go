@@ -3,6 +3,7 @@ package rule
 import (
 	"fmt"
 
+	"github.com/archbot/archbot/rules/internal/facts"
 	"github.com/archbot/archbot/rules/internal/layout"
 	"github.com/archbot/archbot/rules/internal/source"
 )
@@ -14,6 +15,8 @@ func InvertImport(p *Pass, imp *source.Import) string {
 	const passIn = "pass the implementation in where the service is wired."
 	user, inversion := imp.File.Package, p.InversionOf(imp)
 	switch existing := inversion.Existing; {
+	case facts.OnlyErrorTypes(imp):
+		return fmt.Sprintf("Declare the errors that `%s` needs in the domain, and let `%s` return those.", user.Name(), imp.Dir)
 	case existing.Package == user:
 		return fmt.Sprintf("Use `%s`, which `%s` implements, and %s", existing.Name, inversion.Concrete, passIn)
 	case existing.Known():
