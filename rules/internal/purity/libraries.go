@@ -22,7 +22,10 @@ func OnlyValues(imp *source.Import) bool {
 }
 
 func usesOnlyValues(imp *source.Import) bool {
-	return imp.Alias != "_" && imp.UsesOnly(func(s source.Symbol) bool { return catalog.IsValue(imp.Path, s.Name) })
+	return imp.Alias != "_" && imp.UsesOnly(func(s source.Symbol) bool {
+		isNullable := imp.Kind() == catalog.Database && words.StartsWith(s.Name, "Null")
+		return isNullable || catalog.IsValue(imp.Path, s.Name)
+	})
 }
 
 // servesContractSuite reports whether an import is what a test in the file needs to stand in for a server.
