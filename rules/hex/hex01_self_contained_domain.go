@@ -26,7 +26,7 @@ var selfContainedDomain = &rule.Rule{
 - A warning only: the importer is named as a helper for tests, as ´domain/domaintest´ and ´testhelpers´ are.
 - A warning only: domain takes more than interfaces and constants from a package named ´config´ or ´settings´, since configuration belongs to main.
 
-Other domain packages and other code that is in no layer may be imported. So may a port: a package of infrastructure that declares interfaces and nothing concrete, and imports no infrastructure.
+Other domain packages and other code that is in no layer may be imported. So may a port: a package of infrastructure, or of a directory named ´interfaces´, that declares interfaces and nothing concrete, and imports no infrastructure.
 
 Strict reports ports too.
 

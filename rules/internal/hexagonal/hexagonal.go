@@ -32,6 +32,9 @@ func Imports(p *rule.Pass, layers ...layout.Layer) iter.Seq2[*source.Import, lay
 			if place := p.PlaceOfImport(imp); place.In(layout.Hexagonal) {
 				to = place.Layer
 			}
+			if to == layout.Presentation && IsPort(p.Repo, imp.Package) {
+				to = ""
+			}
 			if !yield(imp, to) {
 				return
 			}
@@ -44,10 +47,10 @@ func Who(p *rule.Pass) string {
 	return fmt.Sprintf("%s package `%s`", rule.Sentence(string(p.Place.Layer)), p.Pkg.Name())
 }
 
-// IsPort reports whether a package, which may be nil, lies in infrastructure but only states a contract:
+// IsPort reports whether a package, which may be nil, lies in an outer layer but only states a contract:
 // it declares interfaces and nothing concrete, and imports no infrastructure. Under strict none is.
 func IsPort(r *facts.Repo, pkg *source.Package) bool {
-	if r.Strict || !r.PlaceOf(pkg).In(layout.Hexagonal, layout.Infrastructure) {
+	if r.Strict || !mayHoldPorts(r, pkg) {
 		return false
 	}
 	type key struct{ *source.Package }
@@ -65,6 +68,15 @@ func IsPort(r *facts.Repo, pkg *source.Package) bool {
 		}
 		return hasInterface
 	})
+}
+
+// mayHoldPorts includes a presentation layer that is named interfaces, since a team may mean Go's by that.
+func mayHoldPorts(r *facts.Repo, pkg *source.Package) bool {
+	place := r.PlaceOf(pkg)
+	if s := place.Service; place.In(layout.Hexagonal, layout.Presentation) {
+		return !s.Configured(layout.Presentation) && layout.Singular(s.LayerDir(pkg.Dir)) == "interface"
+	}
+	return place.In(layout.Hexagonal, layout.Infrastructure)
 }
 
 func isInfrastructure(r *facts.Repo, imp *source.Import) bool {
