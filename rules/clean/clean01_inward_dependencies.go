@@ -3,6 +3,7 @@ package clean
 import (
 	"fmt"
 	"go/types"
+	"path"
 	"slices"
 
 	"github.com/archbot/archbot/rules/internal/catalog"
@@ -27,7 +28,7 @@ var inwardDependencies = &rule.Rule{
 	Fix:        "Declare an interface in `usecase`, implement it in `repository`, and pass the implementation in where the service is assembled.",
 	Details: `
 - Domain imports usecase, repository or http.
-- Usecase or repository imports http.
+- Usecase or repository imports http. Unless under strict, they may import a package under ´http´ or ´rest´ that is only a client: it sends requests, takes none, and imports no use case.
 - Usecase or http uses something concrete from a repository layer: a function, a variable other than an error, or a type with methods. A warning only where the service declares no repository interface; in a change, the base decides that.
 - A warning only: the importer is named as a helper for tests, as ´usecase/usecasetest´ and ´testhelpers´ are.
 - A warning only: usecase uses a database or HTTP library, or a database handle from shared code: one that sqlc or ent generates, or a wrapper on which it runs queries. It may use a library's plain values, and begin a transaction and hand it on.
@@ -75,6 +76,8 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 	from, s := p.Place.Layer, p.Place.Service
 	finding := rule.Finding{Import: imp, Kind: "imports " + string(to), Lowered: layout.HoldsTestHelpers(p.Pkg.Dir)}
 	switch {
+	case from != layout.Domain && to == layout.HTTP && isHTTPClient(p.Repo, imp.Package):
+		return
 	case from == layout.Domain || to == layout.HTTP:
 		finding.Message = fmt.Sprintf("`%s` imports `%s`, so the %s layer cannot be built or tested "+
 			"without the %s layer around it.", p.Pkg.Dir, imp.Dir, from, to)
@@ -102,6 +105,32 @@ func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {
 		return
 	}
 	p.Report(finding)
+}
+
+// isHTTPClient reports whether a package of the http layer, which may be nil, is there by its name
+// alone: it calls other systems, and takes no requests. Under strict none is.
+func isHTTPClient(r *facts.Repo, pkg *source.Package) bool {
+	if pkg == nil || r.Strict {
+		return false
+	}
+	s := r.PlaceOf(pkg).Service
+	if s.Configured(layout.HTTP) || !words.Listed("http rest", path.Base(s.LayerDir(pkg.Dir))) {
+		return false
+	}
+	sends := func(imp *source.Import) bool {
+		return imp.Kind() == catalog.HTTP && imp.FirstUse(func(s source.Symbol) bool {
+			return s.Role() == catalog.Client || words.StartsWith(s.Name, "NewRequest", "DefaultClient", "Get", "Post")
+		}).Known()
+	}
+	serves := func(imp *source.Import) bool {
+		if imp.Path != "net/http" {
+			return layout.IsWebFramework(imp) || r.PlaceOfImport(imp).Layer == layout.Usecase
+		}
+		return imp.FirstUse(func(s source.Symbol) bool {
+			return words.ContainsAny(s.Name, "ResponseWriter", "Handle", "Serve")
+		}).Known()
+	}
+	return pkg.Imports(sends) && !pkg.Imports(serves)
 }
 
 // declaresRepository reports whether a service has an interface for a repository, in any layer that may hold one.
