@@ -2,6 +2,7 @@ package hex
 
 import (
 	"fmt"
+	"go/ast"
 	"go/types"
 	"path"
 	"slices"
@@ -95,12 +96,11 @@ func mayHoldSetting(symbol source.Symbol) bool {
 }
 
 func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
-	isWire := func(other *source.Import) bool { return other.Path == "github.com/google/wire" }
 	switch {
 	case imp.Alias == "_":
 		return "Move the import to where the program starts."
-	case imp.File.FirstImport(isWire) != nil:
-		return fmt.Sprintf("Take what comes from `%s` out of the domain's providers, and list it in the injector.", imp.Dir)
+	case isListedForWire(imp):
+		return fmt.Sprintf("Take `%s` out of the domain's providers, and list it in the injector.", imp.Dir)
 	case imp.UsesOnly(source.Symbol.Generated):
 		return fmt.Sprintf("Let `%s` use types of its own, and convert them to the generated ones in the %s layer.",
 			p.Pkg.Name(), to)
@@ -109,4 +109,14 @@ func freeDomainFrom(p *rule.Pass, imp *source.Import, to layout.Layer) string {
 	}
 	return fmt.Sprintf("Move what `%s` needs from `%s` into `%s`, and let `%s` import it from there.",
 		p.Pkg.Name(), imp.Dir, p.Pkg.Dir, imp.Dir)
+}
+
+// isListedForWire reports whether a file hands a name of the imported package to google/wire.
+func isListedForWire(imp *source.Import) bool {
+	for use := range imp.Uses() {
+		if call, ok := imp.File.Parent(use).(*ast.CallExpr); ok && imp.File.Call(call).Callee.In("github.com/google/wire") {
+			return true
+		}
+	}
+	return false
 }

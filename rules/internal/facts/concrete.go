@@ -79,7 +79,7 @@ func OnlyErrorTypes(imp *source.Import) bool {
 type Inversion struct {
 	// Concrete is the type, or the zero Symbol if the file uses none that has methods.
 	Concrete source.Symbol
-	// Methods are those of its methods that the package uses, sorted.
+	// Methods are those of its methods that the package uses, sorted; none if it uses a field too.
 	Methods []string
 	// Existing is an interface within the package's reach that the type implements and that has
 	// all that the package uses. It is the zero Symbol if there is none.
@@ -98,11 +98,10 @@ func (r *Repo) InversionOf(imp *source.Import) Inversion {
 	user := imp.File.Package
 	members := r.membersUsed(user, concrete)
 	isField := func(name string) bool { return MethodOf(concrete, nil, name) == nil }
-	return Inversion{
-		Concrete: r.TypeSymbol(concrete),
-		Methods:  slices.DeleteFunc(slices.Clone(members), isField),
-		Existing: r.substitute(user, concrete, members),
+	if slices.ContainsFunc(members, isField) {
+		return Inversion{Concrete: r.TypeSymbol(concrete)} // no interface can take its place
 	}
+	return Inversion{Concrete: r.TypeSymbol(concrete), Methods: members, Existing: r.substitute(user, concrete, members)}
 }
 
 // substitute names an interface that a package could use in place of a type whose members it selects, if there is one.

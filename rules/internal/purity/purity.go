@@ -151,8 +151,8 @@ func (c checker) reportIO(finding rule.Finding, verb string, fn source.Symbol) {
 	finding.Kind, finding.Subject = kind, fn
 	finding.Message = fmt.Sprintf("Domain package `%s` %s `%s`, so its result depends on the machine that it runs on.",
 		c.Pkg.Name(), verb, fn)
-	finding.Fix = fmt.Sprintf("Move the call of `%s` to %s, and pass its result in or declare an interface for it in `%s`.",
-		fn, c.outer(), c.Pkg.Name())
+	finding.Fix = fmt.Sprintf("Move the call of `%s` to %s, "+
+		"and pass its result in or declare an interface for it in `%s`.", fn, c.outer(), c.Pkg.Name())
 	if readsSetting(fn) {
 		finding.Fix = fmt.Sprintf("Call `%s` at start-up or in %s, and pass the result in.", fn, c.outer())
 	}

@@ -16,7 +16,8 @@ func InvertImport(p *Pass, imp *source.Import) string {
 	user, inversion := imp.File.Package, p.InversionOf(imp)
 	switch existing := inversion.Existing; {
 	case facts.OnlyErrorTypes(imp):
-		return fmt.Sprintf("Declare the errors that `%s` needs in the domain, and let `%s` return those.", user.Name(), imp.Dir)
+		return fmt.Sprintf("Declare the errors that `%s` needs in the domain, and let `%s` return those.",
+			user.Name(), imp.Dir)
 	case existing.Package == user:
 		return fmt.Sprintf("Use `%s`, which `%s` implements, and %s", existing.Name, inversion.Concrete, passIn)
 	case existing.Known():
