@@ -70,6 +70,13 @@ type Stocktake struct {
 			}
 		}
 	},
+	// A client stops being one with its first handler, which none of its importers mentions.
+	Affects: func(p *rule.Pass) []*source.Package {
+		if !p.Place.In(layout.Clean, layout.HTTP) || !isHTTPClient(p.Repo, p.Pkg) {
+			return nil
+		}
+		return p.ImportersIn(p.Pkg, layout.Usecase, layout.Repository)
+	},
 }
 
 func checkDirection(p *rule.Pass, imp *source.Import, to layout.Layer) {

@@ -5,7 +5,6 @@ import (
 	"go/ast"
 	"go/types"
 	"path"
-	"slices"
 
 	"github.com/archbot/archbot/rules/internal/hexagonal"
 	"github.com/archbot/archbot/rules/internal/layout"
@@ -61,15 +60,7 @@ type Transfers struct{ accounts AccountStore }
 			}
 		}
 	},
-	// A port stops being one with its first function, which none of its importers mentions.
-	Affects: func(p *rule.Pass) []*source.Package {
-		if !hexagonal.IsPort(p.Repo, p.Pkg) {
-			return nil
-		}
-		return slices.DeleteFunc(slices.Clone(p.MayImport(p.Pkg.Dir)), func(user *source.Package) bool {
-			return p.Layout.PlaceByPath(user.Dir).Layer != layout.Domain || !slices.Contains(user.Imported(), p.Pkg)
-		})
-	},
+	Affects: hexagonal.UsersOfPort(layout.Domain),
 }
 
 // checkSharedImport leaves shared code that leads to infrastructure to HEX-02.

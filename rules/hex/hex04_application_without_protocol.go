@@ -70,6 +70,7 @@ func (l *Ledger) Rename(owner string) {
 			}
 		}
 	},
+	Affects: hexagonal.UsersOfPort(layout.Application),
 }
 
 func checkSharedHandle(p *rule.Pass, imp *source.Import) {

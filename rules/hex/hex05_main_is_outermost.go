@@ -62,4 +62,5 @@ func Pages(entries, pageSize int) int { return entries/pageSize + 1 }
 			}
 		}
 	},
+	Affects: hexagonal.UsersOfPort(layout.Infrastructure),
 }

@@ -36,6 +36,13 @@ func Once[K comparable, V any](r *Repo, key K, compute func() V) V {
 	return source.Once(r.Program, scoped{r, key}, compute)
 }
 
+// ImportersIn returns the packages of the given layers, in any service, that import a package.
+func (r *Repo) ImportersIn(pkg *source.Package, layers ...layout.Layer) []*source.Package {
+	return slices.DeleteFunc(slices.Clone(r.MayImport(pkg.Dir)), func(user *source.Package) bool {
+		return !slices.Contains(layers, r.Layout.PlaceByPath(user.Dir).Layer) || !slices.Contains(user.Imported(), pkg)
+	})
+}
+
 // PlaceOf says where a package stands. It may be nil, as for an outside symbol.
 func (r *Repo) PlaceOf(pkg *source.Package) layout.Place {
 	if pkg == nil {

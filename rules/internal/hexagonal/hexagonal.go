@@ -70,6 +70,17 @@ func IsPort(r *facts.Repo, pkg *source.Package) bool {
 	})
 }
 
+// UsersOfPort returns an Affects for a rule on one layer's imports. A port stops being one with its
+// first function, which none of its importers mentions.
+func UsersOfPort(layer layout.Layer) func(*rule.Pass) []*source.Package {
+	return func(p *rule.Pass) []*source.Package {
+		if !IsPort(p.Repo, p.Pkg) {
+			return nil
+		}
+		return p.ImportersIn(p.Pkg, layer)
+	}
+}
+
 // mayHoldPorts includes a presentation layer that is named interfaces, since a team may mean Go's by that.
 func mayHoldPorts(r *facts.Repo, pkg *source.Package) bool {
 	place := r.PlaceOf(pkg)
