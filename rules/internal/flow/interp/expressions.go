@@ -210,11 +210,19 @@ func (f frame) call(expr *ast.CallExpr) []Value {
 	if f.file.IsConversion(expr) {
 		return f.values(expr.Args)
 	}
-	callee := f.value(expr.Fun)
-	args := f.values(expr.Args)
+	callee, args := f.operands(expr)
+	return f.apply(expr, callee, args)
+}
+
+func (f frame) operands(expr *ast.CallExpr) (callee Value, args []Value) {
+	callee, args = f.value(expr.Fun), f.values(expr.Args)
 	if last := len(args) - 1; last >= 0 && expr.Ellipsis.IsValid() {
 		args = slices.Concat(args[:last], Items(args[last]))
 	}
+	return callee, args
+}
+
+func (f frame) apply(expr *ast.CallExpr, callee Value, args []Value) []Value {
 	if builtin, ok := f.file.ObjectOf(expr.Fun).(*types.Builtin); ok {
 		return []Value{f.builtin(builtin.Name(), expr, args)}
 	}
@@ -239,12 +247,14 @@ func (f frame) builtin(name string, expr *ast.CallExpr, args []Value) Value {
 	case len(args) == 0:
 	case name == "append":
 		return listOf(slices.Concat(Items(args[0]), args[1:]))
+	case name == "make" && len(args) > 1 && zero(f.file.TypeOf(expr.Args[0])) != nil:
+		return new(List) // its items may yet be set
 	case name == "make":
 		return zero(f.file.TypeOf(expr.Args[0]))
 	case name == "new":
 		return f.pointerTo(expr, zero(f.file.TypeOf(expr.Args[0])))
 	case name == "copy":
-		f.assign(expr.Args[0], either(args...))
+		f.setItems(expr.Args[0], at(args, 1))
 	}
 	return nil
 }

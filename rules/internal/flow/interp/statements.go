@@ -27,6 +27,8 @@ type frame struct {
 	code    *source.Func
 	scope   *scope
 	results *[]Value
+	// deferred has the calls that wait for the end of the function.
+	deferred *[]func(frame)
 }
 
 func (f frame) bind(obj types.Object, value Value) {
@@ -68,12 +70,34 @@ func (f frame) assign(target ast.Expr, value Value) {
 			f.setField(f.value(target.X), target.Sel.Name, value)
 		}
 	case *ast.IndexExpr:
-		f.assign(target.X, either(f.value(target.X), &List{[]Value{value}}))
+		f.setItems(target.X, &List{[]Value{value}})
+		return
+	case *ast.StarExpr:
+		owner := f.value(target.X)
+		for field := range source.Fields(f.file.TypeOf(target)) {
+			f.setField(owner, field.Name(), fieldOf(value, field.Name()))
+		}
 		return
 	}
 	if obj := f.file.ObjectOf(target); obj != nil {
 		f.model.Assigned(obj, value)
 	}
+}
+
+// setItems lets the items of one list take the place of any in a slice, for all that share the slice.
+func (f frame) setItems(slice ast.Expr, items Value) {
+	before := f.value(slice)
+	for _, option := range Options(before) {
+		list, isList := option.(*List)
+		if !isList || !f.budget.Spend(len(list.Items)) {
+			continue
+		}
+		list.Items = Items(either(list, items))
+		if slices.ContainsFunc(list.Items, mayBeList) {
+			list.Items = []Value{nil} // unknown, so that no list comes to hold itself
+		}
+	}
+	f.assign(slice, either(before, items))
 }
 
 func (f frame) set(v *variable, value Value) {
@@ -158,6 +182,9 @@ func (f frame) visit(node ast.Node) bool {
 		f.declaration(node)
 	case *ast.ReturnStmt:
 		f.returned(f.values(f.code.Returned(node)))
+	case *ast.DeferStmt:
+		callee, args := f.operands(node.Call)
+		*f.deferred = append(*f.deferred, func(f frame) { f.apply(node.Call, callee, args) })
 	case *ast.IfStmt:
 		f.statements(node.Init)
 		f.value(node.Cond)

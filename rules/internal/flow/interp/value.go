@@ -121,6 +121,13 @@ func IsContainer(value Value) bool {
 	return false
 }
 
+func mayBeList(value Value) bool {
+	return slices.ContainsFunc(allOptions(value), func(option Value) bool {
+		_, isList := option.(*List)
+		return isList
+	})
+}
+
 // Options returns what a value may be, other than Nothing: itself, unless it is a Choice.
 func Options(value Value) []Value {
 	return slices.DeleteFunc(slices.Clone(allOptions(value)), func(option Value) bool { return option == Nothing{} })

@@ -92,7 +92,8 @@ func (w *Walker) Enter(fn *Func, args ...Value) []Value {
 	w.active[code]++
 	defer func() { w.active[code]-- }()
 
-	f := frame{Walker: w, file: code.File, code: code, scope: &scope{outer: fn.scope}, results: new([]Value)}
+	f := frame{Walker: w, file: code.File, code: code, scope: &scope{outer: fn.scope}}
+	f.results, f.deferred = new([]Value), new([]func(frame))
 	if decl, ok := code.Node.(*ast.FuncDecl); ok {
 		for _, receiver := range code.File.ParamsOf(decl.Recv) {
 			f.bind(receiver.Object, fn.Receiver)
@@ -109,6 +110,9 @@ func (w *Walker) Enter(fn *Func, args ...Value) []Value {
 		f.bind(result.Object, zero(result.Type))
 	}
 	f.statements(code.Body)
+	for _, call := range slices.Backward(*f.deferred) {
+		f.conditionally(call)
+	}
 	return *f.results
 }
 
