@@ -105,9 +105,12 @@ func isNilAt(f *source.File, result ast.Expr, ret *ast.ReturnStmt) bool {
 	})
 }
 
-// returnsPublisherAt reports whether a return hands back a new publisher, and is certain to carry no error.
+// returnsPublisherAt reports whether a return hands back a new publisher, bare or in an adapter, and is certain to
+// carry no error.
 func (made factory) returnsPublisherAt(ret *ast.ReturnStmt) bool {
-	origins := derivedInFunc.Origins(flow.At(made.File, made.Returned(ret)[0]))
+	intoAdapters := derivedInFunc
+	intoAdapters.Stop = nil
+	origins := intoAdapters.Origins(flow.At(made.File, made.Returned(ret)[0]))
 	return made.succeeds(ret) && slices.ContainsFunc(made.creations, func(creation source.Call) bool {
 		return slices.ContainsFunc(origins, func(origin flow.Value) bool { return origin.Expr == creation.Expr })
 	})

@@ -17,6 +17,8 @@ import (
 	"github.com/ThreeDotsLabs/watermill/message"
 )
 
+type logged struct{ message.Publisher }
+
 func NewWatermillPublisher(config amqp.Config) (out message.Publisher, release func() error, err error) {
 	publisher, err := amqp.NewPublisher(config, nil)
 	if err != nil {
@@ -36,6 +38,10 @@ func TestNilCloseFunctionIsMendedWhereTheEditIsCertain(t *testing.T) {
 		{"bare return", "return", success, "\t\treturn out, func() error { return nil }, err"},
 		{"unset result", "return nil, release, err", success, "\t\treturn nil, func() error { return nil }, err"},
 		{"beside the publisher", failure, "return publisher, nil, nil", "\treturn publisher, publisher.Close, nil"},
+		{
+			"beside a wrapper", failure, "return logged{Publisher: publisher}, nil, nil",
+			"\treturn logged{Publisher: publisher}, publisher.Close, nil",
+		},
 		{"the publisher may be nil", failure, "return publisher, nil, err", ""},
 	} {
 		t.Run(test.name, func(t *testing.T) {
