@@ -182,27 +182,39 @@ func returnsError(call source.Call) bool {
 
 func dropsError(call source.Call) bool {
 	isHeeded := func(read ast.Expr) bool {
-		test, ok := flow.At(call.File, read).Test().(*ast.IfStmt)
-		return !ok || len(test.Body.List) > 0 || test.Else != nil
+		use := flow.At(call.File, read)
+		test, ok := use.Test().(*ast.IfStmt)
+		return !ok || len(test.Body.List) > 0 || test.Else != nil || isHandled(use)
 	}
 	return returnsError(call) && !slices.ContainsFunc(flow.ReadsOfResult(call, -1), isHeeded)
 }
 
-// isPassedUp reports whether a call's error is what its declared function returns, and is reported nowhere on the way.
+// isPassedUp reports whether a call's error is what its declared function returns, and is handled nowhere on the way.
 func isPassedUp(call source.Call) bool {
 	fn := call.File.FuncAt(call.Expr)
 	if fn == nil || fn.Name == nil || !returnsError(call) {
 		return false
 	}
 	uses := usesOfError(call)
-	isSeen := slices.ContainsFunc(uses, isReported) || slices.ContainsFunc(deferredUsesOfError(fn), isReported)
+	isSeen := slices.ContainsFunc(slices.Concat(uses, deferredUsesOfError(fn)), isHandled)
 	return !isSeen && slices.ContainsFunc(uses, goesToCaller)
 }
 
-// isReported reports whether an error is logged here, or left to a call that is made for its effect alone.
-func isReported(use flow.Value) bool {
-	call, _, isArgument := use.Argument()
-	return isLogged(use.File, use.Expr) || (isArgument && call.DropsResult(-1))
+// isHandled reports whether an error is logged here, sent on a channel, left to a call that is made for its effect
+// alone, or tested in order to log the failure or to fall back on something else.
+func isHandled(use flow.Value) bool {
+	f := use.File
+	if call, _, isArgument := use.Argument(); isArgument {
+		return call.DropsResult(-1) || isLogged(f, use.Expr) || flow.Makes(call.Func(), watermill.OnlyReports)
+	}
+	reacts := func(call source.Call) bool {
+		return watermill.OnlyReports(call) || (call.Arg(0) != nil && idiom.IsContext(f, call.Arg(0)))
+	}
+	check, isIf := use.Test().(*ast.IfStmt)
+	if test, isTest := use.Expr.(*ast.BinaryExpr); isIf && isTest {
+		return test.Op == token.NEQ && slices.ContainsFunc(f.CallsIn(check.Body), reacts)
+	}
+	return isLogged(f, use.Expr) || isSent(use)
 }
 
 // deferredUsesOfError returns where a function's deferred calls take its named error result.
@@ -229,10 +241,13 @@ func goesToCaller(use flow.Value) bool {
 		}
 	}
 	_, _, isReturned := use.Returned()
-	_, isSent := f.Parent(use.Expr).(*ast.SendStmt)
 	lastsInResult := flow.IsNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
-	isHandedOn := isSent || watermill.IsStoredInField(use)
-	return isReturned || lastsInResult || isHandedOn
+	return isReturned || lastsInResult || isSent(use) || watermill.IsStoredInField(use)
+}
+
+func isSent(use flow.Value) bool {
+	_, ok := use.File.Parent(use.Expr).(*ast.SendStmt)
+	return ok
 }
 
 // usesOfError returns where a call's error goes within its function, with all that is computed from it.

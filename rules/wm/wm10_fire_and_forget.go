@@ -31,13 +31,13 @@ var noFireAndForget = &rule.Rule{
 	Details: `
 In the app layer, a publish is a call on a dependency whose adapter sends a Watermill message, and a remote call is one whose adapter uses gRPC or HTTP. A dependency is an interface, named or not, or a function in a field. The adapter may be shared code that the composition root imports, or a ´cqrs´ bus itself. Helpers are followed, and so are renames and moves.
 
-- A function drops a publish's error (a bare call, ´_ =´, ´go´, an empty ´if´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it. A warning only where it is the adapter that drops the error.
+- A function drops a publish's error (a bare call, ´_ =´, ´go´, an empty ´if´, or a variable that nothing reads) and then writes to a repository, or does so in the callback of an update. Logging the error is not dropping it, nor is a fallback for it. A publish in a callback that is kept for later, or on a way that ends in a refusal, precedes no write. A warning only where it is the adapter that drops the error.
 - In a change: a function loses a remote call and gains a publish, and the old call decided something. Its value was used, its error guarded later work, or it ran in a repository's update or transaction callback. A warning only where its error was only returned at the end, or where the function also gains another remote call that decides as much.
 - In a change: the same, but the function stays and its adapter now publishes.
 - A warning only, in a change: such a remote call stays, but some runs now publish in its place, as behind a feature flag in the use case, the adapter or the wiring, or as a fallback for its error.
 - A warning only, in a change: such a remote call goes, and a publish that was already there stays, as in the second step of a migration.
 
-Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish that runs beside the remote call. Declare a saga with ´//archbot:ignore WM-10´ and the reason.
+Unless its value was used, an old call is left alone if its error was dropped or only logged, or if it is named ´Notify…´, ´Send…´ or ´Track…´. So is a publish that runs beside the remote call, also where that has moved to a caller or a decorator. Declare a saga with ´//archbot:ignore WM-10´ and the reason.
 
 Not checked: whether a use case that never made the remote call can tolerate eventual consistency, which its code does not say.`,
 	Wrong: `
@@ -126,7 +126,7 @@ func reportUseCase(p *rule.Pass, fn *source.Func) {
 // write that follows it. The write is nil unless both happen.
 func droppedBeforeWrite(r *facts.Repo, fn *source.Func, publish *flow.Path) (dropped source.Call, write *flow.Path) {
 	if step := dropOn(publish); step != nil {
-		return step.Call, writeAfter(r, fn, publish)
+		return step.Call, writeAfter(r, fn, step)
 	}
 	return source.Call{}, nil
 }
@@ -154,13 +154,11 @@ func writeAfter(r *facts.Repo, fn *source.Func, publish *flow.Path) *flow.Path {
 
 // runsInUpdate reports whether a path passes through the callback of an update, which writes once that returns.
 func runsInUpdate(path *flow.Path, write source.Call) bool {
-	isInCallback := func(call source.Call) bool {
-		return slices.ContainsFunc(write.Expr.Args, func(arg ast.Expr) bool {
-			callback, ok := write.File.Resolve(arg).(*ast.FuncLit)
-			return ok && source.Encloses(callback, call.Expr)
-		})
+	isCallback := func(arg ast.Expr) bool {
+		callback, ok := write.File.Resolve(arg).(*ast.FuncLit)
+		return ok && path.Completes(write.File.FuncAt(callback))
 	}
-	return words.StartsWith(write.Name(), "Update", "Upsert") && slices.ContainsFunc(path.Calls(), isInCallback)
+	return words.StartsWith(write.Name(), "Update", "Upsert") && slices.ContainsFunc(write.Expr.Args, isCallback)
 }
 
 func droppedFinding(dropped, write source.Call) rule.Finding {

@@ -83,7 +83,7 @@ func (c comparison) replacedCalls() (replaced []replacedCall) {
 		case same >= 0 && len(alternatives) > 0:
 			found.now, found.isOptional = c.nearest(alternatives, found.old), true
 			gained = without(gained, found.now)
-		case same >= 0 || c.staysRemote(found.old):
+		case same >= 0 || c.staysRemote(found.old) || c.movedToCaller(found.old):
 			continue
 		case len(gained) > 0:
 			decidesAsMuch := func(now outbound) bool { return outcomeOf(c.Repo, now.Path) >= found.outcome }
@@ -183,20 +183,48 @@ func firstLine(call outbound) string {
 	return strings.TrimSpace(first.File.Lines()[first.File.Line(first.Pos())-1])
 }
 
-// staysRemote reports whether a remote call that the use case no longer makes lives on: as a method value,
-// under a new name, or as a new remote call on the same interface or with the same name.
+// staysRemote reports whether a remote call that the use case no longer makes lives on: as a method value, in
+// outer code that is given its interface, behind a callback, under a new name, or as a new remote call on the same
+// interface or with the same name.
 func (c comparison) staysRemote(old outbound) bool {
 	isInner := func(s source.Symbol) bool { return watermill.IsInner(c.Repo, s.Package) }
+	dependency := onSide(c.Repo, old.Callee.Owner())
+	handsOn := func(call source.Call) bool {
+		isDependency := func(arg ast.Expr) bool { return call.File.TypeSymbolOf(arg) == dependency }
+		return dependency.Known() && !isInner(call.Callee) && slices.ContainsFunc(call.Expr.Args, isDependency)
+	}
 	for _, reached := range flow.Reach(c.fn, isInner) {
+		if slices.ContainsFunc(reached.Calls(), handsOn) {
+			return true
+		}
 		for _, ref := range flow.ReferencesIn(reached.File, reached.Body) {
 			if watermill.IsInterfaceMethod(ref.Symbol) && c.isSameSymbol(old, reached.File.SymbolOf(ref.Expr)) {
 				return true
 			}
 		}
 	}
+	if c.movedElsewhere(old) && flow.Makes(c.fn, watermill.RunsCallback) {
+		return true
+	}
 	return slices.ContainsFunc(c.gainedRemoteCalls(), func(now outbound) bool {
 		isAkin := now.Callee.Receiver == old.Callee.Receiver || now.Name() == old.Name() || c.isRenamed(old, now)
 		return isAkin || now.Publish != nil
+	})
+}
+
+// movedToCaller reports whether a function of the app layer that runs the use case, as a decorator does, has taken
+// the remote call over.
+func (c comparison) movedToCaller(old outbound) bool {
+	useCase, app := c.fn.Symbol(), c.PlaceOf(c.fn.File.Package).Service.Packages(layout.App)
+	isRemoteCall := func(call source.Call) bool { return c.isSameMethod(old, call) }
+	return slices.ContainsFunc(watermill.CallsNamed(app, useCase.Name), func(call source.Call) bool {
+		caller, receiver := flow.DeclaredAround(call), call.File.TypeOf(call.Receiver())
+		mayRunIt := call.Callee == useCase || (receiver != nil && facts.Implements(useCase.Owner().Type(), receiver))
+		if !mayRunIt || !flow.Makes(caller, isRemoteCall) {
+			return false
+		}
+		before := sameFunc(c.Base, caller)
+		return before == nil || !slices.ContainsFunc(before.Calls(), isRemoteCall)
 	})
 }
 

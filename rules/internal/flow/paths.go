@@ -3,6 +3,7 @@ package flow
 import (
 	"cmp"
 	"go/ast"
+	"go/types"
 	"slices"
 	"sort"
 
@@ -122,6 +123,36 @@ func Fails(fn *source.Func, ret *ast.ReturnStmt) bool {
 		return false
 	}
 	return !fn.File.IsNil(ret.Results[last]) && fn.File.Parent(ret) != fn.Body
+}
+
+// givesUpAfter reports whether all that can follow a node are early returns, which tell the caller not to go on.
+func givesUpAfter(fn *source.Func, node ast.Node) bool {
+	f := fn.File
+	goesOn := func(ret *ast.ReturnStmt) bool {
+		isOrdinary := f.Parent(ret) == fn.Body || len(ret.Results) == 0 || f.IsNil(ret.Results[len(ret.Results)-1])
+		return isOrdinary && (source.Encloses(ret, node) || MayPrecede(f, node, ret))
+	}
+	return len(fn.Results()) > 0 && !slices.ContainsFunc(fn.Returns(), goesOn)
+}
+
+// shareCondition reports whether a node stands under an if, and a later test of the same value decides whether
+// another runs. The two may then exclude each other, which [MayPrecede] cannot see.
+func shareCondition(f *source.File, first, second ast.Node) bool {
+	decidesSecond := func(read *ast.Ident) bool {
+		test := At(f, read).Test()
+		return test != nil && read.Pos() > first.End() && Controls(f, test, second)
+	}
+	ifAround := source.Enclosing[*ast.IfStmt]
+	for test := ifAround(f, first); test != nil && !source.Encloses(test, second); test = ifAround(f, test) {
+		for name := range source.OwnNodes[*ast.Ident](test.Cond) {
+			isLocal := f.KindOf(name) == types.LocalVar || isParameter(f, name) || IsNamedResult(f, name)
+			isWhole := isLocal && At(f, name).Selector() == nil
+			if isWhole && slices.ContainsFunc(Reads(f, f.ObjectOf(name), test.Cond), decidesSecond) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // LoopAround returns the innermost loop around a node within its function, or nil.

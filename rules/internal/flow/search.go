@@ -198,24 +198,52 @@ func (p *Path) Calls() (calls []source.Call) {
 }
 
 // Precedes reports whether one run of the function where both paths begin can make p's last call and later
-// other's. A call that is deferred, or in a literal that may run at any time, precedes nothing outside it.
+// other's. A call that is deferred, or in a function that may run at any time, precedes nothing outside it.
 func (p *Path) Precedes(other *Path) bool {
 	earlier, later, ok := p.divergence(other)
 	if !ok {
 		return false
 	}
 	f := earlier.File
-	if deferred := source.Enclosing[*ast.DeferStmt](f, earlier.Expr); deferred != nil {
-		return source.Encloses(deferred, later.Expr) && MayPrecede(f, earlier.Expr, later.Expr)
+	deferred := source.Enclosing[*ast.DeferStmt](f, earlier.Expr)
+	if deferred != nil && !source.Encloses(deferred, later.Expr) {
+		return false
 	}
-	for fn := f.FuncAt(earlier.Expr); fn != nil && !source.Encloses(fn.Node, later.Expr); fn = fn.Outer {
-		call, inCall := f.Parent(fn.Node).(*ast.CallExpr)
-		runsAtOnce := inCall && (call.Fun == fn.Node || f.Call(call).Name() == "Go")
-		if !runsAtOnce {
-			return false
+	isOnOneWay := MayPrecede(f, earlier.Expr, later.Expr) && !shareCondition(f, earlier.Expr, later.Expr)
+	holdsLater := func(fn *source.Func) bool { return fn.File == f && source.Encloses(fn.Node, later.Expr) }
+	return isOnOneWay && p.backTo(holdsLater) != nil
+}
+
+// Completes reports whether a path's last call is made within a run of fn that can then end in the ordinary way.
+func (p *Path) Completes(fn *source.Func) bool {
+	node := p.backTo(func(other *source.Func) bool { return other == fn })
+	return node != nil && !givesUpAfter(fn, node)
+}
+
+// backTo goes up a path to the first function that is accepted, and returns the call or literal there. It returns
+// nil if a function on the way is only handed on, to run at any time, or gives up after the path's call.
+func (p *Path) backTo(accept func(*source.Func) bool) ast.Node {
+	for step := p; step != nil; step = step.Caller {
+		var node ast.Node = step.Expr
+		for fn := step.File.FuncAt(node); fn != nil; node, fn = fn.Node, fn.Outer {
+			if accept(fn) {
+				return node
+			}
+			if !step.runsAtOnce(fn) || givesUpAfter(fn, node) {
+				return nil
+			}
 		}
 	}
-	return MayPrecede(f, earlier.Expr, later.Expr)
+	return nil
+}
+
+// runsAtOnce reports whether a function around a path's last call is called or started, and not just handed on.
+func (p *Path) runsAtOnce(fn *source.Func) bool {
+	if fn.Name == nil {
+		call, inCall := p.File.Parent(fn.Node).(*ast.CallExpr)
+		return inCall && (call.Fun == fn.Node || p.File.Call(call).Name() == "Go")
+	}
+	return p.Caller != nil && (p.Caller.Callee.Name == fn.Name.Name || p.Caller.Name() == "Go")
 }
 
 // Excludes reports whether no run of the function where both paths begin makes both their last calls.
