@@ -307,16 +307,22 @@ func onlyHandlersCall(r *facts.Repo, fn *source.Func) bool {
 		_, ok := ref.Call()
 		return ok
 	}
-	return flow.OnlyServes(fn, isInHandler, isCall, Neighbours(r, fn.File.Package)...)
+	if flow.OnlyServes(fn, isInHandler, isCall, Neighbours(r, fn.File.Package)...) {
+		return true
+	}
+	// Middleware reaches a method through an interface, as it does an inbox that tells duplicates.
+	references := referencesTo(r, fn)
+	return len(references) > 0 && !slices.ContainsFunc(references, func(ref flow.Reference) bool {
+		user := ref.File.FuncAt(ref.Expr)
+		return !isCall(ref) || user == fn || !isInHandler(user)
+	})
 }
 
 // onlyRelays reports whether fn leaves its message to a handler that it is given, and does no work of its own.
 func onlyRelays(r *facts.Repo, fn *source.Func) bool {
 	relays := func(call source.Call) bool {
-		next, given := fn.File.ObjectOf(call.Expr.Fun), source.NameIn(lastArg(call))
-		// The arguments of a value with a stub's type have no objects, so the name must do.
-		isGiven := func(param source.Param) bool { return param.Name != nil && param.Name.Name == given.Name }
-		if next == nil || given == nil || !slices.ContainsFunc(fn.Params(), isGiven) {
+		next, given := fn.File.ObjectOf(call.Expr.Fun), fn.File.ObjectOf(lastArg(call))
+		if next == nil || given == nil || fn.ParamIndex(given) < 0 {
 			return false
 		}
 		onInterface := IsInterfaceMethod(call.Callee) && !IsInner(r, call.Callee.Package)
