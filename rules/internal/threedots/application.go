@@ -36,9 +36,12 @@ func ConstructorsIn(r *facts.Repo, files []*source.File) (constructors []*source
 	return constructors
 }
 
+// otherWords takes out the words that only begin like Test.
+var otherWords = strings.NewReplacer("Testimon", "", "Testament", "")
+
 // IsForTests tells a test constructor from a production constructor.
 func IsForTests(constructor *source.Func) bool {
-	return strings.Contains(constructor.Name.Name, "Test")
+	return strings.Contains(otherWords.Replace(constructor.Name.Name), "Test")
 }
 
 // ProductionConstructors returns the production constructors of a package, if it is a composition root.

@@ -90,7 +90,8 @@ func IsRunWatermill(call source.Call) bool { return isRunner(call, "Watermill") 
 func isRunner(call source.Call, word string) bool {
 	callee := call.Callee
 	isForeignFunc := callee.Receiver == "" && callee.Package != call.File.Package
-	return isForeignFunc && words.StartsWith(callee.Name, "Run") && strings.Contains(callee.Name, word)
+	isNamedSo := words.StartsWith(callee.Name, "Run") && strings.Contains(callee.Name, word)
+	return isForeignFunc && isNamedSo && !words.ContainsAny(callee.Name, "Migration", "Schema")
 }
 
 // StartsTransport reports whether a call runs one transport by itself.
