@@ -35,8 +35,13 @@ func run(ctx context.Context) error {
 // editOf returns the lines that the one finding in an entry point suggests, or "" if it suggests none.
 func editOf(t *testing.T, ruleID string, statements ...string) string {
 	t.Helper()
-	main := fmt.Sprintf(entryPoint, strings.Join(statements, "\n\t"))
-	findings := check(t, sample(t, "shop").with(tree{"internal/orders/main.go": main}), rules.Options{}).Findings
+	return editIn(t, ruleID, "internal/orders/main.go", fmt.Sprintf(entryPoint, strings.Join(statements, "\n\t")))
+}
+
+// editIn is editOf for any file of the shop.
+func editIn(t *testing.T, ruleID, path, code string) string {
+	t.Helper()
+	findings := check(t, sample(t, "shop").with(tree{path: code}), rules.Options{}).Findings
 	if len(findings) != 1 || findings[0].Rule != ruleID {
 		t.Fatalf("got %v, want one %s", findings, ruleID)
 	}
@@ -67,6 +72,98 @@ func TestCleanupIsDeferredOnlyWhereNothingElseMoves(t *testing.T) {
 			t.Parallel()
 			if edit := editOf(t, "ARCH-05", c.statements...); strings.Contains(edit, "defer cleanup()") != c.edited {
 				t.Errorf("edit is %q, want one: %v", edit, c.edited)
+			}
+		})
+	}
+}
+
+func TestCleanupIsNotDeferredWhereItMayBeNilOrTooEarly(t *testing.T) {
+	const main = `package main
+
+import (
+	"context"
+	"errors"
+	"log"
+
+	"example.com/shop/internal/orders/service"
+)
+
+func run(ctx context.Context) {
+	application, _, err := service.NewApplication(ctx)
+	%s
+	%s(application)
+}
+
+var kept any
+
+func keep(application any)  { kept = application }
+func start(application any) { go log.Print(application) }
+
+func must(err error) {
+	if err != nil {
+		panic(err)
+	}
+}
+`
+	for _, c := range []struct {
+		name, check, user string
+		edited            bool
+	}{
+		{"the error ends the run", "if err != nil { log.Fatal(err) }", "log.Print", true},
+		{"a helper ends it", "must(err)", "log.Print", true},
+		{"the error is logged", "if err != nil { log.Print(err) }", "log.Print", false},
+		{"the error is logged without a test", "log.Print(err)", "log.Print", false},
+		{"one error ends the run", "if errors.Is(err, context.Canceled) { return }", "log.Print", false},
+		{"a helper keeps the application", "must(err)", "keep", false},
+		{"a helper starts it", "must(err)", "start", false},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			edit := editIn(t, "ARCH-05", "internal/orders/main.go", fmt.Sprintf(main, c.check, c.user))
+			if strings.Contains(edit, "defer cleanup()") != c.edited {
+				t.Errorf("edit is %q, want one: %v", edit, c.edited)
+			}
+		})
+	}
+}
+
+func TestCloseFunctionJoinsTheCleanupOnlyWhereThatIsSafe(t *testing.T) {
+	const constructor = `package service
+
+import (
+	"context"
+	"log"
+
+	"example.com/shop/internal/common/client"
+	"example.com/shop/internal/orders/adapters"
+	"example.com/shop/internal/orders/app"
+)
+
+func drain() {}
+
+func NewApplication(ctx context.Context) (app.Application, func()) {
+	stock, release, err := client.NewStockClient()
+	if err != nil {
+		log.Fatal(err)
+	}
+	%s
+	return newApplication(nil, adapters.NewStock(stock), nil), func() {%s}
+}
+`
+	const mention = "_ = release"
+	for _, c := range []struct{ name, before, cleanup, want string }{
+		{"brace after a statement", mention, "\n\t\tdrain() ", "\t\tdrain()\n\t\t_ = release()\n\t}"},
+		{"own code may need the client", mention, " drain() ", "\t\tdrain()\n\t\t_ = release()\n\t}"},
+		{"deferred work may need it", mention, " defer drain() ", ""},
+		{"closed elsewhere", "context.AfterFunc(ctx, func() { release() })", " drain() ", ""},
+		{"name is hidden", mention, " release := drain; release() ", ""},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			code := fmt.Sprintf(constructor, c.before, c.cleanup)
+			edit := editIn(t, "ARCH-05", "internal/orders/service/application.go", code)
+			if !strings.Contains(edit, c.want) || (edit == "") != (c.want == "") {
+				t.Errorf("edit is %q, want %q", edit, c.want)
 			}
 		})
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/archbot/archbot/rules/internal/idiom"
 	"github.com/archbot/archbot/rules/internal/rule"
 	"github.com/archbot/archbot/rules/internal/source"
+	"github.com/archbot/archbot/rules/internal/words"
 )
 
 // Cleanup is the application's cleanup function, in the entry point that receives it.
@@ -99,14 +100,27 @@ func readOpening(call source.Call, index int) (o opening, ok bool) {
 		return o, false
 	}
 	signature, isFunc := results[index].Underlying().(*types.Signature)
-	// After an unchecked error the function may be nil.
-	mayBeNil := o.checked == assignment && source.IsError(results[len(results)-1])
+	// Where a run goes on after an error, the function may be nil.
+	mayBeNil := source.IsError(results[len(results)-1]) && !stopsOnError(f, o.checked)
 	if !isFunc || signature.Params().Len() > 0 || mayBeNil {
 		return o, false
 	}
 	o.closeFunc, ok = targets[index].(*ast.Ident) // anything else does not compile
 	o.returnsError = signature.Results().Len() > 0
 	return o, ok && f.Line(o.checked.End()) < f.Line(f.Parent(o.checked).End())
+}
+
+// stopsOnError tells `if err != nil` with a branch that leaves, and a helper such as must(err).
+func stopsOnError(f *source.File, check ast.Stmt) bool {
+	switch check := check.(type) {
+	case *ast.IfStmt:
+		test, ok := check.Cond.(*ast.BinaryExpr)
+		return ok && test.Op == token.NEQ && f.IsNil(test.Y) && flow.Leaves(f, check.Body)
+	case *ast.ExprStmt:
+		call, ok := f.CallOf(check.X)
+		return ok && (words.StartsWith(call.Name(), "Must", "CheckErr") || flow.Makes(call.Func(), flow.NeverReturns))
+	}
+	return false
 }
 
 // keepCloseFunc returns the close function's name, with the splice that gives it one if it is discarded.
@@ -222,7 +236,12 @@ func ownsApplication(call source.Call) bool {
 	if name := fn.Symbol().Local(); name == "main" || name == "init" {
 		return name == "main"
 	}
-	for range source.Nodes[*ast.GoStmt](fn.Body) {
+	for _, reached := range flow.ReachInPackage(fn) {
+		for range source.Nodes[*ast.GoStmt](reached.Body) {
+			return false
+		}
+	}
+	if assignedTo(flow.Trace{SkipCallers: true}.Uses(flow.ResultOf(call, 0)), types.PackageVar) {
 		return false
 	}
 	isStored := func(v flow.Value) bool {
@@ -239,7 +258,7 @@ func ownsApplication(call source.Call) bool {
 }
 
 // callCloseFunc returns the edit that adds a dropped close function to the cleanup, or nil. The cleanup must be
-// one literal without returns that is written after the opening call.
+// one literal without returns and defers that is written after the opening call.
 func callCloseFunc(leak Leak) *rule.Edit {
 	f, constructor := leak.call.File, leak.constructor
 	opening, ok := readOpening(leak.call, leak.closer)
@@ -250,34 +269,61 @@ func callCloseFunc(leak Leak) *rule.Edit {
 	if cleanup == nil || cleanup.Pos() < opening.checked.End() || len(cleanup.Returns()) > 0 {
 		return nil
 	}
+	for range source.Nodes[*ast.DeferStmt](cleanup.Body) {
+		return nil
+	}
 	name, splices, ok := opening.keepCloseFunc(closeFuncName(leak.call))
-	if !ok {
+	if !ok || isSpelledInLiteral(constructor, name) {
 		return nil
 	}
 	statement := name + "()"
 	if opening.returnsError {
 		statement = "_ = " + statement
 	}
-	// Close in the reverse order of opening, as far as that takes no more than going first or last.
+	// Close in the reverse order of opening, as far as that takes no more than going first or last. Code of the
+	// repository's own, such as a worker that drains, may still need the client.
+	isOwn := func(call source.Call) bool { return call.Callee.Package != nil }
 	body := cleanup.Body
 	at := body.Rbrace
-	if !namesLaterVariable(f, body, opening.checked.End()) {
+	if !namesLaterVariable(f, body, opening.checked.End()) && !slices.ContainsFunc(cleanup.Calls(), isOwn) {
 		at = body.Lbrace + 1
 	}
-	if f.Line(body.Lbrace) == f.Line(body.Rbrace) {
+	indent := rule.Indent(f, body.Lbrace)
+	if !hasLinesOfItsOwn(f, body) {
 		statements := []string{strings.TrimSpace(f.Text(body)[1 : len(f.Text(body))-1]), statement}
 		if at != body.Rbrace {
 			slices.Reverse(statements)
 		}
-		text := "\n" + strings.TrimSpace(strings.Join(statements, "\n")) + "\n"
+		newLine := "\n\t" + indent
+		text := newLine + strings.TrimSpace(strings.Join(statements, newLine)) + "\n" + indent
 		return rule.NewEdit(f, append(splices, rule.Splice{From: body.Lbrace + 1, To: body.Rbrace, Text: text})...)
 	}
 	if at == body.Rbrace {
 		at = body.List[len(body.List)-1].End()
 	}
 	at = rule.NextLine(f, at)
-	text := rule.Indent(f, body.Rbrace) + "\t" + statement + "\n"
+	text := indent + "\t" + statement + "\n"
 	return rule.NewEdit(f, append(splices, rule.Splice{From: at, To: at, Text: text})...)
+}
+
+// isSpelledInLiteral reports whether a literal in fn has a name: it may call that close function itself, or hide it.
+func isSpelledInLiteral(fn *source.Func, name string) bool {
+	for literal := range source.Nodes[*ast.FuncLit](fn.Body) {
+		if flow.Spells(literal, func(other string) bool { return other == name }) {
+			return true
+		}
+	}
+	return false
+}
+
+// hasLinesOfItsOwn reports whether a block has statements, and neither they nor a /* comment */ are in the way of a
+// new line after its opening brace or before its closing one.
+func hasLinesOfItsOwn(f *source.File, block *ast.BlockStmt) bool {
+	if len(block.List) == 0 || strings.Contains(f.Text(block), "/*") {
+		return false
+	}
+	first, last := block.List[0], block.List[len(block.List)-1]
+	return f.Line(block.Lbrace) < f.Line(first.Pos()) && f.Line(last.End()) < f.Line(block.Rbrace)
 }
 
 // soleCleanup returns the literal that a constructor returns as its cleanup in its one successful return, or nil.
