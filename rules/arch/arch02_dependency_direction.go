@@ -114,7 +114,7 @@ func checkInnerImport(p *rule.Pass, imp *source.Import, to layout.Place) {
 		finding.Lowered = true
 		finding.Message = fmt.Sprintf("%s wires the service with `%s` from the %s layer, where readers expect use cases.",
 			importer(p), imp.Dir, to.Layer)
-		finding.Fix = fmt.Sprintf("Move `%s` to `main`, or to a package named `bootstrap`. "+
+		finding.Fix = fmt.Sprintf("Move the wiring in `%s` to `main`, or to a package named `bootstrap`. "+
 			"Or name the directory of the use cases as the app layer, under `services` in `.archbot.yml`.", p.Pkg.Dir)
 	case to.Layer == layout.Adapters:
 		finding.Advise = func() string { return rule.InvertImport(p, imp) }

@@ -96,7 +96,7 @@ func (c wiringCheck) checkKeptClient(call source.Call) bool {
 	finding := c.clientFinding(call.Pos(), call.Callee, true)
 	finding.Related = chain.Related()
 	finding.Message = fmt.Sprintf("%s opens a client through %s and leaves it in a package-level variable, "+
-		"where tests cannot swap it and no cleanup closes it.", c.who(), chain)
+		"where tests cannot swap it.", c.who(), chain)
 	c.Report(finding)
 	return true
 }
@@ -153,7 +153,8 @@ func (c wiringCheck) clientFinding(at token.Pos, opener source.Symbol, lowered b
 		At: at, Kind: "opens client", Subject: opener, Lowered: lowered || !slices.ContainsFunc(c.started, hasRoot),
 		Message: fmt.Sprintf("%s opens a client with `%s`, so it has to know the application's infrastructure, "+
 			"and tests cannot swap that.", c.who(), opener),
-		Fix: fmt.Sprintf("Open the client in %s, hand it to an adapter, and let the application's cleanup release it.", home),
+		Fix: fmt.Sprintf("Open the client in %s, hand it to the code that needs it, "+
+			"and let the application's cleanup release it.", home),
 	}
 }
 

@@ -135,8 +135,8 @@ func checkCleanupRuns(p *rule.Pass, c threedots.Cleanup) {
 			"so an early return or a panic skips it.", constructor)
 	}
 	if receiver != nil && returnsApplication(p, receiver, c.Call) {
-		finding.Fix = fmt.Sprintf("Let the cleanup leave %s with the application, and defer it in the function that runs the server.",
-			rule.FuncName(receiver))
+		finding.Fix = fmt.Sprintf("Let %s return the cleanup beside the application, "+
+			"and defer it in the function that uses the application.", rule.FuncName(receiver))
 	}
 	finding.Edit = threedots.DeferCleanup(c)
 	p.Report(finding)
