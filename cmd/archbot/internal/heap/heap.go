@@ -18,12 +18,9 @@ func Prepare() {
 		return
 	}
 	usual := debug.SetGCPercent(-1)
-	go func() { // while the caller waits for git
-		useHugePages(firstCollection * 3 / 4)
-		debug.SetMemoryLimit(firstCollection)
-		runtime.AddCleanup(new(*byte), func(percent int) {
-			debug.SetGCPercent(percent)
-			debug.SetMemoryLimit(math.MaxInt64)
-		}, usual)
-	}()
+	debug.SetMemoryLimit(firstCollection)
+	runtime.AddCleanup(new(*byte), func(percent int) {
+		debug.SetGCPercent(percent)
+		debug.SetMemoryLimit(math.MaxInt64)
+	}, usual)
 }
