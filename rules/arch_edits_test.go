@@ -179,6 +179,8 @@ func TestShutdownOrderIsEditedOnlyWhereCertain(t *testing.T) {
 	}{
 		{"one left over", "ARCH-08", api, `server.Stop("http")`, `server.Stop("api")`},
 		{"two left over", "ARCH-08", api + ", " + rpc, `server.Stop("http")`, ""},
+		{"below a comment", "ARCH-08", api + ", " + rpc, "\nserver.Stop(\"api\"), // a\n// b\n", `server.Stop("grpc")`},
+		{"into a comment", "ARCH-08", api + ", " + rpc, "\nserver.Stop(\"api\"), /* a\nb */\n", ""},
 		{"early cleanup", "WM-08", api, `server.StopFunc(cleanup), server.Stop("api")`, `("api"), server.StopFunc(cleanup)`},
 		{"cleanup with other work", "WM-08", api, `server.StopFunc(func() { log.Print(); cleanup() }), server.Stop("api")`, ""},
 	} {

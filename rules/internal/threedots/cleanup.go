@@ -115,7 +115,8 @@ func stopsOnError(f *source.File, check ast.Stmt) bool {
 	switch check := check.(type) {
 	case *ast.IfStmt:
 		test, ok := check.Cond.(*ast.BinaryExpr)
-		return ok && test.Op == token.NEQ && f.IsNil(test.Y) && flow.Leaves(f, check.Body)
+		isNotNil := ok && test.Op == token.NEQ && f.IsNil(test.Y)
+		return isNotNil && flow.Leaves(f, check.Body)
 	case *ast.ExprStmt:
 		call, ok := f.CallOf(check.X)
 		return ok && (words.StartsWith(call.Name(), "Must", "CheckErr") || flow.Makes(call.Func(), flow.NeverReturns))
@@ -182,7 +183,7 @@ func DeferCleanup(c Cleanup) *rule.Edit {
 	}
 	at := rule.NextLine(f, opening.checked.End())
 	indent := rule.Indent(f, opening.assignment.Pos())
-	return rule.NewEdit(f, append(splices, rule.Splice{From: at, To: at, Text: indent + statement + "\n"})...)
+	return newEdit(f, append(splices, rule.Splice{From: at, To: at, Text: indent + statement + "\n"})...)
 }
 
 // mayReturnAfter reports whether a defer would run: it does not before log.Fatal(serve()), nor in time within a loop.
@@ -296,14 +297,14 @@ func callCloseFunc(leak Leak) *rule.Edit {
 		}
 		newLine := "\n\t" + indent
 		text := newLine + strings.TrimSpace(strings.Join(statements, newLine)) + "\n" + indent
-		return rule.NewEdit(f, append(splices, rule.Splice{From: body.Lbrace + 1, To: body.Rbrace, Text: text})...)
+		return newEdit(f, append(splices, rule.Splice{From: body.Lbrace + 1, To: body.Rbrace, Text: text})...)
 	}
 	if at == body.Rbrace {
 		at = body.List[len(body.List)-1].End()
 	}
 	at = rule.NextLine(f, at)
 	text := indent + "\t" + statement + "\n"
-	return rule.NewEdit(f, append(splices, rule.Splice{From: at, To: at, Text: text})...)
+	return newEdit(f, append(splices, rule.Splice{From: at, To: at, Text: text})...)
 }
 
 // isSpelledInLiteral reports whether a literal in fn has a name: it may call that close function itself, or hide it.
@@ -316,10 +317,9 @@ func isSpelledInLiteral(fn *source.Func, name string) bool {
 	return false
 }
 
-// hasLinesOfItsOwn reports whether a block has statements, and neither they nor a /* comment */ are in the way of a
-// new line after its opening brace or before its closing one.
+// hasLinesOfItsOwn reports whether a block has statements, and none on the line of a brace.
 func hasLinesOfItsOwn(f *source.File, block *ast.BlockStmt) bool {
-	if len(block.List) == 0 || strings.Contains(f.Text(block), "/*") {
+	if len(block.List) == 0 {
 		return false
 	}
 	first, last := block.List[0], block.List[len(block.List)-1]
