@@ -101,6 +101,9 @@ func isWork(r *facts.Repo, call source.Call) bool {
 	onCallback := f.KindOf(call.Expr.Fun) != 0 && len(call.Expr.Args) > 0
 	_, onAnonymousInterface := f.TypeOf(call.Receiver()).(*types.Interface)
 	onDependency := onCallback || watermill.IsInterfaceMethod(callee) || onAnonymousInterface
+	if onDependency && len(call.Results()) == 0 && namesError(f, call.Expr.Args...) {
+		return false // an error tracker
+	}
 	isGetter := len(call.Expr.Args) == 0 && !call.DropsResult(-1) && !returnsError(call)
 	usesModel := watermill.IsInner(r, callee.Package) && !strings.Contains(callee.Name, "Err") && !isGetter
 	return onDependency || usesModel || callee.Kind() == catalog.Database
@@ -184,7 +187,8 @@ func dropsError(call source.Call) bool {
 	isHeeded := func(read ast.Expr) bool {
 		use := flow.At(call.File, read)
 		test, ok := use.Test().(*ast.IfStmt)
-		return !ok || len(test.Body.List) > 0 || test.Else != nil || isHandled(use)
+		isEmptyIf := ok && len(test.Body.List) == 0 && test.Else == nil
+		return !isEmptyIf || isHandled(use)
 	}
 	return returnsError(call) && !slices.ContainsFunc(flow.ReadsOfResult(call, -1), isHeeded)
 }
@@ -242,7 +246,8 @@ func goesToCaller(use flow.Value) bool {
 	}
 	_, _, isReturned := use.Returned()
 	lastsInResult := flow.IsNamedResult(f, use.Target()) && !flow.Overwritten(f, f.ObjectOf(use.Target()), use.Expr)
-	return isReturned || lastsInResult || isSent(use) || watermill.IsStoredInField(use)
+	isHandedOn := isSent(use) || watermill.IsStoredInField(use)
+	return isReturned || lastsInResult || isHandedOn
 }
 
 func isSent(use flow.Value) bool {
@@ -315,7 +320,11 @@ func decidesWork(r *facts.Repo, use flow.Value) bool {
 // setsState reports whether a test's branches set something that later work may read, as in `reserved = false`.
 func setsState(f *source.File, test ast.Stmt) bool {
 	for a := range source.OwnNodes[*ast.AssignStmt](test) {
-		if a.Tok == token.ASSIGN && !source.IsBlank(a.Lhs[0]) && !namesError(f, slices.Concat(a.Lhs, a.Rhs)...) {
+		if a.Tok != token.ASSIGN || source.IsBlank(a.Lhs[0]) || namesError(f, slices.Concat(a.Lhs, a.Rhs)...) {
+			continue
+		}
+		isUsed := func(read *ast.Ident) bool { return !isLogged(f, read) }
+		if f.KindOf(a.Lhs[0]) != types.LocalVar || slices.ContainsFunc(flow.Reads(f, f.ObjectOf(a.Lhs[0]), a), isUsed) {
 			return true
 		}
 	}
