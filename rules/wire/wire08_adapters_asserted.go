@@ -125,10 +125,14 @@ func portsOf(l *launcher.Layer, declaring *source.File, adapter *types.Named) (p
 			}
 		}
 	}
+	isOutside := func(t types.Type) bool { return l.Repo.TypeSymbol(t).Package == nil }
 	for _, t := range facts.InterfacesOf(adapter, packages...) {
 		port := l.Repo.TypeSymbol(t)
 		isVisible := t.Obj().Exported() || port.Package == declaring.Package
-		if isVisible && t.TypeParams() == nil {
+		// A constraint is no variable's type, and an embedded interface of a library may ask for any method.
+		iface := t.Underlying().(*types.Interface)
+		isCertain := iface.IsMethodSet() && !slices.ContainsFunc(slices.Collect(iface.EmbeddedTypes()), isOutside)
+		if isVisible && isCertain && t.TypeParams() == nil {
 			ports = append(ports, port)
 		}
 	}
