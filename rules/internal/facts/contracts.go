@@ -162,7 +162,9 @@ func (r *Repo) IsRepository(t types.Type) bool {
 	if idiom.NamedLikeRepository(r.TypeSymbol(t).Name) {
 		return true
 	}
-	isDatabase := func(s source.Symbol) bool { return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null") }
+	isDatabase := func(s source.Symbol) bool {
+		return s.Kind() == catalog.Database && !strings.HasPrefix(s.Name, "Null")
+	}
 	return slices.ContainsFunc(r.Implementers(place.Service, t), func(adapter *types.Named) bool {
 		return r.HasField(adapter, isDatabase)
 	})

@@ -24,8 +24,12 @@ type Splice struct {
 
 // NewEdit turns splices, which must not overlap, into an edit of as few lines as possible. Code
 // that was gofmt-clean stays so, which spares the caller the indentation. It returns nil if the
-// result does not parse.
+// result does not parse, or if a splice would cut into a comment.
 func NewEdit(f *source.File, splices ...Splice) *Edit {
+	cutsComment := func(s Splice) bool { return continuesComment(f, s.From) || continuesComment(f, s.To) }
+	if slices.ContainsFunc(splices, cutsComment) {
+		return nil
+	}
 	text := string(f.Bytes())
 	slices.SortFunc(splices, func(a, b Splice) int { return int(b.From - a.From) })
 	start, end := formattingScope(f, splices)
@@ -44,6 +48,16 @@ func NewEdit(f *source.File, splices ...Splice) *Edit {
 	}
 	edited := unix(text[:start]) + after + unix(text[end:])
 	return differingLines(strings.Split(unix(text), "\n"), strings.Split(edited, "\n"))
+}
+
+// continuesComment reports whether a position starts a line that a /* comment reaches from the line above.
+func continuesComment(f *source.File, pos token.Pos) bool {
+	at := f.Package.Program.Position(pos)
+	if at.Line == 1 || at.Column > 1 {
+		return false
+	}
+	above := f.Lines()[at.Line-2]
+	return strings.LastIndex(above, "/*") > strings.LastIndex(above, "*/")
 }
 
 // formattingScope returns the offsets of the function that holds all the splices, or else of the

@@ -183,7 +183,7 @@ func DeferCleanup(c Cleanup) *rule.Edit {
 	}
 	at := rule.NextLine(f, opening.checked.End())
 	indent := rule.Indent(f, opening.assignment.Pos())
-	return newEdit(f, append(splices, rule.Splice{From: at, To: at, Text: indent + statement + "\n"})...)
+	return rule.NewEdit(f, append(splices, rule.Splice{From: at, To: at, Text: indent + statement + "\n"})...)
 }
 
 // mayReturnAfter reports whether a defer would run: it does not before log.Fatal(serve()), nor in time within a loop.
@@ -297,14 +297,14 @@ func callCloseFunc(leak Leak) *rule.Edit {
 		}
 		newLine := "\n\t" + indent
 		text := newLine + strings.TrimSpace(strings.Join(statements, newLine)) + "\n" + indent
-		return newEdit(f, append(splices, rule.Splice{From: body.Lbrace + 1, To: body.Rbrace, Text: text})...)
+		return rule.NewEdit(f, append(splices, rule.Splice{From: body.Lbrace + 1, To: body.Rbrace, Text: text})...)
 	}
 	if at == body.Rbrace {
 		at = body.List[len(body.List)-1].End()
 	}
 	at = rule.NextLine(f, at)
 	text := indent + "\t" + statement + "\n"
-	return newEdit(f, append(splices, rule.Splice{From: at, To: at, Text: text})...)
+	return rule.NewEdit(f, append(splices, rule.Splice{From: at, To: at, Text: text})...)
 }
 
 // isSpelledInLiteral reports whether a literal in fn has a name: it may call that close function itself, or hide it.

@@ -11,25 +11,12 @@ import (
 	"github.com/archbot/archbot/rules/internal/source"
 )
 
-// newEdit is [rule.NewEdit] for splices that go by lines. It returns nil where one would cut into a comment that
-// begins on the line above.
-func newEdit(f *source.File, splices ...rule.Splice) *rule.Edit {
-	isInComment := func(pos token.Pos) bool {
-		above := f.Lines()[max(f.Line(pos)-2, 0)]
-		return strings.LastIndex(above, "/*") > strings.LastIndex(above, "*/")
-	}
-	if slices.ContainsFunc(splices, func(s rule.Splice) bool { return isInComment(s.From) || isInComment(s.To) }) {
-		return nil
-	}
-	return rule.NewEdit(f, splices...)
-}
-
 // AddStop returns the edit that stops a component in a new step at an index, or nil.
 func AddStop(u *UnifiedServer, c Component, index int) *rule.Edit {
 	if !isWrittenOut(u) || !ServerDeclares(u.New.Callee, "Stop") || !isAlwaysThere(u, c) {
 		return nil
 	}
-	return newEdit(u.Plan.File, insertArgument(u.Plan, index, stopCall(u, c)+","))
+	return rule.NewEdit(u.Plan.File, insertArgument(u.Plan, index, stopCall(u, c)+","))
 }
 
 // StopFirst returns the edit that moves a consumer's step before those of all servers. It is nil
@@ -58,7 +45,7 @@ func moveStep(u *UnifiedServer, from, to int) *rule.Edit {
 		return nil
 	}
 	removal, text := removeArgument(u.Plan, from)
-	return newEdit(u.Plan.File, removal, insertArgument(u.Plan, to, text))
+	return rule.NewEdit(u.Plan.File, removal, insertArgument(u.Plan, to, text))
 }
 
 // CorrectName returns the edit that puts the component that is left over in place of a step's stale name, or nil.
@@ -76,7 +63,7 @@ func CorrectName(u *UnifiedServer, index int) *rule.Edit {
 	if _, isLiteral := arg.(*ast.BasicLit); !isLiteral {
 		return nil // a variable or an import might be left unused
 	}
-	return newEdit(u.New.File, rule.Splice{From: arg.Pos(), To: arg.End(), Text: nameOf(u, c)})
+	return rule.NewEdit(u.New.File, rule.Splice{From: arg.Pos(), To: arg.End(), Text: nameOf(u, c)})
 }
 
 // isInOrderAt reports whether consumers still stop before servers if a step stops the component.
@@ -111,7 +98,7 @@ func AddPlan(u *UnifiedServer) *rule.Edit {
 		}
 	}
 	plan := qualifier(u) + "OnShutdown(" + strings.Join(steps, ", ") + "),"
-	return newEdit(u.New.File, insertArgument(u.New, len(u.New.Expr.Args), plan))
+	return rule.NewEdit(u.New.File, insertArgument(u.New, len(u.New.Expr.Args), plan))
 }
 
 // isWrittenOut reports whether the steps are the arguments of one OnShutdown, so that editing those is certain.

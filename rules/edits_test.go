@@ -209,3 +209,22 @@ func TestDroppedCloseFunctionsCloseInReverseOrder(t *testing.T) {
 		}
 	}
 }
+
+func TestAssertionIsNotWrittenIntoAComment(t *testing.T) {
+	const adapter = `package wire
+
+import "example.com/tickets/internal/ticket/service"
+
+var _ service.ReceiptSigner
+
+type signerAdapter struct{} %s
+
+func (*signerAdapter) SignReceipt(int64) (string, error) { return "", nil }
+`
+	for comment, wantsEdit := range map[string]bool{"/* a */": true, "/* a\nb */": false} {
+		files := sample(t, "tickets").with(tree{"internal/wire/receipts.go": fmt.Sprintf(adapter, comment)})
+		if found := check(t, files, rules.Options{}).Findings; len(found) != 1 || (found[0].Edit != nil) != wantsEdit {
+			t.Errorf("%q: got %+v", comment, found)
+		}
+	}
+}
