@@ -38,7 +38,7 @@ func ReferencesIn(f *source.File, node ast.Node) []Reference {
 	// The two sides of a change share the syntax of a file, but each has its own program.
 	return source.Once(f.Package.Program, key{node}, func() (found []Reference) {
 		for name := range source.Nodes[*ast.Ident](node) {
-			used, isFunc := f.Info().Uses[name].(*types.Func)
+			used, isFunc := f.InfoAt(node).Uses[name].(*types.Func)
 			if !isFunc {
 				continue
 			}
