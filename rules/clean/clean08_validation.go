@@ -46,12 +46,7 @@ func validatableNames(r *facts.Repo, pkg *source.Package) map[string]bool {
 	return facts.Once(r, key{pkg}, func() map[string]bool {
 		names, visible := make(map[string]bool), append(pkg.Imported(), pkg)
 		for _, giver := range visible {
-			given := maps.Clone(validatableIn(r, giver))
-			for _, imported := range giver.Imported() {
-				if slices.Contains(visible, imported) {
-					maps.Copy(given, validatableIn(r, imported))
-				}
-			}
+			given := validatableBy(r, giver, visible)
 			maps.Copy(names, given)
 			for _, decl := range declarationsMentioning(giver.Files(), slices.Collect(maps.Keys(given))...) {
 				if givesOneOf(decl, given) {
@@ -61,6 +56,17 @@ func validatableNames(r *facts.Repo, pkg *source.Package) map[string]bool {
 		}
 		return names
 	})
+}
+
+// validatableBy has the types with a Validate method that a package declares, or imports from those given.
+func validatableBy(r *facts.Repo, pkg *source.Package, among []*source.Package) map[string]bool {
+	names := maps.Clone(validatableIn(r, pkg))
+	for _, imported := range pkg.Imported() {
+		if slices.Contains(among, imported) {
+			maps.Copy(names, validatableIn(r, imported))
+		}
+	}
+	return names
 }
 
 // validatableIn has the types of a package that have a Validate method.

@@ -55,11 +55,13 @@ func (f *File) DeclsMentioning(words ...string) []ast.Decl {
 		return nil
 	}
 	var decls []ast.Decl
-	for _, part := range f.listParts() {
+	parts := f.listParts()
+	for i := range parts {
+		part := &parts[i]
 		text := f.Bytes()[f.Offset(part.start):f.Offset(part.end)]
 		isInText := func(word string) bool { return HasWord(text, word) }
 		if f.Package.Program.unfiltered || slices.ContainsFunc(words, isInText) {
-			decls = append(decls, f.parsed(&part).decl)
+			decls = append(decls, f.parsed(part).decl)
 		}
 	}
 	return decls

@@ -20,7 +20,7 @@ func (f *File) checkFully(pkg *types.Package, decls []ast.Decl) {
 			for _, operand := range f.skippedOperands(node) {
 				skipped[operand] = true
 			}
-			if len(skipped) == 0 || !skipped[node] {
+			if !skipped[node] {
 				return true
 			}
 			f.checkOperand(node.(ast.Expr), fileScope.Innermost(node.Pos()))
@@ -43,8 +43,11 @@ func (f *File) skippedOperands(node ast.Node) (skipped []ast.Expr) {
 			return node.Args[1:]
 		}
 	case *ast.CompositeLit:
+		if !f.isMap(node) {
+			return nil
+		}
 		for _, element := range node.Elts {
-			if entry, ok := element.(*ast.KeyValueExpr); ok && f.info.Types[entry.Key].Type == nil && f.isMap(node) {
+			if entry, ok := element.(*ast.KeyValueExpr); ok && f.info.Types[entry.Key].Type == nil {
 				skipped = append(skipped, entry.Value)
 			}
 		}
